@@ -1,0 +1,51 @@
+"""Small array helpers shared by frames, models and comparators."""
+
+import math
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array: TypeAlias = NDArray[Any]
+
+
+def wrap(angle: ArrayLike, period: float = math.tau) -> Array:
+    """The equivalent angle in [-period/2, period/2)."""
+    return (np.asarray(angle) + period / 2) % period - period / 2
+
+
+def dot(left: Array, right: Array) -> Array:
+    return np.einsum("...i,...i->...", left, right)
+
+
+def norm(vectors: Array) -> Array:
+    return np.sqrt(dot(vectors, vectors))
+
+
+def unit(vectors: Array) -> Array:
+    return vectors / norm(vectors)[..., None]
+
+
+def stack(*components: ArrayLike) -> Array:
+    """Vectors from their components, which are broadcast against each other."""
+    return np.stack(np.broadcast_arrays(*components), axis=-1)
+
+
+def rotate(matrices: Array, vectors: Array) -> Array:
+    return np.einsum("...ij,...j->...i", matrices, vectors)
+
+
+def rotate_back(matrices: Array, vectors: Array) -> Array:
+    return np.einsum("...ji,...j->...i", matrices, vectors)
+
+
+def spin(vectors: Array, angle: ArrayLike) -> Array:
+    """Turn vectors anticlockwise about the z axis."""
+    cos, sin = np.cos(angle), np.sin(angle)
+    x, y, z = np.moveaxis(vectors, -1, 0)
+    return stack(cos * x - sin * y, sin * x + cos * y, z)
+
+
+def running_total(steps: Array) -> Array:
+    """Cumulative sum along the first axis, starting from zero: one entry longer than `steps`."""
+    return np.concatenate([np.zeros((1, *steps.shape[1:]), steps.dtype), np.cumsum(steps, axis=0)])

@@ -1,0 +1,157 @@
+"""Burns: as planned, as placed in time for a thruster, and as flown."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from propagators.arrays import Array, unit
+from propagators.constants import STANDARD_GRAVITY
+from propagators.earth import GCRF_TO_EME2000
+from propagators.epoch import Epoch
+from propagators.errors import InputError
+from propagators.spacecraft import Spacecraft
+from propagators.state import State
+
+INERTIAL_FRAMES = ("EME2000", "GCRF")
+_FRAMES = ("RTN", "TNW", "VNC", "LVLH_CCSDS", *INERTIAL_FRAMES)
+_ALIASES = {"QSW": "RTN", "RSW": "RTN"}
+
+# Back-to-back burns are given by rounded centroids, so they may overlap by this many seconds.
+TIMING_SLACK = 0.05
+
+
+def burn_frame(name: str) -> str:
+    """The standard name of a burn frame."""
+    frame = str(name).strip().upper()
+    if frame == "LVLH":
+        raise InputError(
+            "the frame LVLH is ambiguous: tools disagree on its axes. "
+            "Write RTN (x away from the Earth) or LVLH_CCSDS (z toward the Earth)."
+        )
+    if frame not in (*_FRAMES, *_ALIASES):
+        raise InputError(f"{name!r} is not a burn frame. Use one of {', '.join((*_FRAMES, *_ALIASES))}.")
+    return _ALIASES.get(frame, frame)
+
+
+def frame_axes(frame: str, position: Array, velocity: Array) -> Array:
+    """Matrices whose rows are the axes of a burn frame, in GCRF."""
+    if frame in INERTIAL_FRAMES:
+        return np.broadcast_to(np.eye(3) if frame == "GCRF" else GCRF_TO_EME2000, (*position.shape, 3))
+    radial, forward, normal = unit(position), unit(velocity), unit(np.cross(position, velocity))
+    if frame == "RTN":
+        axes = (radial, np.cross(normal, radial), normal)
+    elif frame == "TNW":
+        axes = (forward, np.cross(normal, forward), normal)
+    elif frame == "VNC":
+        axes = (forward, normal, np.cross(forward, normal))
+    else:
+        axes = (np.cross(normal, radial), -normal, -radial)
+    return np.stack(axes, axis=-2)
+
+
+@dataclass(frozen=True)
+class Burn:
+    """A planned burn: `delta_v` in m/s on the axes of `frame`, with its centroid at `epoch`.
+
+    The `planned_*` fields state what it is meant to do: the change of semi-major axis in m, the length of the change
+    of the eccentricity vector, and the change of inclination in rad.
+    """
+
+    epoch: Epoch
+    frame: str
+    delta_v: tuple[float, float, float]
+    planned_delta_a: float | None = None
+    planned_delta_e: float | None = None
+    planned_delta_i: float | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.epoch, Epoch):
+            raise InputError(f"a burn's epoch is {self.epoch!r}. Give an Epoch, such as Epoch.parse('2024-03-07').")
+        components = tuple(float(component) for component in self.delta_v)
+        if len(components) != 3 or not all(map(math.isfinite, components)):
+            raise InputError(f"the burn at {self.epoch} has the delta-v {components}. Give three finite numbers.")
+        object.__setattr__(self, "delta_v", components)
+        object.__setattr__(self, "frame", burn_frame(self.frame))
+
+    @property
+    def size(self) -> float:
+        return math.hypot(*self.delta_v)
+
+
+@dataclass(frozen=True)
+class Firing:
+    """A burn placed in time. An impulse has no duration."""
+
+    burn: Burn
+    start: Epoch
+    duration: float
+    mass: float  # at the start
+    propellant: float
+    exhaust_speed: float
+
+    @property
+    def end(self) -> Epoch:
+        return self.start + self.duration
+
+
+@dataclass(frozen=True, eq=False)
+class FlownBurn:
+    """What an engine did for a burn, in SI."""
+
+    burn: Burn
+    start: Epoch
+    duration: float
+    delta_v: float
+    delta_v_rtn: Array
+    propellant: float
+    centroid: State  # at the burn's epoch, had it not fired
+    coasted: State  # at the burn's end, had it not fired
+    after: State
+
+
+def schedule(burns: Iterable[Burn], spacecraft: Spacecraft, mass: float, finite: bool) -> list[Firing]:
+    """Place burns in time order by the rocket equation, each with the centroid of its delta-v at its epoch."""
+    firings: list[Firing] = []
+    for burn in sorted(burns, key=lambda burn: burn.epoch):
+        firing = _place(burn, spacecraft, mass, finite)
+        overlap = firings[-1].end - firing.start if firings else 0.0
+        if overlap > TIMING_SLACK:
+            earlier = firings[-1]
+            raise InputError(
+                f"the finite burns at {earlier.burn.epoch} ({earlier.duration:.1f} s long) and {burn.epoch} "
+                f"({firing.duration:.1f} s long) overlap by {overlap:.2f} s. "
+                "Move them apart, merge them, or raise spacecraft.thrust_n."
+            )
+        firings.append(firing)
+        mass -= firing.propellant
+    return firings
+
+
+def _place(burn: Burn, spacecraft: Spacecraft, mass: float, finite: bool) -> Firing:
+    if spacecraft.isp is None:
+        raise InputError("spacecraft.isp_s is missing, and burns need it to use up propellant. Add it.")
+    if finite and spacecraft.thrust is None:
+        raise InputError("spacecraft.thrust_n is missing, and finite burns need it. Add it, or fly impulsive burns.")
+    exhaust_speed = spacecraft.isp * STANDARD_GRAVITY
+    ratio = burn.size / exhaust_speed
+    propellant = -mass * math.expm1(-ratio)
+    if not finite or spacecraft.thrust is None or ratio == 0:
+        return Firing(burn, burn.epoch, 0.0, mass, propellant, exhaust_speed)
+    flow = spacecraft.thrust / exhaust_speed
+    # The acceleration grows as the mass falls, which puts the centroid past the middle.
+    centroid = (mass - propellant / ratio) / flow if ratio > 1e-6 else propellant / flow / 2
+    return Firing(burn, burn.epoch + -centroid, propellant / flow, mass, propellant, exhaust_speed)
+
+
+def require_within(firings: Iterable[Firing], start: Epoch, end: Epoch) -> None:
+    """Refuse a burn that would not be flown whole between `start` and `end`."""
+    for firing in firings:
+        slack = TIMING_SLACK if firing.duration else 0.0
+        if start - firing.start > slack or firing.end - end > slack:
+            span = f" fires from {firing.start.iso(3)} to {firing.end.iso(3)}, which" if firing.duration else ""
+            raise InputError(
+                f"the burn at {firing.burn.epoch}{span} is not within the flight, {start} to {end}. "
+                "Move the burn, or change initial.epoch or duration_days."
+            )

@@ -1,0 +1,1 @@
+"""Physical data: finding the files, reading them, and knowing what they cover."""

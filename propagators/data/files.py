@@ -1,0 +1,44 @@
+"""Reading a data file, plain or compressed."""
+
+import gzip
+import hashlib
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from propagators.errors import InputError
+
+
+def read_bytes(path: Path, size: int = -1) -> bytes:
+    try:
+        with gzip.open(path) if path.suffix == ".gz" else path.open("rb") as stream:
+            return stream.read(size)
+    except (OSError, EOFError, zlib.error) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{path} cannot be read ({reason}). Check the path, or replace the file.") from None
+
+
+def read_lines(path: Path) -> list[str]:
+    # Headers carry authors' names in any encoding; the numbers are ASCII.
+    return [line.decode("latin-1") for line in read_bytes(path).removeprefix(b"\xef\xbb\xbf").splitlines()]
+
+
+def checksum(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def bad_line(path: Path, number: int, expected: str) -> InputError:
+    return InputError(f"{path}, line {number}: this is not {expected}. Replace the file with a sound copy.")
+
+
+@contextmanager
+def parsing(path: Path, expected: str) -> Iterator[None]:
+    """Turn the failures of reading a malformed file into a refusal."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (ValueError, IndexError, KeyError):
+        raise InputError(f"{path} is not {expected}. Replace the file with a sound copy.") from None

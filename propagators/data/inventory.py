@@ -1,0 +1,45 @@
+"""What each data file is and what it covers, for `orbit-verify data`."""
+
+from typing import Any, TypeAlias
+
+from propagators.data.catalog import Catalog, DataFile, manifest
+from propagators.data.orientation import read_orientation
+from propagators.data.spans import ephemeris_spans, jb2008_span, leap_second_span
+from propagators.data.weather import read_weather
+from propagators.epoch import date_of
+
+_Span: TypeAlias = tuple[float, float] | None
+
+
+def inventory(catalog: Catalog) -> list[dict[str, Any]]:
+    """A row for each file, and one without a file for each set that the folder lacks."""
+    rows = []
+    for kind, entry in manifest().items():
+        files = [file for file in catalog.files if file.kind == kind]
+        for file in files:
+            observed, predicted = (_dates(span) for span in _spans(file))
+            spans = {"observed": observed, "predicted": predicted}
+            rows.append(file.describe() | {"title": entry["title"], "path": str(file.path)} | spans)
+        if not files:
+            blank = dict.fromkeys(("file", "source", "sha256", "path", "observed", "predicted"))
+            rows.append({"set": kind, "title": entry["title"]} | blank)
+    return rows
+
+
+def _spans(file: DataFile) -> tuple[_Span, _Span]:
+    if file.kind == "earth_orientation":
+        orientation = read_orientation(file.path)
+        first, seen, last = orientation.days[0], orientation.last_observed_day, orientation.days[-1]
+        return (first, seen), (seen + 1, last)
+    if file.kind == "space_weather":
+        weather = read_weather(file.path)
+        return (weather.first_day, weather.last_observed_day), (weather.last_observed_day + 1, weather.last_day)
+    if file.kind == "ephemeris":
+        return ephemeris_spans([file.path])[0], None
+    if file.kind == "leap_seconds":
+        return leap_second_span(), None
+    return (None if file.kind == "gravity" else jb2008_span(file.path)), None
+
+
+def _dates(span: _Span) -> list[str] | None:
+    return [str(date_of(day)) for day in span] if span and span[0] <= span[1] else None

@@ -1,0 +1,79 @@
+"""Earth orientation parameters, from an IERS `finals2000A` file."""
+
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from propagators.arrays import Array
+from propagators.constants import DAY, JULIAN_YEAR
+from propagators.data.files import bad_line, read_lines
+from propagators.epoch import J2000_MJD, Epoch, date_of
+from propagators.errors import InputError
+from propagators.leap_seconds import tai_minus_utc
+
+_ARCSECOND = math.radians(1 / 3600)
+_FIELDS = {"pole_x": (18, 27), "pole_y": (37, 46), "ut1_minus_tai": (58, 68), "dx": (97, 106), "dy": (116, 125)}
+
+
+@dataclass(frozen=True, eq=False)
+class EarthOrientation:
+    """Daily values in s and rad, interpolated linearly and held beyond the ends.
+
+    UT1 is kept against TAI, so neither a leap second nor the end of the file makes a step.
+    """
+
+    path: Path
+    days: Array  # MJD
+    times: Array
+    columns: dict[str, Array]
+    last_observed_day: int
+
+    def at(self, column: str, times: ArrayLike) -> Array:
+        return np.asarray(np.interp(np.asarray(times), self.times, self.columns[column]))
+
+    def as_known_at(self, epoch: Epoch) -> "EarthOrientation":
+        """Without later observations: UT1 goes on at the last year's rate, and the pole is held."""
+        known = int(np.searchsorted(self.times, epoch.seconds, side="right"))
+        if known < 2 or self.days[known - 1] >= self.last_observed_day:
+            return self
+        columns = {name: np.where(self.times <= epoch.seconds, c, c[known - 1]) for name, c in self.columns.items()}
+        ut1, last, year_ago = columns["ut1_minus_tai"], known - 1, max(known - 366, 0)
+        rate = (ut1[last] - ut1[year_ago]) / (self.times[last] - self.times[year_ago])
+        ut1[known:] += rate * (self.times[known:] - self.times[last])
+        return replace(self, columns=columns, last_observed_day=int(self.days[last]))
+
+    def possible_ut1_error(self, epoch: Epoch) -> float:
+        """How far the held UT1 may be off, in s: since 1972 it has never run off by much over 1 s a year."""
+        return max(epoch.seconds - float(self.times[-1]), 0.0) / JULIAN_YEAR * 1.15
+
+
+def read_orientation(path: Path) -> EarthOrientation:
+    """Read the Bulletin A columns, which run without a seam from observed to predicted."""
+    days, rows, last_observed = [], [], 0
+    for number, line in enumerate(read_lines(path), 1):
+        if not line[58:68].strip():
+            continue
+        try:
+            days.append(round(float(line[7:15])))
+            rows.append([float(line[first:last].strip() or 0) for first, last in _FIELDS.values()])
+        except ValueError:
+            raise bad_line(path, number, "a row of an IERS finals2000A file") from None
+        if line[57] == "I":
+            last_observed = days[-1]
+    if len(days) < 2 or np.any(np.diff(days) != 1) or not np.isfinite(rows).all():
+        raise InputError(f"{path} does not hold a row for each day. Replace it with a whole IERS finals2000A file.")
+    mjd = np.array(days)
+    table = np.array(rows) * [_ARCSECOND, _ARCSECOND, 1, _ARCSECOND / 1e3, _ARCSECOND / 1e3]
+    columns = dict(zip(_FIELDS, table.T.copy(), strict=True))
+    columns["ut1_minus_tai"] -= tai_minus_utc(mjd)
+    steps = np.flatnonzero(np.abs(np.diff(columns["ut1_minus_tai"])) > 0.5)
+    if steps.size:
+        raise InputError(
+            f"{path} and the installed leap seconds disagree on {date_of(mjd[steps[0] + 1])}. "
+            "Run `pip install --upgrade astropy-iers-data`, or replace the file."
+        )
+    times = (mjd - J2000_MJD) * DAY + tai_minus_utc(mjd)
+    return EarthOrientation(path, mjd, times, columns, last_observed or days[0])

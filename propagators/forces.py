@@ -1,0 +1,25 @@
+"""Which forces act."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal, TypeAlias
+
+DragModel: TypeAlias = Literal["nrlmsise00", "harris-priester", "jb2008", "none"]
+
+
+@dataclass(frozen=True)
+class Forces:
+    """The force model. The default is the full one for a low orbit."""
+
+    gravity_degree: int = 21
+    gravity_order: int = 21
+    gravity_file: Path | None = None
+    drag: DragModel = "nrlmsise00"
+    srp: bool = True
+    sun: bool = True
+    moon: bool = True
+    f107: float | None = None  # with `ap`, replaces the space-weather file
+    ap: int | None = None
+
+    def gravity_alone(self) -> "Forces":
+        return replace(self, drag="none", srp=False, sun=False, moon=False)

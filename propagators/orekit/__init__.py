@@ -1,0 +1,6 @@
+"""The Orekit engine: the only place that touches Java. The JVM starts with the first flight."""
+
+from propagators.orekit.engine import OrekitPropagator
+from propagators.orekit.integrator import Integration
+
+__all__ = ["Integration", "OrekitPropagator"]

@@ -1,0 +1,53 @@
+"""Orekit's density models, fed without any Python in the force loop.
+
+The weather reaches Orekit as a small file written in memory. That serves constants as well as observations, and
+leaves Orekit no choice of flux column.
+"""
+
+import math
+from typing import Any
+
+from propagators.data.files import read_bytes
+from propagators.data.weather import SpaceWeather
+from propagators.environment import Environment
+from propagators.epoch import date_of
+from propagators.orekit.context import Context, covered_days
+from propagators.orekit.jvm import data_source, orekit
+
+
+def atmosphere(environment: Environment, context: Context) -> Any:
+    forces, days = environment.forces, covered_days(environment)
+    if forces.drag == "harris-priester":
+        return orekit("models.earth.atmosphere.HarrisPriester")(context.sun, context.ellipsoid)
+    if forces.drag == "jb2008":
+        if forces.f107 is not None and forces.ap is not None:
+            solar, storms = _constant_jb2008_files(forces.f107, forces.ap, days)
+        else:
+            solar, storms = (read_bytes(environment.paths(kind)[0]) for kind in ("jb2008_solar", "jb2008_storms"))
+        sources = data_source("SOLFSMY.TXT", solar), data_source("DTCFILE.TXT", storms)
+        indices = orekit("models.earth.atmosphere.data.JB2008SpaceEnvironmentData")(*sources, context.utc)
+        return orekit("models.earth.atmosphere.JB2008")(indices, context.sun, context.ellipsoid, context.utc)
+    assert environment.weather is not None
+    source = data_source("space weather", _cssi_file(environment.weather, days))
+    indices = orekit("models.earth.atmosphere.data.CssiSpaceWeatherData")(source, context.utc)
+    model = orekit("models.earth.atmosphere.NRLMSISE00")(indices, context.sun, context.ellipsoid, context.utc)
+    # The model was fitted with local time = UT + longitude / 15.
+    return model.withLocalSolarTimeMode(orekit("models.earth.atmosphere.NRLMSISE00$LocalSolarTimeMode").MEAN)
+
+
+def _cssi_file(weather: SpaceWeather, days: range) -> bytes:
+    lines = ["BEGIN OBSERVED"]
+    for day, row in zip(days, weather.rows(days), strict=True):
+        ap, flux, mean = f"{weather.ap[row]:4.0f}", f"{weather.flux[row]:6.1f}", f"{weather.mean_flux[row]:6.1f}"
+        unused_kp = "  0" * 8 + "   0"
+        lines.append(f"{date_of(day):%Y %m %d} 2000  1{unused_kp}{ap * 9} 0.0 0   0{flux} 0{mean * 2}{flux}{mean * 2}")
+    lines += ["END OBSERVED", "BEGIN DAILY_PREDICTED", "END DAILY_PREDICTED", "BEGIN MONTHLY_FIT", "END MONTHLY_FIT"]
+    return "\n".join(lines).encode()
+
+
+def _constant_jb2008_files(flux: float, ap: int, days: range) -> tuple[bytes, bytes]:
+    """All four solar indices are on the scale of F10.7; the storm heating is Jacchia's function of ap."""
+    heating = round(ap + 100 * (1 - math.exp(-0.08 * ap)))
+    solar = (f"  {date_of(day):%Y %j} {day + 2400001:9.1f}{f' {flux:5.1f}' * 8}  1B11" for day in days)
+    storms = (f"DTC {date_of(day):%Y %j}{f' {heating:3d}' * 24}" for day in days)
+    return "\n".join(solar).encode(), "\n".join(storms).encode()

@@ -1,0 +1,110 @@
+"""Orekit's time scales, frames and bodies, built from the data that the Python side has read.
+
+Orekit's global default context is never used, so runs with different data can share a process.
+"""
+
+import re
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import Any
+
+import jpype
+import numpy as np
+
+from propagators.constants import DAY, EARTH_FLATTENING, EARTH_RADIUS
+from propagators.data.orientation import EarthOrientation
+from propagators.environment import Environment
+from propagators.epoch import J2000_MJD, Epoch, utc_mjd
+from propagators.leap_seconds import leap_table, tai_minus_utc
+from propagators.orekit.jvm import java, orekit, vector
+from propagators.state import State
+
+# Flights that set up a run reach beyond it: back for past nodes, and forward over a repeat cycle.
+MARGIN_DAYS = 60
+
+
+def covered_days(environment: Environment) -> range:
+    """The days (MJD) for which Orekit gets data."""
+    first, last = (int(utc_mjd(epoch.seconds)) for epoch in (environment.start, environment.end))
+    return range(first - MARGIN_DAYS, last + MARGIN_DAYS)
+
+
+class Context:
+    def __init__(self, orientation: EarthOrientation, days: range, ephemeris_files: tuple[Path, ...]) -> None:
+        self._ephemeris_files = ephemeris_files
+        scales = orekit("time.TimeScales").of(_leap_seconds(), lambda _, scales: _eop(orientation, days, scales))
+        self._frames = orekit("frames.Frames").of(scales, _no_icrf())
+        self.scales = scales
+        self.utc = scales.getUTC()
+        self.gcrf = self._frames.getGCRF()
+        self._origin = orekit("time.AbsoluteDate")(2000, 1, 1, 12, 0, 0.0, scales.getTAI())
+
+    @cached_property
+    def itrf(self) -> Any:
+        return self._frames.getITRF(orekit("utils.IERSConventions").IERS_2010, True)
+
+    @cached_property
+    def ellipsoid(self) -> Any:
+        return orekit("bodies.OneAxisEllipsoid")(EARTH_RADIUS, EARTH_FLATTENING, self.itrf)
+
+    @cached_property
+    def sun(self) -> Any:
+        return self._body("SUN", "Sun")
+
+    @cached_property
+    def moon(self) -> Any:
+        return self._body("MOON", "Moon")
+
+    def _body(self, kind: str, name: str) -> Any:
+        manager = orekit("data.DataProvidersManager")()
+        files = [java("java.io.File")(str(path)) for path in self._ephemeris_files]
+        manager.addProvider(orekit("data.FilesListCrawler")(*files))
+        names = "|".join(re.escape(path.name.removesuffix(".gz")) for path in self._ephemeris_files)
+        body = getattr(orekit("bodies.JPLEphemeridesLoader$EphemerisType"), kind)
+        loader = orekit("bodies.JPLEphemeridesLoader")(f"^({names})$", body, manager, self.scales, self.gcrf)
+        return loader.loadCelestialBody(name)
+
+    def date(self, epoch: Epoch) -> Any:
+        seconds, nanoseconds = divmod(epoch.nanoseconds, 10**9)
+        offset = orekit("time.TimeOffset")(jpype.JLong(seconds), jpype.JLong(nanoseconds * 10**9))
+        return self._origin.shiftedBy(offset)
+
+    def spacecraft_state(self, state: State, mu: float) -> Any:
+        motion = orekit("utils.PVCoordinates")(vector(state.position), vector(state.velocity))
+        orbit = orekit("orbits.CartesianOrbit")(motion, self.gcrf, self.date(state.epoch), mu)
+        return orekit("propagation.SpacecraftState")(orbit).withMass(float(state.mass))
+
+
+def context_for(environment: Environment) -> Context:
+    return _shared(environment.earth.orientation, covered_days(environment), environment.paths("ephemeris"))
+
+
+# The engines of one run share a context, and with it Orekit's caches.
+_shared = lru_cache(maxsize=2)(Context)
+
+
+def _no_icrf() -> Any:
+    """The solar-system frame, which flights about the Earth never ask for."""
+    return jpype.JProxy("java.util.function.Supplier", dict={"get": lambda: None})
+
+
+def _leap_seconds() -> Any:
+    offsets = java("java.util.ArrayList")()
+    for day, offset in zip(*leap_table(), strict=True):
+        start = orekit("time.DateComponents")(orekit("time.DateComponents").MODIFIED_JULIAN_EPOCH, int(day))
+        offsets.add(orekit("time.OffsetModel")(start, int(offset)))
+    return offsets
+
+
+def _eop(orientation: EarthOrientation, days: range, scales: Any) -> Any:
+    """An entry for every day, held past the end of the file: without one Orekit would take UT1 for UTC."""
+    mjd = np.array(days)
+    times = (mjd - J2000_MJD) * DAY + tai_minus_utc(mjd)
+    ut1, x, y, dx, dy = (orientation.at(name, times) for name in ("ut1_minus_tai", "pole_x", "pole_y", "dx", "dy"))
+    rates = -np.gradient(ut1), np.gradient(x) / DAY, np.gradient(y) / DAY
+    table = np.column_stack([ut1 + tai_minus_utc(mjd), rates[0], x, y, *rates[1:], 0 * x, 0 * x, dx, dy])
+    entries, version = java("java.util.ArrayList")(), orekit("frames.ITRFVersion").ITRF_2020
+    for day, row in zip(days, table.tolist(), strict=True):
+        date = orekit("time.AbsoluteDate").createMJDDate(day, 0.0, scales.getUTC())
+        entries.add(orekit("frames.EOPEntry")(day, *row, version, date))
+    return entries

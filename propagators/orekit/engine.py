@@ -1,0 +1,141 @@
+"""The Orekit engine: cuts a leg into coasts and burns, and flies them in turn.
+
+No burn waits on an event detector, so none can be missed at the edge of a leg or clipped to a grid.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from propagators.arrays import Array, rotate, rotate_back, unit
+from propagators.burns import Firing, FlownBurn, frame_axes, require_within, schedule
+from propagators.constants import DAY, FARTHEST_APOGEE
+from propagators.elements import apsides, is_geosynchronous
+from propagators.environment import Environment
+from propagators.epoch import Epoch
+from propagators.orekit.integrator import Integration, Integrator
+from propagators.orekit.jvm import plain_errors
+from propagators.propagator import Leg, Progress
+from propagators.state import State, States
+from propagators.trajectory import Stop, Trajectory
+
+_NO_SAMPLES = np.empty(0)
+
+
+class OrekitPropagator:
+    """Flies legs one by one in Orekit's numerical propagator."""
+
+    def __init__(self, environment: Environment, settings: Integration) -> None:
+        self._environment, self._settings = environment, settings
+        self._integrator: Integrator | None = None
+
+    def propagate(self, legs: Sequence[Leg], progress: Progress | None = None) -> list[Trajectory]:
+        with plain_errors():
+            self._integrator = self._integrator or Integrator(self._environment, self._settings)
+            return [_LegFlight(self._integrator, leg, progress).fly() for leg in legs]
+
+    def describe(self) -> dict[str, Any]:
+        return {
+            "name": "orekit",
+            "integrator": "Dormand-Prince 8(5,3)",
+            "tolerance_m": self._settings.tolerance,
+            "max_step_s": self._settings.max_step,
+        }
+
+
+class _LegFlight:
+    def __init__(self, integrator: Integrator, leg: Leg, progress: Progress | None) -> None:
+        self._integrator, self._leg, self._progress = integrator, leg, progress
+        self._parts = [Trajectory(States.of(leg.start), States.of(), leg.start)]
+
+    @property
+    def _state(self) -> State:
+        return self._parts[-1].final
+
+    @property
+    def _flying(self) -> bool:
+        return self._parts[-1].stop is None
+
+    def fly(self) -> Trajectory:
+        leg = self._leg
+        firings = schedule(leg.burns, leg.spacecraft, leg.start.mass, leg.finite_burns)
+        require_within(firings, leg.start.epoch, leg.end)
+        for firing in firings:
+            self._advance(max(firing.start, self._state.epoch))
+            if self._flying:
+                self._fire(replace(firing, start=self._state.epoch))
+        if leg.end >= leg.start.epoch:
+            self._advance(max(leg.end, self._state.epoch))
+            return Trajectory.join(self._parts)
+        self._advance(leg.end)
+        return replace(Trajectory.join(self._parts[::-1]), final=self._state, stop=self._parts[-1].stop)
+
+    def _advance(self, end: Epoch) -> None:
+        """Coast in stretches, which bound Orekit's memory and let progress and Ctrl-C through."""
+        leg = self._leg
+        while self._flying and self._state.epoch != end:
+            start = self._state
+            longest, remaining = (60 if is_geosynchronous(start) else 2) * DAY, end - start.epoch
+            until = end if abs(remaining) <= 1.01 * longest else start.epoch + math.copysign(longest, remaining)
+            offsets = leg.sample_times(start.epoch, until)
+            self._parts.append(self._integrator.fly(start, until, leg.spacecraft, offsets, leg.find_nodes))
+            if self._progress:
+                self._progress(self._state.epoch)
+
+    def _fire(self, firing: Firing) -> None:
+        available = max(self._state.mass - self._leg.spacecraft.dry_mass, 0.0)
+        runs_dry = firing.propellant > available + 1e-9
+        if runs_dry:
+            firing = replace(firing, propellant=available, duration=firing.duration * available / firing.propellant)
+        part = self._thrust(firing) if firing.duration > 1e-6 else self._impulse(firing)
+        if runs_dry:
+            part = replace(part, stop=part.stop or Stop("propellant", part.final.epoch))
+        elif apsides(part.final)[1] > FARTHEST_APOGEE:
+            part = replace(part, stop=Stop("escape", part.final.epoch))
+        self._parts.append(part)
+
+    def _impulse(self, firing: Firing) -> Trajectory:
+        before, burn = self._state, firing.burn
+        whole = firing.propellant >= -before.mass * math.expm1(-burn.size / firing.exhaust_speed) - 1e-9
+        size = burn.size if whole else -firing.exhaust_speed * math.log1p(-firing.propellant / before.mass)
+        axes = frame_axes(burn.frame, before.position, before.velocity)
+        change = np.array(burn.delta_v) @ axes * (1.0 if whole else size / burn.size)
+        after = replace(before, velocity=before.velocity + change, mass=before.mass - firing.propellant)
+        rtn = frame_axes("RTN", before.position, before.velocity) @ change
+        flown = FlownBurn(burn, before.epoch, 0.0, size, rtn, firing.propellant, before, before, after)
+        return Trajectory(States.of(before, after), States.of(), after, (flown,))
+
+    def _thrust(self, firing: Firing) -> Trajectory:
+        leg, before = self._leg, self._state
+        # Close samples, to add up the delta-v along the turning frame.
+        inner = np.linspace(0, firing.duration, math.ceil(firing.duration / 20) + 2)[1:-1]
+        offsets = np.union1d(inner, leg.sample_times(before.epoch, firing.end))
+        part = self._integrator.fly(before, firing.end, leg.spacecraft, offsets, leg.find_nodes, firing)
+        after = part.final
+        centroid = self._coast(before, min(max(firing.burn.epoch, before.epoch), after.epoch))
+        flown = FlownBurn(
+            firing.burn,
+            before.epoch,
+            after.epoch - before.epoch,
+            firing.exhaust_speed * math.log(before.mass / after.mass),
+            _delta_v_rtn(firing, part.samples),
+            before.mass - after.mass,
+            centroid,
+            self._coast(centroid, after.epoch),
+            after,
+        )
+        return replace(part, burns=(flown,))
+
+    def _coast(self, start: State, end: Epoch) -> State:
+        return self._integrator.fly(start, end, self._leg.spacecraft, _NO_SAMPLES).final
+
+
+def _delta_v_rtn(firing: Firing, samples: States) -> Array:
+    """The thrust direction in RTN, integrated over the delta-v that the flown mass history gives."""
+    position, velocity, burn = samples.position, samples.velocity, firing.burn
+    direction = rotate_back(frame_axes(burn.frame, position, velocity), unit(np.array(burn.delta_v)))
+    gained = firing.exhaust_speed * np.log(samples.mass[0] / samples.mass)
+    return np.asarray(np.trapezoid(rotate(frame_axes("RTN", position, velocity), direction), gained, axis=0))

@@ -1,0 +1,84 @@
+"""Orekit force models for an environment, a spacecraft and a thruster."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from propagators.arrays import unit
+from propagators.burns import INERTIAL_FRAMES, Firing, frame_axes
+from propagators.constants import ASTRONOMICAL_UNIT, EARTH_RADIUS, SOLAR_PRESSURE, STANDARD_GRAVITY, SUN_RADIUS
+from propagators.environment import Environment
+from propagators.orekit.atmosphere import atmosphere
+from propagators.orekit.context import Context
+from propagators.orekit.jvm import matrix, orekit, vector
+from propagators.spacecraft import Spacecraft
+
+_LOCAL_FRAMES = {"RTN": "QSW", "TNW": "TNW", "VNC": "VNC", "LVLH_CCSDS": "LVLH_CCSDS"}
+
+
+class ForceModels:
+    def __init__(self, environment: Environment, context: Context) -> None:
+        self._environment, self._context = environment, context
+
+    @cached_property
+    def _gravity(self) -> list[Any]:
+        forces, field, context = self._environment.forces, self._environment.gravity, self._context
+        models = []
+        if field.degree >= 2:
+            provider = orekit("forces.gravity.potential.GravityFieldFactory").getNormalizedProvider(
+                field.radius,
+                field.mu,
+                orekit("forces.gravity.potential.TideSystem").UNKNOWN,
+                matrix(field.cosine),
+                matrix(field.sine),
+            )
+            models.append(orekit("forces.gravity.HolmesFeatherstoneAttractionModel")(context.itrf, provider))
+        if forces.sun:
+            models.append(orekit("forces.gravity.ThirdBodyAttraction")(context.sun))
+        if forces.moon:
+            models.append(orekit("forces.gravity.ThirdBodyAttraction")(context.moon))
+        return models
+
+    @cached_property
+    def _atmosphere(self) -> Any:
+        return atmosphere(self._environment, self._context)
+
+    def natural(self, spacecraft: Spacecraft, shadow_search: Any) -> list[Any]:
+        """Everything but thrust. `shadow_search` holds the settings of the search for the shadow's edges."""
+        forces, models = self._environment.forces, list(self._gravity)
+        if forces.drag != "none":
+            shape = orekit("forces.drag.IsotropicDrag")(float(spacecraft.drag_area), float(spacecraft.drag_coefficient))
+            models.append(orekit("forces.drag.DragForce")(self._atmosphere, shape))
+        if forces.srp:
+            surface = orekit("forces.radiation.IsotropicRadiationSingleCoefficient")(
+                float(spacecraft.srp_area), float(spacecraft.reflectivity_coefficient)
+            )
+            models.append(orekit("forces.radiation.RadiationPressureModel")(self.sunlight(shadow_search), surface))
+        return models
+
+    def sunlight(self, shadow_search: Any) -> Any:
+        """Light flux behind a spherical Earth, with umbra and penumbra."""
+        return orekit("forces.radiation.ConicallyShadowedLightFluxModel")(
+            SOLAR_PRESSURE * ASTRONOMICAL_UNIT**2, SUN_RADIUS, self._context.sun, EARTH_RADIUS, shadow_search
+        )
+
+    def thrust(self, firing: Firing) -> Any:
+        """A thruster that is on throughout. The engine flies each burn as a stretch of its own."""
+        burn, gcrf = firing.burn, self._context.gcrf
+        direction = unit(np.array(burn.delta_v))
+        if burn.frame in INERTIAL_FRAMES:
+            direction = direction @ frame_axes(burn.frame, direction, direction)
+            attitude = orekit("attitudes.FrameAlignedProvider")(gcrf)
+        else:
+            local_frame = getattr(orekit("frames.LOFType"), _LOCAL_FRAMES[burn.frame])
+            attitude = orekit("attitudes.LofOffset")(gcrf, local_frame)
+        force = firing.propellant / firing.duration * firing.exhaust_speed
+        return orekit("forces.maneuvers.ConstantThrustManeuver")(
+            self._context.date(firing.start + -60.0),
+            firing.duration + 120.0,
+            force,
+            firing.exhaust_speed / STANDARD_GRAVITY,
+            attitude,
+            vector(direction),
+        )

@@ -1,0 +1,125 @@
+"""Flies one unbroken stretch in Orekit's numerical propagator."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from propagators.arrays import Array
+from propagators.burns import Firing
+from propagators.constants import EARTH_RADIUS, REENTRY_ALTITUDE
+from propagators.elements import apsides, is_geosynchronous
+from propagators.environment import Environment
+from propagators.epoch import Epoch
+from propagators.orekit.context import context_for
+from propagators.orekit.force_models import ForceModels
+from propagators.orekit.jvm import java, orekit
+from propagators.spacecraft import Spacecraft
+from propagators.state import State, States
+from propagators.trajectory import Stop, Trajectory
+
+_GRAZING_PERIGEE = EARTH_RADIUS + REENTRY_ALTITUDE + 30e3
+
+
+@dataclass(frozen=True)
+class Integration:
+    """Settings of the Dormand-Prince 8(5,3) integrator, chosen by the convergence tests in docs/validation.md."""
+
+    tolerance: float  # m, for each step
+    max_step: float  # s
+
+    @classmethod
+    def default_for(cls, state: State) -> "Integration":
+        return cls(1e-5, 10800.0) if is_geosynchronous(state) else cls(1e-5, 90.0)
+
+
+class Integrator:
+    def __init__(self, environment: Environment, settings: Integration) -> None:
+        self._environment, self._settings = environment, settings
+        self._context = context_for(environment)
+        self._models = ForceModels(environment, self._context)
+
+    def fly(
+        self,
+        start: State,
+        end: Epoch,
+        spacecraft: Spacecraft,
+        sample_offsets: Array,
+        find_nodes: bool = False,
+        firing: Firing | None = None,
+    ) -> Trajectory:
+        """From `start` to `end`, thrusting all the way if there is a `firing`. The steps ignore the samples."""
+        initial = self._context.spacecraft_state(start, self._environment.gravity.mu)
+        propagator = self._propagator(start, initial, spacecraft, firing)
+        node_log = orekit("propagation.events.EventsLogger")()
+        if find_nodes:
+            propagator.addEventDetector(node_log.monitorDetector(self._node_detector()))
+        generator = propagator.getEphemerisGenerator() if sample_offsets.size else None
+        last = propagator.propagate(self._context.date(end))
+
+        origin = initial.getDate()
+        flown = last.getDate().durationFrom(origin)
+        stopped = abs(flown - (end - start.epoch)) > 1e-6
+        _, *motion, mass = _row(0.0, last)
+        final = State(start.epoch + flown if stopped else end, np.array(motion[:3]), np.array(motion[3:]), mass)
+
+        seconds, rows = start.epoch.seconds, []
+        if generator is not None:
+            ephemeris = generator.getGeneratedEphemeris()
+            offsets = sample_offsets[np.abs(sample_offsets) < abs(flown)].tolist()
+            rows = [_row(seconds + offset, ephemeris.propagate(origin.shiftedBy(offset))) for offset in offsets]
+        crossings = [event.getState() for event in node_log.getLoggedEvents() if event.isIncreasing()]
+        nodes = sorted(_row(seconds + node.getDate().durationFrom(origin), node) for node in crossings)
+        earlier, later = (start, final) if flown >= 0 else (final, start)
+        samples = States.join([States.of(earlier), States.from_rows(rows), States.of(later)])
+        return Trajectory(
+            samples, States.from_rows(nodes), final, stop=Stop("reentry", final.epoch) if stopped else None
+        )
+
+    def _propagator(self, start: State, initial: Any, spacecraft: Spacecraft, firing: Firing | None) -> Any:
+        # Equinoctial elements barely change in GEO, which allows long steps. Lower down Cartesian ones do better.
+        coasting_in_geo = is_geosynchronous(start) and firing is None
+        prograde = np.cross(start.position, start.velocity)[2] > 0
+        variables = getattr(orekit("orbits.OrbitType"), "EQUINOCTIAL" if coasting_in_geo and prograde else "CARTESIAN")
+        tolerances = orekit("propagation.ToleranceProvider").getDefaultToleranceProvider(self._settings.tolerance)
+        absolute, relative = tolerances.getTolerances(initial.getOrbit(), variables)
+        # Near the ground a long trial step would reach below the density models' floor.
+        grazing = apsides(start)[0] < _GRAZING_PERIGEE
+        max_step = min(self._settings.max_step, 10.0) if grazing else self._settings.max_step
+        method = java("org.hipparchus.ode.nonstiff.DormandPrince853Integrator")(1e-9, max_step, absolute, relative)
+        attitude = orekit("attitudes.FrameAlignedProvider")(self._context.gcrf)
+        propagator = orekit("propagation.numerical.NumericalPropagator")(method, attitude)
+        propagator.setOrbitType(variables)
+        propagator.setInitialState(initial)
+
+        search = orekit("propagation.events.EventDetectionSettings")(20000.0 if coasting_in_geo else 60.0, 1e-3, 100)
+        for model in self._models.natural(spacecraft, search):
+            propagator.addForceModel(model)
+        if firing is not None:
+            propagator.addForceModel(self._models.thrust(firing))
+        if coasting_in_geo and self._environment.forces.srp:
+            propagator.addEventDetector(self._midnight_detector())
+        if not coasting_in_geo:
+            propagator.addEventDetector(self._reentry_detector(30.0 if grazing or firing else 600.0))
+        return propagator
+
+    def _midnight_detector(self) -> Any:
+        """Makes the sparse search for the shadow look at local midnight, where even the shortest eclipse lies."""
+        detector = orekit("propagation.events.AlignmentDetector")(20000.0, 1.0, self._context.sun, 0.0)
+        return detector.withHandler(orekit("propagation.events.handlers.ContinueOnEvent")())
+
+    def _node_detector(self) -> Any:
+        detector = orekit("propagation.events.NodeDetector")(self._context.itrf).withMaxCheck(900.0).withThreshold(1e-6)
+        return detector.withHandler(orekit("propagation.events.handlers.ContinueOnEvent")())
+
+    def _reentry_detector(self, interval: float) -> Any:
+        detector = orekit("propagation.events.AltitudeDetector")(
+            interval, 1e-3, REENTRY_ALTITUDE, self._context.ellipsoid
+        )
+        return detector.withHandler(orekit("propagation.events.handlers.StopOnEvent")())
+
+
+def _row(time: float, state: Any) -> tuple[float, ...]:
+    motion = state.getPVCoordinates()
+    r, v = motion.getPosition(), motion.getVelocity()
+    return time, r.getX(), r.getY(), r.getZ(), v.getX(), v.getY(), v.getZ(), state.getMass()

@@ -1,0 +1,52 @@
+"""The seam between the flight loop and an engine."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+
+from propagators.arrays import Array
+from propagators.burns import Burn
+from propagators.epoch import Epoch
+from propagators.spacecraft import Spacecraft
+from propagators.state import State
+from propagators.trajectory import Trajectory
+
+Progress: TypeAlias = Callable[[Epoch], None]
+
+
+@dataclass(frozen=True)
+class Leg:
+    """One stretch to fly. Every burn must fit inside it. A leg without burns may run backward."""
+
+    start: State
+    end: Epoch
+    spacecraft: Spacecraft
+    burns: tuple[Burn, ...] = ()
+    finite_burns: bool = False
+    sample_step: float | None = None  # s; None keeps only the ends
+    sample_origin: Epoch | None = None  # so that consecutive legs share one grid; by default the start
+    find_nodes: bool = True
+
+    def sample_times(self, first: Epoch, last: Epoch) -> Array:
+        """The grid points strictly between two epochs, in s after `first`, ascending."""
+        if self.sample_step is None:
+            return np.empty(0)
+        phase = first - (self.sample_origin or self.start.epoch)
+        low, high = sorted((0.0, last - first))
+        steps = np.arange(np.floor((phase + low) / self.sample_step), np.ceil((phase + high) / self.sample_step) + 1)
+        offsets = steps * self.sample_step - phase
+        return offsets[(offsets > low + 1e-6) & (offsets < high - 1e-6)]
+
+
+class Propagator(Protocol):
+    """A numerical engine, set up with its forces and data."""
+
+    def propagate(self, legs: Sequence[Leg], progress: Progress | None = None) -> list[Trajectory]:
+        """Fly each leg. `progress` hears of the epoch reached from time to time."""
+        ...
+
+    def describe(self) -> dict[str, Any]:
+        """Name and settings, for the provenance of a result."""
+        ...

@@ -1,0 +1,59 @@
+"""Position, velocity and mass: one state, or many. Always GCRF and SI."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from propagators.arrays import Array
+from propagators.epoch import Epoch
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """An osculating state in GCRF: m, m/s and kg."""
+
+    epoch: Epoch
+    position: Array
+    velocity: Array
+    mass: float
+
+
+@dataclass(frozen=True, eq=False)
+class States:
+    """States as arrays with a row each. `times` are as in `Epoch.seconds`."""
+
+    times: Array
+    position: Array
+    velocity: Array
+    mass: Array
+
+    @classmethod
+    def from_rows(cls, rows: Sequence[Sequence[float]]) -> "States":
+        """From rows of time, position, velocity and mass."""
+        table = np.array(rows, dtype=float).reshape(-1, 8)
+        return cls(table[:, 0], table[:, 1:4], table[:, 4:7], table[:, 7])
+
+    @classmethod
+    def of(cls, *states: State) -> "States":
+        return cls.from_rows([(s.epoch.seconds, *s.position, *s.velocity, s.mass) for s in states])
+
+    @classmethod
+    def join(cls, parts: Sequence["States"]) -> "States":
+        parts = parts or [cls.of()]
+        return cls(
+            np.concatenate([part.times for part in parts]),
+            np.concatenate([part.position for part in parts]),
+            np.concatenate([part.velocity for part in parts]),
+            np.concatenate([part.mass for part in parts]),
+        )
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def __getitem__(self, rows: slice | Array) -> "States":
+        return States(self.times[rows], self.position[rows], self.velocity[rows], self.mass[rows])
+
+    def state(self, row: int) -> State:
+        epoch = Epoch.from_seconds(self.times[row])
+        return State(epoch, self.position[row], self.velocity[row], float(self.mass[row]))

@@ -1,0 +1,80 @@
+"""What a flight leaves behind."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from propagators.burns import FlownBurn
+from propagators.earth import Earth
+from propagators.epoch import Epoch, utc_datetimes
+from propagators.state import State, States
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+@dataclass(frozen=True)
+class Stop:
+    """Why a flight ended before its time."""
+
+    reason: Literal["reentry", "propellant", "escape"]
+    epoch: Epoch
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectory:
+    """A flight, in time order. Continue it from `final`.
+
+    `samples` holds both ends of the flight and of every burn, so an impulse gives two rows with one time.
+    `nodes` are the ascending crossings of the Earth-fixed equator, found by root finding.
+    """
+
+    samples: States
+    nodes: States
+    final: State
+    burns: tuple[FlownBurn, ...] = ()
+    stop: Stop | None = None
+
+    @classmethod
+    def join(cls, parts: Sequence["Trajectory"]) -> "Trajectory":
+        """One trajectory from consecutive ones."""
+        samples = States.join([part.samples for part in parts])
+        changes = np.diff(np.column_stack([samples.times, samples.velocity]), axis=0, prepend=np.nan)
+        return cls(
+            samples[np.any(changes != 0, axis=1)],
+            join_nodes([part.nodes for part in parts]),
+            parts[-1].final,
+            tuple(burn for part in parts for burn in part.burns),
+            parts[-1].stop,
+        )
+
+    def to_dataset(self, earth: Earth) -> "xr.Dataset":
+        """The samples, in EME2000, with units on every variable."""
+        import xarray as xr  # slow to import, and engines do not need it
+
+        samples = self.samples
+        position, velocity = earth.from_gcrf("EME2000", samples.times, samples.position, samples.velocity)
+        longitude, latitude = np.degrees(earth.longitude_latitude(samples.times, samples.position))
+        return xr.Dataset(
+            {
+                "position_km": (("time", "axis"), position / 1e3, {"units": "km", "frame": "EME2000"}),
+                "velocity_km_s": (("time", "axis"), velocity / 1e3, {"units": "km/s", "frame": "EME2000"}),
+                "mass_kg": ("time", samples.mass, {"units": "kg"}),
+                "longitude_deg": ("time", longitude, {"units": "deg", "long_name": "Earth-fixed longitude"}),
+                "latitude_deg": ("time", latitude, {"units": "deg", "long_name": "geocentric latitude"}),
+            },
+            coords={
+                "time": ("time", utc_datetimes(samples.times), {"long_name": "UTC"}),
+                "elapsed_s": ("time", np.round(samples.times - samples.times[0], 6), {"units": "s"}),
+                "axis": ["x", "y", "z"],
+            },
+            attrs={"start_epoch_utc": str(Epoch.from_seconds(samples.times[0]))},
+        )
+
+
+def join_nodes(parts: Sequence[States]) -> States:
+    """Consecutive lists of nodes as one. A node that falls on a seam may have been found from both sides."""
+    nodes = States.join(parts)
+    return nodes[np.diff(nodes.times, prepend=-np.inf) > 1.0]

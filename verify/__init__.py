@@ -1,0 +1,1 @@
+"""orbit-verify."""
