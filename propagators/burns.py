@@ -69,9 +69,12 @@ class Burn:
     def __post_init__(self) -> None:
         if not isinstance(self.epoch, Epoch):
             raise InputError(f"a burn's epoch is {self.epoch!r}. Give an Epoch, such as Epoch.parse('2024-03-07').")
-        components = tuple(float(component) for component in self.delta_v)
+        try:
+            components = tuple(float(component) for component in self.delta_v)
+        except (TypeError, ValueError):
+            components = ()
         if len(components) != 3 or not all(map(math.isfinite, components)):
-            raise InputError(f"the burn at {self.epoch} has the delta-v {components}. Give three finite numbers.")
+            raise InputError(f"the burn at {self.epoch} has the delta-v {self.delta_v}. Give three finite numbers.")
         object.__setattr__(self, "delta_v", components)
         object.__setattr__(self, "frame", burn_frame(self.frame))
 

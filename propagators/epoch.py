@@ -22,7 +22,7 @@ _TAI_MINUS_SCALE_NS = {"TAI": 0, "GPS": 19 * _NANO, "TT": -32_184_000_000}
 _ISO = re.compile(
     r"(?P<year>\d{4})-(?:(?P<month>\d\d)-(?P<day>\d\d)|(?P<day_of_year>\d{3}))"
     r"(?:[T ](?P<hour>\d\d):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?"
-    r"(?P<zone>Z|[+-]\d\d(?::?[0-5]\d)?)?)?\s*(?P<scale>UTC|TAI|GPS|TT)?",
+    r"(?P<zone>Z|[+-][01]\d(?::?[0-5]\d)?)?)?\s*(?P<scale>UTC|TAI|GPS|TT)?",
     re.IGNORECASE | re.ASCII,
 )
 _HOW = "Write it like 2024-03-07T12:00:00 or 2024-067T12:00:00; add TAI, GPS or TT if it is not UTC."
