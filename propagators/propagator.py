@@ -28,6 +28,7 @@ class Leg:
     sample_step: float | None = None  # s; None keeps only the ends
     sample_origin: Epoch | None = None  # so that consecutive legs share one grid; by default the start
     find_nodes: bool = True
+    find_shadow_edges: bool = False
 
     def sample_times(self, first: Epoch, last: Epoch) -> Array:
         """The grid points strictly between two epochs, in s after `first`, ascending."""

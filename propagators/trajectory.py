@@ -1,7 +1,7 @@
 """What a flight leaves behind."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -28,7 +28,9 @@ class Trajectory:
     """A flight, in time order. Continue it from `final`.
 
     `samples` holds both ends of the flight and of every burn, so an impulse gives two rows with one time.
+    An engine may add rows between those of the grid that was asked for.
     `nodes` are the ascending crossings of the Earth-fixed equator, found by root finding.
+    `shadow_edges` are the crossings of the penumbra's outer edge, if the leg asked for them and sunlight acts.
     """
 
     samples: States
@@ -36,6 +38,7 @@ class Trajectory:
     final: State
     burns: tuple[FlownBurn, ...] = ()
     stop: Stop | None = None
+    shadow_edges: States = field(default_factory=States.of)
 
     @classmethod
     def join(cls, parts: Sequence["Trajectory"]) -> "Trajectory":
@@ -48,6 +51,7 @@ class Trajectory:
             parts[-1].final,
             tuple(burn for part in parts for burn in part.burns),
             parts[-1].stop,
+            join_nodes([part.shadow_edges for part in parts]),
         )
 
     def to_dataset(self, earth: Earth) -> "xr.Dataset":
@@ -75,6 +79,6 @@ class Trajectory:
 
 
 def join_nodes(parts: Sequence[States]) -> States:
-    """Consecutive lists of nodes as one. A node that falls on a seam may have been found from both sides."""
+    """Consecutive lists of crossings as one. A crossing on a seam or at a restart may have been found twice."""
     nodes = States.join(parts)
     return nodes[np.diff(nodes.times, prepend=-np.inf) > 1.0]

@@ -52,7 +52,7 @@ def _day(text: str) -> int:
 
 def _header(path: Path, lines: list[str]) -> tuple[dict[str, str], int]:
     """The keywords, and the number of lines that the header takes."""
-    keywords = {}
+    keywords: dict[str, str] = {}
     for number, line in enumerate(lines, 1):
         if line.strip().startswith("end_of_head"):
             return keywords, number

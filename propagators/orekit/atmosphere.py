@@ -1,17 +1,13 @@
-"""Orekit's density models, fed without any Python in the force loop.
-
-The weather reaches Orekit as a small file written in memory. That serves constants as well as observations, and
-leaves Orekit no choice of flux column.
-"""
+"""Orekit's density models, fed without any Python in the force loop."""
 
 import math
 from typing import Any
 
 from propagators.data.files import read_bytes
-from propagators.data.weather import SpaceWeather
 from propagators.environment import Environment
 from propagators.epoch import date_of
 from propagators.orekit.context import Context, covered_days
+from propagators.orekit.daily_indices import daily_indices
 from propagators.orekit.jvm import data_source, orekit
 
 
@@ -28,21 +24,10 @@ def atmosphere(environment: Environment, context: Context) -> Any:
         indices = orekit("models.earth.atmosphere.data.JB2008SpaceEnvironmentData")(*sources, context.utc)
         return orekit("models.earth.atmosphere.JB2008")(indices, context.sun, context.ellipsoid, context.utc)
     assert environment.weather is not None
-    source = data_source("space weather", _cssi_file(environment.weather, days))
-    indices = orekit("models.earth.atmosphere.data.CssiSpaceWeatherData")(source, context.utc)
+    indices = daily_indices(environment.weather, days, context)
     model = orekit("models.earth.atmosphere.NRLMSISE00")(indices, context.sun, context.ellipsoid, context.utc)
     # The model was fitted with local time = UT + longitude / 15.
     return model.withLocalSolarTimeMode(orekit("models.earth.atmosphere.NRLMSISE00$LocalSolarTimeMode").MEAN)
-
-
-def _cssi_file(weather: SpaceWeather, days: range) -> bytes:
-    lines = ["BEGIN OBSERVED"]
-    for day, row in zip(days, weather.rows(days), strict=True):
-        ap, flux, mean = f"{weather.ap[row]:4.0f}", f"{weather.flux[row]:6.1f}", f"{weather.mean_flux[row]:6.1f}"
-        unused_kp = "  0" * 8 + "   0"
-        lines.append(f"{date_of(day):%Y %m %d} 2000  1{unused_kp}{ap * 9} 0.0 0   0{flux} 0{mean * 2}{flux}{mean * 2}")
-    lines += ["END OBSERVED", "BEGIN DAILY_PREDICTED", "END DAILY_PREDICTED", "BEGIN MONTHLY_FIT", "END MONTHLY_FIT"]
-    return "\n".join(lines).encode()
 
 
 def _constant_jb2008_files(flux: float, ap: int, days: range) -> tuple[bytes, bytes]:

@@ -8,7 +8,6 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
-import jpype
 import numpy as np
 
 from propagators.constants import DAY, EARTH_FLATTENING, EARTH_RADIUS
@@ -16,7 +15,7 @@ from propagators.data.orientation import EarthOrientation
 from propagators.environment import Environment
 from propagators.epoch import J2000_MJD, Epoch, utc_mjd
 from propagators.leap_seconds import leap_table, tai_minus_utc
-from propagators.orekit.jvm import java, orekit, vector
+from propagators.orekit.jvm import java, jpype, orekit, vector
 from propagators.state import State
 
 # Flights that set up a run reach beyond it: back for past nodes, and forward over a repeat cycle.

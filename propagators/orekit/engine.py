@@ -81,7 +81,7 @@ class _LegFlight:
             longest, remaining = (60 if is_geosynchronous(start) else 2) * DAY, end - start.epoch
             until = end if abs(remaining) <= 1.01 * longest else start.epoch + math.copysign(longest, remaining)
             offsets = leg.sample_times(start.epoch, until)
-            self._parts.append(self._integrator.fly(start, until, leg.spacecraft, offsets, leg.find_nodes))
+            self._parts.append(self._stretch(until, offsets))
             if self._progress:
                 self._progress(self._state.epoch)
 
@@ -113,7 +113,7 @@ class _LegFlight:
         # Close samples, to add up the delta-v along the turning frame.
         inner = np.linspace(0, firing.duration, math.ceil(firing.duration / 20) + 2)[1:-1]
         offsets = np.union1d(inner, leg.sample_times(before.epoch, firing.end))
-        part = self._integrator.fly(before, firing.end, leg.spacecraft, offsets, leg.find_nodes, firing)
+        part = self._stretch(firing.end, offsets, firing)
         after = part.final
         centroid = self._coast(before, min(max(firing.burn.epoch, before.epoch), after.epoch))
         flown = FlownBurn(
@@ -128,6 +128,12 @@ class _LegFlight:
             after,
         )
         return replace(part, burns=(flown,))
+
+    def _stretch(self, end: Epoch, offsets: Array, firing: Firing | None = None) -> Trajectory:
+        leg = self._leg
+        return self._integrator.fly(
+            self._state, end, leg.spacecraft, offsets, leg.find_nodes, firing, leg.find_shadow_edges
+        )
 
     def _coast(self, start: State, end: Epoch) -> State:
         return self._integrator.fly(start, end, self._leg.spacecraft, _NO_SAMPLES).final

@@ -1,13 +1,14 @@
 """Flies one unbroken stretch in Orekit's numerical propagator."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from propagators.arrays import Array
+from propagators.arrays import Array, unit
 from propagators.burns import Firing
-from propagators.constants import EARTH_RADIUS, REENTRY_ALTITUDE
+from propagators.constants import EARTH_MU, EARTH_RADIUS, REENTRY_ALTITUDE
 from propagators.elements import apsides, is_geosynchronous
 from propagators.environment import Environment
 from propagators.epoch import Epoch
@@ -30,7 +31,12 @@ class Integration:
 
     @classmethod
     def default_for(cls, state: State) -> "Integration":
-        return cls(1e-5, 10800.0) if is_geosynchronous(state) else cls(1e-5, 90.0)
+        if is_geosynchronous(state):
+            return cls(1e-5, 10800.0)
+        # The error is made at the shadow's edges, with the same sign on every revolution. Only a tight tolerance
+        # shortens the steps there; a lower step limit costs more and gains less.
+        period = math.tau * math.sqrt((sum(apsides(state)) / 2) ** 3 / EARTH_MU)
+        return cls(1e-7, float(round(min(period / 32, 10800.0))))
 
 
 class Integrator:
@@ -47,13 +53,19 @@ class Integrator:
         sample_offsets: Array,
         find_nodes: bool = False,
         firing: Firing | None = None,
+        find_shadow_edges: bool = False,
     ) -> Trajectory:
         """From `start` to `end`, thrusting all the way if there is a `firing`. The steps ignore the samples."""
         initial = self._context.spacecraft_state(start, self._environment.gravity.mu)
+        if self._has_reentered(initial):  # the detector sees only a crossing
+            return Trajectory(States.of(start), States.of(), start, stop=Stop("reentry", start.epoch))
         propagator = self._propagator(start, initial, spacecraft, firing)
         node_log = orekit("propagation.events.EventsLogger")()
         if find_nodes:
             propagator.addEventDetector(node_log.monitorDetector(self._node_detector()))
+        shadow_log = orekit("propagation.events.EventsLogger")()
+        if find_shadow_edges:
+            _log_shadow_edges(propagator, shadow_log)
         generator = propagator.getEphemerisGenerator() if sample_offsets.size else None
         last = propagator.propagate(self._context.date(end))
 
@@ -68,19 +80,32 @@ class Integrator:
             ephemeris = generator.getGeneratedEphemeris()
             offsets = sample_offsets[np.abs(sample_offsets) < abs(flown)].tolist()
             rows = [_row(seconds + offset, ephemeris.propagate(origin.shiftedBy(offset))) for offset in offsets]
-        crossings = [event.getState() for event in node_log.getLoggedEvents() if event.isIncreasing()]
-        nodes = sorted(_row(seconds + node.getDate().durationFrom(origin), node) for node in crossings)
+
+        def in_order(states: list[Any]) -> States:
+            return States.from_rows(sorted(_row(seconds + s.getDate().durationFrom(origin), s) for s in states))
+
+        nodes = in_order([event.getState() for event in node_log.getLoggedEvents() if event.isIncreasing()])
+        edges = in_order([event.getState() for event in shadow_log.getLoggedEvents() if self._at_night(event)])
         earlier, later = (start, final) if flown >= 0 else (final, start)
         samples = States.join([States.of(earlier), States.from_rows(rows), States.of(later)])
-        return Trajectory(
-            samples, States.from_rows(nodes), final, stop=Stop("reentry", final.epoch) if stopped else None
-        )
+        stop = Stop("reentry", final.epoch) if stopped else None
+        return Trajectory(samples, nodes, final, stop=stop, shadow_edges=edges)
+
+    def _has_reentered(self, state: Any) -> bool:
+        if state.getPosition().getNorm() > EARTH_RADIUS + REENTRY_ALTITUDE:
+            return False
+        return bool(self._reentry_detector(1.0).g(state) < -1.0)  # a flight may end right at the limit
+
+    def _at_night(self, event: Any) -> bool:
+        """Orekit's shadow cones also reach toward the Sun, where they dim nothing."""
+        sun = self._context.sun.getPosition(event.getDate(), self._context.gcrf)
+        return bool(event.getState().getPosition().dotProduct(sun) < 0)
 
     def _propagator(self, start: State, initial: Any, spacecraft: Spacecraft, firing: Firing | None) -> Any:
-        # Equinoctial elements barely change in GEO, which allows long steps. Lower down Cartesian ones do better.
         coasting_in_geo = is_geosynchronous(start) and firing is None
-        prograde = np.cross(start.position, start.velocity)[2] > 0
-        variables = getattr(orekit("orbits.OrbitType"), "EQUINOCTIAL" if coasting_in_geo and prograde else "CARTESIAN")
+        variables = getattr(
+            orekit("orbits.OrbitType"), "EQUINOCTIAL" if _suits_elements(start, firing) else "CARTESIAN"
+        )
         tolerances = orekit("propagation.ToleranceProvider").getDefaultToleranceProvider(self._settings.tolerance)
         absolute, relative = tolerances.getTolerances(initial.getOrbit(), variables)
         # Near the ground a long trial step would reach below the density models' floor.
@@ -117,6 +142,21 @@ class Integrator:
             interval, 1e-3, REENTRY_ALTITUDE, self._context.ellipsoid
         )
         return detector.withHandler(orekit("propagation.events.handlers.StopOnEvent")())
+
+
+def _suits_elements(start: State, firing: Firing | None) -> bool:
+    """Equinoctial elements change slowly, which allows long steps, but fail on open orbits and at 180 degrees."""
+    perigee, apogee = apsides(start)
+    cos_inclination = unit(np.cross(start.position, start.velocity))[2]
+    return firing is None and perigee > _GRAZING_PERIGEE and apogee < 20 * perigee and cos_inclination > -0.9
+
+
+def _log_shadow_edges(propagator: Any, log: Any) -> None:
+    """Nobody can listen to a force model's own search, so ask the model for a twin of it."""
+    for model in propagator.getAllForceModels():
+        if isinstance(model, orekit("forces.radiation.RadiationPressureModel")):
+            _, penumbra = model.getLightFluxModel().getEclipseConditionsDetector()
+            propagator.addEventDetector(log.monitorDetector(penumbra))
 
 
 def _row(time: float, state: Any) -> tuple[float, ...]:
