@@ -1,0 +1,55 @@
+"""Short ways to set up and fly a leg, shared by the engine's tests and the validation."""
+
+import numpy as np
+
+from propagators import Epoch, Forces, Leg, Spacecraft, State
+from propagators.constants import EARTH_MU, EARTH_RADIUS
+from propagators.elements import Keplerian
+from propagators.environment import Environment
+from propagators.orekit import Integration, OrekitPropagator
+
+POINT_MASS = Forces(0, 0).gravity_alone()
+GEO_FORCES = Forces(8, 8, drag="none")
+SPACECRAFT = Spacecraft(
+    drag_area=10, drag_coefficient=2.2, srp_area=10, reflectivity_coefficient=1.3, thrust=1, isp=220
+)
+EPOCH = Epoch.parse("2014-03-01T00:00:00")
+
+
+def orbit(a_km, e=0.0, i_deg=0.0, raan_deg=0.0, perigee_deg=0.0, anomaly_deg=0.0, epoch=EPOCH):
+    """A state of 1000 kg from osculating elements in GCRF."""
+    angles = np.radians([i_deg, raan_deg, perigee_deg, anomaly_deg])
+    return State(epoch, *Keplerian(np.float64(a_km * 1e3), e, *angles).cartesian(EARTH_MU), 1000.0)
+
+
+def leo(epoch=EPOCH):
+    return orbit(7078.137, i_deg=98.19, epoch=epoch)
+
+
+def geo(epoch=EPOCH):
+    return orbit(42164.17, epoch=epoch)
+
+
+def fly_in(environment, start, seconds, spacecraft=SPACECRAFT, settings=None, **leg):
+    engine = OrekitPropagator(environment, settings or Integration.default_for(start))
+    return engine.propagate([Leg(start, start.epoch + seconds, spacecraft, **leg)])[0]
+
+
+def fly(forces, start, seconds, spacecraft=SPACECRAFT, catalog=None, **options):
+    environment = Environment.load(forces, *sorted((start.epoch, start.epoch + seconds)), catalog)
+    return fly_in(environment, start, seconds, spacecraft, **options)
+
+
+def distance(one, other):
+    """The largest distance between the positions of two states, or of two lists of them, in m."""
+    return float(np.max(np.linalg.norm(one.position - other.position, axis=-1)))
+
+
+def node_longitudes(environment, trajectory):
+    return environment.earth.longitude_latitude(trajectory.nodes.times, trajectory.nodes.position)[0]
+
+
+def track_distance(longitudes, others):
+    """The largest distance along the equator between two lists of node longitudes, in m."""
+    assert len(longitudes) == len(others) > 0
+    return float(np.max(np.abs(np.angle(np.exp(1j * (longitudes - others))))) * EARTH_RADIUS)
