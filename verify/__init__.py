@@ -1,1 +1,61 @@
-"""orbit-verify."""
+"""Fly analytical orbit-control plans in a numerical propagator, and judge them.
+
+    result = verify.run("spot-5/flown-burns")
+    result.verdict, result.checks, result.nodes, result.trajectory
+
+The names in `__all__` are the public API. They load on first use, so that the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from propagators import Burn, Epoch, InputError
+    from verify.api import plan, propagate, run
+    from verify.case.loading import load_case
+    from verify.case.prediction import Prediction
+    from verify.case.schema import Case
+    from verify.comparators.check import Check
+    from verify.flight.result import Result
+    from verify.strategies.predict import predict
+    from verify.strategies.seam import Plan, Situation
+
+__all__ = [
+    "Burn",
+    "Case",
+    "Check",
+    "Epoch",
+    "InputError",
+    "Plan",
+    "Prediction",
+    "Result",
+    "Situation",
+    "load_case",
+    "plan",
+    "predict",
+    "propagate",
+    "run",
+]
+
+_HOMES = {
+    "propagators": ("Burn", "Epoch", "InputError"),
+    "verify.api": ("plan", "propagate", "run"),
+    "verify.case.loading": ("load_case",),
+    "verify.case.prediction": ("Prediction",),
+    "verify.case.schema": ("Case",),
+    "verify.comparators.check": ("Check",),
+    "verify.flight.result": ("Result",),
+    "verify.strategies.predict": ("predict",),
+    "verify.strategies.seam": ("Plan", "Situation"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(module), name)
+    raise AttributeError(f"module 'verify' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,118 @@
+"""The boxes to stay in, and how an error is measured against each."""
+
+import datetime
+import math
+import re
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, field_validator, model_validator
+
+from propagators import Epoch, InputError
+from propagators.arrays import Array, running_total, wrap
+from propagators.constants import DAY, EARTH_RADIUS
+from verify.case.section import Longitude, Positive, Section, Whole
+
+
+def _anchored(times: Array, offsets: Array, start: Epoch, period: float) -> Array:
+    """Shifted by whole periods so that the first entry from `start` on is nearest to zero."""
+    if not len(times):
+        return np.empty(0)
+    anchor = offsets[min(int(np.searchsorted(times, start.seconds - 1e-3)), len(times) - 1)]
+    return offsets - anchor + wrap(anchor, period)
+
+
+class GroundTrackBox(Section):
+    """A band about a pattern of ascending nodes that repeats."""
+
+    repeat_revolutions: Annotated[Whole, Field(gt=0, le=100_000)]
+    repeat_days: Annotated[Whole, Field(gt=0)]
+    reference_longitude_deg: Longitude
+    half_width_km: Positive
+    tolerance_km: Positive | None = None
+
+    @model_validator(mode="after")
+    def _possible_pattern(self) -> Self:
+        revolutions, days = self.repeat_revolutions, self.repeat_days
+        if not 1.2 < revolutions / days < 16.7:
+            raise InputError(
+                f"repeat_revolutions = {revolutions} in repeat_days = {days} is {revolutions / days:.3g} revolutions a "
+                "day. An orbit with a ground-track box makes 1.2 to 16.7; check that the two are not swapped."
+            )
+        if (common := math.gcd(revolutions, days)) > 1:
+            raise InputError(
+                f"{revolutions} revolutions in {days} days already repeat sooner. "
+                f"Write repeat_revolutions = {revolutions // common} and repeat_days = {days // common}."
+            )
+        return self
+
+    @property
+    def spacing(self) -> float:
+        """Longitude between neighbouring tracks, in rad."""
+        return math.tau / self.repeat_revolutions
+
+    def errors(self, times: Array, longitudes: Array, start: Epoch) -> Array:
+        """Equatorial distance in m, east positive, of each node from its own reference node.
+
+        The first node from `start` on takes the nearest track. The others follow from it revolution by revolution,
+        so a lost track is never taken for its neighbour.
+        """
+        share = self.repeat_days / self.repeat_revolutions
+        revolutions = running_total(np.maximum(np.round(np.diff(times) / (share * DAY)), 1))
+        offsets = np.unwrap(longitudes - math.radians(self.reference_longitude_deg) + math.tau * share * revolutions)
+        return _anchored(times, offsets, start, self.spacing) * EARTH_RADIUS
+
+
+class LocalTimeBox(Section):
+    """A band about the mean local solar time of a node."""
+
+    node: Literal["ascending", "descending"]
+    reference: str
+    half_width_s: Positive
+    tolerance_s: Positive | None = None
+
+    @field_validator("reference", mode="before")
+    @classmethod
+    def _time_of_day(cls, value: Any) -> str:
+        text = value.isoformat() if isinstance(value, datetime.time) else str(value).strip()
+        if not re.fullmatch(r"([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d+)?)?", text):
+            raise InputError(f'{value!r} is not a time of day. Write it like "10:30:00", from 00:00:00 to 23:59:59.')
+        return text
+
+    @property
+    def ascending_reference(self) -> float:
+        """The reference at the ascending node, in s after midnight. The descending node is 12 h away."""
+        seconds = sum(float(part) * size for part, size in zip(self.reference.split(":"), (3600, 60, 1), strict=False))
+        return (seconds + (DAY / 2 if self.node == "descending" else 0)) % DAY
+
+    def errors(self, times: Array, ascending_local_times: Array, start: Epoch) -> Array:
+        """In s, late positive, followed continuously from the first node from `start` on."""
+        return _anchored(times, np.unwrap(ascending_local_times - self.ascending_reference, period=DAY), start, DAY)
+
+
+class GeoBox(Section):
+    """A box, a cone, or both, about a geostationary slot."""
+
+    longitude_deg: Longitude
+    longitude_half_width_deg: Positive | None = None
+    latitude_half_width_deg: Positive | None = None
+    half_cone_deg: Positive | None = None
+    tolerance_deg: Positive | None = None
+
+    @model_validator(mode="after")
+    def _has_a_limit(self) -> Self:
+        if not (self.longitude_half_width_deg or self.latitude_half_width_deg or self.half_cone_deg):
+            raise InputError(
+                "it sets no limit. Add longitude_half_width_deg, latitude_half_width_deg or half_cone_deg."
+            )
+        return self
+
+    def offsets(self, longitudes_deg: Array) -> Array:
+        """Degrees east of the slot, followed continuously from the first."""
+        return np.unwrap(wrap(longitudes_deg - self.longitude_deg, 360), period=360)
+
+
+class BurnEffects(Section):
+    """Judge each burn's change of a, e and i against the planned one."""
+
+    tolerance_percent: Positive

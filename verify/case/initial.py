@@ -1,0 +1,106 @@
+"""The `[initial]` table: a Cartesian state, mean or osculating elements, or the reference orbit."""
+
+import math
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from propagators import InputError, State
+from propagators.arrays import Array
+from propagators.constants import EARTH_MU, EARTH_RADIUS, EARTH_ROTATION_RATE, FARTHEST_APOGEE, REENTRY_ALTITUDE
+from propagators.earth import Frame
+from propagators.elements import Keplerian, apsides
+from verify.case.section import EpochValue, Number, Positive, Section, Switch, Vector
+
+_CARTESIAN = ("position_km", "velocity_km_s")
+_ELEMENTS = ("semi_major_axis_km", "eccentricity", "inclination_deg", "raan_deg", "argument_of_perigee_deg")
+_ANOMALIES = ("mean_anomaly_deg", "true_anomaly_deg")
+_OFFSETS = ("ground_track_offset_km", "semi_major_axis_offset_m")
+_WHY = {
+    "frame": "Name the frame: EME2000, GCRF, ITRF, TOD or TEME.",
+    "elements": 'Say whether they are "mean" or "osculating": in a low orbit the two differ by about 9 km.',
+}
+
+
+class Initial(Section):
+    epoch: EpochValue
+    frame: Frame | None = None
+
+    position_km: Vector | None = None
+    velocity_km_s: Vector | None = None
+
+    elements: Literal["mean", "osculating"] | None = None
+    semi_major_axis_km: Positive | None = None
+    eccentricity: Annotated[Number, Field(ge=0, lt=1)] | None = None
+    inclination_deg: Annotated[Number, Field(ge=0, le=180)] | None = None
+    raan_deg: Number | None = None
+    argument_of_perigee_deg: Number | None = None
+    mean_anomaly_deg: Number | None = None
+    true_anomaly_deg: Number | None = None
+
+    on_reference: Switch = False
+    ground_track_offset_km: Number | None = None
+    semi_major_axis_offset_m: Annotated[Number, Field(ge=-1e5, le=1e5)] | None = None
+
+    @model_validator(mode="after")
+    def _one_whole_form(self) -> Self:
+        given = {name for name, value in self if value is not None} - {"epoch", "on_reference"}
+        needed: tuple[str, ...]
+        optional: tuple[str, ...] = ()
+        if self.on_reference:
+            form, needed, optional = "on_reference = true", (), (*_OFFSETS, "inclination_deg")
+        elif given & set(_CARTESIAN):
+            form, needed = "a Cartesian state", ("frame", *_CARTESIAN)
+        elif given & {"elements", *_ELEMENTS, *_ANOMALIES}:
+            anomaly = "true_anomaly_deg" if "true_anomaly_deg" in given else "mean_anomaly_deg"
+            form, needed = f"elements with {anomaly}", ("elements", "frame", *_ELEMENTS, anomaly)
+        else:
+            raise InputError("it gives no orbit. Add position_km and velocity_km_s, elements, or on_reference = true.")
+        for name in needed:
+            if name not in given:
+                raise InputError(f"initial.{name} is missing. {_WHY.get(name, f'Add it: {form} needs it.')}")
+        if extra := sorted(given - {*needed, *optional}):
+            raise InputError(f"initial.{extra[0]} does not go with {form}. Remove it.")
+        if self.elements and self.frame == "ITRF":
+            raise InputError("elements need an inertial frame, not ITRF. Use EME2000, GCRF, TOD or TEME.")
+        if not self.on_reference:
+            self._require_an_earth_orbit()
+        return self
+
+    def cartesian(self, mu: float) -> tuple[Array, Array]:
+        """Position and velocity in `frame`, in SI. Mean elements are taken as they stand."""
+        if self.position_km and self.velocity_km_s:
+            return np.array(self.position_km) * 1e3, np.array(self.velocity_km_s) * 1e3
+        size, e, *angles_deg = (getattr(self, name) for name in _ELEMENTS)
+        anomaly = math.radians(self.mean_anomaly_deg or self.true_anomaly_deg or 0.0)
+        if self.true_anomaly_deg is not None:
+            eccentric = math.atan2(math.sqrt(1 - e**2) * math.sin(anomaly), e + math.cos(anomaly))
+            anomaly = eccentric - e * math.sin(eccentric)
+        inclination, raan, perigee = np.radians(angles_deg)
+        return Keplerian(size * 1e3, e, inclination, raan, perigee, anomaly).cartesian(mu)
+
+    def rough_state(self) -> State:
+        """Good for the size and shape of the orbit only; it needs no data."""
+        position, velocity = self.cartesian(EARTH_MU)
+        if self.frame == "ITRF":
+            velocity = velocity + np.cross([0, 0, EARTH_ROTATION_RATE], position)
+        return State(self.epoch, position, velocity, 1.0)
+
+    def _require_an_earth_orbit(self) -> None:
+        key = "semi_major_axis_km" if self.elements else "position_km"
+        with np.errstate(all="ignore"):
+            state = self.rough_state()
+        radius, speed = math.hypot(*state.position), math.hypot(*state.velocity)
+        if not EARTH_RADIUS + REENTRY_ALTITUDE < radius < FARTHEST_APOGEE:
+            raise InputError(
+                f"initial.{key} puts the spacecraft {radius / 1e3:.6g} km from the Earth's centre. Give it in km, "
+                f"not metres, and from the centre, not the surface; the altitude must exceed {REENTRY_ALTITUDE / 1e3:g} km."
+            )
+        circular = math.sqrt(EARTH_MU / radius)
+        if not 0.05 < speed / circular < math.sqrt(2) or apsides(state)[1] > FARTHEST_APOGEE:
+            raise InputError(
+                f"initial.{'eccentricity' if self.elements else 'velocity_km_s'} gives {speed / 1e3:.6g} km/s where a "
+                f"circular orbit has {circular / 1e3:.4g} km/s, which is no orbit about the Earth. "
+                "Check the unit (km/s) and the frame."
+            )

@@ -1,0 +1,74 @@
+"""What a strategy says will happen. Strategies write it and comparators read it, so it lives below both."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from propagators import Epoch, InputError
+from propagators.arrays import Array
+
+QUANTITIES = ("ground_track_error_km", "local_time_error_s", "longitude_deg", "latitude_deg")
+
+
+class Prediction:
+    """Histories on common epochs, read between them along straight lines.
+
+    >>> start = Epoch.parse("2024-03-07")
+    >>> Prediction([start, start + 86400], ground_track_error_km=[0.0, 0.2]).histories
+    {'ground_track_error_km': array([0. , 0.2])}
+
+    `epochs` are `Epoch`s or their `seconds`. The histories are any of `QUANTITIES`.
+    """
+
+    def __init__(self, epochs: Sequence[Epoch] | Array, **histories: ArrayLike) -> None:
+        seconds = epochs if isinstance(epochs, np.ndarray) else [getattr(at, "seconds", at) for at in epochs]
+        self.times = np.array(seconds, dtype=float)
+        self.histories = {name: np.array(values, dtype=float) for name, values in histories.items()}
+        if self.times.ndim != 1 or not self.times.size or not np.all(np.diff(self.times) >= 0):
+            raise InputError("a prediction needs at least one epoch, and its epochs in time order.")
+        for name, values in self.histories.items():
+            if name not in QUANTITIES:
+                raise InputError(f"{name} cannot be predicted. Use one of: {', '.join(QUANTITIES)}.")
+            if values.shape != self.times.shape:
+                raise InputError(f"the prediction has {self.times.size} epochs but {values.size} values of {name}.")
+            if not np.isfinite(values).all():
+                epoch = Epoch.from_seconds(self.times[~np.isfinite(values)][0])
+                raise InputError(f"the predicted {name} is missing (NaN) at {epoch}. Give a number for every epoch.")
+            values.flags.writeable = False  # frozen before the flight
+        self.times.flags.writeable = False
+
+    def at(self, name: str, times: Array, slack: float) -> Array:
+        """The history at `times`; NaN further than `slack` seconds outside it."""
+        values = self.histories[name]
+        if name == "longitude_deg":
+            values = np.unwrap(values, period=360)
+        covered = (times >= self.times[0] - slack) & (times <= self.times[-1] + slack)
+        return np.where(covered, np.interp(times, self.times, values), np.nan)
+
+
+@dataclass
+class PredictionLog:
+    """The predictions of a run. Each holds from when it was made until the next one of the same quantity."""
+
+    entries: dict[str, list[tuple[float, Prediction, str]]] = field(default_factory=dict)
+
+    def add(self, name: str, made: Epoch, prediction: Prediction, source: str) -> None:
+        self.entries.setdefault(name, []).append((made.seconds, prediction, source))
+
+    def at(self, name: str, times: Array, slack: float = 1e-3) -> Array:
+        """The prediction in force at each of the ascending `times`; NaN where there is none."""
+        values, entries = np.full(len(times), np.nan), self.entries.get(name, [])
+        # The instant of a new plan still belongs to the old one, which was made before it was flown.
+        ends = [*np.searchsorted(times, [made for made, _, _ in entries[1:]], side="right"), len(times)]
+        for (_, prediction, _), first, last in zip(entries, [0, *ends], ends, strict=False):
+            values[first:last] = prediction.at(name, times[first:last], slack)
+        return values
+
+    def describe(self, name: str) -> str:
+        entries = self.entries.get(name, [])
+        sources = " and ".join(dict.fromkeys(source for _, _, source in entries))
+        return (
+            f"Predicted by {sources}" + (f" in {len(entries)} plans." if len(entries) > 1 else ".") if entries else ""
+        )

@@ -1,0 +1,71 @@
+"""What each burn did to a, e and i, against what it was meant to do."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from propagators import FlownBurn, State
+from propagators.arrays import Array, norm, rotate, unit
+from propagators.burns import frame_axes
+from propagators.elements import eccentricity_vector, semi_major_axis
+from propagators.environment import Environment
+from verify.comparators.check import Check, judge
+
+_ELEMENTS = ("delta_a", "delta_e", "delta_i")
+
+
+@dataclass(frozen=True, eq=False)
+class BurnEffect:
+    """Each array holds the change of a in m, the length of the change of the eccentricity vector, and that of i in rad."""
+
+    flown: FlownBurn
+    planned: Array
+    achieved: Array
+    scale: Array  # what a difference is measured against
+
+    @classmethod
+    def of(cls, flown: FlownBurn, environment: Environment) -> "BurnEffect":
+        """Achieved is the osculating orbit after the burn against the same flight without it.
+
+        Planned is what the burn declares, or else what Gauss's equations give for an impulse at its centroid.
+        """
+        burn, mu = flown.burn, environment.gravity.mu
+        pole = environment.earth.true_equator(burn.epoch.seconds)[2]
+        a = abs(float(semi_major_axis(flown.centroid.position, flown.centroid.velocity, mu)))
+        utmost = np.array([2 * a, 2, 1]) * max(burn.size, 1e-9) / math.sqrt(mu / a)
+        declared = np.array([burn.planned_delta_a, burn.planned_delta_e, burn.planned_delta_i], dtype=float)
+        planned = np.where(np.isnan(declared), _gauss(flown, mu, pole), declared)
+        (a0, e0, i0), (a1, e1, i1) = (_elements(state, mu, pole) for state in (flown.coasted, flown.after))
+        achieved = np.array([a1 - a0, norm(e1 - e0), i1 - i0])
+        return cls(flown, planned, achieved, np.where(np.abs(declared) > 0, np.abs(declared), utmost))
+
+
+def _inclination(momentum: Array, pole: Array) -> float:
+    return math.atan2(float(norm(np.cross(momentum, pole))), momentum @ pole)
+
+
+def _elements(state: State, mu: float, pole: Array) -> tuple[Array, Array, float]:
+    r, v = state.position, state.velocity
+    return semi_major_axis(r, v, mu), eccentricity_vector(r, v, mu), _inclination(np.cross(r, v), pole)
+
+
+def _gauss(flown: FlownBurn, mu: float, pole: Array) -> Array:
+    """First order in the delta-v, in vector form, which holds at e = 0 and i = 0."""
+    r, v = flown.centroid.position, flown.centroid.velocity
+    delta_v = rotate(frame_axes(flown.burn.frame, r, v).T, np.array(flown.burn.delta_v))
+    momentum, turn = np.cross(r, v), np.cross(r, delta_v)
+    d_a = 2 * semi_major_axis(r, v, mu) ** 2 * (v @ delta_v) / mu
+    d_e = norm(np.cross(delta_v, momentum) + np.cross(v, turn)) / mu
+    return np.array([d_a, d_e, _inclination(unit(momentum + turn), pole) - _inclination(momentum, pole)])
+
+
+def check_effects(effects: Sequence[BurnEffect], tolerance_percent: float) -> list[Check]:
+    times = np.array([effect.flown.burn.epoch.seconds for effect in effects])
+    errors = np.array([100 * (effect.achieved - effect.planned) / effect.scale for effect in effects]).reshape(-1, 3)
+    message = "" if effects else "No burn was flown, so there is nothing to judge."
+    return [
+        replace(judge(f"{name}.agreement", times, column, tolerance_percent, "%"), message=message)
+        for name, column in zip(_ELEMENTS, errors.T, strict=True)
+    ]

@@ -1,0 +1,86 @@
+"""A check, and the two questions asked of every quantity: containment and agreement."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from propagators import Epoch
+from propagators.arrays import Array
+
+
+@dataclass(frozen=True)
+class Check:
+    """`value` is the worst absolute excursion or difference; None if there was nothing to measure."""
+
+    name: str
+    passed: bool
+    value: float | None
+    limit: float
+    unit: str
+    worst_epoch: Epoch | None = None
+    first_violation_epoch: Epoch | None = None
+    message: str = ""
+
+    @property
+    def margin(self) -> float | None:
+        """What is left of the limit; negative when it is broken."""
+        return None if self.value is None else self.limit - self.value
+
+    def to_dict(self) -> dict[str, Any]:
+        fields = vars(self) | {"margin": self.margin}
+        return {name: value.iso(3) if isinstance(value, Epoch) else value for name, value in fields.items()}
+
+
+def judge(name: str, times: Array, values: Array, limit: float, unit: str, continuous: bool = False) -> Check:
+    """Whether all `values` are within ±`limit`. No value, or any NaN, is never a pass."""
+    sizes = np.abs(values)
+    known = ~np.isnan(sizes)
+    if not known.any():
+        return Check(name, False, None, limit, unit)
+    worst, outside = int(np.nanargmax(sizes)), np.flatnonzero(sizes > limit)
+    first = None
+    if outside.size:
+        row = outside[0]
+        crosses = continuous and row > 0 and known[row - 1]
+        time = np.interp(limit, sizes[row - 1 : row + 1], times[row - 1 : row + 1]) if crosses else times[row]
+        first = Epoch.from_seconds(time)
+    passed = bool(known.all()) and first is None
+    return Check(name, passed, float(sizes[worst]), limit, unit, Epoch.from_seconds(times[worst]), first)
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """One quantity, flown against predicted, as an offset from its reference. NaN marks what is missing."""
+
+    quantity: str
+    unit: str
+    times: Array
+    flown: Array
+    predicted: Array
+    half_width: float | None
+    tolerance: float | None
+    source: str  # says who predicted it
+    continuous: bool = False  # rather than known at nodes only
+
+    def checks(self) -> list[Check]:
+        checks = []
+        if self.half_width is not None:
+            checks.append(self._check("containment", self.flown, self.half_width, ""))
+        if self.tolerance is not None:
+            note = f"{self._gap('prediction', self.predicted)} {self.source}".strip()
+            checks.append(self._check("agreement", self.flown - self.predicted, self.tolerance, note))
+        return checks
+
+    def _check(self, question: str, values: Array, limit: float, note: str) -> Check:
+        check = judge(f"{self.quantity}.{question}", self.times, values, limit, self.unit, self.continuous)
+        if not self.times.size:
+            note = "No ascending node falls within the run, so there is nothing to judge. Raise duration_days."
+        return Check(**vars(check) | {"message": self._gap("flown history", self.flown) or note})
+
+    def _gap(self, what: str, values: Array) -> str:
+        missing = self.times[np.isnan(values)]
+        if not missing.size:
+            return ""
+        first, last = (Epoch.from_seconds(time).iso(0) for time in missing[[0, -1]])
+        return f"The {what} is missing for {missing.size} of {self.times.size} points, from {first} to {last}."

@@ -1,0 +1,1 @@
+"""Flies plans, open or closed loop, and gathers the result."""

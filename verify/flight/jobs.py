@@ -1,0 +1,74 @@
+"""Runs a case from set-up to result."""
+
+from propagators import InputError, Trajectory
+from propagators.propagator import Progress
+from verify.case.schema import Case
+from verify.comparators.burn_effects import BurnEffect, check_effects
+from verify.comparators.check import Comparison
+from verify.comparators.geo_box import compare_geo
+from verify.comparators.nodes import compare_nodes
+from verify.comparators.survival import cut_short, survival_checks
+from verify.flight import tables
+from verify.flight.loop import Logbook, Pilot, boxed_quantities, fly
+from verify.flight.on_reference import reference_orbit
+from verify.flight.provenance import provenance
+from verify.flight.rehearsal import rehearse
+from verify.flight.result import Job, Result, plain
+from verify.flight.setup import Setup
+
+
+def require_something_to_check(case: Case) -> None:
+    if not boxed_quantities(case) and not case.burn_effects:
+        raise InputError(
+            "there is nothing to check. Add [ground_track], [local_time], [geo_box] or [burn_effects], "
+            "or use `propagate` to fly without a verdict."
+        )
+
+
+def perform(job: Job, setup: Setup, progress: Progress | None = None) -> Result:
+    # Taken first, so that the checksums are of the files as they were read.
+    origin = provenance(setup)
+    pilot = Pilot(setup)
+    if job == "plan":
+        rehearse(pilot, progress)
+    else:
+        fly([pilot], setup.engine, progress)
+    return _gather(job, setup, pilot.log, origin)
+
+
+def _compare(setup: Setup, trajectory: Trajectory, log: Logbook) -> list[Comparison]:
+    case, earth = setup.case, setup.environment.earth
+    if case.geo_box:
+        return compare_geo(case.geo_box, trajectory.samples, earth, log.predictions)
+    return compare_nodes(case, trajectory.nodes, earth, log.predictions)
+
+
+def _gather(job: Job, setup: Setup, log: Logbook, origin: dict[str, object]) -> Result:
+    case, environment, earth, flown = setup.case, setup.environment, setup.environment.earth, job != "plan"
+    trajectory = Trajectory.join(log.legs)
+    comparisons = _compare(setup, trajectory, log)
+    effects = [BurnEffect.of(burn, environment) for burn in trajectory.burns]
+    survival = survival_checks(case, trajectory, log.planned)
+    if job == "run":
+        checks = [check for comparison in comparisons for check in comparison.checks()]
+        checks += check_effects(effects, case.burn_effects.tolerance_percent) if case.burn_effects else []
+        checks = cut_short(checks, trajectory) + survival
+    else:
+        checks = [check for check in survival if not check.passed]
+    figures = dict[str, object](log.figures)
+    if case.initial.on_reference and case.ground_track:
+        figures = {"reference_orbit": reference_orbit(case, environment).figures()} | figures
+    return Result(
+        job,
+        case,
+        tuple(checks),
+        tables.burn_table(effects, flown),
+        None if case.is_geo else tables.node_table(case, trajectory.nodes, earth, comparisons, flown),
+        tables.prediction_table(case, trajectory, comparisons, log.predictions) if comparisons else None,
+        tables.trajectory_dataset(case, trajectory, earth, log.predictions) if flown else None,
+        tables.state_entry(trajectory.final, earth) if flown else None,
+        plain(figures),
+        (*environment.warnings, *log.warnings),
+        origin,
+        tuple(comparisons),
+    )

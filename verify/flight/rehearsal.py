@@ -1,0 +1,66 @@
+"""The closed loop with the analytical models in the engine's place: what `plan` shows."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from propagators import FlownBurn, Leg, States, Trajectory
+from propagators.arrays import Array
+from propagators.burns import Firing, frame_axes, schedule
+from propagators.propagator import Progress
+from propagators.trajectory import Stop
+from verify.flight.loop import Pilot
+from verify.strategies.models.geo import GeoModel
+from verify.strategies.models.leo import LeoModel
+from verify.strategies.seam import Situation
+
+
+def rehearse(pilot: Pilot, progress: Progress | None = None) -> None:
+    """Take the pilot through its case as if every prediction came true."""
+    while leg := pilot.next_leg():
+        situation = pilot.situation()
+        pilot.record(leg, (_in_geo if situation.case.is_geo else _in_leo)(situation, leg))
+        if progress:
+            progress(leg.end)
+
+
+def _in_leo(situation: Situation, leg: Leg) -> Trajectory:
+    model, start, end = LeoModel(situation), leg.start.epoch.seconds, leg.end.seconds
+    orbits = model.nodes((), end)
+    times = orbits.times[1:][orbits.times[1:] <= end]
+    states_at = partial(model.states, orbits, ())
+    samples = states_at(np.array([start, min(end, max(orbits.times[-1], start))]))
+    return _trajectory(situation, leg, samples, states_at(times), states_at)
+
+
+def _in_geo(situation: Situation, leg: Leg) -> Trajectory:
+    # Burns of later legs must not fire at this leg's last instant.
+    samples = GeoModel(replace(situation, committed_burns=leg.burns)).states((), leg.end.seconds)
+    return _trajectory(
+        situation, leg, samples, States.of(), lambda at: samples[np.searchsorted(samples.times[:-1], at)]
+    )
+
+
+def _trajectory(
+    situation: Situation, leg: Leg, samples: States, nodes: States, states_at: Callable[[Array], States]
+) -> Trajectory:
+    final, stop = samples.state(-1), None
+    if leg.end - final.epoch > 1e-3:
+        stop = Stop("escape" if situation.case.is_geo else "reentry", final.epoch)
+    firings = schedule(leg.burns, leg.spacecraft, leg.start.mass, leg.finite_burns)
+    firings = [firing for firing in firings if stop is None or firing.start <= stop.epoch]
+    final = replace(
+        final, epoch=stop.epoch if stop else leg.end, mass=leg.start.mass - sum(f.propellant for f in firings)
+    )
+    centroids = states_at(np.array([firing.burn.epoch.seconds for firing in firings]))
+    burns = tuple(_as_planned(firing, centroids, row) for row, firing in enumerate(firings))
+    return Trajectory(samples, nodes, final, burns, stop)
+
+
+def _as_planned(firing: Firing, centroids: States, row: int) -> FlownBurn:
+    burn, state = firing.burn, centroids.state(row)
+    rtn, axes = (frame_axes(frame, state.position, state.velocity) for frame in ("RTN", burn.frame))
+    delta_v = rtn @ (np.array(burn.delta_v) @ axes)
+    return FlownBurn(burn, firing.start, firing.duration, burn.size, delta_v, firing.propellant, state, state, state)

@@ -1,0 +1,98 @@
+"""The outcome of a run, as Python objects and as the content of result.json."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from verify.case.schema import Case
+from verify.comparators.check import Check, Comparison
+from verify.formats.burns import COMPONENTS, RTN
+
+RESULT_FORMAT = 1
+
+Job = Literal["run", "plan", "propagate"]
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """What `run`, `plan` and `propagate` return. The tables have the columns of the result files."""
+
+    job: Job
+    case: Case
+    checks: tuple[Check, ...]
+    burns: pd.DataFrame
+    nodes: pd.DataFrame | None  # None in GEO
+    prediction: pd.DataFrame | None  # None without a box
+    trajectory: xr.Dataset | None  # None for a plan
+    final_state: dict[str, Any] | None
+    figures: dict[str, Any]
+    warnings: tuple[str, ...]
+    provenance: dict[str, Any]
+    _comparisons: tuple[Comparison, ...] = field(repr=False)
+
+    @property
+    def verdict(self) -> Literal["pass", "fail"] | None:
+        """None unless the case was judged. It does not depend on the case's `expect`."""
+        if self.job != "run":
+            return None
+        return "pass" if self.checks and all(check.passed for check in self.checks) else "fail"
+
+    @property
+    def total_delta_v_m_s(self) -> float:
+        return float(self.burns["delta_v_m_s"].sum())
+
+    def check(self, name: str) -> Check:
+        """The check of a name such as "ground_track.containment"."""
+        for check in self.checks:
+            if check.name == name:
+                return check
+        raise KeyError(f"there is no check {name}, only: {', '.join(check.name for check in self.checks)}")
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of result.json."""
+        content = {
+            "schema_version": RESULT_FORMAT,
+            "job": self.job,
+            "case": self.case.name,
+            "verdict": self.verdict,
+            "expect": self.case.expect,
+            "checks": [check.to_dict() for check in self.checks],
+            "burns": [_burn_entry(row) for row in self.burns.to_dict("records")],
+            "total_delta_v_m_s": self.total_delta_v_m_s,
+            "final_state": self.final_state,
+            "figures": self.figures,
+            "warnings": self.warnings,
+            "provenance": self.provenance,
+        }
+        return plain(content)
+
+    def __repr__(self) -> str:
+        failed = [check.name for check in self.checks if not check.passed]
+        return (
+            f"<Result of {self.job} {self.case.name}: verdict {self.verdict}, {len(self.burns)} burns, failed {failed}>"
+        )
+
+
+def _burn_entry(row: dict[Any, Any]) -> dict[str, Any]:
+    vectors = {
+        "delta_v_rtn_m_s": [row.pop(name) for name in RTN],
+        "commanded_m_s": [row.pop(name) for name in COMPONENTS],
+    }
+    return {"epoch": row.pop("epoch")} | vectors | row
+
+
+def plain(value: Any) -> Any:
+    """The same in the types of strict JSON, which has no NaN."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float) and not np.isfinite(value):
+        return None
+    return value if isinstance(value, str | int | float | None) else str(value)

@@ -1,0 +1,112 @@
+"""Writes the result files, all or nothing."""
+
+import json
+import os
+import shutil
+import signal
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from propagators import InputError
+from verify.case.schema import Case
+from verify.flight.result import Result
+from verify.report.html import render
+
+# result.json is last, so that it never describes files that are not there yet.
+FILES = ("nodes.csv", "burns.csv", "prediction.csv", "trajectory.nc", "report.html", "result.json")
+
+
+def to_json(content: object) -> str:
+    return json.dumps(content, indent=2, allow_nan=False)
+
+
+def require_usable(folder: Path, case: Case) -> None:
+    """Refuse, before flying, a folder that cannot be written or where writing would destroy the user's files."""
+    try:
+        existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+        if not existing.is_dir() or not os.access(existing, os.W_OK | os.X_OK):
+            raise InputError(
+                f"cannot write to {folder}: {existing} is not a writable folder. Choose another with --out."
+            )
+        present = [folder / name for name in FILES if (folder / name).exists()]
+    except OSError as error:
+        raise _unwritable(folder, error) from None
+    inputs = [path for path in (case.path, case.burns_file, case.prediction_file) if path and path.exists()]
+    for path in present:
+        if any(path.samefile(source) for source in inputs):
+            raise InputError(
+                f"the results would replace {path}, which the case reads. Choose another folder with --out."
+            )
+        if path.is_dir() or not (folder / "result.json").exists():
+            raise InputError(f"{path} is not from an earlier result, and would be lost. Move it, or use another --out.")
+
+
+def write_result(result: Result, folder: Path) -> None:
+    """Write beside the earlier files first, and swap only when all are whole. Other files in the folder stay."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        staging = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
+        try:
+            _write(result, staging)
+            with _uninterrupted():
+                _swap(staging, folder)
+        finally:
+            shutil.rmtree(staging, ignore_errors=True)
+    except OSError as error:
+        raise _unwritable(folder, error) from None
+
+
+def _unwritable(folder: Path, error: OSError) -> InputError:
+    return InputError(f"cannot write to {folder} ({error.strerror or error}). Make room, or choose another --out.")
+
+
+def _write(result: Result, folder: Path) -> None:
+    for name, table in (
+        ("nodes.csv", result.nodes),
+        ("burns.csv", result.burns),
+        ("prediction.csv", result.prediction),
+    ):
+        if table is not None:
+            table.to_csv(folder / name, index=False)
+    if result.trajectory is not None:
+        # Made in memory, since HDF5 can crash the process when a write to disk fails.
+        (folder / "trajectory.nc").write_bytes(result.trajectory.to_netcdf(engine="h5netcdf"))
+    (folder / "report.html").write_text(render(result), encoding="utf-8")
+    (folder / "result.json").write_text(to_json(result.to_dict()) + "\n", encoding="utf-8")
+
+
+def _swap(staging: Path, folder: Path) -> None:
+    """Move the earlier files out, all of them, and the new ones in. Undo it if a move fails."""
+    earlier = staging / "earlier"
+    earlier.mkdir()
+    moves = [(folder / name, earlier / name) for name in reversed(FILES)] + [(staging / n, folder / n) for n in FILES]
+    done = []
+    try:
+        for source, target in moves:
+            if source.exists():
+                source.replace(target)
+                done.append((source, target))
+    except OSError:
+        for source, target in reversed(done):
+            target.replace(source)
+        raise
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Put off Ctrl-C and a polite kill until the block is over."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    received: list[int] = []
+    handlers = {s: signal.signal(s, lambda number, _: received.append(number)) for s in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        for pending in received:
+            signal.raise_signal(pending)

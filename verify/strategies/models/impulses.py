@@ -1,0 +1,67 @@
+"""Burns as the drift models see them: a finite burn is a train of small impulses."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from propagators import Burn
+from propagators.arrays import Array, rotate_back
+from propagators.burns import frame_axes, schedule
+from propagators.constants import STANDARD_GRAVITY
+from verify.strategies.seam import Situation
+
+
+@dataclass(frozen=True, eq=False)
+class Impulses:
+    """In time order, a row each."""
+
+    times: Array
+    frames: Array
+    delta_v: Array
+    steered: Array  # part of a finite burn, whose direction turns with the frame while it fires
+    masses: Array  # before the first, and after each
+
+    @classmethod
+    def of(cls, situation: Situation, new_burns: Sequence[Burn], since: float, longest: float) -> "Impulses":
+        """Of all burns flown or planned that act from the time `since` on, in pieces of at most `longest` seconds."""
+        spacecraft, finite = situation.spacecraft, situation.case.burn_model == "finite"
+        # A burn centred before `since` may still be firing then, but only the last such burn.
+        earlier = sum(burn.epoch.seconds < since for burn in situation.past_burns)
+        past = situation.past_burns[max(earlier - 1, 0) :] if since < situation.epoch.seconds else ()
+        spent = sum(burn.size for burn in past)
+        mass = situation.state.mass * math.exp(spent / ((spacecraft.isp or math.inf) * STANDARD_GRAVITY))
+        rows = []
+        for firing in schedule([*past, *situation.committed_burns, *new_burns], spacecraft, mass, finite):
+            pieces = max(math.ceil(firing.duration / longest), 1)
+            masses = firing.mass - firing.propellant * np.arange(pieces + 1) / pieces
+            shares = np.log(masses[:-1] / masses[1:]) if pieces > 1 else np.ones(1)
+            times = firing.start.seconds + firing.duration * (np.arange(pieces) + 0.5) / pieces
+            for time, share, left in zip(times, shares / shares.sum(), masses[1:], strict=True):
+                if time >= since - 1e-6:
+                    rows.append(
+                        (time, firing.burn.frame, share * np.array(firing.burn.delta_v), firing.duration > 0, left)
+                    )
+                else:
+                    mass = left
+        times, frames, delta_v, steered, masses = (np.array([row[k] for row in rows]) for k in range(5))
+        return cls(times, frames, delta_v.reshape(-1, 3), steered.astype(bool), np.append(mass, masses))
+
+    def mass_at(self, times: Array) -> Array:
+        return self.masses[np.searchsorted(self.times, times, side="right")]
+
+    def vectors(self, rows: slice, position: Array, velocity: Array) -> Array:
+        """The delta-v of some rows in GCRF, given the GCRF state just before each."""
+        vectors = self._along_axes(rows, position, velocity)
+        # Aiming at the mid-burn velocity keeps a steered normal burn from adding energy.
+        return self._along_axes(rows, position, velocity + self.steered[rows, None] * vectors / 2)
+
+    def _along_axes(self, rows: slice, position: Array, velocity: Array) -> Array:
+        vectors, frames = np.zeros_like(position), self.frames[rows]
+        for frame in set(frames):
+            chosen = frames == frame
+            vectors[chosen] = rotate_back(
+                frame_axes(frame, position[chosen], velocity[chosen]), self.delta_v[rows][chosen]
+            )
+        return vectors

@@ -1,0 +1,166 @@
+"""Drift of a near-circular orbit from node to node: ground track, local time, inclination and eccentricity.
+
+J2 gives the nodal period and the turning of node and perigee. Every other force adds its change per revolution.
+First-order theory misses the period by far too much for a narrow band, so, as operators do, the model takes the
+rest of the period and of the node's rate from the last days' node crossings.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from propagators import Burn, InputError, States
+from propagators.arrays import Array, dot, rotate, running_total
+from propagators.burns import frame_axes
+from propagators.constants import DAY, EARTH_RADIUS, REENTRY_ALTITUDE
+from verify.strategies.models.impulses import Impulses
+from verify.strategies.models.node_orbits import NodeOrbits
+from verify.strategies.models.oblateness import flattening_term, secular_rates
+from verify.strategies.models.revolution import Change, GravityChanges, drag_changes, gauss, slow_changes
+from verify.strategies.seam import Situation
+
+HISTORY = 3 * DAY  # of node crossings to fit
+
+_BLOCK = 256  # revolutions worked out at once
+_PIECE = 60.0  # s of a finite burn taken as one impulse
+_LARGEST_ECCENTRICITY = 0.03
+_LOWEST_ORBIT = EARTH_RADIUS + REENTRY_ALTITUDE
+_STALE_HEIGHT, _STALE_TIME = 20.0, 120.0  # m and s by which a block may move before its drag is worked out again
+
+
+class LeoModel:
+    """Fitted to a situation, it predicts the nodes for any further burns."""
+
+    def __init__(self, situation: Situation) -> None:
+        self._situation, self._environment = situation, situation.environment
+        recent = situation.nodes[situation.nodes.times > situation.epoch.seconds - HISTORY]
+        if len(recent) < 3:
+            raise InputError("the drift model needs three days of past node crossings, and this orbit has too few.")
+        seen = NodeOrbits.observed(self._environment, recent)
+        a, e, inclination = seen.semi_major_axis[-1], abs(seen.eccentricity[-1]), seen.inclination[-1]
+        if e > _LARGEST_ECCENTRICITY or math.sin(inclination) < math.sin(math.radians(1)):
+            raise InputError(
+                f"the drift model holds for eccentricities up to {_LARGEST_ECCENTRICITY} and 1 deg or more from the "
+                f"equator, but the orbit has e = {e:.3g} and i = {math.degrees(inclination):.3g} deg."
+            )
+        self.gravity = GravityChanges(self._environment.gravity, a, inclination)
+        self._period_bias = self._raan_bias = 0.0
+        self.latest = self._fit(seen)
+
+    def nodes(self, burns: Sequence[Burn], until: float) -> NodeOrbits:
+        """From the last past node to the first one after the time `until`, or to re-entry.
+
+        `burns` come on top of those that the situation has committed.
+        """
+        impulses = Impulses.of(self._situation, burns, self.latest.times[0], _PIECE)
+        nodes = self._advance(self.latest, impulses, until)
+        return nodes[: int(np.searchsorted(nodes.times, until, side="right")) + 1]
+
+    def states(self, nodes: NodeOrbits, burns: Sequence[Burn], times: Array) -> States:
+        """Osculating states from `nodes`. A burn shows in them only from the next node on."""
+        before = nodes[np.maximum(np.searchsorted(nodes.times, times, side="right") - 1, 0)]
+        mass = Impulses.of(self._situation, burns, self.latest.times[0], _PIECE).mass_at(times)
+        return States(times, *before.cartesian(self._environment, times), mass)
+
+    def decay_rate(self, span: float) -> float:
+        """How fast drag lowers the orbit over the next `span` seconds, in m/s; positive."""
+        if self._environment.forces.drag == "none":
+            return 0.0
+        nodes = self.nodes((), self._situation.epoch.seconds + span)
+        mass = np.full(len(nodes) - 1, self._situation.state.mass)
+        changes = drag_changes(self._environment, self._situation.spacecraft, nodes, mass)
+        return float(-changes[:, Change.A].sum() / np.ptp(nodes.times))
+
+    def _fit(self, seen: NodeOrbits) -> NodeOrbits:
+        """Set the biases so that the model follows the nodes `seen`, and return its last node."""
+        impulses = Impulses.of(self._situation, (), seen.times[0], _PIECE)
+        first = seen[:1]
+        for _ in range(2):
+            modelled = self._advance(first, impulses, seen.times[-1])
+            count = min(len(seen), len(modelled))
+            gaps = np.column_stack(
+                [seen.times[:count] - modelled.times[:count], seen.raan[:count] - modelled.raan[:count]]
+            )
+            (period, raan_step), (delay, raan) = np.polyfit(np.arange(count), gaps, 1)
+            self._period_bias += period
+            self._raan_bias += raan_step
+            first = replace(first, times=first.times + delay, raan=first.raan + raan)
+        last = modelled[count - 1 : count]
+        return replace(
+            last, times=last.times + delay + period * (count - 1), raan=last.raan + raan + raan_step * (count - 1)
+        )
+
+    def _advance(self, first: NodeOrbits, impulses: Impulses, until: float) -> NodeOrbits:
+        parts, used, size = [first], 0, _BLOCK
+        while (start := parts[-1][-1:]).times[0] <= until and size:
+            period = math.tau * math.sqrt(start.semi_major_axis[0] ** 3 / self._environment.gravity.mu)
+            block = self._block(start, impulses, used, min(size, int((until - start.times[0]) / period) + 3))
+            if block is None:
+                size //= 2  # the orbit changes too fast for so long a block; in the end it has re-entered
+            else:
+                parts.append(block[0][1:])
+                used, size = block[1], min(2 * size, _BLOCK)
+        return NodeOrbits.join(parts)
+
+    def _block(self, first: NodeOrbits, impulses: Impulses, used: int, count: int) -> tuple[NodeOrbits, int] | None:
+        """`count` revolutions by successive approximation, and the impulses used by their end."""
+        nodes = self._accumulate(first, np.zeros((count, len(Change))))
+        basis = slow = None
+        for _ in range(8):
+            if basis is None or not _close(basis, nodes, _STALE_HEIGHT, _STALE_TIME):
+                mass = impulses.mass_at(nodes.times[:-1])
+                basis, slow = nodes, slow_changes(self._environment, self._situation.spacecraft, nodes, mass)
+            rows = slice(used, max(int(np.searchsorted(impulses.times, nodes.times[-1])), used))
+            tesseral = self.gravity.at(nodes[:-1].longitude(self._environment.earth))
+            with np.errstate(invalid="ignore"):
+                previous, nodes = nodes, self._accumulate(first, slow + tesseral + self._burns(nodes, impulses, rows))
+            perigee = nodes.semi_major_axis * (1 - np.abs(nodes.eccentricity))
+            if not (np.all(perigee > _LOWEST_ORBIT) and np.all(np.diff(nodes.times) > 0)):
+                return None
+            if _close(previous, nodes, 1.0, 0.05):
+                return nodes, rows.stop
+        return None
+
+    def _accumulate(self, first: NodeOrbits, changes: Array) -> NodeOrbits:
+        a = first.semi_major_axis + running_total(changes[:, Change.A])
+        inclination = first.inclination + running_total(changes[:, Change.I])
+        mean_a, mean_i = a[:-1] + changes[:, Change.MEAN_A], inclination[:-1] + changes[:, Change.MEAN_I]
+        rates = secular_rates(self._environment.gravity, mean_a, mean_i, np.abs(first.eccentricity))
+        node_rate, perigee_rate, latitude_rate = rates
+        turned = running_total(math.tau * perigee_rate / latitude_rate)
+        pushes = (changes[:, Change.EX] + 1j * changes[:, Change.EY]) * np.exp(-0.5j * (turned[:-1] + turned[1:]))
+        eccentricity = (first.eccentricity + running_total(pushes)) * np.exp(1j * turned)
+        nodes = NodeOrbits(first.times, a, eccentricity, inclination, first.raan)
+        period = (math.tau + np.diff(nodes.mean_phase()) - changes[:, Change.PHASE]) / latitude_rate + self._period_bias
+        raan_steps = node_rate * period + changes[:, Change.RAAN] + self._raan_bias
+        return replace(nodes, times=first.times + running_total(period), raan=first.raan + running_total(raan_steps))
+
+    def _burns(self, nodes: NodeOrbits, impulses: Impulses, rows: slice) -> Array:
+        changes, times = np.zeros((len(nodes) - 1, len(Change))), impulses.times[rows]
+        if not times.size:
+            return changes
+        field = self._environment.gravity
+        revolution = np.maximum(np.searchsorted(nodes.times, times, side="right") - 1, 0)
+        orbit = nodes[revolution]
+        a, inclination = orbit.semi_major_axis, orbit.inclination
+        u = math.tau * (times - orbit.times) / np.diff(nodes.times)[revolution]
+        position, velocity = orbit.cartesian(self._environment, times)
+        delta_v = impulses.vectors(rows, position, velocity)
+        each = gauss(field.mu, a, inclination, u, rotate(frame_axes("RTN", position, velocity), delta_v))
+        # The semi-major axis sets the drift, so it comes from the energy in full, J2's share included.
+        energy = dot(delta_v, velocity + delta_v / 2)
+        bulge = flattening_term(field, a)
+        d_a = 2 * a**2 / field.mu * energy / (1 + 3 * bulge * (1 - 1.5 * np.sin(inclination) ** 2))
+        d_a = d_a / (1 - d_a / a) - 1.5 * bulge * a * np.sin(2 * inclination) * each[:, Change.I]
+        each[:, Change.A], each[:, Change.MEAN_A] = d_a, d_a * (1 - u / math.tau)
+        np.add.at(changes, revolution, each)
+        return changes
+
+
+def _close(one: NodeOrbits, other: NodeOrbits, height: float, time: float) -> bool:
+    # Averaged, since the tesseral terms move the semi-major axis by tens of metres without changing the drag.
+    lift = abs(np.mean(one.semi_major_axis - other.semi_major_axis))
+    swing = np.abs(one.eccentricity - other.eccentricity).max() * EARTH_RADIUS
+    return bool(lift < height and swing < 10 * height and np.abs(one.times - other.times).max() < time)

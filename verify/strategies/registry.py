@@ -1,0 +1,128 @@
+"""Turns the `kind` of a `[[strategies]]` table into a strategy: built in, an entry point, or `module:Class`."""
+
+import importlib
+import importlib.machinery
+import inspect
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib.metadata import entry_points
+from pathlib import Path
+from typing import Any
+
+from propagators import InputError
+from propagators.errors import located
+from verify.case.schema import Case, StrategyTable
+from verify.case.section import Section, suggestion
+from verify.strategies.ground_track import GroundTrackStrategy
+from verify.strategies.seam import Plan, Situation, Strategy
+
+ENTRY_POINT_GROUP = "orbit_verify.strategies"
+
+BUILT_IN: dict[str, type[Any]] = {
+    "ground-track": GroundTrackStrategy,
+}
+
+
+@dataclass(frozen=True)
+class LoadedStrategy:
+    key: str  # where it stands in the case
+    table: dict[str, Any]  # with defaults filled in
+    strategy: Strategy
+    source: Path | None  # of the user's own code
+
+    @property
+    def kind(self) -> str:
+        return str(self.table["kind"])
+
+    @property
+    def built_in(self) -> bool:
+        return self.kind in BUILT_IN
+
+    def plan(self, situation: Situation) -> Plan:
+        with located(f"{self.key} ({self.kind})"):
+            if self.built_in:
+                return self.strategy.plan(situation)
+            with _users_code(f"planning at {situation.epoch.iso(0)}"):
+                plan = self.strategy.plan(situation)
+            return plan
+
+
+def load_strategies(case: Case) -> list[LoadedStrategy]:
+    folder = case.path.parent if case.path else Path.cwd()
+    return [_load(f"strategies[{index}]", table, folder) for index, table in enumerate(case.strategies)]
+
+
+def _load(key: str, table: StrategyTable, folder: Path) -> LoadedStrategy:
+    options = dict(table.model_extra or {})
+    if table.kind in BUILT_IN:
+        strategy = BUILT_IN[table.kind].read(options, key, folder)
+        assert isinstance(strategy, Section)
+        filled = {"kind": table.kind} | strategy.model_dump(mode="json", exclude_none=True)
+        return LoadedStrategy(key, filled, strategy, None)  # type: ignore[arg-type]
+    with located(f"{key}.kind"), _users_code(f"loading {table.kind}"):
+        factory = _find(table.kind, folder)
+    with located(f"{key} ({table.kind})"), _users_code("creating it from the table's keys"):
+        strategy = factory(**options)
+        if not callable(getattr(strategy, "plan", None)):
+            raise InputError("it has no method plan(situation). Add one that returns a verify.Plan.")
+    source = getattr(getattr(inspect.unwrap(strategy.plan), "__code__", None), "co_filename", "")
+    return LoadedStrategy(
+        key, table.model_dump(mode="json"), strategy, Path(source) if Path(source).is_file() else None
+    )
+
+
+def _find(kind: str, folder: Path) -> Any:
+    module, colon, name = kind.partition(":")
+    if colon:
+        try:
+            return getattr(_import(module, folder), name)
+        except ModuleNotFoundError as error:
+            raise InputError(f"{error}. Put the module beside the case file, or install it.") from None
+    installed = entry_points(group=ENTRY_POINT_GROUP)
+    if kind in installed.names:
+        return installed[kind].load()
+    hint = suggestion(kind, [*BUILT_IN, *sorted(installed.names)])
+    raise InputError(f'{kind!r} is not a known strategy. {hint} Name a class of your own as "module:Class".')
+
+
+def _import(module: str, folder: Path) -> Any:
+    """Import from beside the case if the module is there, and forget it: another case may use the same name."""
+    importlib.invalidate_caches()
+    top = module.partition(".")[0]
+    if importlib.machinery.PathFinder.find_spec(top, [str(folder)]) is None:
+        return importlib.import_module(module)
+    hidden = {name: sys.modules.pop(name) for name in list(sys.modules) if name.partition(".")[0] == top}
+    before = set(sys.modules)
+    sys.path.insert(0, str(folder))
+    try:
+        return importlib.import_module(module)
+    finally:
+        sys.path.remove(str(folder))
+        for name in set(sys.modules) - before:
+            first = name.partition(".")[0]
+            if importlib.machinery.PathFinder.find_spec(first, [str(folder)]) is not None:
+                del sys.modules[name]
+        sys.modules.update(hidden)
+
+
+@contextmanager
+def _users_code(doing: str) -> Iterator[None]:
+    """A fault in the user's class is bad input. Even `sys.exit(0)` there must not look like a pass."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (Exception, SystemExit) as error:
+        frames = [f for f in traceback.extract_tb(error.__traceback__) if Path(f.filename).is_file()]
+        own = [
+            f
+            for f in frames
+            if f.filename != __file__ and "importlib" not in f.filename and "contextlib" not in f.filename
+        ]
+        place = f" ({own[0].filename}, line {own[0].lineno})" if own else ""
+        raise InputError(
+            f"{doing} raised {type(error).__name__}: {error}{place}. Correct the class or its keys."
+        ) from error

@@ -1,0 +1,47 @@
+"""What a strategy is told, and what it answers."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from propagators import Burn, Epoch, Spacecraft, State, States
+from propagators.environment import Environment
+from verify.case.prediction import Prediction
+from verify.case.schema import Case
+
+
+@dataclass(frozen=True, eq=False)
+class Situation:
+    """What an operator knows at `state.epoch`."""
+
+    case: Case
+    state: State
+    spacecraft: Spacecraft
+    nodes: States  # past ascending nodes, from a few days before the run; none in GEO
+    past_burns: tuple[Burn, ...]
+    committed_burns: tuple[Burn, ...]  # planned already, by anyone, and still to come
+    environment: Environment  # forces and data, without observations later than now
+
+    @property
+    def epoch(self) -> Epoch:
+        return self.state.epoch
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A strategy's answer. Its burns will be flown: a later plan can add to them but not withdraw them.
+
+    Quantities that `prediction` leaves out are predicted by the built-in models. Without `replan_at` the plan holds
+    to the end of the run. `figures` are design figures for the report, with the unit in each name.
+    """
+
+    burns: Sequence[Burn] = ()
+    prediction: Prediction | None = None
+    replan_at: Epoch | None = None
+    figures: Mapping[str, Any] = field(default_factory=dict)
+
+
+class Strategy(Protocol):
+    """A pure function from a situation to a plan. The other keys of its table are its constructor's arguments."""
+
+    def plan(self, situation: Situation) -> Plan: ...
