@@ -56,7 +56,8 @@ class Burn:
     """A planned burn: `delta_v` in m/s on the axes of `frame`, with its centroid at `epoch`.
 
     The `planned_*` fields state what it is meant to do: the change of semi-major axis in m, the length of the change
-    of the eccentricity vector, and the change of inclination in rad.
+    of the eccentricity vector, and the change of inclination in rad. `label` says what it is for; a strategy's burns
+    get its kind unless they have one.
     """
 
     epoch: Epoch
@@ -65,6 +66,7 @@ class Burn:
     planned_delta_a: float | None = None
     planned_delta_e: float | None = None
     planned_delta_i: float | None = None
+    label: str = ""
 
     def __post_init__(self) -> None:
         if not isinstance(self.epoch, Epoch):

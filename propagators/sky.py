@@ -1,6 +1,7 @@
 """The celestial pole, the Sun and the Moon from ERFA's series, independent of any engine's ephemeris."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import erfa
 import numpy as np
@@ -10,18 +11,27 @@ from propagators.arrays import Array, stack
 from propagators.constants import ASTRONOMICAL_UNIT, DAY
 from propagators.epoch import J2000_JD, TT_MINUS_TAI
 
+_PAGE = 32
+
 
 def terrestrial_days(times: ArrayLike) -> Array:
     """Days of TT since J2000."""
     return (np.asarray(times) + TT_MINUS_TAI) / DAY
 
 
+@lru_cache(maxsize=8192)
+def _page(series: Callable[[Array], Array], step_days: float, page: int) -> Array:
+    """Consecutive grid values, with the neighbours that a cubic needs. Planning asks for the same days many times."""
+    return series((page * _PAGE + np.arange(-1, _PAGE + 2)) * step_days)
+
+
 def _interpolated(series: Callable[[Array], Array], times: ArrayLike, step_days: float) -> Array:
     """A costly series, evaluated on a fixed grid and interpolated by cubics."""
     steps = terrestrial_days(times) / step_days
-    below = np.floor(steps)
-    grid = np.unique(np.unique(below)[:, None] + np.arange(-1, 3))
-    values, row = series(grid * step_days), np.searchsorted(grid, below)
+    below = np.floor(steps).astype(int)
+    pages = np.unique(below // _PAGE)
+    values = np.array([_page(series, step_days, page) for page in pages.tolist()]).reshape(-1, 3)
+    row = np.searchsorted(pages, below // _PAGE) * (_PAGE + 3) + below % _PAGE + 1
     x = (steps - below)[..., None]
     return (
         -x * (x - 1) * (x - 2) / 6 * values[row - 1]
@@ -31,17 +41,29 @@ def _interpolated(series: Callable[[Array], Array], times: ArrayLike, step_days:
     )
 
 
+def _pole_series(days: Array) -> Array:
+    return stack(*erfa.xys06a(J2000_JD, days))
+
+
+def _sun_series(days: Array) -> Array:
+    # The bare ufunc does not warn after 2100, where the series degrades only slowly.
+    return -erfa.ufunc.epv00(J2000_JD, days)[0]["p"]
+
+
+def _moon_series(days: Array) -> Array:
+    return erfa.moon98(J2000_JD, days)["p"]
+
+
 def celestial_pole(times: ArrayLike) -> Array:
     """X, Y and s of the IAU 2006/2000A precession and nutation, in rad."""
-    return _interpolated(lambda days: stack(*erfa.xys06a(J2000_JD, days)), times, 1.0)
+    return _interpolated(_pole_series, times, 1.0)
 
 
 def sun_position(times: ArrayLike) -> Array:
     """Geometric position in GCRF, in m."""
-    # The bare ufunc does not warn after 2100, where the series degrades only slowly.
-    return _interpolated(lambda days: -erfa.ufunc.epv00(J2000_JD, days)[0]["p"], times, 2.0) * ASTRONOMICAL_UNIT
+    return _interpolated(_sun_series, times, 2.0) * ASTRONOMICAL_UNIT
 
 
 def moon_position(times: ArrayLike) -> Array:
     """Geometric position in GCRF, in m, good to about 20 arcseconds."""
-    return _interpolated(lambda days: erfa.moon98(J2000_JD, days)["p"], times, 0.5) * ASTRONOMICAL_UNIT
+    return _interpolated(_moon_series, times, 0.5) * ASTRONOMICAL_UNIT

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from verify.api import plan, propagate, run
     from verify.case.loading import load_case
     from verify.case.prediction import Prediction
+    from verify.case.promise import Arrival, Promise
     from verify.case.schema import Case
     from verify.comparators.check import Check
     from verify.flight.result import Result
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from verify.strategies.seam import Plan, Situation
 
 __all__ = [
+    "Arrival",
     "Burn",
     "Case",
     "Check",
@@ -28,6 +30,7 @@ __all__ = [
     "InputError",
     "Plan",
     "Prediction",
+    "Promise",
     "Result",
     "Situation",
     "load_case",
@@ -42,6 +45,7 @@ _HOMES = {
     "verify.api": ("plan", "propagate", "run"),
     "verify.case.loading": ("load_case",),
     "verify.case.prediction": ("Prediction",),
+    "verify.case.promise": ("Arrival", "Promise"),
     "verify.case.schema": ("Case",),
     "verify.comparators.check": ("Check",),
     "verify.flight.result": ("Result",),

@@ -11,14 +11,18 @@ from pydantic import Field, field_validator, model_validator
 from propagators import Epoch, InputError
 from propagators.arrays import Array, running_total, wrap
 from propagators.constants import DAY, EARTH_RADIUS
-from verify.case.section import Longitude, Positive, Section, Whole
+from verify.case.section import EpochValue, Longitude, Positive, Section, Whole
+
+
+def _first_row(times: Array, start: Epoch) -> int:
+    return min(int(np.searchsorted(times, start.seconds - 1e-3)), len(times) - 1)
 
 
 def _anchored(times: Array, offsets: Array, start: Epoch, period: float) -> Array:
     """Shifted by whole periods so that the first entry from `start` on is nearest to zero."""
     if not len(times):
         return np.empty(0)
-    anchor = offsets[min(int(np.searchsorted(times, start.seconds - 1e-3)), len(times) - 1)]
+    anchor = offsets[_first_row(times, start)]
     return offsets - anchor + wrap(anchor, period)
 
 
@@ -28,6 +32,7 @@ class GroundTrackBox(Section):
     repeat_revolutions: Annotated[Whole, Field(gt=0, le=100_000)]
     repeat_days: Annotated[Whole, Field(gt=0)]
     reference_longitude_deg: Longitude
+    reference_epoch: EpochValue | None = None  # names one place in the pattern: when that node is crossed
     half_width_km: Positive
     tolerance_km: Positive | None = None
 
@@ -51,16 +56,24 @@ class GroundTrackBox(Section):
         """Longitude between neighbouring tracks, in rad."""
         return math.tau / self.repeat_revolutions
 
-    def errors(self, times: Array, longitudes: Array, start: Epoch) -> Array:
+    def errors(self, times: Array, longitudes: Array, start: Epoch, tracks: int = 0) -> Array:
         """Equatorial distance in m, east positive, of each node from its own reference node.
 
         The first node from `start` on takes the nearest track. The others follow from it revolution by revolution,
-        so a lost track is never taken for its neighbour.
+        so a lost track is never taken for its neighbour. With `reference_epoch` it takes the named track instead.
+        An acquisition moves the reference by a number of `tracks` to the east.
         """
         share = self.repeat_days / self.repeat_revolutions
         revolutions = running_total(np.maximum(np.round(np.diff(times) / (share * DAY)), 1))
         offsets = np.unwrap(longitudes - math.radians(self.reference_longitude_deg) + math.tau * share * revolutions)
-        return _anchored(times, offsets, start, self.spacing) * EARTH_RADIUS
+        period = self.spacing
+        if self.reference_epoch and len(times):
+            row = _first_row(times, start)
+            due = (times[row] - self.reference_epoch.seconds) / (share * DAY)
+            # Whole revolutions ahead of the named place or behind it are that place again.
+            offsets, period = offsets + math.tau * share * (round(due) - revolutions[row]), math.tau * share
+            offsets -= offsets[row] - wrap(offsets[row])
+        return (_anchored(times, offsets, start, period) - tracks * self.spacing) * EARTH_RADIUS
 
 
 class LocalTimeBox(Section):
@@ -116,3 +129,16 @@ class BurnEffects(Section):
     """Judge each burn's change of a, e and i against the planned one."""
 
     tolerance_percent: Positive
+
+
+class Promises(Section):
+    """Judge what the strategies promise besides the box."""
+
+    cycle_tolerance_percent: Positive | None = None
+    budget_tolerance_percent: Positive | None = None
+
+    @model_validator(mode="after")
+    def _has_a_limit(self) -> Self:
+        if not (self.cycle_tolerance_percent or self.budget_tolerance_percent):
+            raise InputError("it sets no limit. Add cycle_tolerance_percent or budget_tolerance_percent.")
+        return self

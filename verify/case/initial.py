@@ -11,12 +11,12 @@ from propagators.arrays import Array
 from propagators.constants import EARTH_MU, EARTH_RADIUS, EARTH_ROTATION_RATE, FARTHEST_APOGEE, REENTRY_ALTITUDE
 from propagators.earth import Frame
 from propagators.elements import Keplerian, apsides
-from verify.case.section import EpochValue, Number, Positive, Section, Switch, Vector
+from verify.case.section import EccentricityVector, EpochValue, Number, Positive, Section, Switch, Vector
 
 _CARTESIAN = ("position_km", "velocity_km_s")
 _ELEMENTS = ("semi_major_axis_km", "eccentricity", "inclination_deg", "raan_deg", "argument_of_perigee_deg")
 _ANOMALIES = ("mean_anomaly_deg", "true_anomaly_deg")
-_OFFSETS = ("ground_track_offset_km", "semi_major_axis_offset_m")
+LEO_OFFSETS = ("ground_track_offset_km", "inclination_offset_deg", "local_time_offset_s", "eccentricity_offset")
 _WHY = {
     "frame": "Name the frame: EME2000, GCRF, ITRF, TOD or TEME.",
     "elements": 'Say whether they are "mean" or "osculating": in a low orbit the two differ by about 9 km.',
@@ -42,6 +42,9 @@ class Initial(Section):
     on_reference: Switch = False
     ground_track_offset_km: Number | None = None
     semi_major_axis_offset_m: Annotated[Number, Field(ge=-1e5, le=1e5)] | None = None
+    inclination_offset_deg: Annotated[Number, Field(ge=-5, le=5)] | None = None
+    local_time_offset_s: Annotated[Number, Field(ge=-43200, le=43200)] | None = None
+    eccentricity_offset: EccentricityVector | None = None
 
     @model_validator(mode="after")
     def _one_whole_form(self) -> Self:
@@ -49,7 +52,11 @@ class Initial(Section):
         needed: tuple[str, ...]
         optional: tuple[str, ...] = ()
         if self.on_reference:
-            form, needed, optional = "on_reference = true", (), (*_OFFSETS, "inclination_deg")
+            form, needed, optional = (
+                "on_reference = true",
+                (),
+                (*LEO_OFFSETS, "semi_major_axis_offset_m", "inclination_deg"),
+            )
         elif given & set(_CARTESIAN):
             form, needed = "a Cartesian state", ("frame", *_CARTESIAN)
         elif given & {"elements", *_ELEMENTS, *_ANOMALIES}:
@@ -95,7 +102,7 @@ class Initial(Section):
         if not EARTH_RADIUS + REENTRY_ALTITUDE < radius < FARTHEST_APOGEE:
             raise InputError(
                 f"initial.{key} puts the spacecraft {radius / 1e3:.6g} km from the Earth's centre. Give it in km, "
-                f"not metres, and from the centre, not the surface; the altitude must exceed {REENTRY_ALTITUDE / 1e3:g} km."
+                f"not metres, and from the centre; the altitude must exceed {REENTRY_ALTITUDE / 1e3:g} km."
             )
         circular = math.sqrt(EARTH_MU / radius)
         if not 0.05 < speed / circular < math.sqrt(2) or apsides(state)[1] > FARTHEST_APOGEE:

@@ -11,8 +11,10 @@ from propagators.burns import burn_frame
 from propagators.constants import DAY, EARTH_RADIUS
 from propagators.elements import apsides, is_geosynchronous
 from propagators.forces import DragModel
-from verify.case.boxes import BurnEffects, GeoBox, GroundTrackBox, LocalTimeBox
-from verify.case.initial import Initial
+from verify.case.boxes import BurnEffects, GeoBox, GroundTrackBox, LocalTimeBox, Promises
+from verify.case.execution import ErrorsTable
+from verify.case.initial import LEO_OFFSETS, Initial
+from verify.case.operations import Operations
 from verify.case.section import EpochValue, ExistingFile, NonNegative, Number, Positive, Section, Switch, Vector, Whole
 
 CASE_FORMAT = 1
@@ -87,11 +89,12 @@ class BurnTable(Section):
     planned_delta_a_m: Number | None = None
     planned_delta_e: NonNegative | None = None
     planned_delta_i_deg: Number | None = None
+    label: str = ""
 
     def build(self) -> Burn:
         x, y, z = self.delta_v_m_s
         tilt = None if self.planned_delta_i_deg is None else math.radians(self.planned_delta_i_deg)
-        return Burn(self.epoch, self.frame, (x, y, z), self.planned_delta_a_m, self.planned_delta_e, tilt)
+        return Burn(self.epoch, self.frame, (x, y, z), self.planned_delta_a_m, self.planned_delta_e, tilt, self.label)
 
 
 class StrategyTable(Section):
@@ -100,6 +103,7 @@ class StrategyTable(Section):
     model_config = ConfigDict(extra="allow")
 
     kind: str
+    after_arrival: Switch = False  # wait until an acquisition has reached its orbit
 
 
 class PlanningTable(Section):
@@ -123,6 +127,7 @@ class Case(Section):
     burn_model: BurnModel = "impulsive"
     expect: Literal["pass", "fail"] = "pass"
     output_step_s: Annotated[Number, Field(ge=0.01)] | None = None
+    boxes_apply_from: Literal["start", "arrival"] = "start"
     burns_file: ExistingFile | None = None
     prediction_file: ExistingFile | None = None
 
@@ -131,6 +136,8 @@ class Case(Section):
     forces: ForcesTable = ForcesTable()
     integrator: IntegratorTable = IntegratorTable()
     planning: PlanningTable = PlanningTable()
+    errors: ErrorsTable = ErrorsTable()
+    operations: Operations = Operations()
     burns: tuple[BurnTable, ...] = ()
     strategies: tuple[StrategyTable, ...] = ()
 
@@ -138,6 +145,7 @@ class Case(Section):
     local_time: LocalTimeBox | None = None
     geo_box: GeoBox | None = None
     burn_effects: BurnEffects | None = None
+    promises: Promises | None = None
 
     _path: Path | None = PrivateAttr(None)
 
@@ -180,6 +188,10 @@ class Case(Section):
         high = self.is_geo if self.initial.on_reference else apsides(self.initial.rough_state())[0] > _HIGH_PERIGEE
         return self.forces.build(high)
 
+    def true_spacecraft(self) -> Spacecraft:
+        """As it is flown, with the errors that no strategy knows of."""
+        return self.errors.spacecraft(self.spacecraft.build())
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         self._require_fitting_boxes()
@@ -217,7 +229,7 @@ class Case(Section):
     def _require_a_reference(self) -> None:
         initial, track = self.initial, self.ground_track
         if self.geo_box:
-            for key in ("ground_track_offset_km", "inclination_deg"):
+            for key in (*LEO_OFFSETS, "inclination_deg"):
                 if getattr(initial, key) is not None:
                     raise InputError(f"initial.{key} does not apply to a geostationary slot. Remove it.")
         elif track is None:

@@ -51,6 +51,7 @@ Longitude = Annotated[Number, Field(ge=-360, le=360)]
 Whole = Annotated[int, Field(strict=True)]
 Switch = Annotated[bool, Field(strict=True)]
 Vector = Annotated[list[Number], Field(min_length=3, max_length=3)]
+EccentricityVector = Annotated[list[Annotated[Number, Field(ge=-0.02, le=0.02)]], Field(min_length=2, max_length=2)]
 EpochValue = Annotated[Epoch, PlainValidator(_epoch), PlainSerializer(str)]
 ExistingFile = Annotated[Path, AfterValidator(_existing_file)]
 
@@ -99,8 +100,8 @@ def _describe(details: ErrorDetails, prefix: str) -> list[str]:
     wanted = {
         "model_type": f"It should be a table, such as [{key}]",
         "tuple_type": f"It should be a list of tables, each under [[{key}]]",
-        "too_short": "It should have three components",
-        "too_long": "It should have three components",
+        "too_short": f"It should have at least {context.get('min_length')} entries",
+        "too_long": f"It should have at most {context.get('max_length')} entries",
         "float_type": "It should be a number, without quotes or unit",
         "int_type": "It should be a whole number, without quotes",
         "bool_type": "It should be true or false, without quotes",

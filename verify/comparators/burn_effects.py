@@ -18,7 +18,7 @@ _ELEMENTS = ("delta_a", "delta_e", "delta_i")
 
 @dataclass(frozen=True, eq=False)
 class BurnEffect:
-    """Each array holds the change of a in m, the length of the change of the eccentricity vector, and that of i in rad."""
+    """Each array holds the change of a in m, the distance the eccentricity vector moves, and that of i in rad."""
 
     flown: FlownBurn
     planned: Array

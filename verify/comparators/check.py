@@ -1,6 +1,6 @@
 """A check, and the two questions asked of every quantity: containment and agreement."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -21,11 +21,14 @@ class Check:
     worst_epoch: Epoch | None = None
     first_violation_epoch: Epoch | None = None
     message: str = ""
+    limit_is_minimum: bool = False  # then `value` is the lowest one
 
     @property
     def margin(self) -> float | None:
         """What is left of the limit; negative when it is broken."""
-        return None if self.value is None else self.limit - self.value
+        if self.value is None:
+            return None
+        return self.value - self.limit if self.limit_is_minimum else self.limit - self.value
 
     def to_dict(self) -> dict[str, Any]:
         fields = vars(self) | {"margin": self.margin}
@@ -62,21 +65,25 @@ class Comparison:
     tolerance: float | None
     source: str  # says who predicted it
     continuous: bool = False  # rather than known at nodes only
+    applies_from: float = -np.inf  # the time from which the box holds
 
     def checks(self) -> list[Check]:
         checks = []
         if self.half_width is not None:
-            checks.append(self._check("containment", self.flown, self.half_width, ""))
+            checks.append(self._check("containment", self.flown, self.half_width, "", self.applies_from))
         if self.tolerance is not None:
             note = f"{self._gap('prediction', self.predicted)} {self.source}".strip()
             checks.append(self._check("agreement", self.flown - self.predicted, self.tolerance, note))
         return checks
 
-    def _check(self, question: str, values: Array, limit: float, note: str) -> Check:
-        check = judge(f"{self.quantity}.{question}", self.times, values, limit, self.unit, self.continuous)
+    def _check(self, question: str, values: Array, limit: float, note: str, since: float = -np.inf) -> Check:
+        rows = self.times >= since
+        check = judge(f"{self.quantity}.{question}", self.times[rows], values[rows], limit, self.unit, self.continuous)
         if not self.times.size:
             note = "No ascending node falls within the run, so there is nothing to judge. Raise duration_days."
-        return Check(**vars(check) | {"message": self._gap("flown history", self.flown) or note})
+        elif not rows.any():
+            note = "The box applies from the arrival, and the run ends before it. Raise duration_days."
+        return replace(check, message=self._gap("flown history", self.flown) or note)
 
     def _gap(self, what: str, values: Array) -> str:
         missing = self.times[np.isnan(values)]

@@ -10,12 +10,14 @@ from verify.comparators.check import Comparison
 _NODE_SLACK = 120.0
 
 
-def compare_nodes(case: Case, nodes: States, earth: Earth, predictions: PredictionLog) -> list[Comparison]:
+def compare_nodes(
+    case: Case, nodes: States, earth: Earth, predictions: PredictionLog, tracks: int = 0
+) -> list[Comparison]:
     times = nodes.times
     longitudes = earth.longitude_latitude(times, nodes.position)[0]
     measured = []
     if track := case.ground_track:
-        errors = track.errors(times, longitudes, case.start) / 1e3
+        errors = track.errors(times, longitudes, case.start, tracks) / 1e3
         measured.append(("ground_track", "km", errors, track.half_width_km, track.tolerance_km))
     if local := case.local_time:
         errors = local.errors(times, earth.mean_local_time(times, longitudes), case.start)

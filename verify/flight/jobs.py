@@ -1,5 +1,8 @@
 """Runs a case from set-up to result."""
 
+import math
+from dataclasses import replace
+
 from propagators import InputError, Trajectory
 from propagators.propagator import Progress
 from verify.case.schema import Case
@@ -7,9 +10,13 @@ from verify.comparators.burn_effects import BurnEffect, check_effects
 from verify.comparators.check import Comparison
 from verify.comparators.geo_box import compare_geo
 from verify.comparators.nodes import compare_nodes
+from verify.comparators.operations import check_operations
+from verify.comparators.promises import budget_figures, check_promises
 from verify.comparators.survival import cut_short, survival_checks
 from verify.flight import tables
-from verify.flight.loop import Logbook, Pilot, boxed_quantities, fly
+from verify.flight.forecasting import boxed_quantities
+from verify.flight.logbook import Logbook
+from verify.flight.loop import Pilot, fly
 from verify.flight.on_reference import reference_orbit
 from verify.flight.provenance import provenance
 from verify.flight.rehearsal import rehearse
@@ -18,7 +25,7 @@ from verify.flight.setup import Setup
 
 
 def require_something_to_check(case: Case) -> None:
-    if not boxed_quantities(case) and not case.burn_effects:
+    if not boxed_quantities(case) and not case.burn_effects and not case.promises:
         raise InputError(
             "there is nothing to check. Add [ground_track], [local_time], [geo_box] or [burn_effects], "
             "or use `propagate` to fly without a verdict."
@@ -28,7 +35,7 @@ def require_something_to_check(case: Case) -> None:
 def perform(job: Job, setup: Setup, progress: Progress | None = None) -> Result:
     # Taken first, so that the checksums are of the files as they were read.
     origin = provenance(setup)
-    pilot = Pilot(setup)
+    pilot = Pilot(setup, with_errors=job != "plan")
     if job == "plan":
         rehearse(pilot, progress)
     else:
@@ -39,8 +46,14 @@ def perform(job: Job, setup: Setup, progress: Progress | None = None) -> Result:
 def _compare(setup: Setup, trajectory: Trajectory, log: Logbook) -> list[Comparison]:
     case, earth = setup.case, setup.environment.earth
     if case.geo_box:
-        return compare_geo(case.geo_box, trajectory.samples, earth, log.predictions)
-    return compare_nodes(case, trajectory.nodes, earth, log.predictions)
+        comparisons = compare_geo(case.geo_box, trajectory.samples, earth, log.predictions)
+    else:
+        tracks = log.arrival.tracks if log.arrival else 0
+        comparisons = compare_nodes(case, trajectory.nodes, earth, log.predictions, tracks)
+    if case.boxes_apply_from == "start":
+        return comparisons
+    arrival = log.arrival.epoch.seconds if log.arrival else math.inf
+    return [replace(comparison, applies_from=arrival) for comparison in comparisons]
 
 
 def _gather(job: Job, setup: Setup, log: Logbook, origin: dict[str, object]) -> Result:
@@ -52,10 +65,14 @@ def _gather(job: Job, setup: Setup, log: Logbook, origin: dict[str, object]) -> 
     if job == "run":
         checks = [check for comparison in comparisons for check in comparison.checks()]
         checks += check_effects(effects, case.burn_effects.tolerance_percent) if case.burn_effects else []
+        checks += check_promises(case.promises, log.accounts(), trajectory, case.end) if case.promises else []
+        checks += check_operations(case.operations, trajectory.burns)
         checks = cut_short(checks, trajectory) + survival
     else:
         checks = [check for check in survival if not check.passed]
-    figures = dict[str, object](log.figures)
+    figures = dict[str, object](log.figures())
+    if budgets := budget_figures(log.accounts(), trajectory):
+        figures["budget"] = budgets
     if case.initial.on_reference and case.ground_track:
         figures = {"reference_orbit": reference_orbit(case, environment).figures()} | figures
     return Result(

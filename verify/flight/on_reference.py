@@ -37,6 +37,7 @@ def on_repeat_orbit(case: Case, environment: Environment, gravity_engine: Propag
     assert case.ground_track
     orbit, earth, spacecraft = reference_orbit(case, environment), environment.earth, case.spacecraft.build()
     offset = (case.initial.ground_track_offset_km or 0.0) * 1e3 / EARTH_RADIUS
+    any_track = case.ground_track.model_copy(update={"reference_epoch": None})
     frozen = 1j * orbit.frozen_eccentricity()
     time, longitude = _first_node(case, environment, offset)
     elements = time, orbit.semi_major_axis, frozen, orbit.inclination, longitude + earth.rotation_angle(time)
@@ -54,9 +55,15 @@ def on_repeat_orbit(case: Case, environment: Environment, gravity_engine: Propag
         nodes = flown.nodes[flown.nodes.times > start.epoch.seconds + orbit.period / 2]
         seen = NodeOrbits.observed(environment, nodes)
         longitudes = earth.longitude_latitude(nodes.times, nodes.position)[0]
-        errors = case.ground_track.errors(nodes.times, longitudes - offset, start.epoch) / EARTH_RADIUS
+        errors = any_track.errors(nodes.times, longitudes - offset, start.epoch) / EARTH_RADIUS
         node = _corrected(case, orbit, node, seen, errors, frozen)
-    node = replace(node, semi_major_axis=node.semi_major_axis + (case.initial.semi_major_axis_offset_m or 0.0))
+    initial = case.initial
+    node = replace(
+        node,
+        semi_major_axis=node.semi_major_axis + (initial.semi_major_axis_offset_m or 0.0),
+        eccentricity=node.eccentricity + complex(*initial.eccentricity_offset or ()),
+        inclination=node.inclination + math.radians(initial.inclination_offset_deg or 0.0),
+    )
     return gravity_engine.propagate([Leg(state_of(node), case.start, spacecraft, find_nodes=False)])[0].final
 
 
@@ -67,6 +74,7 @@ def _first_node(case: Case, environment: Environment, offset: float) -> tuple[fl
     if case.local_time is None:
         return time, longitude
     late = float(environment.earth.mean_local_time(time, longitude)) - case.local_time.ascending_reference
+    late -= case.initial.local_time_offset_s or 0.0
     tracks, remainder = divmod(late, DAY / case.ground_track.repeat_revolutions)
     return time - remainder, longitude - tracks * case.ground_track.spacing
 

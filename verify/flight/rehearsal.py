@@ -21,7 +21,7 @@ def rehearse(pilot: Pilot, progress: Progress | None = None) -> None:
     """Take the pilot through its case as if every prediction came true."""
     while leg := pilot.next_leg():
         situation = pilot.situation()
-        pilot.record(leg, (_in_geo if situation.case.is_geo else _in_leo)(situation, leg))
+        pilot.record((_in_geo if situation.case.is_geo else _in_leo)(situation, leg))
         if progress:
             progress(leg.end)
 

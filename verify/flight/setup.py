@@ -34,7 +34,7 @@ class Setup:
         require_within(schedule(burns, case.spacecraft.build(), case.spacecraft.mass_kg, finite), case.start, case.end)
         prediction = read_prediction(case.prediction_file, case.start) if case.prediction_file else None
         strategies = load_strategies(case)
-        environment = Environment.load(case.force_model, case.start, case.end, Catalog.open(data and os.fspath(data)))
+        environment = Environment.load(case.force_model, case.start, case.end, Catalog.open(os.fspath(data or "")))
         return cls(case, environment, burns, prediction, strategies)
 
     @cached_property

@@ -24,5 +24,5 @@ def stated_start(case: Case, environment: Environment) -> State:
 
 def past_nodes(case: Case, start: State, engine: Propagator) -> States:
     """The crossings that an operator would have tracked, made by flying the start backward."""
-    (flown,) = engine.propagate([Leg(start, start.epoch + -HISTORY, case.spacecraft.build())])
+    (flown,) = engine.propagate([Leg(start, start.epoch + -HISTORY, case.true_spacecraft())])
     return flown.nodes

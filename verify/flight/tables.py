@@ -30,7 +30,17 @@ def _timed(case: Case, times: Array) -> dict[str, Any]:
 
 
 def burn_table(effects: Sequence[BurnEffect], flown: bool) -> pd.DataFrame:
-    columns = ["epoch", "frame", *COMPONENTS, "delta_v_m_s", *RTN, "start_epoch", "duration_s", "propellant_kg"]
+    columns = [
+        "epoch",
+        "frame",
+        *COMPONENTS,
+        "delta_v_m_s",
+        *RTN,
+        "start_epoch",
+        "duration_s",
+        "propellant_kg",
+        "label",
+    ]
     rows = []
     for effect in effects:
         done, burn = effect.flown, effect.flown.burn
@@ -38,7 +48,7 @@ def burn_table(effects: Sequence[BurnEffect], flown: bool) -> pd.DataFrame:
         changes = (
             np.array([declared, effect.planned, effect.achieved if flown else np.full(3, np.nan)]) * _TO_EDGE_UNITS
         )
-        firing = [str(done.start), done.duration, done.propellant]
+        firing = [str(done.start), done.duration, done.propellant, burn.label]
         rows.append(
             [str(burn.epoch), burn.frame, *burn.delta_v, done.delta_v, *done.delta_v_rtn, *firing, *changes.ravel()]
         )

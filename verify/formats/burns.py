@@ -22,6 +22,7 @@ COLUMNS = (
     *ACHIEVED,
     "delta_v_m_s",
     *RTN,
+    "label",
     "start_epoch",
     "duration_s",
     "propellant_kg",
@@ -42,7 +43,6 @@ def _burn(row: Row) -> Burn:
     epoch, frame = row.epoch("epoch"), row.text("frame")
     x, y, z = map(row.number, COMPONENTS)
     delta_a, delta_e, delta_i_deg = map(row.optional_number, PLANNED)
+    delta_i = None if delta_i_deg is None else math.radians(delta_i_deg)
     with located(row.place):
-        return Burn(
-            epoch, frame, (x, y, z), delta_a, delta_e, None if delta_i_deg is None else math.radians(delta_i_deg)
-        )
+        return Burn(epoch, frame, (x, y, z), delta_a, delta_e, delta_i, row.cells.get("label", ""))

@@ -6,7 +6,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
 from verify.flight.result import Result
-from verify.report import plots, wording
+from verify.report import geo_plots, plots, wording
 
 _PLOT_OPTIONS = {"displaylogo": False, "responsive": True}
 
@@ -14,11 +14,12 @@ _PLOT_OPTIONS = {"displaylogo": False, "responsive": True}
 def render(result: Result) -> str:
     templates = Environment(loader=PackageLoader("verify.report", "."), autoescape=True, undefined=StrictUndefined)
     templates.filters["number"] = wording.number
+    figures = {plots.TITLES[c.quantity]: plots.figure(result, c) for c in result._comparisons}
+    if result.case.is_geo:
+        figures |= geo_plots.figures(result)
     charts = {
-        plots.TITLES[comparison.quantity]: plots.figure(result, comparison).to_html(
-            full_html=False, include_plotlyjs=False, div_id=comparison.quantity, config=_PLOT_OPTIONS
-        )
-        for comparison in result._comparisons
+        title: figure.to_html(full_html=False, include_plotlyjs=False, div_id=f"plot-{index}", config=_PLOT_OPTIONS)
+        for index, (title, figure) in enumerate(figures.items())
     }
     return templates.get_template("report.html.jinja").render(
         result=result,

@@ -64,9 +64,14 @@ def figure(result: Result, comparison: Comparison) -> go.Figure:
         plot.add_trace(_line(times, comparison.flown, "flown", _FLOWN), 1, 1)
     if predicted:
         plot.add_trace(_line(times, comparison.predicted, "predicted", _PREDICTED, "dot" if flown else "solid"), 1, 1)
-    if width := comparison.half_width:
+    if (width := comparison.half_width) and comparison.applies_from < result.case.end.seconds:
+        since = _axis_times(np.array([max(comparison.applies_from, result.case.start.seconds)]))
         plot.add_trace(
-            _limits(span, [width] if comparison.quantity == "half_cone" else [width, -width], "box", "solid"), 1, 1
+            _limits(
+                since + span[1:], [width] if comparison.quantity == "half_cone" else [width, -width], "box", "solid"
+            ),
+            1,
+            1,
         )
     if len(result.burns) and times.size:
         at = np.array([Epoch.parse(epoch).seconds for epoch in result.burns["epoch"]])

@@ -43,7 +43,10 @@ def _with_past(situation: Situation, nodes: NodeOrbits) -> tuple[Array, Array]:
 def track_errors(situation: Situation, nodes: NodeOrbits) -> Array:
     """Ground-track errors, in m, of predicted nodes that start with the last past one."""
     assert situation.case.ground_track
-    return situation.case.ground_track.errors(*_with_past(situation, nodes), situation.case.start)[-len(nodes) :]
+    tracks = situation.arrival.tracks if situation.arrival else 0
+    return situation.case.ground_track.errors(*_with_past(situation, nodes), situation.case.start, tracks)[
+        -len(nodes) :
+    ]
 
 
 def local_time_errors(situation: Situation, nodes: NodeOrbits) -> Array:

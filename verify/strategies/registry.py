@@ -3,10 +3,11 @@
 import importlib
 import importlib.machinery
 import inspect
+import pkgutil
 import sys
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -15,14 +16,20 @@ from typing import Any
 from propagators import InputError
 from propagators.errors import located
 from verify.case.schema import Case, StrategyTable
-from verify.case.section import Section, suggestion
-from verify.strategies.ground_track import GroundTrackStrategy
+from verify.case.section import suggestion
 from verify.strategies.seam import Plan, Situation, Strategy
 
 ENTRY_POINT_GROUP = "orbit_verify.strategies"
 
-BUILT_IN: dict[str, type[Any]] = {
-    "ground-track": GroundTrackStrategy,
+# Each is a `Section` with a `plan` method, imported when a case asks for it.
+BUILT_IN = {
+    "ground-track": "verify.strategies.leo.ground_track:GroundTrackStrategy",
+    "local-time": "verify.strategies.leo.local_time:LocalTimeStrategy",
+    "frozen-eccentricity": "verify.strategies.leo.eccentricity:FrozenEccentricityStrategy",
+    "geo-east-west": "verify.strategies.geo.east_west:EastWestStrategy",
+    "geo-north-south": "verify.strategies.geo.north_south:NorthSouthStrategy",
+    "acquisition": "verify.strategies.acquisition.strategy:AcquisitionStrategy",
+    "small-arcs": "verify.strategies.small_arcs.strategy:SmallArcsStrategy",
 }
 
 
@@ -42,12 +49,18 @@ class LoadedStrategy:
         return self.kind in BUILT_IN
 
     def plan(self, situation: Situation) -> Plan:
-        with located(f"{self.key} ({self.kind})"):
-            if self.built_in:
-                return self.strategy.plan(situation)
-            with _users_code(f"planning at {situation.epoch.iso(0)}"):
-                plan = self.strategy.plan(situation)
-            return plan
+        with self._asking(situation):
+            return self.strategy.plan(situation)
+
+    def needs_new_plan(self, situation: Situation, plan: Plan) -> bool:
+        with self._asking(situation):
+            return bool(self.strategy.needs_new_plan(situation, plan))  # type: ignore[attr-defined]
+
+    @contextmanager
+    def _asking(self, situation: Situation) -> Iterator[None]:
+        guard = nullcontext() if self.built_in else _users_code(f"planning at {situation.epoch.iso(0)}")
+        with located(f"{self.key} ({self.kind})"), guard:
+            yield
 
 
 def load_strategies(case: Case) -> list[LoadedStrategy]:
@@ -58,10 +71,11 @@ def load_strategies(case: Case) -> list[LoadedStrategy]:
 def _load(key: str, table: StrategyTable, folder: Path) -> LoadedStrategy:
     options = dict(table.model_extra or {})
     if table.kind in BUILT_IN:
-        strategy = BUILT_IN[table.kind].read(options, key, folder)
-        assert isinstance(strategy, Section)
-        filled = {"kind": table.kind} | strategy.model_dump(mode="json", exclude_none=True)
-        return LoadedStrategy(key, filled, strategy, None)  # type: ignore[arg-type]
+        strategy = pkgutil.resolve_name(BUILT_IN[table.kind]).read(options, key, folder)
+        filled = table.model_dump(include={"kind", "after_arrival"}) | strategy.model_dump(
+            mode="json", exclude_none=True
+        )
+        return LoadedStrategy(key, filled, strategy, None)
     with located(f"{key}.kind"), _users_code(f"loading {table.kind}"):
         factory = _find(table.kind, folder)
     with located(f"{key} ({table.kind})"), _users_code("creating it from the table's keys"):

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 from propagators import Burn, Epoch, Spacecraft, State, States
 from propagators.environment import Environment
 from verify.case.prediction import Prediction
+from verify.case.promise import Arrival, Promise
 from verify.case.schema import Case
 
 
@@ -21,10 +22,15 @@ class Situation:
     past_burns: tuple[Burn, ...]
     committed_burns: tuple[Burn, ...]  # planned already, by anyone, and still to come
     environment: Environment  # forces and data, without observations later than now
+    past_plans: tuple["MadePlan", ...] = ()  # of all strategies, in the order made
+    arrival: Arrival | None = None  # as last announced by an acquisition
 
     @property
     def epoch(self) -> Epoch:
         return self.state.epoch
+
+    def plans_of(self, kind: str) -> list["MadePlan"]:
+        return [made for made in self.past_plans if made.kind == kind]
 
 
 @dataclass(frozen=True)
@@ -33,12 +39,25 @@ class Plan:
 
     Quantities that `prediction` leaves out are predicted by the built-in models. Without `replan_at` the plan holds
     to the end of the run. `figures` are design figures for the report, with the unit in each name.
+
+    With `review_every`, in s, the strategy's method `needs_new_plan(situation, plan)` is asked that often, and
+    whenever another strategy has added burns. As long as it says no, the prediction stays as it was made.
     """
 
     burns: Sequence[Burn] = ()
     prediction: Prediction | None = None
     replan_at: Epoch | None = None
     figures: Mapping[str, Any] = field(default_factory=dict)
+    review_every: float | None = None
+    promise: Promise | None = None
+    arrival: Arrival | None = None
+
+
+@dataclass(frozen=True)
+class MadePlan:
+    kind: str  # of the strategy
+    epoch: Epoch
+    plan: Plan
 
 
 class Strategy(Protocol):

@@ -12,7 +12,7 @@ from verify.strategies.reference import RepeatOrbit
 
 
 def track_shift(orbit: RepeatOrbit, offset: Any, decay_rate: Any, elapsed: Any) -> Any:
-    """Eastward shift of the track, in m, of an orbit that starts `offset` above the reference: CBERS eq. 5, integrated."""
+    """Eastward shift of the track, in m, from a start `offset` above the reference orbit: CBERS eq. 5, integrated."""
     return orbit.drift_per_metre * elapsed * (decay_rate * elapsed / 2 - offset)
 
 

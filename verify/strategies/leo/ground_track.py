@@ -16,11 +16,11 @@ from propagators.burns import schedule
 from propagators.constants import DAY, JULIAN_YEAR
 from verify.case.prediction import Prediction
 from verify.case.section import NonNegative, Section
-from verify.strategies.drag_cycle import cycle_length, make_up_delta_v, make_up_height, optimum_offset
+from verify.strategies.leo.drag_cycle import cycle_length, make_up_delta_v, make_up_height, optimum_offset
+from verify.strategies.leo.track_models import ExtendedTrack, ParabolicTrack, Track, TrackModel
 from verify.strategies.models.leo import LeoModel
 from verify.strategies.reference import RepeatOrbit
 from verify.strategies.seam import Plan, Situation
-from verify.strategies.track_models import ExtendedTrack, ParabolicTrack, Track, TrackModel
 
 _DEFAULT_MARGIN = 0.05  # of the half width
 _COMMIT_AHEAD = DAY  # a burn further off than this waits for a later, better informed plan

@@ -8,7 +8,7 @@ import numpy as np
 from propagators import Burn
 from propagators.arrays import Array
 from propagators.burns import INERTIAL_FRAMES, frame_axes
-from verify.strategies.drag_cycle import make_up_delta_v, track_shift
+from verify.strategies.leo.drag_cycle import make_up_delta_v, track_shift
 from verify.strategies.models.leo import HISTORY, LeoModel
 from verify.strategies.predict import track_errors
 from verify.strategies.reference import RepeatOrbit

@@ -1,0 +1,35 @@
+"""What a plan states besides burns and histories. Strategies write these and comparators read them."""
+
+from dataclasses import dataclass
+
+from propagators import Burn, Epoch
+
+
+@dataclass(frozen=True)
+class Promise:
+    """Claims that `[promises]` judges.
+
+    `cycle` is the shortest and the longest time, in s, from this plan's first burn to the first burn of the strategy's
+    next plan that has any. `delta_v` is what the strategy expects to spend from now to the end of the run, in m/s;
+    only its first such claim counts. `propellant`, in kg, follows from it by the rocket equation unless it is given.
+    """
+
+    cycle: tuple[float, float] | None = None
+    delta_v: float | None = None
+    propellant: float | None = None
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """When an acquisition ends, and on which track: so many east of the one that the first node would take."""
+
+    epoch: Epoch
+    tracks: int = 0
+
+
+@dataclass(frozen=True)
+class Account:
+    """One strategy's plans in order: the burns of each, and what it promised."""
+
+    kind: str
+    plans: tuple[tuple[tuple[Burn, ...], Promise], ...]

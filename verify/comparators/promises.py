@@ -1,0 +1,79 @@
+"""Cycle lengths, delta-v and propellant against what the strategies promised."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from propagators import Epoch, Trajectory
+from propagators.constants import DAY
+from verify.case.boxes import Promises
+from verify.case.promise import Account
+from verify.comparators.check import Check, judge
+
+
+def check_promises(limits: Promises, accounts: Sequence[Account], trajectory: Trajectory, end: Epoch) -> list[Check]:
+    checks = []
+    if limits.cycle_tolerance_percent:
+        checks.append(_check_cycles(accounts, end, limits.cycle_tolerance_percent))
+    if limits.budget_tolerance_percent:
+        budgets = budget_figures(accounts, trajectory)
+        for quantity, unit in (("delta_v", "m_s"), ("propellant", "kg")):
+            pairs = [(row[f"predicted_{quantity}_{unit}"], row[f"flown_{quantity}_{unit}"]) for row in budgets]
+            errors = np.array([100 * (flown - predicted) / max(predicted, 1e-9) for predicted, flown in pairs])
+            times = np.full(len(errors), end.seconds)
+            notes = (
+                f"{row['strategy']}: {f:.4g} flown, {p:.4g} predicted."
+                for row, (p, f) in zip(budgets, pairs, strict=True)
+            )
+            check = judge(f"{quantity}.agreement", times, errors, limits.budget_tolerance_percent, "%")
+            checks.append(replace(check, message=" ".join(notes) or "No strategy gave a budget."))
+    return checks
+
+
+def _check_cycles(accounts: Sequence[Account], end: Epoch, tolerance_percent: float) -> Check:
+    """The value is how far a cycle lies outside its promised range."""
+    rows, notes = [], []
+    for account in accounts:
+        cycles = [(min(burn.epoch for burn in burns), promise.cycle) for burns, promise in account.plans if burns]
+        lengths = []
+        for index, (start, promised) in enumerate(cycles):
+            whole = index + 1 < len(cycles)
+            until = cycles[index + 1][0] if whole else end
+            # The last cycle is cut off by the end of the run, so it can only be too long.
+            if promised and (whole or until - start > promised[1]):
+                length, (shortest, longest) = until - start, promised
+                rows.append(
+                    (until.seconds, 100 * max(1 - length / shortest if shortest else 0, length / longest - 1, 0))
+                )
+                lengths.append(length / DAY)
+        if lengths:
+            notes.append(f"{account.kind}: {len(lengths)} of {min(lengths):.4g} to {max(lengths):.4g} days.")
+    times, excesses = np.array(sorted(rows)).reshape(-1, 2).T
+    check = judge("cycle_length.agreement", times, excesses, tolerance_percent, "%")
+    return replace(check, message=" ".join(notes) or "No whole cycle with a promised length was flown.")
+
+
+def budget_figures(accounts: Sequence[Account], trajectory: Trajectory) -> list[dict[str, Any]]:
+    """For each strategy that gave a budget: that budget, and what its burns took from then on."""
+    rows = []
+    for account in accounts:
+        first = next((index for index, (_, promise) in enumerate(account.plans) if promise.delta_v is not None), None)
+        if first is None:
+            continue
+        promise = account.plans[first][1]
+        own = {burn for burns, _ in account.plans[first:] for burn in burns}
+        flown = [done for done in trajectory.burns if done.burn in own]
+        rows.append(
+            {
+                "strategy": account.kind,
+                "burns": len(flown),
+                "predicted_delta_v_m_s": promise.delta_v,
+                "flown_delta_v_m_s": math.fsum(done.delta_v for done in flown),
+                "predicted_propellant_kg": promise.propellant,
+                "flown_propellant_kg": math.fsum(done.propellant for done in flown),
+            }
+        )
+    return rows

@@ -1,0 +1,1 @@
+"""Maintenance of a low orbit: ground track, local time and eccentricity."""
