@@ -125,6 +125,13 @@ class GeoBox(Section):
         return np.unwrap(wrap(longitudes_deg - self.longitude_deg, 360), period=360)
 
 
+class ArrivalTable(Section):
+    """Where and when listed burns are meant to arrive. An acquisition strategy announces this itself."""
+
+    tracks_east: Annotated[Whole, Field(ge=-100_000, le=100_000)] = 0  # of the track that the first node takes
+    epoch: EpochValue | None = None  # the last listed burn, if not given
+
+
 class BurnEffects(Section):
     """Judge each burn's change of a, e and i against the planned one."""
 

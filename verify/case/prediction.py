@@ -9,7 +9,14 @@ from numpy.typing import ArrayLike
 from propagators import Epoch, InputError
 from propagators.arrays import Array
 
-QUANTITIES = ("ground_track_error_km", "local_time_error_s", "longitude_deg", "latitude_deg")
+QUANTITIES = (
+    "ground_track_error_km",
+    "local_time_error_s",
+    "eccentricity_x",
+    "eccentricity_y",
+    "longitude_deg",
+    "latitude_deg",
+)
 
 
 class Prediction:

@@ -11,7 +11,8 @@ from propagators.burns import burn_frame
 from propagators.constants import DAY, EARTH_RADIUS
 from propagators.elements import apsides, is_geosynchronous
 from propagators.forces import DragModel
-from verify.case.boxes import BurnEffects, GeoBox, GroundTrackBox, LocalTimeBox, Promises
+from verify.case.boxes import ArrivalTable, BurnEffects, GeoBox, GroundTrackBox, LocalTimeBox, Promises
+from verify.case.eccentricity import EccentricityBox
 from verify.case.execution import ErrorsTable
 from verify.case.initial import LEO_OFFSETS, Initial
 from verify.case.operations import Operations
@@ -138,11 +139,13 @@ class Case(Section):
     planning: PlanningTable = PlanningTable()
     errors: ErrorsTable = ErrorsTable()
     operations: Operations = Operations()
+    arrival: ArrivalTable | None = None
     burns: tuple[BurnTable, ...] = ()
     strategies: tuple[StrategyTable, ...] = ()
 
     ground_track: GroundTrackBox | None = None
     local_time: LocalTimeBox | None = None
+    eccentricity: EccentricityBox | None = None
     geo_box: GeoBox | None = None
     burn_effects: BurnEffects | None = None
     promises: Promises | None = None
@@ -196,6 +199,7 @@ class Case(Section):
     def _consistent(self) -> Self:
         self._require_fitting_boxes()
         self._require_surfaces()
+        self._require_one_arrival()
         if self.initial.on_reference:
             self._require_a_reference()
         shortest = self.duration_days * DAY / _MOST_SAMPLES
@@ -212,9 +216,26 @@ class Case(Section):
                 "geo_box is given, but the initial orbit is not near geostationary. "
                 "Check initial.frame and the state (in ITRF the velocity is near zero), or remove the box."
             )
-        if self.is_geo and (self.ground_track or self.local_time):
-            key = "ground_track" if self.ground_track else "local_time"
-            raise InputError(f"{key} is judged at nodes, but the orbit is geostationary. Use [geo_box] instead.")
+        for key in ("ground_track", "local_time", "eccentricity"):
+            if getattr(self, key) and self.is_geo:
+                raise InputError(f"{key} is judged at nodes, but the orbit is geostationary. Use [geo_box] instead.")
+
+    def _require_one_arrival(self) -> None:
+        waits = self.boxes_apply_from == "arrival" or any(table.after_arrival for table in self.strategies)
+        if self.arrival is None:
+            if waits and all(table.after_arrival for table in self.strategies):
+                raise InputError("nothing says when the arrival is. Add an acquisition strategy, or [arrival].")
+            return
+        track, tracks = self.ground_track, self.arrival.tracks_east
+        if any(table.kind == "acquisition" for table in self.strategies):
+            raise InputError("[arrival] is for listed burns; the acquisition strategy chooses its own. Remove one.")
+        if tracks and track is None:
+            raise InputError("arrival.tracks_east needs a pattern of tracks. Add [ground_track].")
+        if track and track.reference_epoch and tracks % track.repeat_days:
+            raise InputError(
+                f"arrival.tracks_east is {tracks}, another place in the pattern than ground_track.reference_epoch "
+                f"names. Use a multiple of {track.repeat_days}."
+            )
 
     def _require_surfaces(self) -> None:
         forces = self.force_model

@@ -66,6 +66,13 @@ class Comparison:
     source: str  # says who predicted it
     continuous: bool = False  # rather than known at nodes only
     applies_from: float = -np.inf  # the time from which the box holds
+    centre: complex = 0j  # of the box, for the eccentricity vector
+
+    def columns(self, values: Array) -> dict[str, Array]:
+        """`flown` or `predicted` under the names that tables and predictions use."""
+        if self.quantity == "eccentricity":
+            return {"eccentricity_x": (values + self.centre).real, "eccentricity_y": (values + self.centre).imag}
+        return {f"{self.quantity}_error_{self.unit}": values}
 
     def checks(self) -> list[Check]:
         checks = []

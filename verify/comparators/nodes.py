@@ -7,7 +7,7 @@ from verify.case.schema import Case
 from verify.comparators.check import Comparison
 
 # A prediction is given at its own nodes, which come a little earlier or later than the flown ones.
-_NODE_SLACK = 120.0
+NODE_SLACK = 120.0
 
 
 def compare_nodes(
@@ -25,6 +25,6 @@ def compare_nodes(
     comparisons = []
     for quantity, unit, flown, half_width, tolerance in measured:
         column = f"{quantity}_error_{unit}"
-        predicted, source = predictions.at(column, times, _NODE_SLACK), predictions.describe(column)
+        predicted, source = predictions.at(column, times, NODE_SLACK), predictions.describe(column)
         comparisons.append(Comparison(quantity, unit, times, flown, predicted, half_width, tolerance, source))
     return comparisons

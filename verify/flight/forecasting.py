@@ -18,6 +18,8 @@ def boxed_quantities(case: Case) -> dict[str, float | None]:
         quantities["ground_track_error_km"] = case.ground_track.tolerance_km
     if case.local_time:
         quantities["local_time_error_s"] = case.local_time.tolerance_s
+    if case.eccentricity:
+        quantities |= dict.fromkeys(("eccentricity_x", "eccentricity_y"), case.eccentricity.tolerance)
     if case.geo_box:
         quantities |= dict.fromkeys(("longitude_deg", "latitude_deg"), case.geo_box.tolerance_deg)
     return quantities

@@ -8,6 +8,7 @@ from propagators.propagator import Progress
 from verify.case.schema import Case
 from verify.comparators.burn_effects import BurnEffect, check_effects
 from verify.comparators.check import Comparison
+from verify.comparators.eccentricity import compare_eccentricity
 from verify.comparators.geo_box import compare_geo
 from verify.comparators.nodes import compare_nodes
 from verify.comparators.operations import check_operations
@@ -27,7 +28,7 @@ from verify.flight.setup import Setup
 def require_something_to_check(case: Case) -> None:
     if not boxed_quantities(case) and not case.burn_effects and not case.promises:
         raise InputError(
-            "there is nothing to check. Add [ground_track], [local_time], [geo_box] or [burn_effects], "
+            "there is nothing to check. Add [ground_track], [local_time], [eccentricity], [geo_box] or [burn_effects], "
             "or use `propagate` to fly without a verdict."
         )
 
@@ -35,12 +36,12 @@ def require_something_to_check(case: Case) -> None:
 def perform(job: Job, setup: Setup, progress: Progress | None = None) -> Result:
     # Taken first, so that the checksums are of the files as they were read.
     origin = provenance(setup)
-    pilot = Pilot(setup, with_errors=job != "plan")
+    pilot = Pilot(setup, rehearsal=job == "plan")
     if job == "plan":
         rehearse(pilot, progress)
     else:
         fly([pilot], setup.engine, progress)
-    return _gather(job, setup, pilot.log, origin)
+    return gather(job, setup, pilot.log, origin)
 
 
 def _compare(setup: Setup, trajectory: Trajectory, log: Logbook) -> list[Comparison]:
@@ -50,13 +51,17 @@ def _compare(setup: Setup, trajectory: Trajectory, log: Logbook) -> list[Compari
     else:
         tracks = log.arrival.tracks if log.arrival else 0
         comparisons = compare_nodes(case, trajectory.nodes, earth, log.predictions, tracks)
+    if case.eccentricity:
+        comparisons.append(
+            compare_eccentricity(case.eccentricity, trajectory.nodes, setup.environment, log.predictions)
+        )
     if case.boxes_apply_from == "start":
         return comparisons
     arrival = log.arrival.epoch.seconds if log.arrival else math.inf
     return [replace(comparison, applies_from=arrival) for comparison in comparisons]
 
 
-def _gather(job: Job, setup: Setup, log: Logbook, origin: dict[str, object]) -> Result:
+def gather(job: Job, setup: Setup, log: Logbook, origin: dict[str, object]) -> Result:
     case, environment, earth, flown = setup.case, setup.environment, setup.environment.earth, job != "plan"
     trajectory = Trajectory.join(log.legs)
     comparisons = _compare(setup, trajectory, log)

@@ -10,6 +10,7 @@ from propagators.errors import located
 from propagators.propagator import Progress
 from propagators.trajectory import join_nodes
 from verify.case.execution import ErrorsTable
+from verify.case.promise import Arrival
 from verify.case.schema import Case
 from verify.comparators.geo_box import LONGEST_SAMPLE_STEP
 from verify.flight.forecasting import log_predictions
@@ -39,15 +40,20 @@ class _Seat:
 class Pilot:
     """Takes one spacecraft through its case. Burns and predictions are frozen before their leg is flown."""
 
-    def __init__(self, setup: Setup, with_errors: bool = True) -> None:
+    def __init__(self, setup: Setup, rehearsal: bool = False) -> None:
+        """In a `rehearsal` all goes as planned, so there are no errors and nothing for periodic reviews to find."""
+        self._rehearsal = rehearsal
         self._setup, self._case = setup, setup.case
         self._spacecraft, self._finite = self._case.spacecraft.build(), self._case.burn_model == "finite"
-        self._errors = self._case.errors if with_errors else ErrorsTable()
+        self._errors = ErrorsTable() if rehearsal else self._case.errors
         self._seats = [_Seat(strategy) for strategy in setup.strategies]
         self._pending = sorted(setup.burns, key=lambda burn: burn.epoch)
         self._commanded: list[Burn] = []  # the burns of the leg being flown
         self._state = setup.start
         self.log = Logbook(planned=list(setup.burns))
+        if stated := self._case.arrival:
+            last_burn = self._pending[-1].epoch if self._pending else self._case.start
+            self.log.arrival = Arrival(stated.epoch or last_burn, stated.tracks_east)
 
     def next_leg(self) -> Leg | None:
         """Plan if it is time to, and say what to fly next. None when the flight is over."""
@@ -64,7 +70,8 @@ class Pilot:
         if len(log.plans) > plans_before or not log.legs:
             in_force = [seat.made for seat in self._seats if seat.made]
             log_predictions(self._setup, log, in_force, self.situation, now, self._cut(replanning)[0])
-        until, burns = self._cut(replanning + [seat.review_at for seat in self._seats if seat.review_at])
+        reviews = [seat.review_at for seat in self._seats if seat.review_at and not self._rehearsal]
+        until, burns = self._cut(replanning + reviews)
         self._commanded = self._pending[: len(burns)]
         spacecraft = self._errors.spacecraft(self._spacecraft)
         return Leg(self._state, until, spacecraft, burns, self._finite, sample_step(case), case.start, not case.is_geo)

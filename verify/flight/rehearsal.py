@@ -20,10 +20,13 @@ from verify.strategies.seam import Situation
 def rehearse(pilot: Pilot, progress: Progress | None = None) -> None:
     """Take the pilot through its case as if every prediction came true."""
     while leg := pilot.next_leg():
-        situation = pilot.situation()
-        pilot.record((_in_geo if situation.case.is_geo else _in_leo)(situation, leg))
+        pilot.record(modelled_leg(pilot.situation(), leg))
         if progress:
             progress(leg.end)
+
+
+def modelled_leg(situation: Situation, leg: Leg) -> Trajectory:
+    return (_in_geo if situation.case.is_geo else _in_leo)(situation, leg)
 
 
 def _in_leo(situation: Situation, leg: Leg) -> Trajectory:

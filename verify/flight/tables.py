@@ -61,9 +61,8 @@ def node_table(case: Case, nodes: States, earth: Earth, comparisons: Sequence[Co
     columns["longitude_deg"] = np.degrees(longitude)
     columns["mean_local_time_h"] = earth.mean_local_time(nodes.times, longitude) / 3600
     for comparison in comparisons:
-        name = f"{comparison.quantity}_error_{comparison.unit}"
-        columns |= {name: comparison.flown} if flown else {}
-        columns[f"predicted_{name}"] = comparison.predicted
+        columns |= comparison.columns(comparison.flown) if flown else {}
+        columns |= {f"predicted_{name}": values for name, values in comparison.columns(comparison.predicted).items()}
     return pd.DataFrame(columns)
 
 
@@ -77,7 +76,7 @@ def prediction_table(
         histories = {name: wrap(log.at(name, times), 360) for name in ("longitude_deg", "latitude_deg")}
     else:
         times = trajectory.nodes.times
-        histories = {f"{c.quantity}_error_{c.unit}": c.predicted for c in comparisons}
+        histories = {name: values for c in comparisons for name, values in c.columns(c.predicted).items()}
     return pd.DataFrame(_timed(case, times) | histories).dropna()
 
 

@@ -15,6 +15,7 @@ from verify.flight.result import Result
 TITLES = {
     "ground_track": "Ground-track error, east positive",
     "local_time": "Mean local time error, late positive",
+    "eccentricity": "Distance of the mean eccentricity vector from its reference",
     "longitude": "Longitude from the slot, east positive",
     "latitude": "Latitude",
     "half_cone": "Angle from the slot",
@@ -34,11 +35,17 @@ def thinned(values: Array) -> Array:
     return np.unique(rows)
 
 
+def _drawn(values: Array) -> Array:
+    """A vector is drawn by its length."""
+    return np.abs(values) if np.iscomplexobj(values) else values
+
+
 def _axis_times(times: Array) -> list[str]:
     return np.datetime_as_string(utc_datetimes(times), "s").tolist()
 
 
 def _line(times: Array, values: Array, name: str, colour: str, dash: str = "solid", **options: Any) -> go.Scatter:
+    values = _drawn(values)
     rows = thinned(values)
     mode = "lines" if len(rows) > 30 else "lines+markers"
     style = {"color": colour, "width": 1.5, "dash": dash}
@@ -53,7 +60,7 @@ def _limits(span: list[str], levels: list[float], name: str, dash: str) -> go.Sc
 
 
 def figure(result: Result, comparison: Comparison) -> go.Figure:
-    flown, times, unit = result.job != "plan", comparison.times, comparison.unit
+    flown, times, unit = result.job != "plan", comparison.times, comparison.unit.replace("1", "eccentricity")
     predicted = not np.isnan(comparison.predicted).all()
     residuals = flown and predicted
     plot = make_subplots(
@@ -68,14 +75,17 @@ def figure(result: Result, comparison: Comparison) -> go.Figure:
         since = _axis_times(np.array([max(comparison.applies_from, result.case.start.seconds)]))
         plot.add_trace(
             _limits(
-                since + span[1:], [width] if comparison.quantity == "half_cone" else [width, -width], "box", "solid"
+                since + span[1:],
+                [width] if comparison.quantity in ("half_cone", "eccentricity") else [width, -width],
+                "box",
+                "solid",
             ),
             1,
             1,
         )
     if len(result.burns) and times.size:
         at = np.array([Epoch.parse(epoch).seconds for epoch in result.burns["epoch"]])
-        heights = np.interp(at, times, comparison.flown if flown else comparison.predicted)
+        heights = np.interp(at, times, _drawn(comparison.flown if flown else comparison.predicted))
         marker = {"symbol": "triangle-up", "size": 11, "color": _BURN, "line": {"color": "white", "width": 1}}
         labels = [f"{size:.4g} m/s" for size in result.burns["delta_v_m_s"]]
         plot.add_trace(

@@ -30,6 +30,8 @@ def predict(situation: Situation, burns: Sequence[Burn], until: Epoch) -> Predic
         histories["ground_track_error_km"] = track_errors(situation, nodes) / 1e3
     if case.local_time:
         histories["local_time_error_s"] = local_time_errors(situation, nodes)
+    if case.eccentricity:
+        histories |= {"eccentricity_x": nodes.eccentricity.real, "eccentricity_y": nodes.eccentricity.imag}
     return Prediction(nodes.times, **histories)
 
 

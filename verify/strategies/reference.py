@@ -8,10 +8,8 @@ import numpy as np
 from propagators import InputError
 from propagators.constants import DAY, EARTH_RADIUS, EARTH_ROTATION_RATE, MEAN_SUN_RATE
 from propagators.data.gravity import GravityField
+from verify.case.eccentricity import frozen_eccentricity
 from verify.strategies.models.oblateness import secular_rates
-from verify.strategies.models.revolution import GravityChanges
-
-_LARGEST_FROZEN_ECCENTRICITY = 0.02
 
 
 @dataclass(frozen=True)
@@ -64,13 +62,7 @@ class RepeatOrbit:
 
     def frozen_eccentricity(self) -> float:
         """From all odd zonals of the field. Positive puts the perigee over the north pole."""
-        e = GravityChanges(self.field, self.semi_major_axis, self.inclination).frozen_eccentricity.imag
-        if abs(e) > _LARGEST_FROZEN_ECCENTRICITY:
-            raise InputError(
-                f"at {math.degrees(self.inclination):.2f} deg, near the critical inclination, no near-circular orbit "
-                "is frozen. Start from mean elements instead of initial.on_reference."
-            )
-        return e
+        return frozen_eccentricity(self.field, self.semi_major_axis, self.inclination).imag
 
     def rates_by_elements(self) -> np.ndarray:
         """How the track's eastward drift and the node's rate (rows, rad/s) change with a and i (columns)."""

@@ -1,201 +1,152 @@
-"""`kind = "ground-track"`: the optimum parabolic cycle.
+"""`kind = "ground-track"`: drag make-up cycles.
 
-At the east edge the orbit is raised just so far that drag turns the track round at the west edge.
+At the east edge the orbit is raised just so far that drag turns the track round inside the west edge. In a quiet Sun
+the falling inclination can outweigh drag, and then the cycle is mirrored.
 """
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from fractions import Fraction
-from typing import Any, Literal
+from functools import cached_property, partial
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
+from pydantic import Field, model_validator
 
-from propagators import Burn, Epoch, InputError
-from propagators.burns import schedule
-from propagators.constants import DAY, JULIAN_YEAR
+from propagators import Burn, InputError
+from propagators.constants import DAY
 from verify.case.prediction import Prediction
-from verify.case.section import NonNegative, Section
-from verify.strategies.leo.drag_cycle import cycle_length, make_up_delta_v, make_up_height, optimum_offset
-from verify.strategies.leo.track_models import ExtendedTrack, ParabolicTrack, Track, TrackModel
+from verify.case.section import NonNegative, Number, Positive, Section, Switch
+from verify.strategies.leo import frozen
+from verify.strategies.leo.approaches import Approach, choose
+from verify.strategies.leo.band import Band, Errors
+from verify.strategies.leo.calendar import BurnCalendar, Part
+from verify.strategies.leo.cycles import Cycle, Parabola
+from verify.strategies.leo.eccentricity import along_track_parts, way_to_frozen
+from verify.strategies.leo.keeper import BandKeeper, Correction
+from verify.strategies.leo.parabolic import ParabolicDrift, in_rtn
+from verify.strategies.leo.tracking import recent_errors, require_room_for_scatter
 from verify.strategies.models.leo import LeoModel
+from verify.strategies.predict import track_errors
 from verify.strategies.reference import RepeatOrbit
 from verify.strategies.seam import Plan, Situation
 
-_DEFAULT_MARGIN = 0.05  # of the half width
-_COMMIT_AHEAD = DAY  # a burn further off than this waits for a later, better informed plan
 _SOLAR_ROTATION = 27 * DAY  # the decay rate is averaged over one
+_FARTHEST_FROM_REFERENCE = 10e3  # m of height
+_REVIEWS_A_CYCLE = 40
 
 
 class GroundTrackStrategy(Section):
     """The keys of the strategy's table."""
 
     model: Literal["published", "extended"] = "extended"
+    approach: Approach = "auto"
+    decay_error_percent: Annotated[Number, Field(ge=0, le=90)] = 0.0
+    execution_error_m: NonNegative = 0.0
+    min_cycle_days: NonNegative = 7.0
+    cycle_days: Positive | None = None
+    placement: Literal["toward-frozen", "split", "two-burn"] = "toward-frozen"
     margin_km: NonNegative | None = None
+    replan_early: Switch = True
+
+    @model_validator(mode="after")
+    def _has_its_errors(self) -> Self:
+        if self.approach in ("conservative", "relaxed") and not (self.decay_error_percent or self.execution_error_m):
+            raise InputError(f"the {self.approach} approach needs decay_error_percent or execution_error_m. Add one.")
+        return self
 
     def plan(self, situation: Situation) -> Plan:
-        return _Planner(self, situation).plan()
+        keeper = _TrackKeeper(self, situation)
+        keeper.require_feasible()
+        return keeper.plan(keeper.review_interval() if self.replan_early else None)
+
+    def needs_new_plan(self, situation: Situation, plan: Plan) -> bool:
+        return _TrackKeeper(self, situation).needs_new_plan(plan)
 
 
-@dataclass(frozen=True)
-class _Exit:
-    """Where a track leaves the band that the strategy uses."""
-
-    track: Track
-    node: int  # the last one inside
-    side: int  # +1 east, -1 west
-    warning_time: float  # when it comes so near that a prediction error could take it out of the box
-
-
-class _Planner:
+class _TrackKeeper(BandKeeper):
     def __init__(self, options: GroundTrackStrategy, situation: Situation) -> None:
         box = situation.case.ground_track
         if box is None:
             raise InputError("it needs a band to hold. Add a [ground_track] table.")
-        margin_km = _DEFAULT_MARGIN * box.half_width_km if options.margin_km is None else options.margin_km
-        if margin_km >= box.half_width_km:
-            raise InputError(f"margin_km is {margin_km:g}, which leaves no band. Keep it under half_width_km.")
-        self._situation, self._now, self._end = situation, situation.epoch.seconds, situation.case.end.seconds
-        self._edge = (box.half_width_km - margin_km) * 1e3
-        self._warning = max((box.half_width_km - max(box.tolerance_km or 0, 2 * margin_km)) * 1e3, self._edge / 2)
-        # After this many revolutions the track is nearly back over the same ground, so the scatter cancels.
-        self._near_repeat = Fraction(box.repeat_revolutions, box.repeat_days).limit_denominator(4).numerator
+        self._options, self._box, self._model = options, box, LeoModel(situation)
+        field, inclination = situation.environment.gravity, float(self._model.latest.inclination[0])
+        orbit = self._orbit = RepeatOrbit.design(field, box.repeat_revolutions, box.repeat_days, inclination)
+        margin = None if options.margin_km is None else options.margin_km * 1e3
+        band = Band.within(box.half_width_km * 1e3, margin, orbit.period, "margin_km")
+        super().__init__(situation, band, orbit.drift_per_metre, orbit.period, options.model == "published")
 
-        drift = LeoModel(situation)
-        field, inclination = situation.environment.gravity, float(drift.latest.inclination[0])
-        self._orbit = RepeatOrbit.design(field, box.repeat_revolutions, box.repeat_days, inclination)
-        self._published = options.model == "published"
-        self._decay_rate = drift.decay_rate(_SOLAR_ROTATION)
-        if self._published and self._decay_rate <= 0:
+    def require_feasible(self) -> None:
+        height = float(self._model.latest.semi_major_axis[0]) - self._orbit.semi_major_axis
+        if abs(height) > _FARTHEST_FROM_REFERENCE:
+            raise InputError(
+                f"the orbit is {height / 1e3:+.1f} km from the height at which this pattern repeats. "
+                'Check the pattern and the initial orbit, or fly an "acquisition" first.'
+            )
+        if self.published and self._drag_decay <= 0:
             raise InputError('the published cycle needs drag. Switch drag on, or use model = "extended".')
-        self._model: TrackModel = (
-            ParabolicTrack(situation, self._orbit, self._decay_rate)
-            if self._published
-            else ExtendedTrack(situation, drift)
+        if not self.situation.committed_burns:
+            require_room_for_scatter(
+                self._modelled((), self.now + 3 * DAY), self.band, "ground_track.half_width_km", 1e3, "km"
+            )
+
+    def review_interval(self) -> float:
+        cycle = Parabola(self.gain, max(self._drag_decay, 1e-9), 2 * self.band.edge).optimum().longest
+        return float(np.clip(cycle / _REVIEWS_A_CYCLE, DAY / 4, 3 * DAY))
+
+    @cached_property
+    def _drag_decay(self) -> float:
+        return self._model.decay_rate(_SOLAR_ROTATION)
+
+    @cached_property
+    def _parabolic(self) -> ParabolicDrift:
+        situation, orbit = self.situation, self._orbit
+        tracks = situation.arrival.tracks if situation.arrival else 0
+        recent = recent_errors(situation, partial(self._box.errors, start=situation.case.start, tracks=tracks))
+        per_metre = frozen.delta_v_for_rise(orbit.semi_major_axis, orbit.speed, 1.0)
+        return ParabolicDrift(situation, recent, self.gain, self._drag_decay, lambda burn: in_rtn(burn)[1] / per_metre)
+
+    def _modelled(self, burns: Sequence[Burn], until: float) -> Errors:
+        nodes = self._model.nodes(burns, until)
+        return Errors(nodes.times, track_errors(self.situation, nodes))
+
+    def errors(self, burns: Sequence[Burn], until: float) -> Errors:
+        return (self._parabolic.errors if self.published else self._modelled)(burns, until)
+
+    def problem(self, decay_rate: float, band: float) -> Parabola:
+        # ξ is a share of the drag, and the fitted decay also holds the Sun's part.
+        decay_error = min(self._options.decay_error_percent / 100 * self._drag_decay / decay_rate, 0.9)
+        return Parabola(self.gain, decay_rate, band, decay_error, self._options.execution_error_m)
+
+    def choose(self, problem: Parabola) -> tuple[Cycle, str]:
+        options = self._options
+        return choose(
+            problem, options.approach, options.min_cycle_days * DAY, options.cycle_days and options.cycle_days * DAY
         )
 
-    def plan(self) -> Plan:
-        burns: list[Burn] = []
-        figures: dict[str, Any] = {}
-        leaving = self._next_exit(burns, self._now)
-        if leaving and leaving.warning_time < self._now + _COMMIT_AHEAD:
-            burn, turn, figures = self._correction(leaving)
-            burns = [burn] if self._fits(burn) else []
-            leaving = self._next_exit(burns, turn) if burns else None
-            if leaving:
-                figures["predicted_cycle_days"] = (leaving.track.times[leaving.node] - burn.epoch.seconds) / DAY
-        earliest = max([self._now, *(burn.epoch.seconds for burn in burns)]) + self._orbit.period
-        until = min(max(leaving.warning_time, earliest), self._end) if leaving else self._end
-        prediction = None
-        if self._published:
-            track = self._model.track(burns, until + DAY)
-            prediction = Prediction(track.times, ground_track_error_km=track.errors / 1e3)
-        return Plan(
-            burns, prediction, Epoch.from_seconds(until) if until < self._end else None, figures if burns else {}
+    def parts(self, change: float, time: float, calendar: BurnCalendar) -> list[Part]:
+        a, speed, placement = self._orbit.semi_major_axis, self._orbit.speed, self._options.placement
+        # Only a burn of the next days is more than a guess at its timing, and worth placing with care.
+        wanted = way_to_frozen(self.situation, self._model, min(time, self.now + _SOLAR_ROTATION / 4))
+        pushes = (
+            frozen.two_burns(a, speed, change, wanted)
+            if placement == "two-burn"
+            else frozen.split_burn(a, speed, change)
         )
+        smallest = self.situation.case.operations.min_burn_m_s or 0.0
+        if placement == "toward-frozen" or min(abs(push.delta_v) for push in pushes) < smallest:
+            return along_track_parts(self.situation, a, [frozen.single_burn(a, speed, change, wanted)])
+        return along_track_parts(self.situation, a, pushes)
 
-    def _next_exit(self, burns: Sequence[Burn], after: float) -> _Exit | None:
-        """The first time after `after`, within the run, that the track is beyond an edge and heading out."""
-        span, ahead = after - self._now + _SOLAR_ROTATION, self._near_repeat
-        while True:
-            until = min(self._now + span, self._end)
-            track = self._model.track(burns, until + (ahead + 1) * self._orbit.period)
-            times, errors = track.times[:-ahead], track.errors[:-ahead]
-            outward = np.sign(errors) * (track.errors[ahead:] - errors) > 0
-            beyond = np.flatnonzero((times > after) & (times <= until) & (np.abs(errors) > self._edge) & outward)
-            if beyond.size:
-                node, side = int(beyond[0]) - 1, int(np.sign(errors[beyond[0]]))
-                safe = np.flatnonzero(side * errors[: node + 1] < self._warning)
-                return _Exit(track, max(node, 0), side, times[safe[-1]] if safe.size else self._now)
-            if until >= self._end:
-                return None
-            span *= 2
+    def figures(self, correction: Correction) -> dict[str, Any]:
+        return {
+            "drag_decay_m_per_day": self._drag_decay * DAY,
+            "effective_decay_m_per_day": correction.sign * correction.problem.decay_rate * DAY,
+            "band_km": correction.problem.band / 1e3,
+            "offset_m": correction.sign * correction.cycle.offset,
+            "rise_m": correction.change,
+        }
 
-    def _correction(self, leaving: _Exit) -> tuple[Burn, float, dict[str, Any]]:
-        """The latest burn that keeps the track inside, the time when the track has turned, and design figures."""
-        times, period = leaving.track.times, self._orbit.period
-        first = int(np.searchsorted(times + period / 2, self._now + period / 4))
-        node = max(leaving.node, first)
-        while True:
-            # At the descending node a burn leaves the time of the next ascending node alone.
-            time = times[min(node, len(times) - 1)] + period / 2
-            rise, turn, figures = self._size(time, leaving.side)
-            burn = self._burn(time, rise)
-            track = self._model.track([burn], time + self._near_repeat * period)
-            early = track.times < (time + turn) / 2
-            inside = np.all(leaving.side * track.errors[early] <= self._edge)
-            if node > first and not inside and self._starts_in_time(burn):
-                node = max(node - max(self._near_repeat // 8, 1), first)  # the scatter of the nodes reaches outside
-            elif not self._starts_in_time(burn) and node + 1 < len(times):
-                first = node = node + 1
-            else:
-                return burn, turn, figures | {"rise_m": rise, "delta_v_m_s": burn.delta_v[1]}
-
-    def _size(self, time: float, side: int) -> tuple[float, float, dict[str, Any]]:
-        """The change of height at `time`, the time when the track then turns, and design figures."""
-        per_metre = self._orbit.drift_per_metre
-        span = _SOLAR_ROTATION
-        for _ in range(2):  # the second time over the half cycle that the first one found
-            error, offset, decay = self._parabola(time, span)
-            band = max(self._edge + side * error, 0.0)
-            if side * decay <= 0:
-                # Nothing will bring the track back to this edge: stop the drift, and let it leave on its own.
-                _, offset, _ = self._parabola(time, 2 * self._near_repeat * self._orbit.period)
-                return -offset, time + self._near_repeat * self._orbit.period, {"approach": "stop the drift"}
-            # In a quiet Sun the falling inclination can outweigh drag, which mirrors the cycle.
-            target = side * optimum_offset(self._orbit, abs(decay), band)
-            cycle = cycle_length(target, decay)
-            span = float(np.clip(cycle / 2, 2 * self._near_repeat * self._orbit.period, JULIAN_YEAR))
-        rise, turn = make_up_height(offset, cycle, decay), time + cycle / 2
-        if not self._published:
-            rise, turn = self._graze(time, side, rise, min(cycle, JULIAN_YEAR))
-        return (
-            float(rise),
-            float(turn),
-            {
-                "approach": "optimum",
-                "decay_m_per_day": self._decay_rate * DAY,
-                "band_km": band / 1e3,
-                "offset_m": float(offset + rise),
-                "drift_m_per_day": float(-(offset + rise) * per_metre * DAY),
-                "parabolic_cycle_days": float(cycle / DAY),
-            },
-        )
-
-    def _parabola(self, time: float, span: float) -> tuple[float, float, float]:
-        """Error, height above the reference and decay rate of the parabola that fits the track from `time` on."""
-        track = self._model.track((), time + span)
-        rows = slice(max(min(int(np.searchsorted(track.times, time)), len(track.times) - 3), 0), None)
-        curve, slope, error = np.polyfit(track.times[rows] - time, track.errors[rows], 2)
-        return error, -slope / self._orbit.drift_per_metre, 2 * curve / self._orbit.drift_per_metre
-
-    def _graze(self, time: float, side: int, rise: float, span: float) -> tuple[float, float]:
-        """Newton's method for the rise whose track just touches the far edge within `span`, or at most a year."""
-        turn = time + span / 2
-        for _ in range(12):
-            track = self._model.track([self._burn(time, rise)], time + span)
-            farthest = int(np.argmin(np.where(track.times > time, side * track.errors, math.inf)))
-            turn = max(track.times[farthest], time + self._orbit.period)
-            gap = side * track.errors[farthest] + self._edge
-            if farthest > 0.95 * len(track.times) and span < JULIAN_YEAR:
-                span = min(2 * span, JULIAN_YEAR)
-            elif abs(gap) < 1e-3 * self._edge:
-                break
-            else:
-                rise += side * gap / (self._orbit.drift_per_metre * max(turn - time, span / 8))
-        return rise, turn
-
-    def _burn(self, time: float, rise: float) -> Burn:
-        delta_v = make_up_delta_v(self._orbit, rise)
-        return Burn(Epoch.from_seconds(round(time)), "RTN", (0.0, delta_v, 0.0), planned_delta_a=rise)
-
-    def _half_duration(self, burn: Burn) -> float:
-        situation = self._situation
-        finite = situation.case.burn_model == "finite"
-        return 0.51 * schedule([burn], situation.spacecraft, situation.state.mass, finite)[0].duration
-
-    def _starts_in_time(self, burn: Burn) -> bool:
-        return burn.epoch.seconds - self._half_duration(burn) >= self._now
-
-    def _fits(self, burn: Burn) -> bool:
-        return burn.epoch.seconds + self._half_duration(burn) <= self._end
+    def prediction(self, burns: Sequence[Burn], until: float) -> Prediction | None:
+        if not self.published:
+            return None
+        errors = self.errors(burns, until)
+        return Prediction(errors.times, ground_track_error_km=errors.values / 1e3)

@@ -7,7 +7,9 @@ rest of the period and of the node's rate from the last days' node crossings.
 
 import math
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -23,11 +25,13 @@ from verify.strategies.seam import Situation
 
 HISTORY = 3 * DAY  # of node crossings to fit
 
+_SHORTEST_FIT = DAY
+_REMEMBERED = 4  # lists of burns whose nodes are kept, since planning asks for ever longer spans
 _BLOCK = 256  # revolutions worked out at once
 _PIECE = 60.0  # s of a finite burn taken as one impulse
 _LARGEST_ECCENTRICITY = 0.03
 _LOWEST_ORBIT = EARTH_RADIUS + REENTRY_ALTITUDE
-_STALE_HEIGHT, _STALE_TIME = 20.0, 120.0  # m and s by which a block may move before its drag is worked out again
+_STALE_HEIGHT, _STALE_TIME = 40.0, 120.0  # m and s by which a block may move before its drag is worked out again
 
 
 class LeoModel:
@@ -35,27 +39,41 @@ class LeoModel:
 
     def __init__(self, situation: Situation) -> None:
         self._situation, self._environment = situation, situation.environment
-        recent = situation.nodes[situation.nodes.times > situation.epoch.seconds - HISTORY]
-        if len(recent) < 3:
-            raise InputError("the drift model needs three days of past node crossings, and this orbit has too few.")
-        seen = NodeOrbits.observed(self._environment, recent)
+        fitted, newest = _arcs(situation)
+        seen = NodeOrbits.observed(self._environment, newest)
         a, e, inclination = seen.semi_major_axis[-1], abs(seen.eccentricity[-1]), seen.inclination[-1]
         if e > _LARGEST_ECCENTRICITY or math.sin(inclination) < math.sin(math.radians(1)):
             raise InputError(
                 f"the drift model holds for eccentricities up to {_LARGEST_ECCENTRICITY} and 1 deg or more from the "
                 f"equator, but the orbit has e = {e:.3g} and i = {math.degrees(inclination):.3g} deg."
             )
-        self.gravity = GravityChanges(self._environment.gravity, a, inclination)
+        # Rounded, so that the many models of one run share the series.
+        self.gravity = _gravity_changes(self._environment.gravity, float(round(a, -3)), float(round(inclination, 3)))
         self._period_bias = self._raan_bias = 0.0
-        self.latest = self._fit(seen)
+        self._holds_height = False
+        self._known: dict[tuple[Burn, ...], tuple[NodeOrbits, int]] = {}
+        self.latest = self._fit(NodeOrbits.observed(self._environment, fitted), rates=True)
+        if newest is not fitted:
+            self.latest = self._fit(seen, rates=False)
+
+    def holding_height(self) -> "LeoModel":
+        """The same model, as if burns made up for the decay all the time."""
+        held = copy(self)
+        held._holds_height, held._known = True, {}
+        return held
 
     def nodes(self, burns: Sequence[Burn], until: float) -> NodeOrbits:
         """From the last past node to the first one after the time `until`, or to re-entry.
 
         `burns` come on top of those that the situation has committed.
         """
-        impulses = Impulses.of(self._situation, burns, self.latest.times[0], _PIECE)
-        nodes = self._advance(self.latest, impulses, until)
+        key = tuple(burns)
+        nodes, used = self._known.pop(key, (self.latest, 0))
+        if nodes.times[-1] <= until:
+            nodes, used = self._advance(
+                nodes, Impulses.of(self._situation, burns, self.latest.times[0], _PIECE), until, used
+            )
+        self._known = dict([*self._known.items(), (key, (nodes, used))][-_REMEMBERED:])
         return nodes[: int(np.searchsorted(nodes.times, until, side="right")) + 1]
 
     def states(self, nodes: NodeOrbits, burns: Sequence[Burn], times: Array) -> States:
@@ -73,27 +91,34 @@ class LeoModel:
         changes = drag_changes(self._environment, self._situation.spacecraft, nodes, mass)
         return float(-changes[:, Change.A].sum() / np.ptp(nodes.times))
 
-    def _fit(self, seen: NodeOrbits) -> NodeOrbits:
-        """Set the biases so that the model follows the nodes `seen`, and return its last node."""
+    def _fit(self, seen: NodeOrbits, rates: bool) -> NodeOrbits:
+        """The last node of the model that best follows the nodes `seen`. With `rates` it also sets the biases."""
         impulses = Impulses.of(self._situation, (), seen.times[0], _PIECE)
         first = seen[:1]
         for _ in range(2):
-            modelled = self._advance(first, impulses, seen.times[-1])
-            count = min(len(seen), len(modelled))
-            gaps = np.column_stack(
-                [seen.times[:count] - modelled.times[:count], seen.raan[:count] - modelled.raan[:count]]
+            modelled = self._advance(first, impulses, seen.times[-1] - 60)[0][: len(seen)]
+            if len(modelled) < len(seen):
+                raise InputError("the orbit decays too fast for the drift model.")
+            count = np.arange(len(seen))
+            lift = np.mean(seen.semi_major_axis - modelled.semi_major_axis)
+            tilt = np.mean(seen.inclination - modelled.inclination)
+            gaps = np.column_stack([seen.times - modelled.times, seen.raan - modelled.raan])
+            if rates:
+                (period, raan_step), (delay, raan) = np.polyfit(count, gaps, 1)
+                self._period_bias += period
+                self._raan_bias += raan_step
+                gaps = np.array([delay, raan]) + np.outer(count, [period, raan_step])
+            last = replace(
+                modelled[-1:], times=modelled.times[-1:] + gaps[-1, 0], raan=modelled.raan[-1:] + gaps[-1, 1]
             )
-            (period, raan_step), (delay, raan) = np.polyfit(np.arange(count), gaps, 1)
-            self._period_bias += period
-            self._raan_bias += raan_step
-            first = replace(first, times=first.times + delay, raan=first.raan + raan)
-        last = modelled[count - 1 : count]
-        return replace(
-            last, times=last.times + delay + period * (count - 1), raan=last.raan + raan + raan_step * (count - 1)
-        )
+            # The second round starts from elements that are right on average, not just at the first node.
+            a, inclination = first.semi_major_axis + lift, first.inclination + tilt
+            first = NodeOrbits(first.times + gaps[0, 0], a, first.eccentricity, inclination, first.raan + gaps[0, 1])
+        return last
 
-    def _advance(self, first: NodeOrbits, impulses: Impulses, until: float) -> NodeOrbits:
-        parts, used, size = [first], 0, _BLOCK
+    def _advance(self, known: NodeOrbits, impulses: Impulses, until: float, used: int = 0) -> tuple[NodeOrbits, int]:
+        """`known` carried on past the time `until`, and the impulses used by then."""
+        parts, size = [known], _BLOCK
         while (start := parts[-1][-1:]).times[0] <= until and size:
             period = math.tau * math.sqrt(start.semi_major_axis[0] ** 3 / self._environment.gravity.mu)
             block = self._block(start, impulses, used, min(size, int((until - start.times[0]) / period) + 3))
@@ -102,16 +127,18 @@ class LeoModel:
             else:
                 parts.append(block[0][1:])
                 used, size = block[1], min(2 * size, _BLOCK)
-        return NodeOrbits.join(parts)
+        return NodeOrbits.join(parts), used
 
     def _block(self, first: NodeOrbits, impulses: Impulses, used: int, count: int) -> tuple[NodeOrbits, int] | None:
         """`count` revolutions by successive approximation, and the impulses used by their end."""
         nodes = self._accumulate(first, np.zeros((count, len(Change))))
-        basis = slow = None
-        for _ in range(8):
-            if basis is None or not _close(basis, nodes, _STALE_HEIGHT, _STALE_TIME):
+        basis, slow = None, np.zeros((count, len(Change)))
+        for attempt in range(9):
+            # The costly forces wait for a first guess that has the burns and the gravity field in it.
+            if attempt and (basis is None or not _close(basis, nodes, _STALE_HEIGHT, _STALE_TIME)):
                 mass = impulses.mass_at(nodes.times[:-1])
                 basis, slow = nodes, slow_changes(self._environment, self._situation.spacecraft, nodes, mass)
+                slow[:, [Change.A, Change.MEAN_A]] *= not self._holds_height
             rows = slice(used, max(int(np.searchsorted(impulses.times, nodes.times[-1])), used))
             tesseral = self.gravity.at(nodes[:-1].longitude(self._environment.earth))
             with np.errstate(invalid="ignore"):
@@ -119,7 +146,7 @@ class LeoModel:
             perigee = nodes.semi_major_axis * (1 - np.abs(nodes.eccentricity))
             if not (np.all(perigee > _LOWEST_ORBIT) and np.all(np.diff(nodes.times) > 0)):
                 return None
-            if _close(previous, nodes, 1.0, 0.05):
+            if attempt and _close(previous, nodes, 1.0, 0.05):
                 return nodes, rows.stop
         return None
 
@@ -157,6 +184,26 @@ class LeoModel:
         each[:, Change.A], each[:, Change.MEAN_A] = d_a, d_a * (1 - u / math.tau)
         np.add.at(changes, revolution, each)
         return changes
+
+
+_gravity_changes = lru_cache(maxsize=16)(GravityChanges)
+
+
+def _arcs(situation: Situation) -> tuple[States, States]:
+    """The latest nodes without a burn among them that are enough to fit rates, and the latest ones of all.
+
+    No fit spans a burn, since nobody knows how well that came out.
+    """
+    times = situation.nodes.times
+    cuts = np.searchsorted(times, [burn.epoch.seconds for burn in situation.past_burns])
+    arcs = [
+        rows[times[rows] > times[rows[-1]] - HISTORY] for rows in np.split(np.arange(len(times)), cuts) if rows.size
+    ]
+    long_enough = [rows for rows in arcs if rows.size > 2 and np.ptp(times[rows]) > _SHORTEST_FIT]
+    if not long_enough:
+        raise InputError("the drift model needs a day or more of past node crossings, and this orbit has too few.")
+    fitted = situation.nodes[long_enough[-1]]
+    return fitted, fitted if long_enough[-1] is arcs[-1] else situation.nodes[arcs[-1]]
 
 
 def _close(one: NodeOrbits, other: NodeOrbits, height: float, time: float) -> bool:

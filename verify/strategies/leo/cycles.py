@@ -1,0 +1,85 @@
+"""The parabolic control cycle in closed form. Everything takes floats or arrays, in SI.
+
+The equations are those of Kuga, Lopes and Rao (1995) for CBERS, in the words of the ground track: an offset in height
+drives the track west, and the decay of that offset brings it back. Local time follows the same law, with the
+inclination for the height and the Sun's pull for the drag.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """The offset to set at an edge, and the shortest and longest time, in s, until the next burn."""
+
+    approach: str
+    offset: Any
+    shortest: Any
+    longest: Any
+
+
+@dataclass(frozen=True)
+class Parabola:
+    """A control problem. `gain` is the westward drift for a unit of offset (eq. 5), and `band` is the full width.
+
+    `decay_rate` is positive. `decay_error` is the paper's ξ, a fraction; `execution_error` is its ε, an offset.
+    """
+
+    gain: Any
+    decay_rate: Any
+    band: Any
+    decay_error: Any = 0.0
+    execution_error: Any = 0.0
+
+    def westward(self, offset: Any, elapsed: Any) -> Any:
+        """How far the track has gone since it was given `offset`: eq. 7."""
+        return self.gain * elapsed * (offset - self.decay_rate * elapsed / 2)
+
+    def optimum(self) -> Cycle:
+        """The track just reaches the far edge: eqs. 11 and 12. It allows for no error."""
+        offset = np.sqrt(2 * self.decay_rate * self.band / self.gain)
+        length = 2 * offset / self.decay_rate
+        return Cycle("optimum", offset, length, length)
+
+    def conservative(self) -> Cycle:
+        """The track just reaches the far edge with the least decay and the largest burn: eqs. 18 and 20.
+
+        It degenerates where the shortest cycle is not positive.
+        """
+        optimum, xi, epsilon = self.optimum(), self.decay_error, self.execution_error
+        shortest = (np.sqrt(1 - xi) - 2 * epsilon / optimum.offset) / (1 + xi) * optimum.longest
+        return Cycle(
+            "conservative", np.sqrt(1 - xi) * optimum.offset - epsilon, shortest, optimum.longest / np.sqrt(1 - xi)
+        )
+
+    def relaxed(self) -> Cycle:
+        """The lowest case is back at the near edge just when the highest reaches the far one.
+
+        A reconstruction of eqs. 21 to 36 that satisfies eqs. 44 and 45. It needs ξ or ε above zero.
+        """
+        xi, epsilon, reach = self.decay_error, self.execution_error, self.band / self.gain
+        shortest = reach / (epsilon + np.sqrt(epsilon**2 + xi * self.decay_rate * reach))
+        return Cycle(
+            "relaxed", epsilon + self.decay_rate * (1 + xi) * shortest / 2, shortest, self.conservative().longest
+        )
+
+    def relaxed_applies(self) -> Any:
+        """Whether the highest case is still heading west when it reaches the far edge."""
+        cycle = self.relaxed()
+        return cycle.offset + self.execution_error >= self.decay_rate * (1 - self.decay_error) * cycle.shortest
+
+    def left_boundary(self) -> Cycle:
+        """At the far edge, the least retro burn that is sure to stop the drift: eqs. 40, 42 (as corrected) and 43."""
+        optimum, xi = self.optimum(), self.decay_error
+        ratio = self.execution_error / optimum.offset
+        shortest = (np.sqrt(ratio**2 + (1 + xi) / 4) - ratio) / (1 + xi) * optimum.longest
+        return Cycle("left-boundary", -self.execution_error, shortest, optimum.longest / (2 * np.sqrt(1 - xi)))
+
+    def of_length(self, length: Any) -> Cycle:
+        """A cycle of a chosen length: eq. 1 of Aorpimai and Navakitkanok for Thaichote, with the range of eq. 19."""
+        offset, xi, epsilon = length / 2 * self.decay_rate, self.decay_error, self.execution_error
+        shortest, longest = (2 * (offset + s * epsilon) / (self.decay_rate * (1 - s * xi)) for s in (-1, 1))
+        return Cycle("chosen length", offset, shortest, longest)

@@ -1,0 +1,105 @@
+"""`kind = "frozen-eccentricity"`: opposed burns that put the eccentricity vector back and keep the height."""
+
+import math
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from propagators import Burn, Epoch, InputError
+from propagators.constants import DAY
+from verify.case.eccentricity import frozen_eccentricity
+from verify.case.section import NonNegative, Section
+from verify.strategies.leo.calendar import BurnCalendar, Part
+from verify.strategies.leo.frozen import Push, two_burns
+from verify.strategies.models.leo import LeoModel
+from verify.strategies.seam import Plan, Situation
+
+_DEFAULT_MARGIN = 0.2  # of the half width
+_REVIEW = 7 * DAY
+_LOOK_AHEAD = 2 * _REVIEW
+
+
+def _target(situation: Situation, model: LeoModel) -> complex:
+    box, latest = situation.case.eccentricity, model.latest
+    centre = box.centre if box else frozen_eccentricity
+    return centre(situation.environment.gravity, float(latest.semi_major_axis[0]), float(latest.inclination[0]))
+
+
+def way_to_frozen(situation: Situation, model: LeoModel, time: float) -> complex:
+    """From the vector at about `time`, averaged over a day to take out the scatter, to where it should be."""
+    nodes = model.nodes((), max(time, situation.epoch.seconds) + DAY / 2)
+    try:
+        return _target(situation, model) - complex(np.mean(nodes.eccentricity[nodes.times > nodes.times[-1] - DAY]))
+    except InputError:
+        if situation.case.eccentricity:
+            raise
+        return 0j  # nothing is frozen here, and nobody asked for it
+
+
+def along_track_parts(situation: Situation, a: float, pushes: Sequence[Push]) -> list[Part]:
+    speed = math.sqrt(situation.environment.gravity.mu / a)
+    return [
+        Part(
+            float(u), Burn(situation.epoch, "RTN", (0.0, delta_v, 0.0), planned_delta_a=float(2 * a * delta_v / speed))
+        )
+        for u, delta_v in pushes
+    ]
+
+
+class FrozenEccentricityStrategy(Section):
+    """The keys of the strategy's table. The published model acts on the vector as it is; the other looks ahead."""
+
+    model: Literal["published", "extended"] = "extended"
+    margin: NonNegative | None = None
+
+    def plan(self, situation: Situation) -> Plan:
+        model = LeoModel(situation)
+        if not self._is_leaving(situation, model):
+            return self._wait(situation, model)
+        a, time = float(model.latest.semi_major_axis[0]), situation.epoch.seconds
+        speed, nodes = math.sqrt(situation.environment.gravity.mu / a), model.nodes((), time + DAY)
+        calendar = BurnCalendar(situation, float(nodes.times[0]), float(np.mean(np.diff(nodes.times))))
+        burns: list[Burn] = []
+        for _ in range(2):  # the second time for the day on which the first one found room
+            wanted = way_to_frozen(situation, model, burns[0].epoch.seconds if burns else time)
+            forward, backward = (
+                calendar.allowed_sizes([part])
+                for part in along_track_parts(situation, a, two_burns(a, speed, 0.0, wanted))
+            )
+            # In pairs, so that the height is never off by more than one burn's worth.
+            burns = calendar.earliest([part for pair in zip(forward, backward, strict=True) for part in pair], time)
+        burns = burns[: len(burns) // 2 * 2]
+        figures = {"delta_e": abs(wanted), "delta_v_m_s": sum(burn.size for burn in burns)} if burns else {}
+        return Plan(burns, replan_at=burns[-1].epoch + DAY if burns else None, figures=figures)
+
+    def needs_new_plan(self, situation: Situation, plan: Plan) -> bool:
+        return self._is_leaving(situation, LeoModel(situation))
+
+    def _edge(self, situation: Situation) -> float:
+        box = situation.case.eccentricity
+        if box is None:
+            raise InputError("it needs a box to hold. Add an [eccentricity] table.")
+        margin = _DEFAULT_MARGIN * box.half_width if self.margin is None else self.margin
+        if margin >= box.half_width:
+            raise InputError("margin leaves no box. Keep it under eccentricity.half_width.")
+        return box.half_width - margin
+
+    def _is_leaving(self, situation: Situation, model: LeoModel) -> bool:
+        edge, now = self._edge(situation), situation.epoch.seconds
+        nodes = model.nodes((), now + (DAY if self.model == "published" else _LOOK_AHEAD))
+        day = nodes.eccentricity[nodes.times < now + DAY]
+        scatter = float(np.abs(day - np.polyval(np.polyfit(np.arange(len(day)), day, 1), np.arange(len(day)))).max())
+        if scatter >= edge and not situation.committed_burns:
+            raise InputError(
+                f"the box leaves {edge:.2g} after the margin, but the gravity field scatters the vector by "
+                f"{scatter:.2g}. Raise eccentricity.half_width to well above that."
+            )
+        return bool(np.abs(nodes.eccentricity[1:] - _target(situation, model)).max() > edge)
+
+    def _wait(self, situation: Situation, model: LeoModel) -> Plan:
+        """Until the vector is predicted to near the edge."""
+        nodes = model.nodes((), min(situation.epoch.seconds + 120 * DAY, situation.case.end.seconds))
+        outside = np.abs(nodes.eccentricity - _target(situation, model)) > self._edge(situation)
+        due = nodes.times[outside][0] - _REVIEW if outside.any() else nodes.times[-1]
+        return Plan(replan_at=Epoch.from_seconds(max(due, situation.epoch.seconds + DAY)), review_every=_REVIEW)

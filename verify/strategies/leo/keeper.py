@@ -1,0 +1,199 @@
+"""The planning that ground track and local time share: wait for an edge, start a cycle there, and keep watch."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from propagators import Burn, Epoch
+from propagators.constants import DAY, JULIAN_YEAR
+from verify.case.prediction import Prediction
+from verify.case.promise import Promise
+from verify.strategies.leo.band import Band, Errors, Exit
+from verify.strategies.leo.calendar import BurnCalendar, Part
+from verify.strategies.leo.cycles import Cycle, Parabola
+from verify.strategies.seam import Plan, Situation
+
+_LEAD = DAY  # burns are committed this long ahead; further off they wait for a better informed plan
+_FIRST_LOOK = 30 * DAY
+
+
+@dataclass(frozen=True)
+class Correction:
+    """A cycle as it is started at an edge. `sign` is that of the decay: −1 mirrors the paper's picture."""
+
+    problem: Parabola
+    cycle: Cycle
+    reason: str
+    sign: int
+    change: float  # of the offset
+
+
+class BandKeeper(ABC):
+    """Plans for one situation. Subclasses say what is kept, how it drifts, and by which burns."""
+
+    longest_cycle = JULIAN_YEAR  # bounds the look ahead where there is next to no decay
+
+    def __init__(self, situation: Situation, band: Band, gain: float, period: float, published: bool) -> None:
+        self.situation, self.band, self.gain, self.period, self.published = situation, band, gain, period, published
+        self.now, self.end = situation.epoch.seconds, situation.case.end.seconds
+        self._settling = band.revolutions * period
+
+    @abstractmethod
+    def errors(self, burns: Sequence[Burn], until: float) -> Errors:
+        """From the last past node to the time `until`, with `burns` on top of the committed ones."""
+
+    @abstractmethod
+    def problem(self, decay_rate: float, band: float) -> Parabola:
+        """The control problem, with the errors to allow for."""
+
+    @abstractmethod
+    def choose(self, problem: Parabola) -> tuple[Cycle, str]:
+        """The cycle to start at the near edge, and why."""
+
+    @abstractmethod
+    def parts(self, change: float, time: float, calendar: BurnCalendar) -> list[Part]:
+        """The burns that change the offset at about `time`."""
+
+    @abstractmethod
+    def figures(self, correction: Correction) -> dict[str, Any]:
+        """Design figures in the quantity's own units."""
+
+    @abstractmethod
+    def prediction(self, burns: Sequence[Burn], until: float) -> Prediction | None:
+        """None leaves it to the built-in model."""
+
+    def plan(self, review_every: float | None) -> Plan:
+        plan, not_before = Plan(review_every=review_every), self.now + _LEAD / 4
+        leaving = self._next_exit((), self.now, self.end)
+        start = self._start_time(leaving, ())
+        if leaving and start is not None and start < self.now + 1.5 * _LEAD:
+            burns, correction = self._correct(leaving)
+            if burns:
+                not_before = burns[-1].epoch.seconds + max(self.period, _LEAD / 4)
+                leaving = self._next_exit(burns, burns[-1].epoch.seconds + self._settling / 2, self.end)
+                start = self._start_time(leaving, burns)
+                plan = self._with_cycle(plan, burns, correction, start)
+                if review_every is None:  # with no watch kept, be back in time for the shortest cycle
+                    start = min(start or np.inf, burns[0].epoch.seconds + correction.cycle.shortest)
+        until = self.end if start is None else min(max(start - _LEAD, not_before), self.end)
+        replan_at = Epoch.from_seconds(until) if until < self.end else None
+        return replace(plan, prediction=self.prediction(plan.burns, until + DAY), replan_at=replan_at)
+
+    def needs_new_plan(self, plan: Plan) -> bool:
+        """Whether, by the latest nodes and forecast, a burn is due before the next chance to plan one."""
+        if any(burn in self.situation.committed_burns for burn in plan.burns):
+            return False
+        next_chance = min(self.now + (plan.review_every or 0), plan.replan_at.seconds if plan.replan_at else np.inf)
+        start = self._start_time(self._next_exit((), self.now, next_chance + self._notice(next_chance)), ())
+        return start is not None and start - _LEAD / 2 < next_chance
+
+    def _notice(self, time: float) -> float:
+        """How long before an exit its burns may have to start."""
+        limits, notice = self.situation.case.operations, 2 * _LEAD
+        for first, last in limits.closed_periods(self.situation.epoch, Epoch.from_seconds(time + JULIAN_YEAR / 2)):
+            notice += last - first if first.seconds < time + notice else 0.0
+        return notice + 4 * limits.min_interval
+
+    def _next_exit(self, burns: Sequence[Burn], after: float, until: float) -> Exit | None:
+        reach, until = after + _FIRST_LOOK, min(until, self.end)
+        while True:
+            leaving = self.band.exit(self.errors(burns, min(reach, until) + self._settling), after)
+            if leaving or reach >= until:
+                return leaving
+            reach += max(_FIRST_LOOK, (reach - after) / 4)
+
+    def _place(self, change: float, leaving: Exit, others: Sequence[Burn] = ()) -> list[Burn]:
+        situation = replace(self.situation, committed_burns=(*self.situation.committed_burns, *others))
+        calendar = BurnCalendar(situation, leaving.time, leaving.period)
+        parts = calendar.allowed_sizes(self.parts(change, leaving.time, calendar))
+        return calendar.latest(parts, leaving.time + leaving.period)
+
+    def _start_time(self, leaving: Exit | None, burns: Sequence[Burn]) -> float | None:
+        """When the burns for an exit would start, taking them to reverse the drift."""
+        if leaving is None:
+            return None
+        _, offset, _ = self._fit(burns, leaving.time, self._settling)
+        placed = self._place(-2 * offset or 1e-9, leaving, burns)
+        return placed[0].epoch.seconds if placed else None
+
+    def _fit(self, burns: Sequence[Burn], time: float, span: float) -> tuple[float, float, float]:
+        return self.errors(burns, time + span).between(time, time + span).parabola(time, self.gain)
+
+    def _correct(self, leaving: Exit) -> tuple[list[Burn], Correction]:
+        correction = self._size(leaving.time, leaving.side)
+        burns = self._place(correction.change, leaving)
+        if burns and abs(_centroid(burns) - leaving.time) > self.period:  # the limits have moved them
+            correction = self._size(_centroid(burns), leaving.side)
+            burns = self._place(correction.change, leaving)
+        if self.published or correction.cycle.approach not in ("optimum", "conservative"):
+            return burns, correction
+        # The drift is no true parabola, so aim the worst case at the far edge by the model itself.
+        for _ in range(3):
+            further, touch = self._graze(burns, correction) if burns else (0.0, 0.0)
+            if (
+                abs(further) * self.gain * (touch - leaving.time)
+                <= max(self.band.limit - self.band.edge, 1e-3 * self.band.edge) / 10
+            ):
+                break
+            correction = replace(correction, change=correction.change + further)
+            burns = self._place(correction.change, leaving)
+        return burns, correction
+
+    def _size(self, time: float, side: int) -> Correction:
+        """By the closed forms, on the parabola that fits the coming drift."""
+        span = _FIRST_LOOK
+        for _ in range(2):  # the second time over the half cycle that the first one found
+            error, offset, decay = self._fit((), time, span)
+            sign, band = (1 if decay > 0 else -1), self.band.edge + max(side * error, 0.0)
+            problem = self.problem(max(abs(decay), 8 * band / (self.gain * self.longest_cycle**2)), band)
+            span = max(problem.optimum().longest / 2, 2 * self._settling)
+        cycle, reason = self.choose(problem) if side == sign else (problem.left_boundary(), "It is at the far edge.")
+        if cycle.approach not in ("optimum", "conservative"):
+            # These act on the drift of the moment, which a parabola over months can miss.
+            span = 2 * self._settling if side != sign else float(np.clip(cycle.shortest, 2 * self._settling, span))
+            _, offset, _ = self._fit((), time, span)
+        return Correction(problem, cycle, reason, sign, float(sign * cycle.offset - offset))
+
+    def _graze(self, burns: Sequence[Burn], correction: Correction) -> tuple[float, float]:
+        problem, sign, time = correction.problem, correction.sign, _centroid(burns)
+        span = 0.6 * correction.cycle.longest
+        while True:
+            errors = self.errors(burns, time + span).between(max(time + span / 8, burns[-1].epoch.seconds), time + span)
+            if correction.cycle.approach == "conservative":
+                surplus = replace(problem, decay_rate=-problem.decay_error * problem.decay_rate)
+                worst = errors.values - sign * surplus.westward(problem.execution_error, errors.times - time)
+                errors = Errors(errors.times, worst)
+            further, touch = self.band.graze(errors, time, sign, self.gain)
+            if touch < time + 0.95 * span or span >= self.longest_cycle:
+                return further, touch
+            span = min(1.5 * span, self.longest_cycle)
+
+    def _with_cycle(self, plan: Plan, burns: list[Burn], correction: Correction, next_start: float | None) -> Plan:
+        cycle, first = correction.cycle, burns[0].epoch.seconds
+        delta_v = sum(burn.size for burn in burns)
+        figures = {
+            "approach": cycle.approach,
+            "reason": correction.reason,
+            **self.figures(correction),
+            "delta_v_m_s": delta_v,
+            "shortest_cycle_days": cycle.shortest / DAY,
+            "longest_cycle_days": cycle.longest / DAY,
+            "predicted_cycle_days": None if next_start is None else (next_start - first) / DAY,
+        }
+        later = 0.0 if next_start is None else self._later_delta_v(correction.problem, next_start)
+        promise = Promise((max(float(cycle.shortest), 0.0), float(cycle.longest)), delta_v + later)
+        return replace(plan, burns=burns, figures=figures, promise=promise)
+
+    def _later_delta_v(self, problem: Parabola, first: float) -> float:
+        """For the cycles from the time `first` on, each of which makes up for its own decay."""
+        offset = min(self.choose(problem)[0].offset, problem.optimum().offset)
+        count = 1 + (self.end - first) // (2 * offset / problem.decay_rate)
+        calendar = BurnCalendar(self.situation, first, self.period)
+        return float(count * sum(part.burn.size for part in self.parts(2 * offset, first, calendar)))
+
+
+def _centroid(burns: Sequence[Burn]) -> float:
+    return float(np.average([burn.epoch.seconds for burn in burns], weights=[burn.size for burn in burns]))

@@ -1,0 +1,175 @@
+"""`kind = "local-time"`: inclination burns at the node, after Aorpimai and Navakitkanok's section 2b.
+
+The Sun tilts the orbit steadily, so local time runs along a parabola. At one edge the inclination is given the bias
+that takes it just to the other. Inside this module an error is positive when the node is early.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from propagators import Burn, InputError
+from propagators.arrays import Array
+from propagators.constants import DAY, EARTH_RADIUS, EARTH_ROTATION_RATE, JULIAN_YEAR, MEAN_SUN_RATE
+from verify.case.prediction import Prediction
+from verify.case.promise import Promise
+from verify.case.section import NonNegative, Number, Positive, Section
+from verify.strategies.leo import inclination as formulas
+from verify.strategies.leo.approaches import choose
+from verify.strategies.leo.band import Band, Errors
+from verify.strategies.leo.calendar import BurnCalendar, Part
+from verify.strategies.leo.cycles import Cycle, Parabola
+from verify.strategies.leo.keeper import BandKeeper, Correction
+from verify.strategies.leo.parabolic import ParabolicDrift, in_rtn
+from verify.strategies.leo.tracking import recent_errors, require_room_for_scatter
+from verify.strategies.models.leo import LeoModel
+from verify.strategies.predict import local_time_errors
+from verify.strategies.seam import Plan, Situation
+
+_REVIEW = 10 * DAY
+_FARTHEST_FROM_SUN_SYNCHRONOUS = math.radians(1)
+_LONGEST_ARC = 1 / 6  # of a revolution; such a burn loses 4.5 %
+
+
+class LocalTimeStrategy(Section):
+    """The keys of the strategy's table."""
+
+    model: Literal["published", "extended"] = "extended"
+    cycle_days: Positive | None = None
+    margin_s: NonNegative | None = None
+    inclination_change_deg: Annotated[Number, Field(ge=-1, le=1)] | None = None
+
+    def plan(self, situation: Situation) -> Plan:
+        keeper = _TimeKeeper(self, situation)
+        if self.inclination_change_deg is not None:
+            return keeper.change_at_once(math.radians(self.inclination_change_deg))
+        keeper.require_feasible()
+        return keeper.plan(_REVIEW)
+
+    def needs_new_plan(self, situation: Situation, plan: Plan) -> bool:
+        return _TimeKeeper(self, situation).needs_new_plan(plan)
+
+
+class _TimeKeeper(BandKeeper):
+    longest_cycle = 4 * JULIAN_YEAR
+
+    def __init__(self, options: LocalTimeStrategy, situation: Situation) -> None:
+        case, field = situation.case, situation.environment.gravity
+        if case.local_time is None:
+            raise InputError("it needs a band to hold. Add a [local_time] table.")
+        self._options, self._box = options, case.local_time
+        model = LeoModel(situation)
+        self._track_is_held = any(strategy.kind == "ground-track" for strategy in case.strategies)
+        self._model = model.holding_height() if self._track_is_held else model
+        self._a, self._inclination = float(model.latest.semi_major_axis[0]), float(model.latest.inclination[0])
+        self._motion = math.sqrt(field.mu / self._a**3)
+        synchronous = formulas.sun_synchronous_inclination(field, self._a)
+        if abs(self._inclination - synchronous) > _FARTHEST_FROM_SUN_SYNCHRONOUS:
+            raise InputError(
+                f"the orbit is not sun-synchronous: its inclination is {math.degrees(self._inclination):.2f} deg, and "
+                f"at this height it would have to be {math.degrees(synchronous):.2f} deg. Check the initial orbit."
+            )
+        period = float(np.diff(model.nodes((), situation.epoch.seconds).times[:2])[0])
+        band = Band.within(self._box.half_width_s, options.margin_s, period, "margin_s")
+        super().__init__(situation, band, formulas.local_time_gain(synchronous), period, options.model == "published")
+
+    def require_feasible(self) -> None:
+        if not self.situation.committed_burns:
+            require_room_for_scatter(
+                self._modelled((), self.now + 3 * DAY), self.band, "local_time.half_width_s", 1, "s"
+            )
+
+    def change_at_once(self, tilt: float) -> Plan:
+        calendar = BurnCalendar(self.situation, float(self._model.latest.times[0]), self.period)
+        parts = calendar.allowed_sizes(self.parts(tilt, self.now, calendar))
+        burns = calendar.earliest(parts, self.now)
+        if len(burns) < len(parts):
+            raise InputError(f"only {len(burns)} of its {len(parts)} burns fit into the run. Raise duration_days.")
+        delta_v = sum(burn.size for burn in burns)
+        impulsive = abs(tilt) * self._motion * self._a
+        figures = {"inclination_change_deg": math.degrees(tilt), "burns": len(burns), "delta_v_m_s": delta_v}
+        return Plan(burns, figures=figures | {"impulsive_delta_v_m_s": impulsive}, promise=Promise(delta_v=delta_v))
+
+    @cached_property
+    def _solar_drift(self) -> float:
+        return float(formulas.solar_drift(self._motion, self._inclination, self._box.ascending_reference))
+
+    @cached_property
+    def _parabolic(self) -> ParabolicDrift:
+        situation, speed = self.situation, self._motion * self._a
+
+        def early(times: Array, longitudes: Array) -> Array:
+            local_times = situation.environment.earth.mean_local_time(times, longitudes)
+            return -self._box.errors(times, local_times, situation.case.start)
+
+        def tilt(burn: Burn) -> float:
+            if burn.planned_delta_i is not None:
+                return burn.planned_delta_i
+            phase = math.tau * (burn.epoch.seconds - situation.nodes.times[-1]) / self.period
+            return float(in_rtn(burn)[2] * math.cos(phase) / speed)
+
+        return ParabolicDrift(situation, recent_errors(situation, early), self.gain, -self._solar_drift, tilt)
+
+    def _modelled(self, burns: Sequence[Burn], until: float) -> Errors:
+        nodes = self._model.nodes(burns, until)
+        late = local_time_errors(self.situation, nodes)
+        if self._track_is_held and (box := self.situation.case.ground_track):
+            # Burns not yet planned will take out the track's drift. The height that does so also turns the node.
+            longitudes = nodes.longitude(self.situation.environment.earth)
+            drifted = box.errors(nodes.times, longitudes, self.situation.epoch) / EARTH_RADIUS
+            late = late - 7 / 3 * MEAN_SUN_RATE / EARTH_ROTATION_RATE * (drifted - drifted[0]) * DAY / math.tau
+        return Errors(nodes.times, -late)
+
+    def errors(self, burns: Sequence[Burn], until: float) -> Errors:
+        return (self._parabolic.errors if self.published else self._modelled)(burns, until)
+
+    def problem(self, decay_rate: float, band: float) -> Parabola:
+        return Parabola(self.gain, decay_rate, band)
+
+    def choose(self, problem: Parabola) -> tuple[Cycle, str]:
+        days = self._options.cycle_days
+        return choose(problem, "auto", 0.0, days and days * DAY)
+
+    def parts(self, change: float, time: float, calendar: BurnCalendar) -> list[Part]:
+        """Equal burns at the ascending node, as few as the largest burn and a sensible arc allow."""
+        largest = self.situation.case.operations.max_burn_m_s or math.inf
+        count = max(math.ceil(abs(change) * self._motion * self._a / largest), 1)
+        while True:
+            burn = self._burn(change / count, calendar)
+            if burn.size <= largest and calendar.duration(burn) <= _LONGEST_ARC * self.period:
+                return [Part(0.0, burn)] * count
+            count += 1 + count // 20
+
+    def _burn(self, tilt: float, calendar: BurnCalendar) -> Burn:
+        """Thaichote's second eq. 2 at the node, made larger for the arc, with the height that keeps the track."""
+        situation, speed = self.situation, self._motion * self._a
+        normal, duration = tilt * speed, 0.0
+        for _ in range(3):
+            duration = min(calendar.duration(Burn(situation.epoch, "RTN", (0.0, 0.0, normal))), self.period / 2)
+            normal = tilt * speed / formulas.arc_efficiency(duration, self._motion)
+        along = 0.0
+        if situation.case.ground_track:
+            rise = formulas.rise_that_holds_the_track(situation.environment.gravity, self._a, self._inclination, tilt)
+            # An impulse across the velocity adds energy; a steered finite burn does not.
+            along = rise * self._motion / 2 - (0.0 if duration else normal**2 / (2 * speed))
+        return Burn(situation.epoch, "RTN", (0.0, along, normal), planned_delta_i=tilt)
+
+    def figures(self, correction: Correction) -> dict[str, Any]:
+        return {
+            "solar_drift_deg_per_year": math.degrees(self._solar_drift) * JULIAN_YEAR,
+            "effective_drift_deg_per_year": -correction.sign
+            * math.degrees(correction.problem.decay_rate)
+            * JULIAN_YEAR,
+            "band_s": correction.problem.band,
+            "inclination_bias_deg": correction.sign * math.degrees(correction.cycle.offset),
+            "inclination_change_deg": math.degrees(correction.change),
+        }
+
+    def prediction(self, burns: Sequence[Burn], until: float) -> Prediction:
+        """Its own, so that it stands for the whole cycle however often other strategies plan."""
+        errors = self.errors(burns, until)
+        return Prediction(errors.times, local_time_error_s=-errors.values)

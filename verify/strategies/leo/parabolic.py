@@ -1,0 +1,43 @@
+"""The papers' own drift model: a constant decay rate and nothing else."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from propagators import Burn
+from propagators.arrays import Array
+from propagators.burns import INERTIAL_FRAMES, frame_axes
+from verify.strategies.leo.band import Errors
+from verify.strategies.leo.cycles import Parabola
+from verify.strategies.seam import Situation
+
+
+def in_rtn(burn: Burn) -> Array:
+    """A burn's components on a circular orbit. The parabola knows no direction in space, so it misses inertial ones."""
+    outward, forward, _ = np.eye(3)
+    return np.array(burn.delta_v) @ frame_axes(burn.frame, outward, forward) * (burn.frame not in INERTIAL_FRAMES)
+
+
+class ParabolicDrift:
+    """Error and offset come from the `recent` nodes. `effect` gives a burn's change of the offset."""
+
+    def __init__(
+        self, situation: Situation, recent: Errors, gain: float, decay_rate: float, effect: Callable[[Burn], float]
+    ) -> None:
+        self._situation, self._effect = situation, effect
+        self._decaying, self._steady = Parabola(gain, decay_rate, 0.0), Parabola(gain, 0.0, 0.0)
+        self._past = [burn for burn in situation.past_burns if burn.epoch.seconds > recent.times[0]]
+        self._origin, self._period = recent.times[-1], float(np.median(np.diff(recent.times)))
+        self._line = np.polyfit(recent.times - self._origin, recent.values - self._bends(self._past, recent.times), 1)
+
+    def errors(self, burns: Sequence[Burn], until: float) -> Errors:
+        times = np.arange(self._origin, until + self._period, self._period)
+        every_burn = [*self._past, *self._situation.committed_burns, *burns]
+        return Errors(times, np.polyval(self._line, times - self._origin) + self._bends(every_burn, times))
+
+    def _bends(self, burns: Sequence[Burn], times: Array) -> Array:
+        """How far decay and burns take the error from a straight line."""
+        westward = self._decaying.westward(0.0, times - self._origin)
+        for burn in burns:
+            westward = westward + self._steady.westward(self._effect(burn), np.maximum(times - burn.epoch.seconds, 0))
+        return -westward
