@@ -13,6 +13,9 @@ from propagators import Epoch, InputError
 from propagators.errors import located
 from verify.formats.text import read_text
 
+_FREE_TEXT = ("label", "comment")
+_DECIMAL = re.compile(r"[-+−]?\d*(?P<mark>[.,])\d+([eE][-+]?\d+)?")
+
 
 @dataclass(frozen=True)
 class Row:
@@ -79,7 +82,23 @@ def read_table(path: Path, known: Collection[str], example: str) -> tuple[list[s
             rows.append(Row(path, line, dict(zip(columns, cells, strict=False)), delimiter != ","))
     if not columns:
         raise InputError(f"{path} has no header. Start it with a line such as: {example}")
+    if delimiter != ",":
+        _require_one_decimal_mark(rows)
     return columns, rows
+
+
+def _require_one_decimal_mark(rows: list[Row]) -> None:
+    """Beside 0,5 the value 86.400 is probably 86400, and so is 86,400 beside 0.5."""
+    examples: dict[str, str] = {}
+    for row in rows:
+        for column, cell in row.cells.items():
+            if column not in _FREE_TEXT and (number := _DECIMAL.fullmatch(cell)):
+                examples.setdefault(number["mark"], f"{cell} on line {row.line}")
+        if len(examples) > 1:
+            raise InputError(
+                f"{row.place}: the file has both {examples['.']} and {examples[',']}. "
+                "Use one decimal mark, and no thousands separator."
+            )
 
 
 def _known_names(line: str, delimiter: str, known: Collection[str]) -> int:
@@ -104,7 +123,7 @@ def _checked_header(place: str, names: list[str], known: Collection[str]) -> lis
     for name in filter(None, names):
         if name not in known:
             close = difflib.get_close_matches(name, known, 1)
-            hint = f"Did you mean {close[0]}?" if close else f"Remove it, or use one of: {', '.join(known)}."
+            hint = f"Did you mean {close[0]}?" if close else "Remove it, or name it comment to have it ignored."
             raise InputError(f"{place}: {name!r} is not a known column. {hint}")
         if names.count(name) > 1:
             raise InputError(f"{place}: the column {name} stands twice. Remove one.")

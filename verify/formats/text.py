@@ -15,7 +15,7 @@ _MARKS = (
 
 
 def read_text(path: Path) -> str:
-    """UTF-8, UTF-16 or Windows-1252, with any line ends."""
+    """UTF-8, UTF-16 or UTF-32, with any line ends."""
     try:
         if path.stat().st_size > _LARGEST_FILE:
             raise InputError(f"{path} is larger than {_LARGEST_FILE // 2**20} MB. Check that it is the right file.")
@@ -25,10 +25,14 @@ def read_text(path: Path) -> str:
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and b"\0" in content[:2]:
         encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
+    text = content.decode(encoding, errors="replace").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
         raise InputError(f"{path} is not a text file. Save it as plain text (UTF-8).")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    for number, line in enumerate(text.split("\n"), 1):
+        # A legacy code page cannot be told from another, so it is let through only where nothing is read.
+        if "\N{REPLACEMENT CHARACTER}" in line and not line.lstrip().startswith("#"):
+            raise InputError(
+                f"{path}, line {number}: it has a character that is not UTF-8. "
+                'Save the file as UTF-8 (in a spreadsheet, as "CSV UTF-8").'
+            )
+    return text
