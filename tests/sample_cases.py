@@ -11,6 +11,7 @@ import tomlkit
 from typer.testing import CliRunner
 
 from propagators import Epoch
+from propagators.data.catalog import Catalog
 from verify.cli import app
 
 START = "2024-03-01T00:00:00"
@@ -104,6 +105,17 @@ def write_case(folder, case, name="case.toml"):
     path = Path(folder, name)
     path.write_text(tomlkit.dumps(case), encoding="utf-8")
     return path
+
+
+def data_folder(parent, **replaced):
+    """A user's data folder of links to the installed files. A keyword gives the text of that data set."""
+    (folder := parent / "data").mkdir()
+    for file in Catalog.open().files:
+        if file.kind in replaced:
+            (folder / file.path.name).write_text(replaced[file.kind])
+        else:
+            (folder / file.path.name).symlink_to(file.path)
+    return folder
 
 
 def command(*arguments):

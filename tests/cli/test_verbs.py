@@ -1,0 +1,129 @@
+"""The verbs, their output and their exit statuses."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from propagators.data.catalog import DATA_VARIABLE
+from tests.propagators.sample_files import icgem_file
+from tests.sample_cases import burn, command, data_folder, leo, slot, write_case
+from verify import api, load_case
+from verify.case.shipped import shipped_cases
+
+ASTRAY = slot(name="astray", burns=[burn(60, (0, 1, 0))])
+
+
+@pytest.fixture
+def good(tmp_path):
+    return write_case(tmp_path, slot(burns=[burn(600, (0, 0.01, 0))]), "good.toml")
+
+
+def test_a_pass_prints_burns_checks_and_verdict(good):
+    outcome = command("run", good)
+    assert (outcome.exit_code, outcome.stderr) == (0, "")
+    for text in ("2024-03-01T00:10:00", "Margin", "longitude.containment  pass", "PASS: 4 of 4", "results/sample"):
+        assert text in outcome.stdout
+    assert Path("results/sample/report.html").is_file()
+
+
+@pytest.mark.parametrize("expect", ["pass", "fail"])
+def test_a_failed_check_exits_with_1_whatever_the_case_expects(tmp_path, expect):
+    outcome = command("run", write_case(tmp_path, ASTRAY | {"expect": expect}), "--json", "--out", "there")
+    assert outcome.exit_code == 1
+    assert json.loads(outcome.stdout) == json.loads(Path("there/result.json").read_text())
+    assert json.loads(outcome.stdout)["verdict"] == "fail"
+
+
+def test_one_failure_among_several_cases_fails_them_and_each_has_a_folder(good, tmp_path):
+    outcome = command("run", good, write_case(tmp_path, ASTRAY), good, "--json", "--out", "all")
+    assert outcome.exit_code == 1
+    assert [content["verdict"] for content in json.loads(outcome.stdout)] == ["pass", "fail", "pass"]
+    assert {path.name for path in Path("all").iterdir()} == {"sample", "astray", "sample-2"}
+
+
+def test_no_case_is_flown_until_all_are_accepted(good, tmp_path):
+    assert command("run", good, write_case(tmp_path, leo())).exit_code == 2
+    assert not Path("results").exists()
+
+
+@pytest.mark.parametrize(("verb", "flies"), [("plan", False), ("propagate", True)])
+def test_plan_and_propagate_give_no_verdict(tmp_path, verb, flies):
+    outcome = command(verb, write_case(tmp_path, ASTRAY))
+    folder = Path(f"results/astray-{verb}")
+    content = json.loads((folder / "result.json").read_text())
+    assert (outcome.exit_code, content["verdict"], content["checks"]) == (0, None, [])
+    assert "PASS" not in outcome.stdout
+    assert (folder / "trajectory.nc").exists() == flies
+    assert (folder / "prediction.csv").exists()
+
+
+@pytest.mark.parametrize("verb", ["plan", "propagate"])
+def test_a_plan_that_cannot_be_flown_fails_even_without_a_verdict(tmp_path, verb):
+    outcome = command(verb, write_case(tmp_path, slot(spacecraft={"propellant_kg": 0.1}, burns=ASTRAY["burns"])))
+    assert outcome.exit_code == 1
+    assert "constraint.propellant  FAIL" in outcome.stdout
+
+
+def test_the_burn_model_can_be_overridden(good):
+    content = json.loads(command("run", good, "--json", "--burn-model", "finite", "--engine", "orekit").stdout)
+    assert content["burns"][0]["duration_s"] == pytest.approx(10, abs=1e-3)
+    assert content["provenance"]["case"]["burn_model"] == "finite"
+
+
+@pytest.mark.parametrize("way", ["option", "variable"])
+def test_the_users_data_are_flown_and_listed(tmp_path, monkeypatch, way):
+    """A J2 of zero keeps a slot that is meant for a point mass, which the Earth's own J2 moves by 0.027 deg a day."""
+    folder = data_folder(tmp_path, gravity=icgem_file(["gfc 2 0 0.0 0.0"]))
+    case = write_case(tmp_path, slot(duration_days=2, forces={"gravity_degree": 2, "gravity_order": 0}))
+    assert command("run", case).exit_code == 1
+    options = ["--data", folder] if way == "option" else []
+    monkeypatch.setenv(DATA_VARIABLE, "absent" if options else str(folder))
+    outcome = command("run", case, "--json", *options)
+    assert outcome.exit_code == 0
+    used = {entry["sha256"] for entry in json.loads(outcome.stdout)["provenance"]["data"]}
+    assert used <= {row["sha256"] for row in json.loads(command("data", "--json", *options).stdout)}
+
+
+def test_data_shows_sources_checksums_and_spans():
+    outcome = command("data")
+    assert outcome.exit_code == 0
+    for text in ("Space weather: ", "source", "sha256", "observed   1957-10-01 to ", "predicted"):
+        assert text in outcome.stdout
+
+
+def test_cases_lists_every_shipped_case():
+    assert [row["name"] for row in json.loads(command("cases", "--json").stdout)] == list(shipped_cases())
+    assert "faults/wrong-sign" in command("cases").stdout
+
+
+@pytest.mark.parametrize("name", shipped_cases())
+def test_a_copied_case_loads_and_is_not_overwritten(name):
+    (copy, *_) = json.loads(command("cases", name, "--out", "mine", "--json").stdout)
+    assert load_case(copy).name == name
+    assert "exists already" in command("cases", name, "--out", "mine").stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["run", "absent.toml"], "neither a case file nor a shipped case"),
+        (["run", "."], "neither a case file nor a shipped case"),
+        (["run", "qzs-3/free-drift", "--burn-model", "slow"], "--burn-model"),
+        (["run", "qzs-3/free-drift", "--data", "absent"], "--data is absent, which is not a folder"),
+        (["cases", "absent"], "not a shipped case"),
+        (["run"], "CASE"),
+    ],
+)
+def test_bad_arguments_exit_with_2(arguments, message):
+    outcome = command(*arguments)
+    assert (outcome.exit_code, outcome.stdout) == (2, "")
+    assert message in outcome.stderr
+
+
+def test_our_own_fault_exits_with_3_and_no_traceback(good, monkeypatch):
+    monkeypatch.setattr(api, "perform", lambda *_: 1 / 0)
+    outcome = command("run", good)
+    assert outcome.exit_code == 3
+    assert outcome.stderr.startswith("Internal error: ZeroDivisionError")
+    assert "Traceback" not in outcome.stderr
