@@ -21,6 +21,8 @@ _ALIASES = {"QSW": "RTN", "RSW": "RTN"}
 # Back-to-back burns are given by rounded centroids, so they may overlap by this many seconds.
 TIMING_SLACK = 0.05
 
+ATTITUDE_LABEL = "attitude"
+
 
 def burn_frame(name: str) -> str:
     """The standard name of a burn frame."""
@@ -83,6 +85,11 @@ class Burn:
     @property
     def size(self) -> float:
         return math.hypot(*self.delta_v)
+
+    @property
+    def is_attitude_control(self) -> bool:
+        """Whether its label is "attitude" or starts with "attitude:". Such thrusting is no manoeuvre."""
+        return self.label.partition(":")[0] == ATTITUDE_LABEL
 
 
 @dataclass(frozen=True)
