@@ -48,15 +48,15 @@ def _change(position: Array, velocity: Array, delta_v: Array, mu: float) -> Arra
 class GeoModel:
     """Predicts the states that follow from a situation and any further burns."""
 
-    def __init__(self, situation: Situation) -> None:
+    def __init__(self, situation: Situation, step: float = _STEP) -> None:
         if not is_geosynchronous(situation.state):
             raise InputError("the GEO drift model needs an orbit near the geostationary one, and this one has left it.")
-        self._situation, self._environment = situation, situation.environment
+        self._situation, self._environment, self._step = situation, situation.environment, step
 
     def states(self, burns: Sequence[Burn], until: float) -> States:
-        """Every ten minutes and on both sides of each impulse, to the time `until` or until it leaves GEO."""
+        """At every step and on both sides of each impulse, to the time `until` or until it leaves GEO."""
         state = self._situation.state
-        impulses = Impulses.of(self._situation, burns, state.epoch.seconds, _STEP)
+        impulses = Impulses.of(self._situation, burns, state.epoch.seconds, self._step)
         parts, used = [States.of(state)], 0
         for end in [*np.arange(state.epoch.seconds + _BLOCK, until - 1, _BLOCK), until]:
             rows = slice(used, int(np.searchsorted(impulses.times, end + 1e-6)))
@@ -70,7 +70,7 @@ class GeoModel:
 
     def _block(self, first: State, end: float, impulses: Impulses, rows: slice) -> States | None:
         mu, start = self._environment.gravity.mu, first.epoch.seconds
-        grid = np.linspace(start, end, max(math.ceil((end - start) / _STEP), 1) + 1)
+        grid = np.linspace(start, end, max(math.ceil((end - start) / self._step), 1) + 1)
         kicks = np.clip(impulses.times[rows], start, end)
         places = np.clip(np.searchsorted(grid, kicks), 1, len(grid) - 1)
         times = np.insert(grid, np.repeat(places, 2), np.repeat(kicks, 2))

@@ -1,0 +1,36 @@
+"""Propellant for a delta-v budget. Over years the north-south burns lighten the spacecraft for all the others."""
+
+import math
+
+import numpy as np
+
+from propagators.constants import DAY, STANDARD_GRAVITY
+from verify.case.promise import Promise
+from verify.strategies.geo.peers import NORTH_SOUTH
+from verify.strategies.geo.pole import secular_rate
+from verify.strategies.geo.slot import GEO_SPEED
+from verify.strategies.seam import Situation
+
+
+def secular_north_south(situation: Situation) -> float:
+    """Delta-v against the secular motion of the pole to the end of the run; zero if nobody opposes it."""
+    if not any(table.kind == NORTH_SOUTH for table in situation.case.strategies):
+        return 0.0
+    now, end = situation.epoch.seconds, situation.case.end.seconds
+    times = np.linspace(now, end, math.ceil((end - now) / (30 * DAY)) + 2)
+    return float(GEO_SPEED * np.trapezoid(np.abs(secular_rate(situation.environment.forces, times)), times))
+
+
+def mean_mass_share(situation: Situation, delta_v: float = 0.0) -> float:
+    """The mean mass over the rest of the run as a share of today's, if `delta_v` is spent besides the north-south."""
+    ratio = (delta_v + secular_north_south(situation)) / _exhaust_speed(situation)
+    return -math.expm1(-ratio) / ratio if ratio else 1.0
+
+
+def promise(situation: Situation, delta_v: float, north_south: bool = False) -> Promise:
+    share = mean_mass_share(situation, 0.0 if north_south else delta_v)
+    return Promise(delta_v=delta_v, propellant=share * situation.state.mass * delta_v / _exhaust_speed(situation))
+
+
+def _exhaust_speed(situation: Situation) -> float:
+    return (situation.spacecraft.isp or math.inf) * STANDARD_GRAVITY

@@ -1,0 +1,186 @@
+"""The east-west design for a slot and a spacecraft: cycles, deadband, eccentricity, budget (sections 3 and 5)."""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from propagators import InputError
+from propagators.constants import DAY, MEAN_SUN_RATE
+from verify.case.section import NonNegative, Number, Section
+from verify.strategies.geo import budget
+from verify.strategies.geo.attitude import AttitudeStrategy
+from verify.strategies.geo.deadband import UNCONTROLLED, Allocation, Cycles, Errors, is_near_null
+from verify.strategies.geo.eccentricity import SunPointing, eccentricity_change, natural_circle
+from verify.strategies.geo.north_south import NorthSouthStrategy
+from verify.strategies.geo.peers import ATTITUDE, NORTH_SOUTH, peer
+from verify.strategies.geo.pole import secular_rate
+from verify.strategies.geo.slot import DEG_PER_DAY, DRIFT_PER_DELTA_V, GEO_SPEED, Slot, triaxial_acceleration
+from verify.strategies.seam import Situation
+
+_USUAL_CYCLES_DAYS = range(14, 2, -1)
+
+
+class EastWestKeys(Section):
+    """Errors are at 2.58 sigma."""
+
+    model: Literal["published", "extended"] = "extended"
+    min_cycle_days: Annotated[Number, Field(ge=3, le=120)] | None = None
+    longitude_error_deg: NonNegative = 0.002
+    drift_error_deg_day: NonNegative = 0.0002
+    burn_error_percent: Annotated[Number, Field(ge=0, le=20)] = 2.5
+    libration_error_deg: NonNegative = 0.002
+    cross_coupling_m_s: NonNegative = 0.005
+    triaxiality_deg_day2: Annotated[Number, Field(ge=-0.01, le=0.01)] | None = None
+    north_south_eccentricity: Annotated[Number, Field(ge=0, le=0.01)] | None = None
+
+    @property
+    def errors(self) -> Errors:
+        return Errors(
+            math.radians(self.longitude_error_deg),
+            self.drift_error_deg_day * DEG_PER_DAY,
+            self.burn_error_percent / 100,
+            math.radians(self.libration_error_deg),
+        )
+
+
+@dataclass(frozen=True)
+class Coupling:
+    """What the pulses of one north-south burn do in the plane, as means over a year."""
+
+    interval: float = math.inf  # between those burns
+    radial: float = 0.0
+    transverse: float = 0.0
+
+    @classmethod
+    def of(cls, situation: Situation, attitude: AttitudeStrategy | None) -> "Coupling":
+        north_south = peer(situation, NORTH_SOUTH, NorthSouthStrategy)
+        if not (attitude and north_south):
+            return cls()
+        interval = north_south.cycle_days * DAY
+        size = GEO_SPEED * interval * abs(secular_rate(situation.environment.forces, situation.epoch.seconds))
+        return cls(interval, *attitude.mean_coupling(situation, float(size)))
+
+    @property
+    def eccentricity_rise(self) -> float:
+        """The change lies 45 deg from the eccentricity vector on average (section 3.2)."""
+        return abs(eccentricity_change(self.radial, self.transverse, 0.0)) / math.sqrt(2)
+
+
+class Design:
+    """It is made for the season in which the off-loading pulls hardest and helps the eccentricity least."""
+
+    def __init__(self, keys: EastWestKeys, situation: Situation) -> None:
+        self._keys, self._situation, self.errors = keys, situation, keys.errors
+        slot, environment = Slot.of(situation), situation.environment
+        half_width = slot.half_widths()[0]
+        if half_width is None:
+            raise InputError("it needs a limit to hold. Add longitude_half_width_deg or half_cone_deg to [geo_box].")
+        self.attitude = peer(situation, ATTITUDE, AttitudeStrategy)
+        self.triaxiality = float(triaxial_acceleration(environment.gravity, slot.longitude))
+        if keys.triaxiality_deg_day2 is not None:
+            self.triaxiality = keys.triaxiality_deg_day2 * DEG_PER_DAY / DAY
+        self._accelerations = self.triaxiality + (self.attitude.accelerations() if self.attitude else np.zeros(2))
+        self.acceleration = float(max(self._accelerations, key=abs))
+        self.natural_circle = natural_circle(situation.spacecraft, situation.state.mass) * environment.forces.srp
+        self._reductions = self.attitude.circle_reductions() if self.attitude else np.zeros(2)
+        self.circle = self.natural_circle - float(self._reductions.min())  # negative if the pulses outdo the Sun
+        self._coupling = Coupling.of(situation, self.attitude)
+        given = keys.north_south_eccentricity
+        self._rise = self._coupling.eccentricity_rise if given is None else given
+        self.allocation = self._allocate(half_width)
+        self.cycles = self.allocation.cycles
+        self.window = self.cycles.window(-DRIFT_PER_DELTA_V * keys.cross_coupling_m_s, self.errors)
+
+    def _allocate(self, half_width: float) -> Allocation:
+        """Without a stated cycle: the longest usual one that leaves the eccentricity half of the room, or enough."""
+        days = [self._keys.min_cycle_days] if self._keys.min_cycle_days else _USUAL_CYCLES_DAYS
+        allocations = [Allocation(half_width, self._cycles(count * DAY), self.errors) for count in days]
+        fitting = [each for each in allocations if each.libration >= self._least_libration(each.cycles)]
+        if not fitting:
+            raise self._too_small(allocations[-1])
+        ample = (each for each in fitting if each.libration >= min(each.cycles.width, 4 * abs(self.circle)))
+        return next(ample, fitting[-1])
+
+    def _cycles(self, shortest: float) -> Cycles:
+        # The paper burns at the instant that the boundary is reached. A real burn waits for its right ascension.
+        slack = 0.0 if self._keys.model == "published" else DAY
+        weakest = float(np.min(self._accelerations * np.sign(self.acceleration)))
+        if is_near_null(max(weakest, 0.0), shortest, self.errors):
+            return Cycles.two_sided(self.acceleration, shortest, self.errors, abs(self.circle), DAY)
+        return Cycles.one_sided(self.acceleration, shortest, self.errors, slack)
+
+    def _least_libration(self, cycles: Cycles) -> float:
+        """With the arc of the longest cycle laid across the origin."""
+        return 4 * (abs(self.circle) * math.sin(min(MEAN_SUN_RATE * cycles.lengths[2], math.pi) / 2) + self._rise)
+
+    def _too_small(self, allocation: Allocation) -> InputError:
+        shares = {
+            "uncontrolled terms": UNCONTROLLED,
+            "tracking and execution errors": allocation.near_error + allocation.far_error,
+            "drift": allocation.cycles.width,
+            "eccentricity": self._least_libration(allocation.cycles),
+        }
+        parts = ", ".join(f"{name} {math.degrees(share):.4f}" for name, share in shares.items())
+        shorter = "min_cycle_days or " if (self._keys.min_cycle_days or 0) > 3 else ""
+        return InputError(
+            f"the box is {math.degrees(2 * allocation.half_width):.4f} deg wide in longitude, but a minimum cycle of "
+            f"{allocation.cycles.lengths[0] / DAY:g} days needs {math.degrees(sum(shares.values())):.4f}: {parts}. "
+            f"Widen the box, or lower {shorter}the errors."
+        )
+
+    def _steady(self, circle: float, rise: float) -> SunPointing:
+        return SunPointing.design(abs(circle), self.allocation.eccentricity_limit, *self.cycles.lengths[1:], rise)
+
+    def _drift_delta_v(self, acceleration: float) -> float:
+        return abs(acceleration * self.cycles.lengths[1] / DRIFT_PER_DELTA_V)
+
+    def delta_v(self) -> float:
+        """From now to the end of the run. The pulses raise the eccentricity for half of each year (section 3.2)."""
+        situation, coupling = self._situation, self._coupling
+        span, circle, acceleration = situation.case.end - situation.epoch, self.circle, self.acceleration
+        corrections = 0.0
+        if self._keys.model == "extended":
+            share = budget.mean_mass_share(situation)
+            circle = self.natural_circle / share - float(self._reductions.mean())
+            acceleration = float(self._accelerations.mean())
+            corrections = share * coupling.transverse * span / coupling.interval
+        pairs = [self._steady(circle, rise).burns(self._drift_delta_v(acceleration)) for rise in (0.0, self._rise)]
+        return float(np.abs(pairs).sum() / 2 * span / self.cycles.lengths[1] + corrections)
+
+    def figures(self) -> dict[str, Any]:
+        allocation, cycles = self.allocation, self.cycles
+        figures: dict[str, Any] = {
+            "cycle": {-1: "one-sided, burns in the west", 0: "two-sided", 1: "one-sided, burns in the east"}[
+                cycles.side
+            ],
+            "triaxiality_deg_day2": self.triaxiality * DAY / DEG_PER_DAY,
+            "acceleration_deg_day2": self.acceleration * DAY / DEG_PER_DAY,
+        }
+        for name, length, rate in zip(("min", "nominal", "max"), cycles.lengths, cycles.rates, strict=True):
+            figures |= {f"{name}_cycle_days": length / DAY, f"{name}_drift_deg_day": rate / DEG_PER_DAY}
+        figures |= {
+            "uncontrolled_allocation_deg": math.degrees(UNCONTROLLED),
+            "drift_allocation_deg": math.degrees(cycles.width),
+            "near_error_allocation_deg": math.degrees(allocation.near_error),
+            "far_error_allocation_deg": math.degrees(allocation.far_error),
+            "libration_allocation_deg": math.degrees(allocation.libration),
+            "switching_boundary_deg": math.degrees(allocation.switching_boundary) * (cycles.side or 1),
+            "natural_circle": self.natural_circle,
+            "circle_with_pulses": self.circle,
+            "eccentricity_limit": allocation.eccentricity_limit,
+        }
+        for prefix, rise in {"": 0.0, **({"coupled_": self._rise} if self._rise else {})}.items():
+            steady = self._steady(self.circle, rise)
+            first, second = steady.burns(self._drift_delta_v(self.acceleration))
+            figures |= {
+                f"{prefix}start_eccentricity": steady.start,
+                f"{prefix}start_angle_deg": math.degrees(steady.angle),
+                f"{prefix}first_burn_m_s": first,
+                f"{prefix}second_burn_m_s": second,
+            }
+        if self.window:
+            figures |= {"window_opens_days": self.window[0] / DAY, "window_closes_days": self.window[1] / DAY}
+        return figures | {"budget_m_s": self.delta_v()}

@@ -1,0 +1,21 @@
+"""The other strategies of a case, whose burns a strategy has to allow for before they are planned."""
+
+from typing import TypeVar
+
+from propagators import InputError
+from verify.case.section import Section
+from verify.strategies.seam import Situation
+
+EAST_WEST, NORTH_SOUTH, ATTITUDE = "geo-east-west", "geo-north-south", "geo-attitude"
+
+_Strategy = TypeVar("_Strategy", bound=Section)
+
+
+def peer(situation: Situation, kind: str, strategy: type[_Strategy]) -> _Strategy | None:
+    tables = [table for table in situation.case.strategies if table.kind == kind]
+    return strategy.read(dict(tables[0].model_extra or {})) if tables else None
+
+
+def require_only_one(situation: Situation, kind: str) -> None:
+    if sum(table.kind == kind for table in situation.case.strategies) > 1:
+        raise InputError("the case has it more than once, and each would undo the other's work. Keep one.")

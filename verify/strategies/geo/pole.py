@@ -1,0 +1,100 @@
+"""Motion of the orbit's pole under Sun and Moon (section 4).
+
+The pole is X + iY = i (sin Ω − i cos Ω), in rad: the orbit normal seen from the north.
+"""
+
+import math
+from collections.abc import Iterator
+
+import erfa
+import numpy as np
+from numpy.typing import ArrayLike
+
+from propagators import Forces, State
+from propagators.arrays import Array, norm, rotate, running_total, unit
+from propagators.constants import ASTRONOMICAL_UNIT, DAY, EARTH_ROTATION_RATE, MEAN_SUN_RATE, MOON_MU, SUN_MU
+from propagators.earth import Earth
+from propagators.elements import orbit_axes
+from propagators.sky import terrestrial_days
+from verify.strategies.geo.slot import GEO_SPEED, Vectors
+from verify.strategies.models.accelerations import third_bodies
+
+OBLIQUITY = math.radians(23.439)
+
+_MOON_INCLINATION, _MOON_DISTANCE, _MOON_RATE = math.radians(5.145), 384.4e6, math.tau / (27.3217 * DAY)
+_STEP = DAY / 4
+
+
+def pole_of(state: State, earth: Earth) -> complex:
+    x, y, _ = rotate(earth.true_equator(state.epoch.seconds), unit(np.cross(state.position, state.velocity)))
+    return complex(x, y)
+
+
+def pole_change(normal_delta_v: ArrayLike, right_ascension: ArrayLike) -> Vectors:
+    """A northward burn at 270 deg moves the pole toward −X."""
+    return -1j * np.asarray(normal_delta_v) / GEO_SPEED * np.exp(1j * np.asarray(right_ascension))
+
+
+def _torque(one: Array, other: Array) -> Vectors:
+    """With both toward a body, the way that its pull turns the pole, averaged over a day."""
+    return -1j * one[..., 2] * (other[..., 0] + 1j * other[..., 1])
+
+
+def _mean_orbits(forces: Forces, times: ArrayLike) -> Iterator[tuple[float, float, Array, Array]]:
+    """For each body on a circle: its strength and mean motion in rad/s, its direction, and that 90 deg further on."""
+    centuries = terrestrial_days(times) / 36525
+    node, from_node = erfa.faom03(centuries), erfa.faf03(centuries)
+    sun_longitude = node + from_node - erfa.fad03(centuries)
+    to_equator = erfa.rx(-OBLIQUITY, np.eye(3))
+    for pulls, tide, rate, angles in (
+        (forces.sun, SUN_MU / ASTRONOMICAL_UNIT**3, MEAN_SUN_RATE, (0 * node, 0 * node, sun_longitude)),
+        (forces.moon, MOON_MU / _MOON_DISTANCE**3, _MOON_RATE, (0 * node + _MOON_INCLINATION, node, from_node)),
+    ):
+        toward, ahead, _ = orbit_axes(*angles)
+        yield pulls * 1.5 * tide / EARTH_ROTATION_RATE, rate, rotate(to_equator, toward), rotate(to_equator, ahead)
+
+
+def secular_rate(forces: Forces, times: ArrayLike) -> Vectors:
+    """In rad/s. It follows the Moon's node through 18.6 years."""
+    parts = [k * (_torque(b, b) + _torque(c, c)) / 2 for k, _, b, c in _mean_orbits(forces, times)]
+    return np.sum(parts, axis=0)
+
+
+def periodic_offset(forces: Forces, times: ArrayLike) -> Vectors:
+    """The half-yearly and half-monthly circles about the secular path."""
+    parts = [-k * (_torque(b, c) + _torque(c, b)) / (4 * rate) for k, rate, b, c in _mean_orbits(forces, times)]
+    return np.sum(parts, axis=0)
+
+
+class PolePath:
+    """How far an uncontrolled pole near the origin has moved since `first`."""
+
+    def __init__(self, forces: Forces, earth: Earth, first: float, last: float, published: bool) -> None:
+        self.times = times = np.arange(first, last + _STEP, _STEP)
+        if published:
+            rates, offsets = secular_rate(forces, times), periodic_offset(forces, times)
+        else:
+            # The true Sun and Moon, and the equator's own precession and nutation.
+            equator, rates = earth.true_equator(times), np.zeros(len(times), complex)
+            for mu, position in third_bodies(forces, times):
+                toward = rotate(equator, unit(position))
+                rates += 1.5 * mu / (EARTH_ROTATION_RATE * norm(position) ** 3) * _torque(toward, toward)
+            offsets = -(equator[:, 2, 0] + 1j * equator[:, 2, 1])
+        steps = (rates[:-1] + rates[1:]) / 2 * _STEP
+        self.moved = running_total(steps.real) + 1j * running_total(steps.imag) + offsets - offsets[0]
+
+    def add_impulses(self, times: Array, changes: Vectors) -> None:
+        order = np.argsort(times)
+        self.moved = self.moved + np.append(0, np.cumsum(changes[order]))[np.searchsorted(times[order], self.times)]
+
+    def at(self, times: ArrayLike) -> Vectors:
+        return np.interp(np.asarray(times, dtype=float), self.times, self.moved)
+
+
+def equal_inclination_start(periodic: Vectors, motion: Vectors) -> Vectors:
+    """The start from which a cycle's `motion` ends at the same inclination, with no secular offset in Y."""
+    y_start, y_end = periodic.imag, periodic.imag + motion.imag
+    along = np.maximum(motion.real, 1e-12)
+    # In a very short cycle the pole may hardly move along X, and the exact answer would lie far outside the box.
+    shift = np.clip((y_start**2 - y_end**2) / (2 * along), -along, along)
+    return shift - motion.real / 2 + 1j * y_start
