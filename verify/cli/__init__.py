@@ -133,6 +133,35 @@ def propagate(
 
 
 @app.command()
+def analyse(
+    case: OneCase,
+    errors: Annotated[
+        tuple[float, float, int],
+        typer.Option(metavar="FIRST LAST COUNT", help="Evenly spaced injection errors, in the unit of the key."),
+    ],
+    vary: Annotated[
+        str,
+        typer.Option(metavar="KEY", help="Of [initial]: or inclination_offset_deg, or local_time_offset_s."),
+    ] = "semi_major_axis_offset_m",
+    launch_days: Annotated[int, typer.Option(metavar="N", help="Launch dates, a day apart from initial.epoch.")] = 7,
+    planner: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Repeat it for several. [default: all that the case has the limits for]"),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Folder for the files. [default: results/NAME-analyse]")
+    ] = None,
+    json: Json = False,
+    data: Data = None,
+) -> None:
+    """Plan an acquisition over injection errors, launch dates and planners."""
+    with _exit_status():
+        from verify.cli.sweep import work
+
+        work(case, errors, vary, launch_days, planner, out, json, data)
+
+
+@app.command()
 def cases(
     name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="A shipped case to copy.")] = None,
     out: Annotated[Path, typer.Option(metavar="DIR", help="Folder to copy it to.")] = Path(),

@@ -1,0 +1,120 @@
+"""A whole acquisition, from where the orbit is to the arrival, on any course."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from propagators import Epoch
+from propagators.arrays import Array
+from propagators.constants import DAY
+from propagators.epoch import date_of, utc_mjd
+from verify.case.schema import Case
+from verify.strategies.acquisition.course import Course, Push
+from verify.strategies.acquisition.lead_in import PlaneRule, lead_in, plane_change
+from verify.strategies.acquisition.options import AcquisitionOptions, track_box, tracks_per_target
+from verify.strategies.acquisition.placement import impulses, small_burns
+from verify.strategies.acquisition.problem import Problem, Schedule
+from verify.strategies.acquisition.solve import solve
+
+AIM = 0.15  # of the track's half width: near enough, both in offset and in drift over the hold
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    lead_in: list[Push]
+    steering: list[Push]
+    schedule: Schedule
+    tracks: int  # east of the one that the first node takes
+    local_time_error: float  # at the arrival
+    local_time_drift: float  # from the start of the run
+
+    @property
+    def pushes(self) -> list[Push]:
+        return [*self.lead_in, *self.steering]
+
+    @property
+    def arrival(self) -> float:
+        return max([self.schedule.arrival, *(push.time for push in self.pushes)])
+
+    def figures(self) -> dict[str, Any]:
+        return {
+            "duration_days": self.arrival / DAY,
+            "delta_v_m_s": sum(push.size for push in self.pushes),
+            "plane_delta_v_m_s": sum(abs(push.normal) for push in self.lead_in),
+            "burns": len(self.pushes),
+            "target_tracks_east": self.tracks,
+            "local_time_drift_s": self.local_time_drift,
+        }
+
+
+@dataclass(frozen=True)
+class Outliner:
+    options: AcquisitionOptions
+    case: Case
+    course: Course
+    plane_tolerance: float | None  # rad; None leaves the plane alone
+    eccentricity_share: float = 0.25  # of the box's half width, by which the frozen point may be missed
+    alternatives: bool = False  # see `solve`
+
+    def outline(self, problem: Problem, guess: Outline | None = None) -> Outline:
+        """A `guess` tells when the arrival will be, and about which burns the course is to be linearised."""
+        course, steer = self.course, self.options.places_burns(self.case)
+        first, problem = lead_in(problem, course, self._plane(problem, guess), self._surplus_eccentricity(problem))
+        problem = replace(problem, drift=course.drift(first, guess.steering if guess else ()))
+        if steer and problem.stepwise:
+            problem = replace(problem, eccentricity=self._eccentricity(problem))
+        schedule = self._already_there(problem) or solve(problem, self.alternatives)
+        if problem.stepwise:
+            steering = impulses(schedule, course, first, steer)
+        else:
+            steering = small_burns(schedule, course, first, steer, midnights(self.case.start, schedule.arrival))
+        shift = course.response.shifts([*first, *steering], schedule.arrival)[1]
+        error = course.local_time_error(schedule.arrival) + shift
+        tracks = schedule.target * tracks_per_target(track_box(self.case))
+        return Outline(first, steering, schedule, tracks, error, error - course.local_time_error(0.0))
+
+    def _plane(self, problem: Problem, guess: Outline | None) -> complex:
+        if self.plane_tolerance is None:
+            return 0j
+        course, box = self.course, self.case.local_time
+        rule = PlaneRule(
+            self.plane_tolerance, self.options.local_time_recovery_days * DAY, box and box.half_width_s / 2
+        )
+        error = course.local_time_error(problem.earliest)
+        if guess:  # all that it does to the local time but turning the node, which is decided anew
+            turns = sum(course.response.shifts([push], push.time)[1] for push in guess.lead_in)
+            error = guess.local_time_error - turns
+        return plane_change(course, rule, error)
+
+    def _eccentricity(self, problem: Problem) -> tuple[float, float]:
+        """The delta-v that takes the vector to the frozen point, and by which it may fall short."""
+        assert self.case.eccentricity
+        step, miss = self.course.response.eccentricity_step, self.eccentricity_share * self.case.eccentricity.half_width
+        return abs(self.course.eccentricity_error(problem.earliest)) / step, miss / step
+
+    def _surplus_eccentricity(self, problem: Problem) -> float:
+        if problem.stepwise or not self.options.places_burns(self.case):
+            return 0.0
+        wanted, miss = self._eccentricity(problem)
+        surplus = wanted - abs(float(problem.demand(problem.earliest)[0]))
+        return surplus if surplus > miss else 0.0
+
+    def _already_there(self, problem: Problem) -> Schedule | None:
+        """No burn is better than two that undo each other."""
+        aim, (offset, rate) = AIM * track_box(self.case).half_width_km * 1e3, problem.drift.line(problem.earliest)
+        place = offset + rate * problem.earliest
+        target = round(place / problem.target_spacing) if problem.target is None else problem.target
+        on_track = abs(place - target * problem.target_spacing) <= aim and abs(rate) * self.options.hold <= aim
+        affordable = problem.spent <= problem.budget and problem.earliest <= problem.deadline
+        if on_track and affordable and problem.needed(0.0) == 0:
+            return Schedule(*np.empty((3, 0)), problem.earliest, target)
+        return None
+
+
+def midnights(start: Epoch, span: float) -> Array:
+    """Of UTC, in s from `start`, up to the first one after `span`."""
+    first = int(utc_mjd(start.seconds)) + 1
+    days = range(first, first + math.ceil(span / DAY) + 1)
+    return np.array([Epoch.parse(str(date_of(day))) - start for day in days])

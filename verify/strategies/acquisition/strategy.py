@@ -1,0 +1,269 @@
+"""`kind = "acquisition"`: from the injection orbit to a track of the pattern, at least cost or in least time.
+
+The published model plans once, on the paper's linear theory. The extended one commits a burn at a time, or a day of
+thrust, and plans the rest again from the tracking.
+"""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from propagators import Burn, Epoch, InputError
+from propagators.constants import DAY, EARTH_RADIUS
+from verify.case.prediction import Prediction
+from verify.case.promise import Arrival, Promise
+from verify.strategies.acquisition.course import Course, Injection, LinearCourse, Push, Response
+from verify.strategies.acquisition.fitted import FittedCourse, thrust_gain
+from verify.strategies.acquisition.options import AcquisitionOptions, track_box, tracks_per_target
+from verify.strategies.acquisition.outline import AIM, Outline, Outliner, midnights
+from verify.strategies.acquisition.problem import ROUNDING, Problem
+from verify.strategies.acquisition.solve import NoPlan
+from verify.strategies.models.leo import LeoModel
+from verify.strategies.models.node_orbits import NodeOrbits
+from verify.strategies.predict import predict
+from verify.strategies.reference import RepeatOrbit
+from verify.strategies.seam import Plan, Situation
+
+KIND = "acquisition"
+
+_FARTHEST = 100e3  # m from the repeat orbit, beyond which the linear theory is no guide
+_TRACKING = 1.2 * DAY  # after a burn, until the drift model can be fitted anew
+_LONGEST_WAIT = 7 * DAY  # without a new plan
+_GRACE, _LATEST = 4 * DAY, 20 * DAY  # that an arrival may slip to save delta-v, and at all
+
+
+class AcquisitionStrategy(AcquisitionOptions):
+    def plan(self, situation: Situation) -> Plan:
+        if situation.plans_of(KIND) and situation.arrival and situation.arrival.epoch <= situation.epoch:
+            return Plan()  # only so that the prediction is made anew, now that the last burn has been tracked
+        if not situation.plans_of(KIND) and (situation.arrival or situation.epoch != situation.case.start):
+            raise InputError("an acquisition comes first. Remove after_arrival from its table.")
+        planner = _Planner(self, situation)
+        return planner.published() if self.model == "published" else planner.extended()
+
+
+class _Planner:
+    def __init__(self, options: AcquisitionOptions, situation: Situation) -> None:
+        self._options, self._situation, self._case = options, situation, situation.case
+        self._box, self._now = track_box(self._case), situation.epoch - self._case.start
+        self._earlier = situation.plans_of(KIND)
+        self._flown = [burn for made in self._earlier for burn in made.plan.burns]
+        self._plane_spent = sum(abs(burn.delta_v[2]) for burn in self._flown)
+        self._calibrated = any(burn.delta_v[1] for burn in self._flown)
+        self._latest = NodeOrbits.observed(situation.environment, situation.nodes[-1:])
+        self._response = Response(self._reference_orbit())
+        self._require_fitting_case()
+
+    def published(self) -> Plan:
+        course, outline = self._as_published()
+        start, period = self._case.start, self._response.orbit.period
+        times = np.arange(0, self._case.end - start + period, period)
+        offset, rate = course.drift((), ()).line(0.0)
+        track = offset + rate * times - outline.tracks * self._box.spacing * EARTH_RADIUS
+        local_time = np.array([course.local_time_error(time) for time in times])
+        for push in outline.pushes:
+            shifts = self._response.shifts([push], np.maximum(times, push.time))
+            track, local_time = track + shifts[0], local_time + shifts[1]
+        histories = {"ground_track_error_km": track / 1e3}
+        histories |= {"local_time_error_s": local_time} if self._case.local_time else {}
+        plan = self._plan(outline, len(outline.pushes), outline.figures())
+        return replace(plan, prediction=Prediction(start.seconds + times, **histories))
+
+    def extended(self) -> Plan:
+        batches = [burns for made in self._earlier if (burns := [b for b in made.plan.burns if b.delta_v[1]])]
+        self._calibrate(thrust_gain(self._situation, self._response, batches))
+        if not self._earlier:
+            outline = self._first_outline()
+            return self._next_step(outline, outline.figures() | self._published_figures())
+        try:
+            outline = self._new_outline()
+        except NoPlan as error:
+            # That is a failed flight, not bad input: the arrival stands as it was announced, and is judged.
+            return Plan(figures={"abandoned": str(error)})
+        figures = outline.figures() | {"local_time_drift_s": self._local_time_drift(outline)}
+        figures["delta_v_m_s"] += sum(burn.size for burn in self._flown)
+        figures["plane_delta_v_m_s"] += self._plane_spent
+        figures["burns"] += len(self._flown)
+        return self._next_step(outline, figures | {"thrust_gain": self._response.gain})
+
+    def _calibrate(self, gain: float) -> None:
+        self._response, spacecraft = replace(self._response, gain=gain), self._situation.spacecraft
+        if spacecraft.thrust and gain > 1:  # or else back-to-back burns would overlap in the model
+            self._situation = replace(self._situation, spacecraft=replace(spacecraft, thrust=gain * spacecraft.thrust))
+
+    @cached_property
+    def _model(self) -> LeoModel:
+        return LeoModel(self._situation)
+
+    def _reference_orbit(self) -> RepeatOrbit:
+        """With the inclination that the orbit is to have."""
+        case, inclination = self._case, float(self._latest.inclination[0])
+        if case.initial.on_reference and case.initial.inclination_deg is not None:
+            inclination = math.radians(case.initial.inclination_deg)
+        pattern = self._situation.environment.gravity, self._box.repeat_revolutions, self._box.repeat_days
+        synchronous = case.local_time and not (case.initial.on_reference and case.initial.inclination_deg)
+        return RepeatOrbit.design(*pattern, None if synchronous else inclination)
+
+    def _require_fitting_case(self) -> None:
+        height = float(self._latest.semi_major_axis[0]) - self._response.orbit.semi_major_axis
+        if abs(height) > _FARTHEST:
+            raise InputError(
+                f"the orbit is {height / 1e3:+.0f} km from the one that repeats, and acquisition is for errors up to "
+                f'{_FARTHEST / 1e3:g} km. Check [ground_track], or correct the orbit first with kind = "small-arcs".'
+            )
+        limits, daily = self._case.operations, self._options.daily_limit_m_s or 0.0
+        largest = 1.5 * daily * self._response.orbit.period / DAY
+        if not self._options.stepwise and (
+            limits.min_burn_interval_hours or limits.min_burn_m_s or (limits.max_burn_m_s or math.inf) < largest
+        ):
+            raise InputError(
+                f"a continuous plan is flown as two burns an orbit, of any size up to {largest:.2g} m/s, which "
+                "[operations] forbids. Remove its limits on interval and size, or use a stepwise planner."
+            )
+
+    def _problem(self, course: Course) -> Problem:
+        return self._options.problem(self._case, course.drift((), ()), self._response.orbit.period)
+
+    def _as_published(self) -> tuple[LinearCourse, Outline]:
+        options = self._options.model_copy(update={"model": "published"})
+        course = LinearCourse(self._response, self._injection())
+        problem = options.problem(self._case, course.drift((), ()), self._response.orbit.period)
+        alternatives = self._options.model == "published"
+        return course, Outliner(options, self._case, course, None, alternatives=alternatives).outline(problem)
+
+    def _published_figures(self) -> dict[str, float | None]:
+        figures: dict[str, Any] = {}
+        with suppress(NoPlan):
+            figures = self._as_published()[1].figures()
+        return {f"published_{name}": figures.get(name) for name in ("duration_days", "delta_v_m_s")}
+
+    def _injection(self) -> Injection:
+        """As the case states it, or else from the straight lines through the past nodes."""
+        case, nodes, earth = self._case, self._situation.nodes, self._situation.environment.earth
+        longitudes, times = earth.longitude_latitude(nodes.times, nodes.position)[0], nodes.times - case.start.seconds
+        # The first node of the run picks the track, and that node is still to come.
+        ahead = self._model.nodes((), case.start.seconds)[1:]
+        every = np.append(nodes.times, ahead.times), np.append(longitudes, ahead.longitude(earth))
+        rate, offset = np.polyfit(times, self._box.errors(*every, case.start)[: len(times)], 1)
+        if case.initial.on_reference:
+            return Injection.stated(case.initial, offset, self._box.spacing * EARTH_RADIUS)
+        if case.local_time is None:
+            return Injection(offset, rate / self._response.rates[0, 0])
+        errors = case.local_time.errors(nodes.times, earth.mean_local_time(nodes.times, longitudes), case.start)
+        local_rate, local_time = np.polyfit(times, errors, 1)
+        height, inclination = np.linalg.solve(self._response.rates, [rate, local_rate])
+        return Injection(offset, height, inclination, local_time)
+
+    def _course(self, until: float) -> FittedCourse:
+        return FittedCourse(self._situation, self._model, self._response, until, self._options.hold)
+
+    def _first_outline(self) -> Outline:
+        course = self._course(self._problem(LinearCourse(self._response, Injection())).deadline)
+        tolerance = math.radians(self._options.inclination_tolerance_deg)
+        return self._refined(
+            Outliner(self._options, self._case, course, tolerance, alternatives=True), self._problem(course)
+        )
+
+    def _new_outline(self) -> Outline:
+        """For the same track, from the next chance of a burn, with what is left of the budget."""
+        first = self._earlier[0].plan.arrival
+        assert first
+        stated = self._problem(LinearCourse(self._response, Injection()))
+        promised, aim = max(first.epoch - self._case.start, self._now), AIM * self._box.half_width_km * 1e3
+        deadline = min(stated.deadline, promised + _LATEST + 4 * stated.spacing)
+        course, room = self._course(deadline), self._options.reach(self._case) + stated.leeway / 2
+        ready = [
+            burn.epoch - self._case.start + stated.spacing - stated.leeway / 2
+            for burn in self._situation.past_burns[-1:]
+        ]
+        problem = replace(
+            stated,
+            drift=course.drift((), ()),
+            target=first.tracks // tracks_per_target(self._box),
+            earliest=max([stated.earliest, self._now + room + 1e-3, *ready]),
+            deadline=deadline,
+            spent=sum(burn.size for burn in self._flown),
+            calibration=stated.middle if self._calibrated else stated.calibration,
+            offset_slack=aim,
+            rate_slack=aim / self._options.hold,
+        )
+        outliner = Outliner(self._options, self._case, course, self._plane_tolerance(), eccentricity_share=0.5)
+        if not problem.least_time:
+            with suppress(NoPlan):
+                return self._refined(
+                    outliner, replace(problem, deadline=min(deadline, promised + _GRACE + stated.spacing))
+                )
+        return self._refined(outliner, replace(problem, least_time=True))
+
+    def _plane_tolerance(self) -> float | None:
+        """A correction that the last plan left unfinished is carried through. No new one is begun."""
+        unfinished = self._earlier[-1].plan.figures["plane_delta_v_m_s"] - self._plane_spent > ROUNDING
+        return math.radians(self._options.inclination_tolerance_deg) / 4 if unfinished else None
+
+    def _refined(self, outliner: Outliner, problem: Problem) -> Outline:
+        rough = outliner.outline(problem)
+        with suppress(NoPlan):  # right at a limit; the rough plan keeps to it, and the next one may miss a little
+            return replace(outliner, alternatives=False).outline(replace(problem, target=rough.schedule.target), rough)
+        return rough
+
+    def _local_time_drift(self, outline: Outline) -> float | None:
+        """Since the start of the run."""
+        figures = self._earlier[0].plan.figures
+        if self._case.local_time is None:
+            return None
+        return outline.local_time_error - (figures["local_time_error_s"] - figures["local_time_drift_s"])
+
+    def _next_step(self, outline: Outline, figures: dict[str, Any]) -> Plan:
+        """Commit what is near, and come back before the rest is due."""
+        pushes, lead = outline.pushes, min(self._case.operations.min_interval or DAY, DAY) / 2
+        count, replan = 0, self._now + _LONGEST_WAIT
+        if pushes and pushes[0].time < self._now + 1.5 * lead + self._options.reach(self._case):
+            count, replan = 1, pushes[0].time + _TRACKING
+            if not self._options.stepwise:
+                days = midnights(self._case.start, pushes[0].time)
+                replan = float(days[days > pushes[0].time][0])
+                count = sum(push.time < replan for push in pushes)
+        if count == len(pushes):
+            replan = outline.arrival + _TRACKING
+        elif self._options.stepwise or not count:
+            done = pushes[0].time + 1 if count else -math.inf
+            replan = max(min(replan, pushes[count].time - lead - self._options.reach(self._case)), done)
+        if self._case.local_time:
+            figures["local_time_error_s"] = outline.local_time_error
+        plan, replan_at = self._plan(outline, count, figures), self._case.start + max(replan, self._now + 1)
+        calibrated = 0 < count < len(pushes) and self._response.gain != 1
+        prediction = predict(self._situation, self._delivered(plan.burns), replan_at + lead) if calibrated else None
+        return replace(plan, replan_at=replan_at if replan_at < self._case.end else None, prediction=prediction)
+
+    def _delivered(self, burns: Sequence[Burn]) -> list[Burn]:
+        gain = self._response.gain
+        return [replace(burn, delta_v=(0.0, gain * burn.delta_v[1], burn.delta_v[2])) for burn in burns]
+
+    def _plan(self, outline: Outline, count: int, figures: dict[str, Any]) -> Plan:
+        """With the first `count` burns of the outline."""
+        burns: list[Burn] = []
+        for index, push in enumerate(outline.pushes[:count]):
+            epoch = self._case.start + round(push.time, 3)
+            for last in (burns or self._situation.past_burns)[-1:]:  # rounding must not cut the interval short
+                epoch = max(epoch, last.epoch + self._case.operations.min_interval)
+            burns.append(self._burn(push, epoch, self._label(push, index == 0, index == len(outline.pushes) - 1)))
+        arrival = Arrival(
+            self._case.start + math.ceil(outline.arrival + self._options.reach(self._case) + 0.01), outline.tracks
+        )
+        promise = None if self._earlier else Promise(delta_v=figures["delta_v_m_s"])
+        return Plan(burns, figures={"planner": self._options.planner} | figures, promise=promise, arrival=arrival)
+
+    def _label(self, push: Push, is_first: bool, is_last: bool) -> str:
+        if push.label or not self._options.stepwise:
+            return push.label
+        return "touch-up" if is_last else "calibration" if is_first and not self._calibrated else ""
+
+    def _burn(self, push: Push, epoch: Epoch, label: str) -> Burn:
+        tilt = push.normal * math.cos(push.latitude) / self._response.orbit.speed
+        rise = push.along * self._response.rise
+        return Burn(epoch, "RTN", (0.0, push.along, push.normal), rise or None, None, tilt or None, label)

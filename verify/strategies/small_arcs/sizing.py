@@ -1,0 +1,125 @@
+"""Sizes the arcs: equal ones at the perigee, then at the apogee, then at a node."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq, root
+
+from propagators.arrays import Array
+from verify.strategies.small_arcs.control import gauss_arc, published_arc, tilt
+
+MOST_ARCS = 1000
+
+_RADIUS_TOLERANCE = 1e-3  # m
+
+
+@dataclass(frozen=True)
+class Thruster:
+    """An infinite acceleration gives impulses, and an infinite exhaust speed the paper's constant mass."""
+
+    acceleration: float
+    exhaust_speed: float = math.inf
+
+    def duration(self, delta_v: float) -> float:
+        ratio = abs(delta_v) / self.exhaust_speed
+        return abs(delta_v) / self.acceleration * (-math.expm1(-ratio) / ratio if ratio else 1.0)
+
+    def after(self, delta_v: float) -> "Thruster":
+        return replace(self, acceleration=self.acceleration * math.exp(abs(delta_v) / self.exhaust_speed))
+
+
+class Apsides(NamedTuple):
+    """Radii in m. They keep their names from the first orbit, even if a burn takes one past the other."""
+
+    perigee: float
+    apogee: float
+
+    @property
+    def a(self) -> float:
+        return (self.perigee + self.apogee) / 2
+
+    @property
+    def e(self) -> float:
+        return (self.apogee - self.perigee) / (self.apogee + self.perigee)
+
+
+class ApsisArc(NamedTuple):
+    side: int  # +1 at the perigee, -1 at the apogee
+    delta_v: float
+    half_arc: float
+    before: Apsides
+    after: Apsides
+
+
+@dataclass(frozen=True)
+class Coplanar:
+    """From an ellipse to the circle of a radius. The published model keeps the first orbit's n and e throughout."""
+
+    mu: float
+    start: Apsides
+    radius: float
+    thruster: Thruster
+    published: bool
+
+    def arcs(self, at_perigee: int, at_apogee: int) -> list[ApsisArc] | None:
+        """None if so few arcs cannot do it."""
+        counts, motion = np.array([at_perigee, at_apogee]), math.sqrt(self.mu / self.start.a**3)
+
+        def miss(totals: Array) -> Array:
+            return np.array(self._fly(totals / counts, counts)[-1].after) - self.radius
+
+        impulses = (self.radius - np.array(self.start[::-1])) * motion / 4
+        try:
+            with np.errstate(all="raise"):
+                arcs = self._fly(root(miss, impulses, tol=1e-12).x / counts, counts)
+        except (ArithmeticError, ValueError):  # the search has left all possible orbits
+            return None
+        arrives = np.abs(np.array(arcs[-1].after) - self.radius).max() < _RADIUS_TOLERANCE
+        return arcs if arrives and max(arc.half_arc for arc in arcs) < math.pi else None
+
+    def _fly(self, sizes: Array, counts: Array) -> list[ApsisArc]:
+        arcs, orbit, thruster = [], self.start, self.thruster
+        for side, delta_v in zip(np.repeat([1, -1], counts), np.repeat(sizes, counts), strict=True):
+            arcs.append(self._arc(orbit, int(side), float(delta_v), thruster.duration(delta_v)))
+            orbit, thruster = arcs[-1].after, thruster.after(delta_v)
+        return arcs
+
+    def _arc(self, orbit: Apsides, side: int, delta_v: float, duration: float) -> ApsisArc:
+        midway, changes = (self.start, published_arc) if self.published else (orbit, gauss_arc)
+        for _ in range(1 if self.published else 3):
+            motion = math.sqrt(self.mu / midway.a**3)
+            steps = np.array(changes(motion, side * midway.e, delta_v, motion * duration / 2)[::side])
+            midway = Apsides(*(orbit + steps / 2))
+        return ApsisArc(side, delta_v, motion * duration / 2, orbit, Apsides(*(orbit + steps)))
+
+
+def node_arcs(speed: float, motion: float, change: float, thruster: Thruster, count: int) -> list[float] | None:
+    """Delta-v of arcs that each make an equal share of a change of inclination. None if half orbits are too short."""
+    sizes = []
+    for _ in range(count):
+        if (size := _node_arc(speed, motion, abs(change) / count, thruster)) is None:
+            return None
+        sizes.append(math.copysign(size, change))
+        thruster = thruster.after(size)
+    return sizes
+
+
+def _node_arc(speed: float, motion: float, change: float, thruster: Thruster) -> float | None:
+    def shortfall(delta_v: float) -> float:
+        return change - tilt(speed, delta_v, motion * thruster.duration(delta_v) / 2)
+
+    longest = min(thruster.acceleration * math.pi / motion, 2 * speed * change)
+    return float(brentq(shortfall, 0, longest)) if shortfall(longest) <= 0 else None
+
+
+def fewest_node_arcs(speed: float, motion: float, change: float, thruster: Thruster) -> int:
+    """An arc of half an orbit tilts it by 2 W / (n² a), and no arc does more."""
+    return max(math.ceil(abs(change) * speed * motion / (2 * thruster.acceleration)), 1)
+
+
+def half_orbits_delta_v(speed: float, motion: float, change: float, acceleration: float) -> float:
+    """The paper's full correction: thrust for whole half orbits, and one shorter arc for the rest."""
+    whole, rest = divmod(abs(change) * speed * motion / (2 * acceleration), 1)
+    return acceleration / motion * (math.pi * whole + 2 * math.asin(rest))
