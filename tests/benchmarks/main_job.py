@@ -41,9 +41,8 @@ def _against_bare_orekit(case, days, warm_up_days):
     fly_again(run(case, warm_up_days))
     ours, content = timed(run, case, days)
     bare, position = timed(fly_again, content)
-    print(
-        f"  {days:g} days; the two flights end {math.dist(position, content['final_state']['position_km']):.3f} km apart"
-    )
+    apart = math.dist(position, content["final_state"]["position_km"])
+    print(f"  {days:g} days; the two flights end {apart:.3f} km apart")
     return ours, bare
 
 

@@ -27,6 +27,13 @@ def test_a_pass_prints_burns_checks_and_verdict(good):
     assert Path("results/sample/report.html").is_file()
 
 
+def test_attitude_control_impulses_are_counted_apart(tmp_path):
+    pulses = [burn(seconds, (0, 0, 0.001), label="attitude: roll") for seconds in (60, 120)]
+    shown = command("run", write_case(tmp_path, slot(burns=[*pulses, burn(600, (0, 0.01, 0))]))).stdout
+    assert "1 burn, 0.01 m/s, 0.004635 kg, and 2 attitude-control impulses, 0.002 m/s" in shown
+    assert "2024-03-01T00:01:00" not in shown
+
+
 @pytest.mark.parametrize("expect", ["pass", "fail"])
 def test_a_failed_check_exits_with_1_whatever_the_case_expects(tmp_path, expect):
     outcome = command("run", write_case(tmp_path, ASTRAY | {"expect": expect}), "--json", "--out", "there")
@@ -63,6 +70,7 @@ def test_a_plan_that_cannot_be_flown_fails_even_without_a_verdict(tmp_path, verb
     outcome = command(verb, write_case(tmp_path, slot(spacecraft={"propellant_kg": 0.1}, burns=ASTRAY["burns"])))
     assert outcome.exit_code == 1
     assert "constraint.propellant  FAIL" in outcome.stdout
+    assert "cannot fly this plan" in outcome.stdout
 
 
 def test_the_burn_model_can_be_overridden(good):

@@ -151,10 +151,11 @@ def test_an_empty_tank_fails_with_its_epoch(burn_model, empty_at):
     assert not any(check.passed for check in result.checks)
 
 
-def test_a_tank_that_lasts_has_a_margin():
-    result = verify.run(slot(spacecraft={"propellant_kg": 1}, burns=[burn(HOUR, FORWARD)]))
+def test_a_tank_that_lasts_has_the_margin_that_the_flight_left():
+    case = slot(spacecraft={"propellant_kg": 1}, burns=[burn(HOUR, FORWARD)], errors={"thrust_percent": 1})
+    result = verify.run(case)
     assert result.verdict == "pass"
-    assert result.check("constraint.propellant").margin == pytest.approx(1 - 0.04635, abs=1e-5)
+    assert result.check("constraint.propellant").margin == pytest.approx(1 - 1.01 * 0.04635, abs=1e-5)
 
 
 def test_reentry_fails_with_its_epoch():

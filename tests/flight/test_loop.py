@@ -122,6 +122,7 @@ def test_a_strategys_own_prediction_is_the_one_that_is_judged(strategy):
         (Plan([nudge(T0 + 2 * DAY)]), "is not within the flight"),
         (Plan(replan_at=T0), "Put it at least 1 s ahead"),
         (Plan(replan_at=START), "Plan.replan_at must be a verify.Epoch"),
+        (Plan(review_every="1 d"), "Plan.review_every is '1 d'"),
         (Plan(review_every=math.nan), "Plan.review_every is nan"),
         (Plan(prediction={"latitude_deg": [0]}), "Plan.prediction must be a verify.Prediction"),
     ],

@@ -126,6 +126,12 @@ def test_a_quantity_that_the_user_does_not_predict_is_warned_of(tmp_path):
     assert any("no latitude_deg" in warning for warning in result.warnings)
 
 
+def test_a_prediction_of_nothing_that_is_judged_is_refused(tmp_path):
+    (tmp_path / "mine.csv").write_text("elapsed_s,local_time_error_s\n0,0\n86400,0\n")
+    with pytest.raises(verify.InputError, match="predicts nothing that the case has a box for"):
+        verify.run(slot(prediction_file="mine.csv"))
+
+
 def test_an_orbit_beyond_the_built_in_model_cannot_agree_with_it():
     local_time = LOCAL_TIME | {"half_width_s": 50_000, "tolerance_s": 50_000}
     result = verify.run(leo(initial={"semi_major_axis_km": 9000, "eccentricity": 0.1}, local_time=local_time))

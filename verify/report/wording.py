@@ -3,9 +3,12 @@
 import math
 from typing import Any
 
+import pandas as pd
+
 from propagators import Epoch
 from verify.comparators.check import Check
 from verify.flight.result import Result
+from verify.formats.burns import RTN
 
 CHECK_COLUMNS = ("Check", "Result", "Worst", "Limit", "Margin", "Unit", "Worst at (UTC)", "First violation (UTC)")
 BURN_COLUMNS = ("Epoch (UTC)", "Δv R, T, N (m/s)", "Duration (s)", "Propellant (kg)", "Δa (m)", "Δe", "Δi (deg)")
@@ -18,7 +21,7 @@ def number(value: Any) -> str:
 
 
 def _short(value: float | None) -> str:
-    return "–" if value is None else f"{value + 0.0:.{4 if abs(value) < 1e4 else 6}g}"
+    return "–" if value is None or math.isnan(value) else f"{value + 0.0:.{4 if abs(value) < 1e4 else 6}g}"
 
 
 def check_row(check: Check) -> list[str]:
@@ -28,34 +31,36 @@ def check_row(check: Check) -> list[str]:
 
 
 def burn_rows(result: Result) -> list[list[str]]:
-    """The changes of a, e and i are shown as achieved (planned)."""
-    rows = []
-    for burn in result.to_dict()["burns"]:
-        changes = []
-        for name, decimals in (("delta_a_m", 3), ("delta_e", 10), ("delta_i_deg", 7)):
-            planned, achieved = (burn[f"{which}_{name}"] for which in ("expected", "achieved"))
-            planned = _short(None if planned is None else round(planned, decimals))
-            changes.append(planned if achieved is None else f"{_short(round(achieved, decimals))} ({planned})")
-        delta_v = ", ".join(_short(round(component, 7)) for component in burn["delta_v_rtn_m_s"])
-        rows.append(
-            [
-                Epoch.parse(burn["epoch"]).iso(0),
-                delta_v,
-                _short(burn["duration_s"]),
-                _short(burn["propellant_kg"]),
-                *changes,
-            ]
-        )
-    return rows
+    """A row for each manoeuvre. Attitude-control impulses are left to burns.csv."""
+    return [_burn_row(burn) for burn in result._manoeuvres.to_dict("records")]
+
+
+def _burn_row(burn: dict[Any, Any]) -> list[str]:
+    changes = []
+    for name, decimals in (("delta_a_m", 3), ("delta_e", 10), ("delta_i_deg", 7)):
+        planned, achieved = (round(burn[f"{which}_{name}"], decimals) for which in ("expected", "achieved"))
+        changes.append(_short(planned) if math.isnan(achieved) else f"{_short(achieved)} ({_short(planned)})")
+    delta_v = ", ".join(_short(round(burn[name], 7)) for name in RTN)
+    epoch = Epoch.parse(burn["epoch"]).iso(0)
+    return [epoch, delta_v, _short(burn["duration_s"]), _short(burn["propellant_kg"]), *changes]
+
+
+def _total(burns: pd.DataFrame, noun: str) -> str:
+    count, delta_v, propellant = len(burns), burns["delta_v_m_s"].sum(), burns["propellant_kg"].sum()
+    return f"{count} {noun}{'s' * (count != 1)}, {delta_v:.4g} m/s, {propellant:.4g} kg"
 
 
 def burn_caption(result: Result) -> str:
-    count, propellant = len(result.burns), result.burns["propellant_kg"].sum()
-    total = f"{count} burn{'s' * (count != 1)}, {result.total_delta_v_m_s:.4g} m/s, {propellant:.4g} kg"
-    return total if result.job == "plan" or not count else f"{total}. Changes are achieved (planned)."
+    manoeuvres = result._manoeuvres
+    caption = _total(manoeuvres, "burn")
+    if len(attitude := result.burns.drop(manoeuvres.index)):
+        caption += f", and {_total(attitude, 'attitude-control impulse')}"
+    return caption if result.job == "plan" or manoeuvres.empty else f"{caption}. Changes are achieved (planned)."
 
 
 def headline(result: Result) -> str:
+    if result.verdict is None and result.checks:
+        return "No verdict, but the spacecraft cannot fly this plan"
     if result.verdict is None:
         return "Plan only, not flown: no verdict" if result.job == "plan" else "Flown without a verdict"
     failed = sum(not check.passed for check in result.checks)
