@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 Array: TypeAlias = NDArray[Any]
 
+_NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
+
 
 def wrap(angle: ArrayLike, period: float = math.tau) -> Array:
     """The equivalent angle in [-period/2, period/2)."""
@@ -16,6 +18,11 @@ def wrap(angle: ArrayLike, period: float = math.tau) -> Array:
 
 def dot(left: Array, right: Array) -> Array:
     return np.einsum("...i,...i->...", left, right)
+
+
+def cross(left: Array, right: Array) -> Array:
+    """As `np.cross`, whose overhead tells in a flight of thousands of burns."""
+    return left[..., _NEXT] * right[..., _LAST] - left[..., _LAST] * right[..., _NEXT]
 
 
 def norm(vectors: Array) -> Array:

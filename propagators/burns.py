@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from propagators.arrays import Array, unit
+from propagators.arrays import Array, cross, unit
 from propagators.constants import STANDARD_GRAVITY
 from propagators.earth import GCRF_TO_EME2000
 from propagators.epoch import Epoch
@@ -41,15 +41,15 @@ def frame_axes(frame: str, position: Array, velocity: Array) -> Array:
     """Matrices whose rows are the axes of a burn frame, in GCRF."""
     if frame in INERTIAL_FRAMES:
         return np.broadcast_to(np.eye(3) if frame == "GCRF" else GCRF_TO_EME2000, (*position.shape, 3))
-    radial, forward, normal = unit(position), unit(velocity), unit(np.cross(position, velocity))
+    radial, forward, normal = unit(position), unit(velocity), unit(cross(position, velocity))
     if frame == "RTN":
-        axes = (radial, np.cross(normal, radial), normal)
+        axes = (radial, cross(normal, radial), normal)
     elif frame == "TNW":
-        axes = (forward, np.cross(normal, forward), normal)
+        axes = (forward, cross(normal, forward), normal)
     elif frame == "VNC":
-        axes = (forward, normal, np.cross(forward, normal))
+        axes = (forward, normal, cross(forward, normal))
     else:
-        axes = (np.cross(normal, radial), -normal, -radial)
+        axes = (cross(normal, radial), -normal, -radial)
     return np.stack(axes, axis=-2)
 
 

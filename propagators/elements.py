@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from propagators.arrays import Array, dot, norm, spin, stack, unit
+from propagators.arrays import Array, cross, dot, norm, spin, stack, unit
 from propagators.constants import EARTH_MU, GEO_RADIUS
 from propagators.state import State
 
@@ -44,7 +44,7 @@ class Keplerian:
     @classmethod
     def from_cartesian(cls, position: Array, velocity: Array, mu: float) -> "Keplerian":
         """Where node or perigee is undefined its angle is arbitrary, but the sum of the angles is right."""
-        normal = unit(np.cross(position, velocity))
+        normal = unit(cross(position, velocity))
         inclination = np.arctan2(np.hypot(normal[..., 0], normal[..., 1]), normal[..., 2])
         raan = np.arctan2(normal[..., 0], -normal[..., 1])
         node, ahead, _ = orbit_axes(inclination, raan, 0.0)
@@ -72,12 +72,12 @@ def semi_major_axis(position: Array, velocity: Array, mu: float) -> Array:
 
 
 def eccentricity_vector(position: Array, velocity: Array, mu: float) -> Array:
-    return np.cross(velocity, np.cross(position, velocity)) / mu - unit(position)
+    return cross(velocity, cross(position, velocity)) / mu - unit(position)
 
 
 def apsides(state: State) -> tuple[float, float]:
     """Osculating perigee and apogee radii, in m. The apogee of an open orbit is infinite."""
-    momentum = np.cross(state.position, state.velocity)
+    momentum = cross(state.position, state.velocity)
     semi_latus_rectum = float(momentum @ momentum) / EARTH_MU
     e = float(norm(eccentricity_vector(state.position, state.velocity, EARTH_MU)))
     return semi_latus_rectum / (1 + e), semi_latus_rectum / (1 - e) if e < 1 else np.inf

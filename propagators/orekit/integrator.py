@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from propagators.arrays import Array, unit
+from propagators.arrays import Array, cross, unit
 from propagators.burns import Firing
 from propagators.constants import EARTH_MU, EARTH_RADIUS, REENTRY_ALTITUDE
 from propagators.elements import apsides, is_geosynchronous
@@ -59,7 +59,7 @@ class Integrator:
         initial = self._context.spacecraft_state(start, self._environment.gravity.mu)
         if self._has_reentered(initial):  # the detector sees only a crossing
             return Trajectory(States.of(start), States.of(), start, stop=Stop("reentry", start.epoch))
-        propagator = self._propagator(start, initial, spacecraft, firing)
+        propagator = self._propagator(start, initial, abs(end - start.epoch), spacecraft, firing)
         node_log = orekit("propagation.events.EventsLogger")()
         if find_nodes:
             propagator.addEventDetector(node_log.monitorDetector(self._node_detector()))
@@ -101,7 +101,9 @@ class Integrator:
         sun = self._context.sun.getPosition(event.getDate(), self._context.gcrf)
         return bool(event.getState().getPosition().dotProduct(sun) < 0)
 
-    def _propagator(self, start: State, initial: Any, spacecraft: Spacecraft, firing: Firing | None) -> Any:
+    def _propagator(
+        self, start: State, initial: Any, span: float, spacecraft: Spacecraft, firing: Firing | None
+    ) -> Any:
         coasting_in_geo = is_geosynchronous(start) and firing is None
         variables = getattr(
             orekit("orbits.OrbitType"), "EQUINOCTIAL" if _suits_elements(start, firing) else "CARTESIAN"
@@ -112,6 +114,9 @@ class Integrator:
         grazing = apsides(start)[0] < _GRAZING_PERIGEE
         max_step = min(self._settings.max_step, 10.0) if grazing else self._settings.max_step
         method = java("org.hipparchus.ode.nonstiff.DormandPrince853Integrator")(1e-9, max_step, absolute, relative)
+        if coasting_in_geo:
+            # Pulse trains cut a day into stretches of a few steps. Growing each from a tiny first one triples the work.
+            method.setInitialStepSize(min(max_step, max(span, 1e-9)))
         attitude = orekit("attitudes.FrameAlignedProvider")(self._context.gcrf)
         propagator = orekit("propagation.numerical.NumericalPropagator")(method, attitude)
         propagator.setOrbitType(variables)
@@ -147,7 +152,7 @@ class Integrator:
 def _suits_elements(start: State, firing: Firing | None) -> bool:
     """Equinoctial elements change slowly, which allows long steps, but fail on open orbits and at 180 degrees."""
     perigee, apogee = apsides(start)
-    cos_inclination = unit(np.cross(start.position, start.velocity))[2]
+    cos_inclination = unit(cross(start.position, start.velocity))[2]
     return firing is None and perigee > _GRAZING_PERIGEE and apogee < 20 * perigee and cos_inclination > -0.9
 
 

@@ -121,3 +121,8 @@ class Allocation:
     def switching_boundary(self) -> float:
         """X, as a distance from the middle of the box."""
         return self.half_width - UNCONTROLLED / 2 - self.libration / 2 - self.near_error
+
+    @property
+    def aim(self) -> float:
+        """Where a cycle should end: at the switching boundary, or near a null in the middle."""
+        return self.cycles.side * self.switching_boundary

@@ -1,5 +1,6 @@
 """The east-west design for a slot and a spacecraft: cycles, deadband, eccentricity, budget (sections 3 and 5)."""
 
+import cmath
 import math
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
@@ -137,18 +138,24 @@ class Design:
     def _drift_delta_v(self, acceleration: float) -> float:
         return abs(acceleration * self.cycles.lengths[1] / DRIFT_PER_DELTA_V)
 
-    def delta_v(self) -> float:
-        """From now to the end of the run. The pulses raise the eccentricity for half of each year (section 3.2)."""
+    def delta_v(self, eccentricity: complex) -> float:
+        """From now to the end of the run, starting with this eccentricity vector."""
         situation, coupling = self._situation, self._coupling
-        span, circle, acceleration = situation.case.end - situation.epoch, self.circle, self.acceleration
-        corrections = 0.0
-        if self._keys.model == "extended":
-            share = budget.mean_mass_share(situation)
-            circle = self.natural_circle / share - float(self._reductions.mean())
-            acceleration = float(self._accelerations.mean())
-            corrections = share * coupling.transverse * span / coupling.interval
-        pairs = [self._steady(circle, rise).burns(self._drift_delta_v(acceleration)) for rise in (0.0, self._rise)]
-        return float(np.abs(pairs).sum() / 2 * span / self.cycles.lengths[1] + corrections)
+        span = situation.case.end - situation.epoch
+        count = span / self.cycles.lengths[1]
+        if self._keys.model == "published":
+            # Section 3.2: the pulses of the north-south burns raise the eccentricity for half of each year.
+            drift = self._drift_delta_v(self.acceleration)
+            return count * float(np.abs([self._steady(self.circle, r).burns(drift) for r in (0, self._rise)]).sum()) / 2
+        # They lower it as much in the other half, and the targeting takes that gain.
+        share = budget.mean_mass_share(situation)
+        steady = self._steady(self.natural_circle / share - float(self._reductions.mean()), 0.0)
+        each = float(np.abs(steady.burns(self._drift_delta_v(float(self._accelerations.mean())))).sum())
+        sun = float(Slot.of(situation).sun(situation.epoch.seconds)[0])
+        entry = GEO_SPEED * abs(cmath.rect(steady.start, sun) - eccentricity) / 2
+        # The first manoeuvre also moves the eccentricity out toward the Sun, at right angles to its usual change.
+        first = math.hypot(entry, each)
+        return first + max(count - 1, 0) * each + share * coupling.transverse * span / coupling.interval
 
     def figures(self) -> dict[str, Any]:
         allocation, cycles = self.allocation, self.cycles
@@ -183,4 +190,4 @@ class Design:
             }
         if self.window:
             figures |= {"window_opens_days": self.window[0] / DAY, "window_closes_days": self.window[1] / DAY}
-        return figures | {"budget_m_s": self.delta_v()}
+        return figures

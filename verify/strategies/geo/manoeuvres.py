@@ -16,11 +16,9 @@ from verify.strategies.geo.design import Design
 from verify.strategies.geo.drift import Drift
 from verify.strategies.geo.eccentricity import sunward_shift
 from verify.strategies.geo.slot import DRIFT_PER_DELTA_V, GEO_SPEED, SIDEREAL_DAY, Slot
+from verify.strategies.geo.switching import AHEAD_OF_BOUNDARY
 from verify.strategies.geo.timing import Calendar
 from verify.strategies.seam import Situation
-
-# A manoeuvre is due this long before the boundary, since it may have to wait for its right ascension.
-AHEAD_OF_BOUNDARY = DAY / 4
 
 _HOUR = 3600.0
 _NEGLIGIBLE = math.radians(3e-4)  # about the error of a forecast
@@ -38,7 +36,6 @@ class Targeting:
         self._design, self._slot, self._calendar = design, Slot.of(situation), Calendar(situation)
         self._now = situation.epoch.seconds
         self.wait = self._calendar.longest_wait(2 * design.cycles.lengths[2])
-        self.aim = design.cycles.side * design.allocation.switching_boundary
         half_days = math.ceil((situation.case.operations.min_interval + 600) / (SIDEREAL_DAY / 2)) // 2 * 2 + 1
         self._apart = half_days * SIDEREAL_DAY / 2
 
@@ -91,7 +88,7 @@ class Targeting:
     def _miss(self, drift: Drift, cycle: Cycle) -> tuple[float, float]:
         """When the cycle should end, and the sum of delta-v times time left that takes it to its aim then."""
         end = cycle.start + cycle.length + AHEAD_OF_BOUNDARY
-        return end, (self.aim - drift.mean_at(end)) / DRIFT_PER_DELTA_V
+        return end, (self._design.allocation.aim - drift.mean_at(end)) / DRIFT_PER_DELTA_V
 
     def _single(self, drift: Drift, cycle: Cycle, time: float) -> Manoeuvre | None:
         end, miss = self._miss(drift, cycle)

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from propagators import Burn, InputError, State, States
-from propagators.arrays import Array, dot, norm, rotate, rotate_back, running_total, spin, stack, unit, wrap
+from propagators.arrays import Array, cross, dot, norm, rotate, rotate_back, running_total, spin, stack, unit, wrap
 from propagators.constants import DAY, EARTH_RADIUS, GEO_RADIUS
-from propagators.elements import Keplerian, is_geosynchronous
+from propagators.elements import eccentricity_vector, is_geosynchronous, semi_major_axis
 from propagators.sky import sun_position
 from verify.strategies.models.accelerations import harmonics, sunlight, third_bodies, tidal
 from verify.strategies.models.impulses import Impulses
@@ -26,16 +26,40 @@ _SETTLED = 10.0  # m
 
 def equinoctial(position: Array, velocity: Array, mu: float) -> Array:
     """Rows of a, the eccentricity vector, tan(i/2) toward the node, and the mean longitude. Sound at e = i = 0."""
-    orbit = Keplerian.from_cartesian(position, velocity, mu)
-    perigee = orbit.raan + orbit.argument_of_perigee
-    apse, tilt = orbit.eccentricity * np.exp(1j * perigee), np.tan(orbit.inclination / 2) * np.exp(1j * orbit.raan)
-    return stack(orbit.semi_major_axis, apse.real, apse.imag, tilt.real, tilt.imag, perigee + orbit.mean_anomaly)
+    normal = unit(cross(position, velocity))
+    hx, hy = -normal[..., 1] / (1 + normal[..., 2]), normal[..., 0] / (1 + normal[..., 2])
+    origin, ahead = _plane_axes(hx, hy)
+    vector = eccentricity_vector(position, velocity, mu)
+    ex, ey = dot(vector, origin), dot(vector, ahead)
+    x, y, radius = dot(position, origin), dot(position, ahead), norm(position)
+    # e times the sine and cosine of the true anomaly give the equation of the centre without a perigee.
+    e_sin, e_cos, root = (ex * y - ey * x) / radius, (ex * x + ey * y) / radius, np.sqrt(1 - ex**2 - ey**2)
+    centre = 2 * np.arctan2(e_sin, 1 + root + e_cos) + root * e_sin / (1 + e_cos)
+    return stack(semi_major_axis(position, velocity, mu), ex, ey, hx, hy, np.arctan2(y, x) - centre)
+
+
+def _plane_axes(hx: Array, hy: Array) -> tuple[Array, Array]:
+    """The x and y axes, tilted about the node into the orbit's plane."""
+    scale = 1 / (1 + hx**2 + hy**2)
+    mixed, difference = 2 * hx * hy * scale, (hx**2 - hy**2) * scale
+    return stack(scale + difference, mixed, -2 * hy * scale), stack(mixed, scale - difference, 2 * hx * scale)
 
 
 def cartesian(elements: Array, mu: float) -> tuple[Array, Array]:
     a, ex, ey, hx, hy, longitude = np.moveaxis(elements, -1, 0)
-    perigee, raan, inclination = np.arctan2(ey, ex), np.arctan2(hy, hx), 2 * np.arctan(np.hypot(hx, hy))
-    return Keplerian(a, np.hypot(ex, ey), inclination, raan, perigee - raan, longitude - perigee).cartesian(mu)
+    eccentric = longitude
+    for _ in range(30):
+        cos, sin = np.cos(eccentric), np.sin(eccentric)
+        e_sin, e_cos = ex * sin - ey * cos, ex * cos + ey * sin
+        step = (eccentric - e_sin - longitude) / (1 - e_cos)
+        if np.all(np.abs(step) < 1e-12):
+            break
+        eccentric = eccentric - step
+    beta, speed = 1 / (1 + np.sqrt(1 - ex**2 - ey**2)), np.sqrt(mu / a) / (1 - e_cos)
+    x, y = a * (cos - ex + beta * ey * e_sin), a * (sin - ey - beta * ex * e_sin)
+    vx, vy = speed * (beta * ey * e_cos - sin), speed * (cos - beta * ex * e_cos)
+    origin, ahead = _plane_axes(hx, hy)
+    return x[..., None] * origin + y[..., None] * ahead, vx[..., None] * origin + vy[..., None] * ahead
 
 
 def _change(position: Array, velocity: Array, delta_v: Array, mu: float) -> Array:

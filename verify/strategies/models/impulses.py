@@ -1,16 +1,26 @@
 """Burns as the drift models see them: a finite burn is a train of small impulses."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from propagators import Burn
 from propagators.arrays import Array, rotate_back
-from propagators.burns import frame_axes, schedule
+from propagators.burns import Firing, frame_axes, schedule
 from propagators.constants import STANDARD_GRAVITY
 from verify.strategies.seam import Situation
+
+
+def _pieces(firing: Firing, count: int) -> Iterable[tuple[float, float, float]]:
+    """The time of each, its share of the delta-v, and the mass left after it."""
+    if count <= 1:
+        return [(firing.start.seconds + firing.duration / 2, 1.0, firing.mass - firing.propellant)]
+    masses = firing.mass - firing.propellant * np.arange(count + 1) / count
+    shares = np.log(masses[:-1] / masses[1:])
+    times = firing.start.seconds + firing.duration * (np.arange(count) + 0.5) / count
+    return zip(times, shares / shares.sum(), masses[1:], strict=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +44,7 @@ class Impulses:
         mass = situation.state.mass * math.exp(spent / ((spacecraft.isp or math.inf) * STANDARD_GRAVITY))
         rows = []
         for firing in schedule([*past, *situation.committed_burns, *new_burns], spacecraft, mass, finite):
-            pieces = max(math.ceil(firing.duration / longest), 1)
-            masses = firing.mass - firing.propellant * np.arange(pieces + 1) / pieces
-            shares = np.log(masses[:-1] / masses[1:]) if pieces > 1 else np.ones(1)
-            times = firing.start.seconds + firing.duration * (np.arange(pieces) + 0.5) / pieces
-            for time, share, left in zip(times, shares / shares.sum(), masses[1:], strict=True):
+            for time, share, left in _pieces(firing, math.ceil(firing.duration / longest)):
                 if time >= since - 1e-6:
                     rows.append(
                         (time, firing.burn.frame, share * np.array(firing.burn.delta_v), firing.duration > 0, left)
