@@ -24,9 +24,10 @@ class ErrorsTable(Section):
 
     def burn(self, commanded: Burn) -> Burn:
         """The burn that comes out. A thrust error leaves its duration alone."""
-        if commanded.size == 0:
+        if commanded.size == 0 or not (self.thrust_percent or self.delta_v_m_s or any(self.pointing_deg)):
             return commanded
-        scale = max(self._gain + self.delta_v_m_s / commanded.size, 0.0)
+        bias = 0.0 if commanded.is_attitude_control else self.delta_v_m_s
+        scale = max(self._gain + bias / commanded.size, 0.0)
         x, y, z = scale * np.array(commanded.delta_v) @ erfa.rv2m(np.radians(self.pointing_deg))
         return replace(commanded, delta_v=(x, y, z))
 

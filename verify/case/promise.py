@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-from propagators import Burn, Epoch
+import numpy as np
+
+from propagators import Burn, Epoch, InputError
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,12 @@ class Promise:
     cycle: tuple[float, float] | None = None
     delta_v: float | None = None
     propellant: float | None = None
+    within_cycle: bool = False  # marks a correction that neither ends a cycle nor starts one
+
+    def __post_init__(self) -> None:
+        cycle = self.cycle
+        if cycle is not None and (np.shape(cycle) != (2,) or not 0 <= cycle[0] <= cycle[1] > 0):
+            raise InputError(f"Promise.cycle is {cycle!r}. Give the shortest and the longest time, in s.")
 
 
 @dataclass(frozen=True)
@@ -25,6 +33,10 @@ class Arrival:
 
     epoch: Epoch
     tracks: int = 0
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.epoch, Epoch) or self.tracks != int(self.tracks):
+            raise InputError(f"{self!r} needs a verify.Epoch and a whole number of tracks.")
 
 
 @dataclass(frozen=True)

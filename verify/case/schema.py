@@ -1,6 +1,7 @@
 """The keys of a case. docs/cases.md is their manual."""
 
 import math
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -64,7 +65,7 @@ class ForcesTable(Section):
     sun: Switch = True
     moon: Switch = True
     f107: Annotated[Number, Field(ge=50, le=400)] | None = None
-    ap: Annotated[int, Field(ge=0, le=400)] | None = None
+    ap: Annotated[Whole, Field(ge=0, le=400)] | None = None
 
     @model_validator(mode="after")
     def _whole_weather(self) -> Self:
@@ -175,7 +176,7 @@ class Case(Section):
         # To the microsecond, so that rounding in duration_days cannot put a last-instant burn outside the run.
         return Epoch(self.start.nanoseconds + round(self.duration_days * DAY * 1e6) * 1000)
 
-    @property
+    @cached_property
     def is_geo(self) -> bool:
         if self.initial.on_reference:
             return self.geo_box is not None
@@ -190,6 +191,20 @@ class Case(Section):
         """The forces with their defaults, which depend on the height of the orbit."""
         high = self.is_geo if self.initial.on_reference else apsides(self.initial.rough_state())[0] > _HIGH_PERIGEE
         return self.forces.build(high)
+
+    @property
+    def boxed_quantities(self) -> dict[str, float | None]:
+        """The quantities to predict, each with its tolerance if it is judged."""
+        quantities = {}
+        if self.ground_track:
+            quantities["ground_track_error_km"] = self.ground_track.tolerance_km
+        if self.local_time:
+            quantities["local_time_error_s"] = self.local_time.tolerance_s
+        if self.eccentricity:
+            quantities |= dict.fromkeys(("eccentricity_x", "eccentricity_y"), self.eccentricity.tolerance)
+        if self.geo_box:
+            quantities |= dict.fromkeys(("longitude_deg", "latitude_deg"), self.geo_box.tolerance_deg)
+        return quantities
 
     def true_spacecraft(self) -> Spacecraft:
         """As it is flown, with the errors that no strategy knows of."""

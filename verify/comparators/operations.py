@@ -14,6 +14,7 @@ _ROUNDING = 1e-9  # relative: a burn planned right on a limit keeps to it
 
 
 def check_operations(limits: Operations, burns: Sequence[FlownBurn]) -> list[Check]:
+    burns = [flown for flown in burns if not flown.burn.is_attitude_control]
     times = np.array([flown.burn.epoch.seconds for flown in burns])
     sizes = np.array([flown.burn.size for flown in burns])
     checks = []

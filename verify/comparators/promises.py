@@ -37,7 +37,11 @@ def _check_cycles(accounts: Sequence[Account], end: Epoch, tolerance_percent: fl
     """The value is how far a cycle lies outside its promised range."""
     rows, notes = [], []
     for account in accounts:
-        cycles = [(min(burn.epoch for burn in burns), promise.cycle) for burns, promise in account.plans if burns]
+        cycles = [
+            (min(burn.epoch for burn in burns), promise.cycle)
+            for burns, promise in account.plans
+            if burns and not promise.within_cycle
+        ]
         lengths = []
         for index, (start, promised) in enumerate(cycles):
             whole = index + 1 < len(cycles)

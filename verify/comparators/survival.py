@@ -17,6 +17,7 @@ def survival_checks(case: Case, trajectory: Trajectory, planned: Sequence[Burn])
     if case.spacecraft.propellant_kg is not None or ran_dry:
         spacecraft, mass = case.spacecraft.build(), case.spacecraft.mass_kg
         needed = sum(firing.propellant for firing in schedule(planned, spacecraft, mass, finite=False))
+        needed = max(needed, mass - trajectory.final.mass)  # burns may come out larger than planned
         load = mass - spacecraft.dry_mass
         when = stop.epoch if stop and ran_dry else None
         message = f"The tank is empty at {when.iso(0)}." if when else ""

@@ -4,25 +4,10 @@ from collections.abc import Callable, Sequence
 
 from propagators import Epoch, InputError
 from verify.case.prediction import Prediction
-from verify.case.schema import Case
 from verify.flight.logbook import Logbook
 from verify.flight.setup import Setup
 from verify.strategies.predict import predict
 from verify.strategies.seam import MadePlan, Situation
-
-
-def boxed_quantities(case: Case) -> dict[str, float | None]:
-    """The quantities to predict, each with its tolerance if it is judged."""
-    quantities = {}
-    if case.ground_track:
-        quantities["ground_track_error_km"] = case.ground_track.tolerance_km
-    if case.local_time:
-        quantities["local_time_error_s"] = case.local_time.tolerance_s
-    if case.eccentricity:
-        quantities |= dict.fromkeys(("eccentricity_x", "eccentricity_y"), case.eccentricity.tolerance)
-    if case.geo_box:
-        quantities |= dict.fromkeys(("longitude_deg", "latitude_deg"), case.geo_box.tolerance_deg)
-    return quantities
 
 
 def log_predictions(
@@ -34,7 +19,7 @@ def log_predictions(
     until: Epoch,
 ) -> None:
     """Freeze a prediction of every boxed quantity from `now` on. Of two strategies the later one has the say."""
-    case, quantities = setup.case, boxed_quantities(setup.case)
+    case, quantities = setup.case, setup.case.boxed_quantities
     offers = [(made.plan.prediction, f"the {made.kind} strategy") for made in reversed(in_force)]
     if case.prediction_file:
         offers.insert(0, (setup.prediction, case.prediction_file.name))

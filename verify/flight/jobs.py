@@ -15,7 +15,6 @@ from verify.comparators.operations import check_operations
 from verify.comparators.promises import budget_figures, check_promises
 from verify.comparators.survival import cut_short, survival_checks
 from verify.flight import tables
-from verify.flight.forecasting import boxed_quantities
 from verify.flight.logbook import Logbook
 from verify.flight.loop import Pilot, fly
 from verify.flight.on_reference import reference_orbit
@@ -26,7 +25,7 @@ from verify.flight.setup import Setup
 
 
 def require_something_to_check(case: Case) -> None:
-    if not boxed_quantities(case) and not case.burn_effects and not case.promises:
+    if not case.boxed_quantities and not case.burn_effects and not case.promises:
         raise InputError(
             "there is nothing to check. Add [ground_track], [local_time], [eccentricity], [geo_box] or [burn_effects], "
             "or use `propagate` to fly without a verdict."

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from copy import deepcopy
 from dataclasses import dataclass, replace
 
 from propagators import Burn, Epoch, Leg, Propagator, Trajectory
@@ -50,6 +51,7 @@ class Pilot:
         self._pending = sorted(setup.burns, key=lambda burn: burn.epoch)
         self._commanded: list[Burn] = []  # the burns of the leg being flown
         self._state = setup.start
+        self._flown: list[Burn] = []
         self.log = Logbook(planned=list(setup.burns))
         if stated := self._case.arrival:
             last_burn = self._pending[-1].epoch if self._pending else self._case.start
@@ -83,6 +85,7 @@ class Pilot:
         burns = tuple(replace(done, burn=burn) for done, burn in zip(flown.burns, self._commanded, strict=False))
         self.log.legs.append(replace(flown, burns=burns))
         self._state = flown.final
+        self._flown += [done.burn for done in burns]
         del self._pending[: len(self._commanded)]
 
     def situation(self) -> Situation:
@@ -90,10 +93,10 @@ class Pilot:
         return Situation(
             # The errors are what an operator does not know.
             case.model_copy(update={"errors": ErrorsTable()}),
-            self._state,
+            deepcopy(self._state),  # so that no strategy can move the spacecraft
             self._spacecraft,
-            join_nodes([self._setup.past_nodes, *(leg.nodes for leg in legs)]),
-            tuple(flown.burn for leg in legs for flown in leg.burns),
+            join_nodes([self._setup.past_nodes, *(() if case.is_geo else (leg.nodes for leg in legs))]),
+            tuple(self._flown),
             tuple(self._pending),
             self._setup.environment.as_known_at(self._state.epoch, case.planning.weather == "observed"),
             tuple(self.log.plans),

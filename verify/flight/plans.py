@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from numbers import Real
 
 from propagators import Burn, Epoch, InputError
 from propagators.constants import STANDARD_GRAVITY
@@ -25,8 +26,12 @@ def accepted(plan: object, kind: str, situation: Situation) -> Plan:
         raise InputError("Plan.figures must be a dict.")
     if plan.replan_at is not None and plan.replan_at - situation.epoch < _SHORTEST_PLAN:
         raise InputError(f"Plan.replan_at is {plan.replan_at}. Put it at least {_SHORTEST_PLAN:g} s ahead.")
-    if plan.review_every is not None and not plan.review_every >= _SHORTEST_PLAN:
-        raise InputError(f"Plan.review_every is {plan.review_every}. Make it {_SHORTEST_PLAN:g} s or more.")
+    if plan.review_every is not None and not (
+        isinstance(plan.review_every, Real) and plan.review_every >= _SHORTEST_PLAN
+    ):
+        raise InputError(
+            f"Plan.review_every is {plan.review_every!r}. Give a number of seconds, {_SHORTEST_PLAN:g} or more."
+        )
     if plan.arrival:
         _require_the_same_place(plan.arrival, situation)
     burns = tuple(burn if burn.label else replace(burn, label=kind) for burn in plan.burns)

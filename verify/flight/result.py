@@ -45,6 +45,15 @@ class Result:
     def total_delta_v_m_s(self) -> float:
         return float(self.burns["delta_v_m_s"].sum())
 
+    @property
+    def _manoeuvres(self) -> pd.DataFrame:
+        """The burns without the attitude-control impulses, which come in thousands."""
+        return (
+            self.burns[[str(label).partition(":")[0] != "attitude" for label in self.burns["label"]]]
+            if len(self.burns)
+            else self.burns
+        )
+
     def check(self, name: str) -> Check:
         """The check of a name such as "ground_track.containment"."""
         for check in self.checks:

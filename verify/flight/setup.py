@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass
 from functools import cached_property
 
-from propagators import Burn, Propagator, State, States
+from propagators import Burn, InputError, Propagator, State, States
 from propagators.burns import require_within, schedule
 from propagators.constants import GEO_RADIUS
 from propagators.data.catalog import Catalog
@@ -33,6 +33,10 @@ class Setup:
         burns, finite = listed_burns(case), case.burn_model == "finite"
         require_within(schedule(burns, case.spacecraft.build(), case.spacecraft.mass_kg, finite), case.start, case.end)
         prediction = read_prediction(case.prediction_file, case.start) if case.prediction_file else None
+        if prediction and (boxed := case.boxed_quantities) and not boxed.keys() & prediction.histories.keys():
+            raise InputError(
+                f"{case.prediction_file} predicts nothing that has a box. Add a column {' or '.join(boxed)}."
+            )
         strategies = load_strategies(case)
         environment = Environment.load(case.force_model, case.start, case.end, Catalog.open(os.fspath(data or "")))
         return cls(case, environment, burns, prediction, strategies)

@@ -83,11 +83,11 @@ def figure(result: Result, comparison: Comparison) -> go.Figure:
             1,
             1,
         )
-    if len(result.burns) and times.size:
-        at = np.array([Epoch.parse(epoch).seconds for epoch in result.burns["epoch"]])
+    if len(result._manoeuvres) and times.size:
+        at = np.array([Epoch.parse(epoch).seconds for epoch in result._manoeuvres["epoch"]])
         heights = np.interp(at, times, _drawn(comparison.flown if flown else comparison.predicted))
         marker = {"symbol": "triangle-up", "size": 11, "color": _BURN, "line": {"color": "white", "width": 1}}
-        labels = [f"{size:.4g} m/s" for size in result.burns["delta_v_m_s"]]
+        labels = [f"{size:.4g} m/s" for size in result._manoeuvres["delta_v_m_s"]]
         plot.add_trace(
             go.Scatter(x=_axis_times(at), y=heights, name="burn", mode="markers", marker=marker, text=labels), 1, 1
         )

@@ -28,6 +28,7 @@ BUILT_IN = {
     "frozen-eccentricity": "verify.strategies.leo.eccentricity:FrozenEccentricityStrategy",
     "geo-east-west": "verify.strategies.geo.east_west:EastWestStrategy",
     "geo-north-south": "verify.strategies.geo.north_south:NorthSouthStrategy",
+    "geo-attitude": "verify.strategies.geo.attitude:AttitudeStrategy",
     "acquisition": "verify.strategies.acquisition.strategy:AcquisitionStrategy",
     "small-arcs": "verify.strategies.small_arcs.strategy:SmallArcsStrategy",
 }

@@ -1,19 +1,18 @@
-"""A history of errors against a band: where it leaves, which parabola fits it, and how it grazes the far edge.
+"""A history of errors against a band: where it leaves, which parabola fits it, and how to stay in longest.
 
 Errors are signed as for the ground track: a positive offset makes them fall, and decay makes them rise.
 """
 
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from propagators import InputError
 from propagators.arrays import Array
-from propagators.constants import DAY
 
 _DEFAULT_MARGIN = 0.05  # of the half width
+_TREND = 14  # nodes over which to tell the direction
 
 
 class Errors(NamedTuple):
@@ -33,11 +32,6 @@ class Errors(NamedTuple):
         curve, slope, error = np.polyfit(self.times - origin, self.values, 2)
         return float(error), float(-slope / gain), float(2 * curve / gain)
 
-    def scatter(self) -> float:
-        """Peak to peak about that parabola."""
-        elapsed = self.times - self.times[0]
-        return float(np.ptp(self.values - np.polyval(np.polyfit(elapsed, self.values, 2), elapsed)))
-
 
 @dataclass(frozen=True)
 class Exit:
@@ -48,39 +42,48 @@ class Exit:
 
 @dataclass(frozen=True)
 class Band:
-    """A strategy aims at `edge`. It acts only if the error would pass `limit`, so that a graze costs no burn."""
+    """For the smooth course of the errors, without their scatter.
+
+    A strategy aims at `edge`. It acts only if the error would pass `limit`, so that a graze costs no burn.
+    """
 
     edge: float
     limit: float
-    revolutions: int  # after which the track is nearly over the same ground again, so that the scatter cancels
 
     @classmethod
-    def within(cls, half_width: float, margin: float | None, period: float, margin_key: str) -> "Band":
+    def within(cls, half_width: float, margin: float | None, scatter: float, key: str, unit: float = 1.0) -> "Band":
+        """`half_width` and `margin` are as in the case, in `unit`. `scatter` is the farthest that a node strays."""
         margin = _DEFAULT_MARGIN * half_width if margin is None else margin
-        if margin >= half_width:
-            raise InputError(f"{margin_key} leaves no band. Keep it under the half width of the box.")
-        return cls(half_width - margin, half_width - margin / 2, Fraction(DAY / period).limit_denominator(4).numerator)
+        edge = (half_width - margin) * unit - scatter
+        if edge <= 0:
+            raise InputError(
+                f"{key} is {half_width:g}, which leaves no band: the margin takes {margin:.3g}, and the gravity field "
+                f"scatters the nodes by up to {scatter / unit:.3g}, and no burn changes that. Raise it."
+            )
+        return cls(edge, edge + margin * unit / 2)
 
     def exit(self, errors: Errors, after: float) -> Exit | None:
         """Where the errors first go beyond the limit, heading out, after the time `after`."""
-        ahead = self.revolutions
-        times, values = errors.times[:-ahead], errors.values[:-ahead]
-        outward = np.sign(values) * (errors.values[ahead:] - values) > 0
+        times, values = errors.times[:-_TREND], errors.values[:-_TREND]
+        outward = np.sign(values) * (errors.values[_TREND:] - values) > 0
         beyond = np.flatnonzero((times > after) & (np.abs(values) > self.limit) & outward)
         if not beyond.size:
             return None
         side = int(np.sign(values[beyond[0]]))
-        # The scatter takes single nodes over the edge before the trend gets there.
-        outside = side * values[: beyond[0] + 1] > self.edge
-        crossings = np.flatnonzero(outside & (times[: len(outside)] > after))
-        gaps = np.flatnonzero(np.diff(crossings) > ahead)
-        node = max(int(crossings[gaps[-1] + 1 if gaps.size else 0]) - 1, 0)
+        inside = np.flatnonzero((side * values[: beyond[0]] <= self.edge) | (times[: beyond[0]] <= after))
+        node = int(inside[-1]) if inside.size else 0
         return Exit(float(times[node]), float(errors.times[node + 1] - times[node]), side)
 
-    def graze(self, errors: Errors, origin: float, side: int, gain: float) -> tuple[float, float]:
-        """The further offset, from the time `origin` on, with which the errors just touch the edge opposite `side`.
 
-        Also when they touch it.
-        """
-        room = (side * errors.values + self.edge) / (gain * (errors.times - origin))
-        return float(side * room.min()), float(errors.times[room.argmin()])
+def longest_stay(least: Array, most: Array) -> tuple[float, int] | None:
+    """The change that keeps within both bounds for the most nodes, and how many; None if one keeps within them all.
+
+    Each node allows changes from `least` to `most`. The answer touches one edge so as to put off the other.
+    """
+    floor, ceiling = np.maximum.accumulate(least), np.minimum.accumulate(most)
+    closed = np.flatnonzero(floor > ceiling)
+    if not closed.size:
+        return None
+    count = max(int(closed[0]), 1)
+    pressed_upward = floor[closed[0]] - floor[count - 1] > ceiling[count - 1] - ceiling[closed[0]]
+    return float((ceiling if pressed_upward else floor)[count - 1]), count

@@ -12,7 +12,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from propagators import Burn, InputError
-from propagators.constants import DAY
+from propagators.constants import DAY, EARTH_RADIUS
 from verify.case.prediction import Prediction
 from verify.case.section import NonNegative, Number, Positive, Section, Switch
 from verify.strategies.leo import frozen
@@ -23,8 +23,8 @@ from verify.strategies.leo.cycles import Cycle, Parabola
 from verify.strategies.leo.eccentricity import along_track_parts, way_to_frozen
 from verify.strategies.leo.keeper import BandKeeper, Correction
 from verify.strategies.leo.parabolic import ParabolicDrift, in_rtn
-from verify.strategies.leo.tracking import recent_errors, require_room_for_scatter
-from verify.strategies.models.leo import LeoModel
+from verify.strategies.leo.tracking import largest_scatter, recent_errors
+from verify.strategies.models.leo import HISTORY, LeoModel
 from verify.strategies.predict import track_errors
 from verify.strategies.reference import RepeatOrbit
 from verify.strategies.seam import Plan, Situation
@@ -70,8 +70,8 @@ class _TrackKeeper(BandKeeper):
         self._options, self._box, self._model = options, box, LeoModel(situation)
         field, inclination = situation.environment.gravity, float(self._model.latest.inclination[0])
         orbit = self._orbit = RepeatOrbit.design(field, box.repeat_revolutions, box.repeat_days, inclination)
-        margin = None if options.margin_km is None else options.margin_km * 1e3
-        band = Band.within(box.half_width_km * 1e3, margin, orbit.period, "margin_km")
+        scatter = largest_scatter(self._model)[0]
+        band = Band.within(box.half_width_km, options.margin_km, scatter, "ground_track.half_width_km", 1e3)
         super().__init__(situation, band, orbit.drift_per_metre, orbit.period, options.model == "published")
 
     def require_feasible(self) -> None:
@@ -83,10 +83,6 @@ class _TrackKeeper(BandKeeper):
             )
         if self.published and self._drag_decay <= 0:
             raise InputError('the published cycle needs drag. Switch drag on, or use model = "extended".')
-        if not self.situation.committed_burns:
-            require_room_for_scatter(
-                self._modelled((), self.now + 3 * DAY), self.band, "ground_track.half_width_km", 1e3, "km"
-            )
 
     def review_interval(self) -> float:
         cycle = Parabola(self.gain, max(self._drag_decay, 1e-9), 2 * self.band.edge).optimum().longest
@@ -106,15 +102,18 @@ class _TrackKeeper(BandKeeper):
 
     def _modelled(self, burns: Sequence[Burn], until: float) -> Errors:
         nodes = self._model.nodes(burns, until)
-        return Errors(nodes.times, track_errors(self.situation, nodes))
+        scatter = self._model.scatter(nodes.longitude(self.situation.environment.earth))[0]
+        return Errors(nodes.times, track_errors(self.situation, nodes) - scatter * EARTH_RADIUS)
 
     def errors(self, burns: Sequence[Burn], until: float) -> Errors:
         return (self._parabolic.errors if self.published else self._modelled)(burns, until)
 
-    def problem(self, decay_rate: float, band: float) -> Parabola:
+    def problem(self, decay_rate: float, band: float, time: float) -> Parabola:
         # ξ is a share of the drag, and the fitted decay also holds the Sun's part.
-        decay_error = min(self._options.decay_error_percent / 100 * self._drag_decay / decay_rate, 0.9)
-        return Parabola(self.gain, decay_rate, band, decay_error, self._options.execution_error_m)
+        unknown_decay = self._options.decay_error_percent / 100 * self._drag_decay
+        # The height was measured about the middle of the last days, and ξ has been acting on it since.
+        unknown_height = self._options.execution_error_m + unknown_decay * (max(time - self.now, 0) + HISTORY / 2)
+        return Parabola(self.gain, decay_rate, band, min(unknown_decay / decay_rate, 0.9), unknown_height)
 
     def choose(self, problem: Parabola) -> tuple[Cycle, str]:
         options = self._options
@@ -141,6 +140,7 @@ class _TrackKeeper(BandKeeper):
             "drag_decay_m_per_day": self._drag_decay * DAY,
             "effective_decay_m_per_day": correction.sign * correction.problem.decay_rate * DAY,
             "band_km": correction.problem.band / 1e3,
+            "execution_error_m": correction.problem.execution_error,
             "offset_m": correction.sign * correction.cycle.offset,
             "rise_m": correction.change,
         }

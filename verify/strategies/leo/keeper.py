@@ -11,13 +11,14 @@ from propagators import Burn, Epoch
 from propagators.constants import DAY, JULIAN_YEAR
 from verify.case.prediction import Prediction
 from verify.case.promise import Promise
-from verify.strategies.leo.band import Band, Errors, Exit
+from verify.strategies.leo.band import Band, Errors, Exit, longest_stay
 from verify.strategies.leo.calendar import BurnCalendar, Part
 from verify.strategies.leo.cycles import Cycle, Parabola
 from verify.strategies.seam import Plan, Situation
 
 _LEAD = DAY  # burns are committed this long ahead; further off they wait for a better informed plan
 _FIRST_LOOK = 30 * DAY
+_MOMENT = 2 * DAY  # over which the drift of the moment is taken
 
 
 @dataclass(frozen=True)
@@ -34,20 +35,19 @@ class Correction:
 class BandKeeper(ABC):
     """Plans for one situation. Subclasses say what is kept, how it drifts, and by which burns."""
 
-    longest_cycle = JULIAN_YEAR  # bounds the look ahead where there is next to no decay
+    longest_cycle = 2 * JULIAN_YEAR  # bounds the look ahead where there is next to no decay
 
     def __init__(self, situation: Situation, band: Band, gain: float, period: float, published: bool) -> None:
         self.situation, self.band, self.gain, self.period, self.published = situation, band, gain, period, published
         self.now, self.end = situation.epoch.seconds, situation.case.end.seconds
-        self._settling = band.revolutions * period
 
     @abstractmethod
     def errors(self, burns: Sequence[Burn], until: float) -> Errors:
-        """From the last past node to the time `until`, with `burns` on top of the committed ones."""
+        """Without scatter, from the last past node to the time `until`, with `burns` on top of the committed ones."""
 
     @abstractmethod
-    def problem(self, decay_rate: float, band: float) -> Parabola:
-        """The control problem, with the errors to allow for."""
+    def problem(self, decay_rate: float, band: float, time: float) -> Parabola:
+        """The control problem for a burn at `time`, with the errors to allow for."""
 
     @abstractmethod
     def choose(self, problem: Parabola) -> tuple[Cycle, str]:
@@ -73,7 +73,7 @@ class BandKeeper(ABC):
             burns, correction = self._correct(leaving)
             if burns:
                 not_before = burns[-1].epoch.seconds + max(self.period, _LEAD / 4)
-                leaving = self._next_exit(burns, burns[-1].epoch.seconds + self._settling / 2, self.end)
+                leaving = self._next_exit(burns, burns[-1].epoch.seconds + self.period, self.end)
                 start = self._start_time(leaving, burns)
                 plan = self._with_cycle(plan, burns, correction, start)
                 if review_every is None:  # with no watch kept, be back in time for the shortest cycle
@@ -100,7 +100,7 @@ class BandKeeper(ABC):
     def _next_exit(self, burns: Sequence[Burn], after: float, until: float) -> Exit | None:
         reach, until = after + _FIRST_LOOK, min(until, self.end)
         while True:
-            leaving = self.band.exit(self.errors(burns, min(reach, until) + self._settling), after)
+            leaving = self.band.exit(self.errors(burns, min(reach, until) + _MOMENT), after)
             if leaving or reach >= until:
                 return leaving
             reach += max(_FIRST_LOOK, (reach - after) / 4)
@@ -115,7 +115,7 @@ class BandKeeper(ABC):
         """When the burns for an exit would start, taking them to reverse the drift."""
         if leaving is None:
             return None
-        _, offset, _ = self._fit(burns, leaving.time, self._settling)
+        _, offset, _ = self._fit(burns, leaving.time, _MOMENT)
         placed = self._place(-2 * offset or 1e-9, leaving, burns)
         return placed[0].epoch.seconds if placed else None
 
@@ -128,15 +128,11 @@ class BandKeeper(ABC):
         if burns and abs(_centroid(burns) - leaving.time) > self.period:  # the limits have moved them
             correction = self._size(_centroid(burns), leaving.side)
             burns = self._place(correction.change, leaving)
-        if self.published or correction.cycle.approach not in ("optimum", "conservative"):
-            return burns, correction
-        # The drift is no true parabola, so aim the worst case at the far edge by the model itself.
-        for _ in range(3):
-            further, touch = self._graze(burns, correction) if burns else (0.0, 0.0)
-            if (
-                abs(further) * self.gain * (touch - leaving.time)
-                <= max(self.band.limit - self.band.edge, 1e-3 * self.band.edge) / 10
-            ):
+        # The drift is no true parabola, so the extended model has the last word on the size.
+        near_enough = max(self.band.limit - self.band.edge, 1e-2 * self.band.edge) / 10
+        for _ in range(0 if self.published else 3):
+            further, span = self._refine(burns, correction, leaving.side) if burns else (0.0, 0.0)
+            if abs(further) * self.gain * span / 2 <= near_enough:
                 break
             correction = replace(correction, change=correction.change + further)
             burns = self._place(correction.change, leaving)
@@ -144,32 +140,42 @@ class BandKeeper(ABC):
 
     def _size(self, time: float, side: int) -> Correction:
         """By the closed forms, on the parabola that fits the coming drift."""
-        span = _FIRST_LOOK
+        error, offset, _ = self._fit((), time, _MOMENT)
+        span, band = _FIRST_LOOK, self.band.edge + max(side * error, 0.0)
         for _ in range(2):  # the second time over the half cycle that the first one found
-            error, offset, decay = self._fit((), time, span)
-            sign, band = (1 if decay > 0 else -1), self.band.edge + max(side * error, 0.0)
-            problem = self.problem(max(abs(decay), 8 * band / (self.gain * self.longest_cycle**2)), band)
-            span = max(problem.optimum().longest / 2, 2 * self._settling)
+            decay = self._fit((), time, span)[2]
+            problem = self.problem(max(abs(decay), 8 * band / (self.gain * self.longest_cycle**2)), band, time)
+            span = max(problem.optimum().longest / 2, _MOMENT)
+        sign = 1 if decay > 0 else -1
         cycle, reason = self.choose(problem) if side == sign else (problem.left_boundary(), "It is at the far edge.")
-        if cycle.approach not in ("optimum", "conservative"):
-            # These act on the drift of the moment, which a parabola over months can miss.
-            span = 2 * self._settling if side != sign else float(np.clip(cycle.shortest, 2 * self._settling, span))
-            _, offset, _ = self._fit((), time, span)
         return Correction(problem, cycle, reason, sign, float(sign * cycle.offset - offset))
 
-    def _graze(self, burns: Sequence[Burn], correction: Correction) -> tuple[float, float]:
-        problem, sign, time = correction.problem, correction.sign, _centroid(burns)
-        span = 0.6 * correction.cycle.longest
+    def _refine(self, burns: Sequence[Burn], correction: Correction, side: int) -> tuple[float, float]:
+        """What to add to the change so that the error stays in longest, and for how long it then does.
+
+        On a true parabola this gives the closed forms again: the highest case decides at the far edge, and at the
+        near one the nominal case, or the lowest if the approach is the relaxed one.
+        """
+        problem, cycle, sign, time = correction.problem, correction.cycle, correction.sign, _centroid(burns)
+        surplus = replace(problem, decay_rate=-problem.decay_error * problem.decay_rate)
+        excess = max(side * float(np.interp(time, *self.errors((), time))) - self.band.edge, 0.0)
+        chosen = cycle.approach == "chosen length"
+        horizon = 2 * cycle.offset / problem.decay_rate if chosen else self.longest_cycle
+        span = min(0.7 * problem.optimum().longest, horizon)
         while True:
-            errors = self.errors(burns, time + span).between(max(time + span / 8, burns[-1].epoch.seconds), time + span)
-            if correction.cycle.approach == "conservative":
-                surplus = replace(problem, decay_rate=-problem.decay_error * problem.decay_rate)
-                worst = errors.values - sign * surplus.westward(problem.execution_error, errors.times - time)
-                errors = Errors(errors.times, worst)
-            further, touch = self.band.graze(errors, time, sign, self.gain)
-            if touch < time + 0.95 * span or span >= self.longest_cycle:
-                return further, touch
-            span = min(1.5 * span, self.longest_cycle)
+            times, values = self.errors(burns, time + span).between(burns[-1].epoch.seconds + _LEAD / 2, time + span)
+            elapsed, values = times - time, sign * values
+            spread = surplus.westward(problem.execution_error, elapsed) * (cycle.approach != "optimum")
+            # An error that is outside already gets a tenth of a cycle to come back.
+            grace = excess * np.maximum(1 - 10 * elapsed / problem.optimum().longest, 0)
+            near, far = (self.band.edge + grace * (side == edge_side) for edge_side in (sign, -sign))
+            least = (values + spread * (cycle.approach == "relaxed") - near) / (self.gain * elapsed)
+            most = (values - spread + far) / (self.gain * elapsed)
+            if stay := longest_stay(least, most):
+                return sign * stay[0], float(elapsed[stay[1] - 1])
+            if span >= horizon:  # the least that will do
+                return sign * float(least.max() if side == sign else most.min()), span
+            span = min(1.2 * span, horizon)
 
     def _with_cycle(self, plan: Plan, burns: list[Burn], correction: Correction, next_start: float | None) -> Plan:
         cycle, first = correction.cycle, burns[0].epoch.seconds

@@ -25,7 +25,7 @@ from verify.strategies.leo.calendar import BurnCalendar, Part
 from verify.strategies.leo.cycles import Cycle, Parabola
 from verify.strategies.leo.keeper import BandKeeper, Correction
 from verify.strategies.leo.parabolic import ParabolicDrift, in_rtn
-from verify.strategies.leo.tracking import recent_errors, require_room_for_scatter
+from verify.strategies.leo.tracking import largest_scatter, recent_errors
 from verify.strategies.models.leo import LeoModel
 from verify.strategies.predict import local_time_errors
 from verify.strategies.seam import Plan, Situation
@@ -47,7 +47,6 @@ class LocalTimeStrategy(Section):
         keeper = _TimeKeeper(self, situation)
         if self.inclination_change_deg is not None:
             return keeper.change_at_once(math.radians(self.inclination_change_deg))
-        keeper.require_feasible()
         return keeper.plan(_REVIEW)
 
     def needs_new_plan(self, situation: Situation, plan: Plan) -> bool:
@@ -74,14 +73,10 @@ class _TimeKeeper(BandKeeper):
                 f"at this height it would have to be {math.degrees(synchronous):.2f} deg. Check the initial orbit."
             )
         period = float(np.diff(model.nodes((), situation.epoch.seconds).times[:2])[0])
-        band = Band.within(self._box.half_width_s, options.margin_s, period, "margin_s")
+        band = Band.within(
+            self._box.half_width_s, options.margin_s, largest_scatter(model)[1], "local_time.half_width_s"
+        )
         super().__init__(situation, band, formulas.local_time_gain(synchronous), period, options.model == "published")
-
-    def require_feasible(self) -> None:
-        if not self.situation.committed_burns:
-            require_room_for_scatter(
-                self._modelled((), self.now + 3 * DAY), self.band, "local_time.half_width_s", 1, "s"
-            )
 
     def change_at_once(self, tilt: float) -> Plan:
         calendar = BurnCalendar(self.situation, float(self._model.latest.times[0]), self.period)
@@ -116,10 +111,10 @@ class _TimeKeeper(BandKeeper):
 
     def _modelled(self, burns: Sequence[Burn], until: float) -> Errors:
         nodes = self._model.nodes(burns, until)
-        late = local_time_errors(self.situation, nodes)
+        longitudes = nodes.longitude(self.situation.environment.earth)
+        late = local_time_errors(self.situation, nodes) - self._model.scatter(longitudes)[1] * DAY / math.tau
         if self._track_is_held and (box := self.situation.case.ground_track):
             # Burns not yet planned will take out the track's drift. The height that does so also turns the node.
-            longitudes = nodes.longitude(self.situation.environment.earth)
             drifted = box.errors(nodes.times, longitudes, self.situation.epoch) / EARTH_RADIUS
             late = late - 7 / 3 * MEAN_SUN_RATE / EARTH_ROTATION_RATE * (drifted - drifted[0]) * DAY / math.tau
         return Errors(nodes.times, -late)
@@ -127,7 +122,7 @@ class _TimeKeeper(BandKeeper):
     def errors(self, burns: Sequence[Burn], until: float) -> Errors:
         return (self._parabolic.errors if self.published else self._modelled)(burns, until)
 
-    def problem(self, decay_rate: float, band: float) -> Parabola:
+    def problem(self, decay_rate: float, band: float, time: float) -> Parabola:
         return Parabola(self.gain, decay_rate, band)
 
     def choose(self, problem: Parabola) -> tuple[Cycle, str]:

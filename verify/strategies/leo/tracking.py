@@ -1,13 +1,14 @@
 """What the last days' node crossings show."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
-from propagators import InputError
 from propagators.arrays import Array
-from verify.strategies.leo.band import Band, Errors
-from verify.strategies.models.leo import HISTORY
+from propagators.constants import DAY, EARTH_RADIUS
+from verify.strategies.leo.band import Errors
+from verify.strategies.models.leo import HISTORY, LeoModel
 from verify.strategies.seam import Situation
 
 
@@ -18,11 +19,7 @@ def recent_errors(situation: Situation, measure: Callable[[Array, Array], Array]
     return Errors(nodes.times, values).between(situation.epoch.seconds - HISTORY, np.inf)
 
 
-def require_room_for_scatter(coast: Errors, band: Band, key: str, scale: float, unit: str) -> None:
-    """No burn can take out the scatter that the gravity field gives the nodes."""
-    scatter = coast.scatter()
-    if scatter >= 2 * band.edge:
-        raise InputError(
-            f"the band is {2 * band.edge / scale:.3g} {unit} wide after the margin, but the gravity field scatters the "
-            f"nodes over {scatter / scale:.3g} {unit}. Raise {key} to well above {scatter / scale / 2:.3g}."
-        )
+def largest_scatter(model: LeoModel) -> tuple[float, float]:
+    """Of the ground track in m, and of local time in s."""
+    longitude, raan = model.scatter(np.linspace(0, math.tau, 360))
+    return float(np.abs(longitude).max()) * EARTH_RADIUS, float(np.abs(raan).max()) * DAY / math.tau

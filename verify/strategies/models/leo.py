@@ -14,9 +14,9 @@ from functools import lru_cache
 import numpy as np
 
 from propagators import Burn, InputError, States
-from propagators.arrays import Array, dot, rotate, running_total
+from propagators.arrays import Array, dot, rotate, running_total, wrap
 from propagators.burns import frame_axes
-from propagators.constants import DAY, EARTH_RADIUS, REENTRY_ALTITUDE
+from propagators.constants import DAY, EARTH_RADIUS, EARTH_ROTATION_RATE, REENTRY_ALTITUDE
 from verify.strategies.models.impulses import Impulses
 from verify.strategies.models.node_orbits import NodeOrbits
 from verify.strategies.models.oblateness import flattening_term, secular_rates
@@ -80,7 +80,19 @@ class LeoModel:
         """Osculating states from `nodes`. A burn shows in them only from the next node on."""
         before = nodes[np.maximum(np.searchsorted(nodes.times, times, side="right") - 1, 0)]
         mass = Impulses.of(self._situation, burns, self.latest.times[0], _PIECE).mass_at(times)
+        # The model's right ascension is that of the osculating node, which J2 puts a few metres from the mean one.
+        at_nodes = States(before.times, *before.cartesian(self._environment, before.times), mass)
+        before = replace(
+            before, raan=before.raan + wrap(before.raan - NodeOrbits.observed(self._environment, at_nodes).raan)
+        )
         return States(times, *before.cartesian(self._environment, times), mass)
+
+    def scatter(self, longitude: Array) -> tuple[Array, Array]:
+        """What the gravity field adds, in rad, to the longitude and the right ascension of nodes at `longitude`."""
+        node_rate, _, latitude_rate = secular_rates(
+            self._environment.gravity, self.latest.semi_major_axis[0], self.latest.inclination[0]
+        )
+        return self.gravity.scatter(longitude, float(math.tau * (node_rate - EARTH_ROTATION_RATE) / latitude_rate))
 
     def decay_rate(self, span: float) -> float:
         """How fast drag lowers the orbit over the next `span` seconds, in m/s; positive."""

@@ -27,10 +27,12 @@ class NodeOrbits:
     def observed(cls, environment: Environment, nodes: States) -> "NodeOrbits":
         to_equator, field = environment.earth.true_equator(nodes.times), environment.gravity
         position, velocity = rotate(to_equator, nodes.position), rotate(to_equator, nodes.velocity)
-        mean = mean_of(field, Keplerian.from_cartesian(position, velocity, field.mu))
-        eccentricity = mean.eccentricity * np.exp(1j * mean.argument_of_perigee)
+        seen = Keplerian.from_cartesian(position, velocity, field.mu)
+        mean = mean_of(field, seen)
+        # Taking out what the way back would add makes this the inverse of `cartesian`.
+        a, eccentricity, inclination = _shape(mean) + _shape(seen) - _shape(osculating(field, mean))
         raan = np.unwrap(np.arctan2(position[:, 1], position[:, 0]))
-        return cls(nodes.times, mean.semi_major_axis, eccentricity, mean.inclination, raan)
+        return cls(nodes.times, a.real, eccentricity, inclination.real, raan)
 
     @classmethod
     def join(cls, parts: Sequence["NodeOrbits"]) -> "NodeOrbits":
@@ -59,3 +61,8 @@ class NodeOrbits:
         position, velocity = osculating(field, mean).cartesian(field.mu)
         to_equator = environment.earth.true_equator(times)
         return rotate_back(to_equator, position), rotate_back(to_equator, velocity)
+
+
+def _shape(orbit: Keplerian) -> Array:
+    vector = orbit.eccentricity * np.exp(1j * orbit.argument_of_perigee)
+    return np.array([orbit.semi_major_axis, vector, orbit.inclination])

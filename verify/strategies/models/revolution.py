@@ -22,6 +22,7 @@ from verify.strategies.models.node_orbits import NodeOrbits
 from verify.strategies.models.oblateness import mean_radius, secular_rates
 
 _HIGHEST_DEGREE = 50
+_SLOWEST_SCATTER = 120  # revolutions, about eight days
 
 
 class Change(IntEnum):
@@ -64,7 +65,7 @@ class GravityChanges:
         degree = min(field.degree, _HIGHEST_DEGREE)
         roots, weights = np.polynomial.legendre.leggauss(2 * degree + 22)
         u = math.pi * (roots + 1)
-        node_rate, perigee_rate, latitude_rate = secular_rates(field, a, inclination)
+        node_rate, _, latitude_rate = secular_rates(field, a, inclination)
         count = 2 * min(field.order, degree) + 2
         node = math.tau * np.arange(count)[:, None] / count - (EARTH_ROTATION_RATE - node_rate) / latitude_rate * u
         axes = orbit_axes(inclination, node, u)
@@ -73,16 +74,30 @@ class GravityChanges:
         changes = gauss(field.mu, a, inclination, u, push * (math.pi * weights / latitude_rate)[:, None]).sum(axis=1)
         self._series = np.fft.rfft(changes, axis=0)[:-1] * 2 / count
         self._series[0] /= 2
-        self._perigee_turn = float(math.tau * perigee_rate / latitude_rate)
+        self._motion, self._node_rate, self._a = float(latitude_rate), float(node_rate), a
+        self._tan_i = math.tan(inclination)
 
     def at(self, longitude: Array) -> Array:
-        return np.real(np.exp(1j * np.outer(longitude, np.arange(len(self._series)))) @ self._series)
+        return _summed(self._series, longitude)
 
-    @property
-    def frozen_eccentricity(self) -> complex:
-        """The vector at which the odd zonals' push undoes J2's turning of the perigee."""
-        push = float(self._series[0, Change.EX].real)
-        return 1j * push / self._perigee_turn if self._perigee_turn and abs(push) > 1e-15 else 0j
+    def scatter(self, longitude: Array, step: float) -> tuple[Array, Array]:
+        """How far the field puts nodes from their smooth course, in longitude and in right ascension.
+
+        `step` is the longitude from one node to the next. A resonance too slow to count as scatter is left out.
+        """
+        turn = np.exp(1j * step * np.arange(len(self._series))) - 1
+        quick = np.abs(turn) > math.tau / _SLOWEST_SCATTER
+        summed = np.divide(1, turn, out=np.zeros_like(turn), where=quick)  # from changes to what they add up to
+        series, period = self._series.T, math.tau / self._motion
+        height = (series[Change.A] * summed + series[Change.MEAN_A]) / self._a
+        tilt = series[Change.I] * summed + series[Change.MEAN_I]
+        delay = 1.5 * period * height + (2 * series[Change.EY] - series[Change.PHASE]) / self._motion
+        raan = series[Change.RAAN] + self._node_rate * (delay - period * (3.5 * height + self._tan_i * tilt))
+        return _summed((raan - EARTH_ROTATION_RATE * delay) * summed, longitude), _summed(raan * summed, longitude)
+
+
+def _summed(series: Array, longitude: Array) -> Array:
+    return np.real(np.exp(1j * np.outer(longitude, np.arange(len(series)))) @ series)
 
 
 def slow_changes(environment: Environment, spacecraft: Spacecraft, nodes: NodeOrbits, mass: Array) -> Array:

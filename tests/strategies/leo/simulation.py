@@ -1,0 +1,28 @@
+"""The closed loop with the drift model in the engine's place, in the true weather and with the case's errors.
+
+It tests the strategies' logic a hundred times faster than Orekit. It proves nothing about the model itself.
+"""
+
+from dataclasses import replace
+
+from verify import load_case
+from verify.flight.jobs import gather
+from verify.flight.loop import Pilot
+from verify.flight.rehearsal import modelled_leg
+from verify.flight.setup import Setup
+
+
+def simulate(case):
+    setup = Setup.of(load_case(case), None)
+    pilot = Pilot(setup)
+    while leg := pilot.next_leg():
+        known = pilot.situation()
+        truth = replace(
+            known,
+            spacecraft=leg.spacecraft,
+            environment=setup.environment,
+            past_burns=tuple(map(setup.case.errors.burn, known.past_burns)),
+            committed_burns=leg.burns,
+        )
+        pilot.record(modelled_leg(truth, leg))
+    return gather("run", setup, pilot.log, {})
