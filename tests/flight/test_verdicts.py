@@ -220,3 +220,15 @@ def test_earth_orientation_that_ends_is_held_with_a_warning(tmp_path):
     result = verify.run(repeat_orbit(duration_days=2, initial={"epoch": "2017-01-05"}), data=folder)
     assert np.abs(np.diff(result.nodes["ground_track_error_km"])).max() < 0.005
     assert any("ends on 2017-01-06" in warning and " km" in warning for warning in result.warnings)
+
+
+def test_a_pattern_inside_the_atmosphere_is_refused():
+    with pytest.raises(verify.InputError, match=r"50 revolutions in 3 days need an altitude of .* too low"):
+        verify.run(repeat_orbit(ground_track={"repeat_revolutions": 50}))
+
+
+def test_a_plan_that_leaves_the_range_of_its_model_is_refused_but_can_be_flown():
+    case = slot(burns=[burn(600, (0, -800, 0))])
+    with pytest.raises(verify.InputError, match="leaves the range of the GEO drift model"):
+        verify.plan(case)
+    assert "longitude.agreement" in failed(verify.run(case))
