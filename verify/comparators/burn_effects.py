@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from propagators import FlownBurn, State
-from propagators.arrays import Array, norm, rotate, unit
+from propagators.arrays import Array, cross, norm, rotate, unit
 from propagators.burns import frame_axes
 from propagators.elements import eccentricity_vector, semi_major_axis
 from propagators.environment import Environment
@@ -43,21 +43,21 @@ class BurnEffect:
 
 
 def _inclination(momentum: Array, pole: Array) -> float:
-    return math.atan2(float(norm(np.cross(momentum, pole))), momentum @ pole)
+    return math.atan2(float(norm(cross(momentum, pole))), momentum @ pole)
 
 
 def _elements(state: State, mu: float, pole: Array) -> tuple[Array, Array, float]:
     r, v = state.position, state.velocity
-    return semi_major_axis(r, v, mu), eccentricity_vector(r, v, mu), _inclination(np.cross(r, v), pole)
+    return semi_major_axis(r, v, mu), eccentricity_vector(r, v, mu), _inclination(cross(r, v), pole)
 
 
 def _gauss(flown: FlownBurn, mu: float, pole: Array) -> Array:
     """First order in the delta-v, in vector form, which holds at e = 0 and i = 0."""
     r, v = flown.centroid.position, flown.centroid.velocity
     delta_v = rotate(frame_axes(flown.burn.frame, r, v).T, np.array(flown.burn.delta_v))
-    momentum, turn = np.cross(r, v), np.cross(r, delta_v)
+    momentum, turn = cross(r, v), cross(r, delta_v)
     d_a = 2 * semi_major_axis(r, v, mu) ** 2 * (v @ delta_v) / mu
-    d_e = norm(np.cross(delta_v, momentum) + np.cross(v, turn)) / mu
+    d_e = norm(cross(delta_v, momentum) + cross(v, turn)) / mu
     return np.array([d_a, d_e, _inclination(unit(momentum + turn), pole) - _inclination(momentum, pole)])
 
 

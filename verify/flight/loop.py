@@ -52,6 +52,7 @@ class Pilot:
         self._commanded: list[Burn] = []  # the burns of the leg being flown
         self._state = setup.start
         self._flown: list[Burn] = []
+        self._known: Situation | None = None  # the part that changes only by flying
         self.log = Logbook(planned=list(setup.burns))
         if stated := self._case.arrival:
             last_burn = self._pending[-1].epoch if self._pending else self._case.start
@@ -84,23 +85,28 @@ class Pilot:
             raise RuntimeError(f"the engine flew {len(flown.burns)} of {len(self._commanded)} burns")
         burns = tuple(replace(done, burn=burn) for done, burn in zip(flown.burns, self._commanded, strict=False))
         self.log.legs.append(replace(flown, burns=burns))
-        self._state = flown.final
+        self._state, self._known = flown.final, None
         self._flown += [done.burn for done in burns]
         del self._pending[: len(self._commanded)]
 
     def situation(self) -> Situation:
-        case, legs = self._case, self.log.legs
-        return Situation(
-            # The errors are what an operator does not know.
-            case.model_copy(update={"errors": ErrorsTable()}),
-            deepcopy(self._state),  # so that no strategy can move the spacecraft
-            self._spacecraft,
-            join_nodes([self._setup.past_nodes, *(() if case.is_geo else (leg.nodes for leg in legs))]),
-            tuple(self._flown),
-            tuple(self._pending),
-            self._setup.environment.as_known_at(self._state.epoch, case.planning.weather == "observed"),
-            tuple(self.log.plans),
-            self.log.arrival,
+        if self._known is None:
+            case, legs = self._case, () if self._case.is_geo else self.log.legs
+            self._known = Situation(
+                case.model_copy(update={"errors": ErrorsTable()}),  # they are what an operator does not know
+                self._state,
+                self._spacecraft,
+                join_nodes([self._setup.past_nodes, *(leg.nodes for leg in legs)]),
+                tuple(self._flown),
+                (),
+                self._setup.environment.as_known_at(self._state.epoch, case.planning.weather == "observed"),
+            )
+        return replace(
+            self._known,
+            state=deepcopy(self._state),  # so that no strategy can move the spacecraft
+            committed_burns=tuple(self._pending),
+            past_plans=tuple(self.log.plans),
+            arrival=self.log.arrival,
         )
 
     def _due(self, seat: _Seat) -> Epoch | None:

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from propagators import Leg, Propagator, State, States
+from propagators import InputError, Leg, Propagator, State, States
 from propagators.arrays import Array, rotate_back, wrap
 from propagators.constants import DAY, EARTH_RADIUS, EARTH_ROTATION_RATE, MEAN_SUN_RATE
 from propagators.environment import Environment
@@ -52,6 +52,11 @@ def on_repeat_orbit(case: Case, environment: Environment, gravity_engine: Propag
         count = Fraction(orbit.revolutions, orbit.days).limit_denominator(days).numerator
         start = state_of(node)
         (flown,) = gravity_engine.propagate([Leg(start, start.epoch + (count + 1.5) * orbit.period, spacecraft)])
+        if flown.stop:
+            raise InputError(
+                f"{orbit.revolutions} revolutions in {orbit.days} days need an altitude of "
+                f"{(orbit.semi_major_axis - EARTH_RADIUS) / 1e3:.0f} km, which is too low. Check [ground_track]."
+            )
         nodes = flown.nodes[flown.nodes.times > start.epoch.seconds + orbit.period / 2]
         seen = NodeOrbits.observed(environment, nodes)
         longitudes = earth.longitude_latitude(nodes.times, nodes.position)[0]

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from propagators import FlownBurn, Leg, States, Trajectory
+from propagators import FlownBurn, InputError, Leg, States, Trajectory
 from propagators.arrays import Array
 from propagators.burns import Firing, frame_axes, schedule
 from propagators.propagator import Progress
@@ -51,7 +51,12 @@ def _trajectory(
 ) -> Trajectory:
     final, stop = samples.state(-1), None
     if leg.end - final.epoch > 1e-3:
-        stop = Stop("escape" if situation.case.is_geo else "reentry", final.epoch)
+        if situation.case.is_geo:
+            raise InputError(
+                f"after {final.epoch.iso(0)} the orbit leaves the range of the GEO drift model, so there is no plan to "
+                "show. Use `propagate` or `run`."
+            )
+        stop = Stop("reentry", final.epoch)
     firings = schedule(leg.burns, leg.spacecraft, leg.start.mass, leg.finite_burns)
     firings = [firing for firing in firings if stop is None or firing.start <= stop.epoch]
     final = replace(

@@ -72,7 +72,7 @@ class _TimeKeeper(BandKeeper):
                 f"the orbit is not sun-synchronous: its inclination is {math.degrees(self._inclination):.2f} deg, and "
                 f"at this height it would have to be {math.degrees(synchronous):.2f} deg. Check the initial orbit."
             )
-        period = float(np.diff(model.nodes((), situation.epoch.seconds).times[:2])[0])
+        period = float(np.diff(model.nodes((), situation.epoch.seconds + DAY / 4).times[:2])[0])
         band = Band.within(
             self._box.half_width_s, options.margin_s, largest_scatter(model)[1], "local_time.half_width_s"
         )

@@ -5,10 +5,11 @@ First-order theory misses the period by far too much for a narrow band, so, as o
 rest of the period and of the node's rate from the last days' node crossings.
 """
 
+import dataclasses
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from copy import copy
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -26,12 +27,27 @@ from verify.strategies.seam import Situation
 HISTORY = 3 * DAY  # of node crossings to fit
 
 _SHORTEST_FIT = DAY
-_REMEMBERED = 4  # lists of burns whose nodes are kept, since planning asks for ever longer spans
+_REMEMBERED = 6  # lists of burns whose nodes are kept, since planning asks for ever longer spans
 _BLOCK = 256  # revolutions worked out at once
 _PIECE = 60.0  # s of a finite burn taken as one impulse
 _LARGEST_ECCENTRICITY = 0.03
 _LOWEST_ORBIT = EARTH_RADIUS + REENTRY_ALTITUDE
 _STALE_HEIGHT, _STALE_TIME = 40.0, 120.0  # m and s by which a block may move before its drag is worked out again
+
+
+@dataclass
+class _Work:
+    """What is worked out already. Strategies, prediction and rehearsal all ask about the same moment."""
+
+    period_bias: float = 0.0
+    raan_bias: float = 0.0
+    latest: NodeOrbits | None = None
+    known: dict[Hashable, tuple[NodeOrbits, int]] = dataclasses.field(default_factory=dict)
+
+
+@lru_cache(maxsize=2)
+def _work_for(moment: Hashable) -> _Work:
+    return _Work()
 
 
 class LeoModel:
@@ -49,17 +65,28 @@ class LeoModel:
             )
         # Rounded, so that the many models of one run share the series.
         self.gravity = _gravity_changes(self._environment.gravity, float(round(a, -3)), float(round(inclination, 3)))
-        self._period_bias = self._raan_bias = 0.0
         self._holds_height = False
-        self._known: dict[tuple[Burn, ...], tuple[NodeOrbits, int]] = {}
-        self.latest = self._fit(NodeOrbits.observed(self._environment, fitted), rates=True)
-        if newest is not fitted:
-            self.latest = self._fit(seen, rates=False)
+        state, model = situation.state, situation.case.burn_model
+        key = (
+            situation.nodes,
+            self._environment,
+            situation.spacecraft,
+            situation.past_burns,
+            state.epoch,
+            state.mass,
+            model,
+        )
+        self._work = _work_for(key)
+        if self._work.latest is None:
+            self._work.period_bias = self._work.raan_bias = 0.0
+            latest = self._fit(NodeOrbits.observed(self._environment, fitted), rates=True)
+            self._work.latest = latest if newest is fitted else self._fit(seen, rates=False)
+        self.latest = self._work.latest
 
     def holding_height(self) -> "LeoModel":
         """The same model, as if burns made up for the decay all the time."""
         held = copy(self)
-        held._holds_height, held._known = True, {}
+        held._holds_height = True
         return held
 
     def nodes(self, burns: Sequence[Burn], until: float) -> NodeOrbits:
@@ -67,13 +94,14 @@ class LeoModel:
 
         `burns` come on top of those that the situation has committed.
         """
-        key = tuple(burns)
-        nodes, used = self._known.pop(key, (self.latest, 0))
+        every_burn = sorted((b.epoch, b.frame, b.delta_v) for b in (*self._situation.committed_burns, *burns))
+        key = self._holds_height, *every_burn
+        nodes, used = self._work.known.pop(key, (self.latest, 0))
         if nodes.times[-1] <= until:
             nodes, used = self._advance(
                 nodes, Impulses.of(self._situation, burns, self.latest.times[0], _PIECE), until, used
             )
-        self._known = dict([*self._known.items(), (key, (nodes, used))][-_REMEMBERED:])
+        self._work.known = dict([*self._work.known.items(), (key, (nodes, used))][-_REMEMBERED:])
         return nodes[: int(np.searchsorted(nodes.times, until, side="right")) + 1]
 
     def states(self, nodes: NodeOrbits, burns: Sequence[Burn], times: Array) -> States:
@@ -117,8 +145,8 @@ class LeoModel:
             gaps = np.column_stack([seen.times - modelled.times, seen.raan - modelled.raan])
             if rates:
                 (period, raan_step), (delay, raan) = np.polyfit(count, gaps, 1)
-                self._period_bias += period
-                self._raan_bias += raan_step
+                self._work.period_bias += period
+                self._work.raan_bias += raan_step
                 gaps = np.array([delay, raan]) + np.outer(count, [period, raan_step])
             last = replace(
                 modelled[-1:], times=modelled.times[-1:] + gaps[-1, 0], raan=modelled.raan[-1:] + gaps[-1, 1]
@@ -172,8 +200,10 @@ class LeoModel:
         pushes = (changes[:, Change.EX] + 1j * changes[:, Change.EY]) * np.exp(-0.5j * (turned[:-1] + turned[1:]))
         eccentricity = (first.eccentricity + running_total(pushes)) * np.exp(1j * turned)
         nodes = NodeOrbits(first.times, a, eccentricity, inclination, first.raan)
-        period = (math.tau + np.diff(nodes.mean_phase()) - changes[:, Change.PHASE]) / latitude_rate + self._period_bias
-        raan_steps = node_rate * period + changes[:, Change.RAAN] + self._raan_bias
+        period = (
+            math.tau + np.diff(nodes.mean_phase()) - changes[:, Change.PHASE]
+        ) / latitude_rate + self._work.period_bias
+        raan_steps = node_rate * period + changes[:, Change.RAAN] + self._work.raan_bias
         return replace(nodes, times=first.times + running_total(period), raan=first.raan + running_total(raan_steps))
 
     def _burns(self, nodes: NodeOrbits, impulses: Impulses, rows: slice) -> Array:

@@ -97,23 +97,26 @@ class GravityChanges:
 
 
 def _summed(series: Array, longitude: Array) -> Array:
-    return np.real(np.exp(1j * np.outer(longitude, np.arange(len(series)))) @ series)
+    return np.real(np.polynomial.polynomial.polyval(np.exp(1j * longitude), series)).T
 
 
 def slow_changes(environment: Environment, spacecraft: Spacecraft, nodes: NodeOrbits, mass: Array) -> Array:
     """Drag, Sun, Moon, radiation pressure and the motion of the pole, for the revolutions between `nodes`."""
-    orbit, period = nodes[:-1][:, None], np.diff(nodes.times)[:, None]
+    # These change little from one revolution to the next, so every other one is worked out and the rest lie between.
+    count = len(nodes) - 1
+    rows = np.append(np.arange(0, count - 1, 2), count - 1)
+    orbit, period, mass = nodes[rows][:, None], np.diff(nodes.times)[rows, None], mass[rows, None]
     middle = orbit.times + period / 2
     to_equator = environment.earth.true_equator(middle)
-    changes = _moving_pole(nodes)
+    changes = np.zeros((len(rows), len(Change)))
     for mu, body in third_bodies(environment.forces, middle):
         changes += _third_body(environment.gravity, orbit, period, mu, rotate(to_equator, body))
     if environment.forces.srp:
         sun = rotate(to_equator, sun_position(middle))
-        changes += _radiation(environment.gravity, orbit, period, sun, sunlight(spacecraft, mass[:, None], sun))
+        changes += _radiation(environment.gravity, orbit, period, sun, sunlight(spacecraft, mass, sun))
     if environment.forces.drag != "none":
-        changes += drag_changes(environment, spacecraft, nodes, mass)
-    return changes
+        changes += _drag(environment, spacecraft, orbit, period, mass)
+    return _moving_pole(nodes) + np.column_stack([np.interp(np.arange(count), rows, column) for column in changes.T])
 
 
 def _around(points: int) -> Array:
@@ -121,16 +124,21 @@ def _around(points: int) -> Array:
 
 
 def drag_changes(environment: Environment, spacecraft: Spacecraft, nodes: NodeOrbits, mass: Array) -> Array:
-    """Drag in air that turns with the Earth."""
-    orbit, period, field = nodes[:-1][:, None], np.diff(nodes.times)[:, None], environment.gravity
+    """Drag alone, for the revolutions between `nodes`."""
+    return _drag(environment, spacecraft, nodes[:-1][:, None], np.diff(nodes.times)[:, None], mass[:, None])
+
+
+def _drag(environment: Environment, spacecraft: Spacecraft, orbit: NodeOrbits, period: Array, mass: Array) -> Array:
+    """In air that turns with the Earth."""
+    field = environment.gravity
     a, inclination = orbit.semi_major_axis, orbit.inclination
-    u = _around(16 if np.abs(orbit.eccentricity).max() < 0.004 else 48)
+    u = _around(11 if np.abs(orbit.eccentricity).max() < 0.004 else 33)
     radius = mean_radius(field, a, inclination, orbit.eccentricity, u)
     position = orbit_axes(inclination, orbit.raan, u)[0] * radius[..., None]
     rho = density(environment, orbit.times + period * u / math.tau, position)
     speed, wind = np.sqrt(field.mu * a) / radius, EARTH_ROTATION_RATE * radius
     along, normal = speed - wind * np.cos(inclination), wind * np.sin(inclination) * np.cos(u)
-    area_per_mass = spacecraft.drag_coefficient * spacecraft.drag_area / mass[:, None]
+    area_per_mass = spacecraft.drag_coefficient * spacecraft.drag_area / mass
     # The time spent at a point goes as r², and the energy lost there as the speed.
     braking = -0.5 * area_per_mass * rho * np.hypot(along, normal) * period / len(u) * radius / a
     return gauss(field.mu, a, inclination, u, braking[..., None] * stack(0.0, along, normal)).sum(axis=1)
