@@ -1,6 +1,7 @@
 """The further plots of a geostationary run: the box, the drift cycle, both vectors, and the delta-v."""
 
 import math
+from typing import Any
 
 import erfa
 import numpy as np
@@ -45,7 +46,7 @@ def _mean_elements(result: Result, box: GeoBox, times: Array, east: Array, north
     angle = np.radians(box.longitude_deg + mean) + erfa.era00(J2000_JD, utc_mjd(grid) - J2000_MJD)
     eccentricity, pole = eccentricity_from(np.radians(east - mean), angle), pole_from(north, angle)
     rows = slice(None, None, max(SAMPLES_PER_DAY // 8, math.ceil(len(grid) / _MOST_POINTS)))
-    design = next(iter(result.figures.get("geo-east-west", [])), {})
+    design: dict[str, Any] = next(iter(result.figures.get("geo-east-west", [])), {})
 
     drift = _plane(mean[rows], np.gradient(mean, STEP / DAY)[rows], "mean longitude from the slot (deg)", "deg/day")
     if "switching_boundary_deg" in design:
@@ -113,7 +114,7 @@ def _delta_v(result: Result) -> go.Figure | None:
         firsts = np.flatnonzero(np.diff(times, prepend=-np.inf) > _ONE_MANOEUVRE)
         sizes = np.add.reduceat(group["delta_v_m_s"].to_numpy(), firsts)
         dates = np.datetime_as_string(utc_datetimes(times[firsts]), "s").tolist()
-        name, colour = f"{label or 'listed burns'}, {sizes.sum():.4g} m/s", _BARS[index % len(_BARS)]
+        name, colour = f"{label or 'listed burns'!s}, {sizes.sum():.4g} m/s", _BARS[index % len(_BARS)]
         bars = go.Bar(x=dates, y=sizes, name=name, width=width, marker={"color": colour, "line": {"width": 0}})
         plot.add_trace(bars, rows.get(kinds[group.index[0]], len(rows)), 1)
     plot.update_yaxes(title_text="m/s").update_xaxes(type="date").update_xaxes(title_text="UTC", row=len(rows), col=1)

@@ -85,7 +85,7 @@ class AttitudeStrategy(Section):
         first = not situation.plans_of(ATTITUDE)
         return Plan(
             burns,
-            replan_at=until,
+            replan_at=until + -DAY,
             figures=self._figures() if first else {},
             review_every=_AHEAD,
             promise=budget.promise(situation, self._budget(situation)) if first else None,
@@ -94,7 +94,7 @@ class AttitudeStrategy(Section):
     def needs_new_plan(self, situation: Situation, plan: Plan) -> bool:
         """Trains are topped up when others plan, so that no prediction is renewed on their account."""
         assert plan.replan_at
-        return plan.replan_at - situation.epoch < _AHEAD - 2 * DAY or bool(self._unaccompanied(situation))
+        return plan.replan_at - situation.epoch < _AHEAD - 3 * DAY or bool(self._unaccompanied(situation))
 
     def still_to_plan(self, situation: Situation, until: float, besides: Sequence[Burn] = ()) -> list[Burn]:
         """The thrusting up to `until` that is not committed yet, clear of all that is and of the burns `besides`."""

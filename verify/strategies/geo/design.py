@@ -155,7 +155,7 @@ class Design:
         entry = GEO_SPEED * abs(cmath.rect(steady.start, sun) - eccentricity) / 2
         # The first manoeuvre also moves the eccentricity out toward the Sun, at right angles to its usual change.
         first = math.hypot(entry, each)
-        return first + max(count - 1, 0) * each + share * coupling.transverse * span / coupling.interval
+        return min(count, 1) * first + max(count - 1, 0) * each + share * coupling.transverse * span / coupling.interval
 
     def figures(self) -> dict[str, Any]:
         allocation, cycles = self.allocation, self.cycles

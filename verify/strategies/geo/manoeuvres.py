@@ -47,7 +47,7 @@ class Targeting:
         """One burn that restores the end of the cycle, at the hour that makes it and the next manoeuvre cheapest."""
         last = min(earliest + DAY + self.wait, cycle.start + cycle.length - DAY)
         choices = [self._single(drift, cycle, time) for time in np.arange(earliest, last, _HOUR / 2)]
-        return self._best(sorted(filter(None, choices), key=self._cost_with_next))
+        return self._best(sorted((choice for choice in choices if choice), key=self._cost_with_next))
 
     def _cycle_choices(self, drift: Drift, due: float) -> Iterator[Manoeuvre | None]:
         design = self._design

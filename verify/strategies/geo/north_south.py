@@ -12,7 +12,7 @@ from pydantic import Field
 from propagators import Burn, Epoch, InputError
 from propagators.arrays import Array
 from propagators.burns import frame_axes
-from propagators.constants import DAY
+from propagators.constants import DAY, EARTH_ROTATION_RATE
 from verify.case.prediction import Prediction
 from verify.case.promise import Promise
 from verify.case.section import NonNegative, Number, Section
@@ -33,6 +33,7 @@ from verify.strategies.geo.timing import Calendar, made_clear, within_run
 from verify.strategies.seam import Plan, Situation
 
 _LEAD = 1.5 * DAY  # a burn further off than this waits for a later plan
+_LONGEST_ARC = math.radians(60)  # of one burn, which then loses 4.5 %
 
 
 class NorthSouthStrategy(Section):
@@ -54,19 +55,18 @@ class NorthSouthStrategy(Section):
         return _Planner(self, situation, cycle).next_burn()
 
 
+def _length_in_step(wanted: float, east_west: Cycle | None) -> float:
+    """The whole number of east-west cycles that is at most a tenth over `wanted`; zero if there is no such number."""
+    return 1.1 * wanted // east_west.length * east_west.length if east_west and east_west.window else 0.0
+
+
 class _Planner:
     def __init__(self, options: NorthSouthStrategy, situation: Situation, east_west: Cycle | None) -> None:
         self._options, self._situation, self._slot = options, situation, Slot.of(situation)
         self._now, self._end = situation.epoch.seconds, situation.case.end.seconds
         self._forces, self._published = situation.environment.forces, options.model == "published"
-        self._east_west = east_west if east_west and east_west.window else None
-        self._length = options.cycle_days * DAY
-        if east_west and east_west.window:
-            self._length = max(round(self._length / east_west.length), 1) * east_west.length
-            # Keeping step with the east-west cycle must not cost more than a little of the box.
-            if self._length > 1.1 * options.cycle_days * DAY:
-                self._length = self._length - east_west.length or options.cycle_days * DAY
-                self._east_west = east_west if self._length >= east_west.length else None
+        in_step = _length_in_step(options.cycle_days * DAY, east_west)
+        self._east_west, self._length = east_west if in_step else None, in_step or options.cycle_days * DAY
         half_width = self._slot.half_widths()[1]
         if half_width is None:
             raise InputError("it needs a limit to hold. Add latitude_half_width_deg or half_cone_deg to [geo_box].")
@@ -104,13 +104,13 @@ class _Planner:
         due = max(min(self._due(deadline), deadline - DAY / 2), self._now)
         choices = []
         span = self._wait + _LEAD
-        for day in np.arange(max(due - span, self._now), max(due, self._now + DAY) + span, SIDEREAL_DAY):
-            time = day + DAY / 2
+        # Guesses a whole day apart could each fall to the far side of one pass, and miss it.
+        for time in np.arange(max(due - span, self._now), max(due, self._now + DAY) + span, 0.6 * DAY):
             for _ in range(2):
                 change = self._change(time)
-                time = self._slot.passes(cmath.phase(1j * self._sign * change), day, day + 1.01 * SIDEREAL_DAY)[0]
+                time = self._slot.nearest_pass(cmath.phase(1j * self._sign * change), time)
             size = GEO_SPEED * abs(change)
-            if self._calendar.allows(time, size):
+            if self._calendar.allows(time, self._split(size)[1]):
                 choices.append((max(time - deadline, 0.0), abs(time - due), time, size))
         if not choices:
             return None
@@ -118,15 +118,11 @@ class _Planner:
         return Burn(Epoch.from_seconds(round(time)), "RTN", (0.0, 0.0, self._sign * size))
 
     def _due(self, deadline: float) -> float:
-        earlier = [
-            made.plan.burns[0].epoch.seconds for made in self._situation.plans_of(NORTH_SOUTH) if made.plan.burns
-        ]
-        begun = self._situation.plans_of(NORTH_SOUTH)
-        due = (
-            earlier[-1] + self._length
-            if earlier
-            else (begun[0].epoch.seconds if begun else self._now) + self._length / 2
-        )
+        """A cycle after the last burn, or half a cycle after the start; in the window that is nearest to that."""
+        plans = self._situation.plans_of(NORTH_SOUTH)
+        earlier = [made.plan.burns[0].epoch.seconds for made in plans if made.plan.burns]
+        begun = plans[0].epoch.seconds if plans else self._now
+        due = earlier[-1] + self._length if earlier else begun + self._length / 2
         if (cycle := self._east_west) and cycle.window:
             middles = cycle.start + sum(cycle.window) / 2 + cycle.length * np.arange(self._length / cycle.length + 2)
             middles = middles[(middles > self._now - DAY / 2) & (middles < deadline)]
@@ -148,17 +144,28 @@ class _Planner:
     def _within_limits(self, burn: Burn) -> list[Burn]:
         """A correction above the largest burn is spread over several days; one under the smallest may be left out."""
         limits = self._situation.case.operations
-        pieces = math.ceil(burn.size / (limits.max_burn_m_s or math.inf)) or 1
-        size = self._calendar.nearest_size(burn.delta_v[2] / pieces)
+        pieces, size = self._split(burn.size)
+        size = self._calendar.nearest_size(self._sign * size)
         step = SIDEREAL_DAY * math.ceil((limits.min_interval + 3600) / SIDEREAL_DAY)
         days = np.round(burn.epoch.seconds + np.arange(0, self._length - DAY, step))
         times = [time for time in days if self._calendar.allows(time, size)][:pieces]
         if len(times) < pieces and burn.size < 1.5 * GEO_SPEED * abs(self._path.at(self._now + self._length)):
             raise InputError(
-                f"a cycle needs {burn.size:.3g} m/s, which takes {pieces} burns within operations.max_burn_m_s, but "
-                f"only {len(times)} days are open. Raise that limit, or open more days."
+                f"a cycle needs {burn.size:.3g} m/s, which takes {pieces} burns, but only {len(times)} days are open. "
+                "Raise spacecraft.thrust_n or operations.max_burn_m_s, or open more days."
             )
         return [Burn(Epoch.from_seconds(time), "RTN", (0.0, 0.0, size)) for time in times if size]
+
+    def _split(self, impulse: float) -> tuple[int, float]:
+        """Number and size of the burns that tilt the orbit as `impulse` would. A long arc does less than its size."""
+        situation = self._situation
+        largest = situation.case.operations.max_burn_m_s or math.inf
+        if self._published or situation.case.burn_model != "finite" or situation.spacecraft.thrust is None:
+            pieces = math.ceil(impulse / largest) or 1
+            return pieces, impulse / pieces
+        utmost = 2 * situation.spacecraft.thrust / (situation.state.mass * EARTH_ROTATION_RATE)  # of half a turn
+        pieces = math.ceil(impulse / (utmost * math.sin(min(largest / utmost, _LONGEST_ARC / 2)))) or 1
+        return pieces, utmost * math.asin(impulse / pieces / utmost)
 
     def _path_until(self, last: float) -> PolePath:
         return PolePath(self._forces, self._slot.earth, self._now, last, self._published)
@@ -194,7 +201,7 @@ class _Planner:
                 f"box less latitude_error_deg leaves {math.degrees(self._limit):.4f}. Lower cycle_days{other}, "
                 "or widen the box."
             )
-        total = float(sizes[times < self._end].sum())
+        total = math.fsum(math.prod(self._split(size)) for size in sizes[times < self._end])
         steady = sizes[1:] if len(sizes) > 1 else sizes
         return budget.promise(self._situation, total, north_south=True), {
             "cycle_days": length / DAY,

@@ -12,7 +12,15 @@ from numpy.typing import ArrayLike
 
 from propagators import Forces, State
 from propagators.arrays import Array, norm, rotate, running_total, unit
-from propagators.constants import ASTRONOMICAL_UNIT, DAY, EARTH_ROTATION_RATE, MEAN_SUN_RATE, MOON_MU, SUN_MU
+from propagators.constants import (
+    ASTRONOMICAL_UNIT,
+    DAY,
+    EARTH_ROTATION_RATE,
+    GEO_RADIUS,
+    MEAN_SUN_RATE,
+    MOON_MU,
+    SUN_MU,
+)
 from propagators.earth import Earth
 from propagators.elements import orbit_axes
 from propagators.sky import terrestrial_days
@@ -78,7 +86,9 @@ class PolePath:
             equator, rates = earth.true_equator(times), np.zeros(len(times), complex)
             for mu, position in third_bodies(forces, times):
                 toward = rotate(equator, unit(position))
-                rates += 1.5 * mu / (EARTH_ROTATION_RATE * norm(position) ** 3) * _torque(toward, toward)
+                # The tide's fourth-degree term: the Moon is near enough for it to add 1 % to the budget.
+                nearness = 1 + (GEO_RADIUS / norm(position)) ** 2 * (15 - 35 * toward[:, 2] ** 2) / 8
+                rates += 1.5 * mu / (EARTH_ROTATION_RATE * norm(position) ** 3) * nearness * _torque(toward, toward)
             offsets = -(equator[:, 2, 0] + 1j * equator[:, 2, 1])
         steps = (rates[:-1] + rates[1:]) / 2 * _STEP
         self.moved = running_total(steps.real) + 1j * running_total(steps.imag) + offsets - offsets[0]

@@ -70,7 +70,10 @@ class Slot:
     def passes(self, right_ascension: float, first: float, last: float) -> Array:
         """The times from `first` to `last` when the slot is at a right ascension."""
         wait = (right_ascension - self.right_ascension(first)) % math.tau / EARTH_ROTATION_RATE
-        return np.arange(first + wait, last, SIDEREAL_DAY)
+        return np.arange(first + float(wait), last, SIDEREAL_DAY)
+
+    def nearest_pass(self, right_ascension: float, time: float) -> float:
+        return time + float(wrap(right_ascension - self.right_ascension(time))) / EARTH_ROTATION_RATE
 
     def offsets(self, times: ArrayLike, position: Array) -> tuple[Array, Array]:
         """East and north of the slot, in rad, of GCRF positions."""
