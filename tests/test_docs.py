@@ -61,7 +61,8 @@ def _keys(annotation):
 
 
 def test_every_key_of_a_case_is_in_its_manual():
-    assert [key for key in _keys(Case) if not re.search(rf"`\[*{key}\b", text("cases.md"))] == []
+    manual = "".join(text(page) for page in ("cases.md", "manoeuvre.md", "determination.md", "formats.md"))
+    assert [key for key in _keys(Case) if not re.search(rf"`\[*{key}\b", manual)] == []
 
 
 @pytest.mark.parametrize("page", PAGES)

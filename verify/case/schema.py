@@ -17,6 +17,7 @@ from verify.case.eccentricity import EccentricityBox
 from verify.case.execution import ErrorsTable
 from verify.case.initial import LEO_OFFSETS, Initial
 from verify.case.operations import Operations
+from verify.case.propulsion import ConstraintsTable, PropulsionTable
 from verify.case.section import EpochValue, ExistingFile, NonNegative, Number, Positive, Section, Switch, Vector, Whole
 
 CASE_FORMAT = 1
@@ -140,6 +141,8 @@ class Case(Section):
     planning: PlanningTable = PlanningTable()
     errors: ErrorsTable = ErrorsTable()
     operations: Operations = Operations()
+    propulsion: PropulsionTable | None = None
+    constraints: ConstraintsTable | None = None
     arrival: ArrivalTable | None = None
     burns: tuple[BurnTable, ...] = ()
     strategies: tuple[StrategyTable, ...] = ()

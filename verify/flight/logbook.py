@@ -6,6 +6,7 @@ from typing import Any
 from propagators import Burn, Trajectory
 from verify.case.prediction import PredictionLog
 from verify.case.promise import Account, Arrival, Promise
+from verify.propulsion.commands import Order
 from verify.strategies.seam import MadePlan
 
 
@@ -17,6 +18,7 @@ class Logbook:
     predictions: PredictionLog = field(default_factory=PredictionLog)
     warnings: list[str] = field(default_factory=list)
     legs: list[Trajectory] = field(default_factory=list)
+    orders: list[Order] = field(default_factory=list)  # with [propulsion]: the commands of the manoeuvres flown
 
     def warn(self, warning: str) -> None:
         if warning not in self.warnings:

@@ -8,7 +8,7 @@ import numpy as np
 
 from propagators import FlownBurn, InputError, Leg, States, Trajectory
 from propagators.arrays import Array
-from propagators.burns import Firing, frame_axes, schedule
+from propagators.burns import Firing, frame_axes
 from propagators.propagator import Progress
 from propagators.trajectory import Stop
 from verify.flight.loop import Pilot
@@ -57,8 +57,7 @@ def _trajectory(
                 "show. Use `propagate` or `run`."
             )
         stop = Stop("reentry", final.epoch)
-    firings = schedule(leg.burns, leg.spacecraft, leg.start.mass, leg.finite_burns)
-    firings = [firing for firing in firings if stop is None or firing.start <= stop.epoch]
+    firings = [firing for firing in leg.firings() if stop is None or firing.start <= stop.epoch]
     final = replace(
         final, epoch=stop.epoch if stop else leg.end, mass=leg.start.mass - sum(f.propellant for f in firings)
     )

@@ -24,17 +24,13 @@ def delta_v_for_rise(a: Any, speed: Any, rise: Any, e_cos_anomaly: Any = 0.0) ->
 def two_burns(a: Any, speed: Any, rise: Any, delta_e: Any) -> tuple[Push, Push]:
     """Both changes by burns half an orbit apart: Kuga, Lopes and Rao (1995), eqs. 46 to 48 with Δu = π.
 
-    That costs the least in both of the paper's cases; see `least_delta_v`.
+    That costs the least in both of the paper's cases: eq. 51, where the eccentricity comes free, and eq. 53, where the
+    burns must oppose each other.
     """
     toward, size = np.angle(delta_e) % math.tau, np.abs(delta_e)
     return Push(toward, speed / 4 * (rise / a + size)), Push(
         (toward + math.pi) % math.tau, speed / 4 * (rise / a - size)
     )
-
-
-def least_delta_v(a: Any, speed: Any, rise: Any, delta_e: Any) -> Any:
-    """Eq. 51 where S ≥ 0 and the eccentricity comes free; eq. 53 where the two burns must oppose each other."""
-    return speed / 2 * np.maximum(np.abs(rise) / a, np.abs(delta_e))
 
 
 def single_burn(a: Any, speed: Any, rise: Any, delta_e: Any) -> Push:

@@ -90,7 +90,12 @@ class _TrackKeeper(BandKeeper):
 
     @cached_property
     def _drag_decay(self) -> float:
-        return self._model.decay_rate(_SOLAR_ROTATION)
+        decay = self._model.decay_rate(_SOLAR_ROTATION)
+        if not self.published or decay <= 0:
+            return decay
+        # The papers' one decay rate is the mean over the cycle.
+        cycle = Parabola(self.gain, decay, 2 * self.band.edge).optimum().longest
+        return self._model.decay_rate(float(np.clip(cycle, DAY, self.longest_cycle)))
 
     @cached_property
     def _parabolic(self) -> ParabolicDrift:
