@@ -80,18 +80,6 @@ class Problem:
         """The delta-v that height and eccentricity take in any case. What a plan spends beyond it is its waste."""
         return np.maximum(np.abs(net), self.eccentricity[0] - self.eccentricity[1] if self.eccentricity else 0.0)
 
-    def least_in_burns(self, lower: float, upper: float) -> float:
-        """A bound on the total for a net delta-v in a range. Burns that cannot be small may have to undo each other."""
-        first, last = self.calibration, self.touch_up
-        smallest, largest = max(lower, -upper, 0.0), max(upper, -lower)
-        if smallest <= min(first.most, last.most) and max(first.least, last.least) <= min(
-            largest, first.most, last.most
-        ):
-            return smallest  # one burn is both
-        both = first.least + last.least
-        rest = (max(smallest - net, net - largest, 0.0) for net in (both, abs(first.least - last.least)))
-        return max(both + min(rest), float(self.needed(smallest)))
-
     def targets_within(self, low: Any, high: Any) -> tuple[Any, Any]:
         """The first and last target whose moment, less that of target 0, is in a range. With none, first > last."""
         first = np.ceil((low - self.moment_slack) / self.moment_step - 1e-9)

@@ -5,7 +5,9 @@ their net delta-v. For 0 ≤ d ≤ width that product is any number between 0 an
 of L is a variable. The least d is the least ratio of two linear forms, found by Dinkelbach's iteration.
 """
 
+import warnings
 from dataclasses import dataclass
+from typing import Any, cast
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
@@ -13,6 +15,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from propagators.arrays import Array
 from propagators.constants import DAY
 from verify.strategies.acquisition.problem import ROUNDING, Problem, Schedule
+from verify.strategies.acquisition.reach import Span
 
 SAME_TIME = 1e-4  # s
 
@@ -21,10 +24,22 @@ _MOST_ITERATIONS = 8
 # Weights of the objective, in which the delay counts in m/s × days.
 _FIRST_OF_ALL, _BEFORE_DELAY, _TIE_DELTA_V, _TIE_BURNS = 1e3, 1e2, 1e-3, 1e-4
 
+# On problems this small, HiGHS's heuristics take longer than its search.
+_HEURISTICS = ("feasibility_jump", "rins", "rens", "root_reduced_cost")
+_OPTIONS = {"mip_rel_gap": 0.0} | {f"mip_heuristic_run_{name}": False for name in _HEURISTICS}
+
 _PER_SLOT = ("forward", "backward", "fires", "is_forward", "is_first")
-_SINGLE = ("target", "slid_forward", "slid_backward", "shift_forward", "shift_backward", "slides_forward")
+_SINGLE = (
+    "target",
+    "slid_forward",
+    "slid_backward",
+    "shift_forward",
+    "shift_backward",
+    "slides_forward",
+    "starts_forward",
+)
 _MISSES = ("net_over", "net_under", "moment_over", "moment_under")
-_WHOLE = ("fires", "is_forward", "target", "slides_forward")
+_WHOLE = ("fires", "is_forward", "target", "slides_forward", "starts_forward")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,26 +54,26 @@ class Slots:
         return self.times + delay * self.slides
 
 
-def best_schedule(problem: Problem, slots: Slots, cap: float, targets: tuple[float, float]) -> Schedule | None:
+def best_schedule(problem: Problem, slots: Slots, cap: float, span: Span) -> Schedule | None:
     """The best use of the slots that spends no more than `cap`."""
-    programme = _Programme(problem, slots, cap, targets)
+    programme = _Programme(problem, slots, cap, span)
     # Drag makes the demand depend on the delay. Starting from both ends leaves no gap between neighbouring spans.
-    ends = {problem.drift.line(slots.at(delay)[-1])[1]: delay for delay in (slots.width, 0.0)}
-    for delay in ends.values():
+    first, last = (problem.drift.line(slots.at(delay)[-1])[1] for delay in (0.0, slots.width))
+    for delay in (0.0,) if first == last else (0.0, slots.width):
         for _ in range(_MOST_ITERATIONS):
-            if (found := programme.solve(delay)) is None:
+            if (solution := programme.solve(delay)) is None:
                 break
-            schedule, new_delay = found
+            schedule, new_delay = programme.read(solution)
             if abs(new_delay - delay) < _SETTLED or not slots.slides[-1]:
                 return schedule
-            delay = new_delay
+            delay = programme.settled(solution)
         else:
             return schedule
     return None
 
 
 class _Programme:
-    def __init__(self, problem: Problem, slots: Slots, cap: float, targets: tuple[float, float]) -> None:
+    def __init__(self, problem: Problem, slots: Slots, cap: float, span: Span) -> None:
         self._problem, self._slots, self._cap, count = problem, slots, cap, len(slots.times)
         self._days = (slots.times - slots.times[-1]) / DAY
         # Each variable is the rows of the identity that pick it out, so that constraints read as formulas.
@@ -67,37 +82,62 @@ class _Programme:
         self._x |= {name: identity[len(_PER_SLOT) * count + k][None] for k, name in enumerate(_SINGLE + _MISSES)}
         self._signed, self._size = self._x["forward"] - self._x["backward"], self._x["forward"] + self._x["backward"]
         self._whole = self._ones(*_WHOLE)
-        self._bounds = self._variable_bounds(targets)
-        self._limits = [*self._size_limits(), *self._spacing(), *self._sliding(), *self._eccentricity()]
+        self._bounds, self._least_total = self._variable_bounds(span), span.least_total
+        self._limits = [
+            *self._size_limits(),
+            *self._directions(),
+            *self._spacing(),
+            *self._sliding(),
+            *self._eccentricity(),
+        ]
 
-    def solve(self, delay: float) -> tuple[Schedule, float] | None:
-        """One step of the iteration: the schedule that improves most on `delay`, and its own delay."""
+    def settled(self, solution: Array) -> float:
+        """The delay that the iteration comes to with the same slots and directions, which takes only linear steps."""
+        delay = self.read(solution)[1]
+        for _ in range(_MOST_ITERATIONS):
+            if (step := self.solve(delay, like=solution)) is None:
+                break
+            before, delay = delay, self.read(step)[1]
+            if abs(delay - before) < _SETTLED / 10:
+                break
+        return delay
+
+    def solve(self, delay: float, like: Array | None = None) -> Array | None:
+        """One step of the iteration: the solution that improves most on `delay`, with the whole numbers of `like`."""
+        bounds = self._bounds
+        if like is not None:
+            bounds = Bounds(*(np.where(self._whole, np.round(like), limit) for limit in (bounds.lb, bounds.ub)))
         rows = [*self._limits, *self._arrival(delay)]
         lower, upper = (np.concatenate([np.broadcast_to(row[k], len(row[1])) for row in rows]) for k in (0, 2))
         constraints = LinearConstraint(np.vstack([row[1] for row in rows]), lower, upper)
-        result = milp(
-            self._objective(delay),
-            constraints=constraints,
-            integrality=self._whole,
-            bounds=self._bounds,
-            options={"mip_rel_gap": 0.0},
-        )
-        return None if result.x is None else self._read(result.x)
+        whole, options = self._whole if like is None else None, dict(_OPTIONS)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Unrecognized options")  # SciPy hands them on to HiGHS
+            result = milp(
+                self._objective(delay),
+                constraints=constraints,
+                integrality=whole,
+                bounds=bounds,
+                options=cast(Any, options),
+            )
+        return result.x
 
     def _ones(self, *names: str) -> Array:
         return np.vstack([self._x[name] for name in names]).sum(axis=0)
 
-    def _variable_bounds(self, targets: tuple[float, float]) -> Bounds:
+    def _variable_bounds(self, span: Span) -> Bounds:
         problem, ones = self._problem, self._ones
-        lower = self._x["fires"][-1] + targets[0] * ones("target")
+        targets, ends_forward = span.targets, self._x["is_forward"][-1]
+        lower = self._x["fires"][-1] + targets[0] * ones("target") + (span.touch_up_signs[0] > 0) * ends_forward
         upper = np.full(len(lower), np.inf)
         for names, most in (
-            (("fires", "is_forward", "is_first", "slides_forward"), 1.0),
+            (("fires", "is_forward", "is_first", "slides_forward", "starts_forward"), 1.0),
             (("target",), targets[1]),
             (("net_over", "net_under"), problem.net_slack),
             (("moment_over", "moment_under"), problem.moment_slack / DAY),
         ):
             upper[ones(*names) > 0] = most
+        upper[ends_forward > 0] = span.touch_up_signs[1] > 0
         return Bounds(lower, upper)
 
     def _size_limits(self) -> list[tuple[float, Array, float]]:
@@ -116,6 +156,19 @@ class _Programme:
             (0, x["fires"] - x["is_first"], np.inf),
             (0, np.cumsum(x["is_first"], axis=0) - x["fires"], np.inf),
             (1, self._ones("is_first")[None], 1),
+        ]
+
+    def _directions(self) -> list[tuple[float, Array, float]]:
+        """All implied by the rest. They let the solver settle the directions of the first and last burn early on."""
+        x, first, last = self._x, self._problem.calibration.least, self._problem.touch_up.least
+        forward, backward = (x[name][:-1].sum(axis=0) + first * x["is_first"][-1:] for name in ("forward", "backward"))
+        return [
+            (-np.inf, x["is_first"] + x["is_forward"] - x["starts_forward"], 1),
+            (-np.inf, x["is_first"] - x["is_forward"] + x["starts_forward"], 1),
+            (0, forward - first * x["starts_forward"], np.inf),
+            (first, backward + first * x["starts_forward"], np.inf),
+            (0, x["forward"][-1:] - last * x["is_forward"][-1:], np.inf),
+            (last, x["backward"][-1:] + last * x["is_forward"][-1:], np.inf),
         ]
 
     def _spacing(self) -> list[tuple[float, Array, float]]:
@@ -150,11 +203,10 @@ class _Programme:
         moment = (moment + net * (arrival - self._slots.times[-1])) / DAY
         made = self._days @ self._signed + x["shift_forward"] - x["shift_backward"]
         made = made - problem.moment_step / DAY * x["target"] - x["moment_over"] + x["moment_under"]
-        least = problem.least_in_burns(net - problem.net_slack, net + problem.net_slack)  # implied, but it speeds proof
         return [
             (net, self._signed.sum(axis=0) - x["net_over"] + x["net_under"], net),
             (moment, made, moment),
-            (min(least, self._cap), self._size.sum(axis=0)[None], self._cap),
+            (self._least_total, self._size.sum(axis=0)[None], self._cap),  # the floor is implied, but speeds the proof
         ]
 
     def _objective(self, delay: float) -> Array:
@@ -164,7 +216,8 @@ class _Programme:
             costs += ones("shift_forward", "shift_backward") - delay / DAY * ones("slid_forward", "slid_backward")
         return costs
 
-    def _read(self, solution: Array) -> tuple[Schedule, float]:
+    def read(self, solution: Array) -> tuple[Schedule, float]:
+        """The schedule, and its delay."""
         problem, slots = self._problem, self._slots
         slid = self._ones("slid_forward", "slid_backward") @ solution
         shift = self._ones("shift_forward", "shift_backward") @ solution

@@ -7,19 +7,18 @@ slots, and one mixed-integer programme for each span of arrival times. A quick b
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
-from propagators.arrays import Array, running_total
+from propagators.arrays import Array
 from propagators.constants import DAY
 from verify.strategies.acquisition.problem import ROUNDING, Problem, Schedule
 from verify.strategies.acquisition.programme import SAME_TIME, Slots, best_schedule
+from verify.strategies.acquisition.reach import Reach, Span
 
 _SPARE_BURNS = 4  # beyond those of full size: calibration, touch-up, and a part burn each way
-_SAME_WASTE = 1e-4  # m/s that do not justify a later arrival
-_BOUND_POINTS = 64
+_SAME_WASTE = 1e-3  # m/s that do not justify a later arrival
 
 
 def plan_stepwise(problem: Problem) -> Schedule | None:
@@ -37,16 +36,6 @@ def plan_stepwise(problem: Problem) -> Schedule | None:
     return None
 
 
-@dataclass(frozen=True)
-class _Span:
-    """Arrival times that no bound has ruled out."""
-
-    start: float
-    end: float
-    least_waste: float
-    targets: tuple[float, float]
-
-
 class _Search:
     """Among the schedules that waste no more than `waste`."""
 
@@ -62,7 +51,7 @@ class _Search:
 
     def thriftiest(self) -> Schedule | None:
         best, least = None, self.waste
-        for span in sorted(self._spans(), key=lambda span: (span.least_waste, span.start)):
+        for span in sorted(self._spans(), key=lambda span: (round(span.least_waste / _SAME_WASTE), span.start)):
             allowed = least if best is None else least + (_SAME_WASTE if span.start < best.arrival else -_SAME_WASTE)
             if span.least_waste <= allowed and (found := self._best_in(span, allowed)):
                 waste = found.total - self._problem.needed(found.delta_v.sum())
@@ -76,10 +65,10 @@ class _Search:
         needed = problem.needed(problem.demand(np.array([start, end]))[0]).max() + problem.net_slack
         return float(min(needed + waste, problem.budget - problem.spent))
 
-    def _best_in(self, span: _Span, waste: float) -> Schedule | None:
+    def _best_in(self, span: Span, waste: float) -> Schedule | None:
         problem, cap = self._problem, self._cap(span.start, span.end, waste)
         sliding = span.start - problem.spacing * np.arange(self._chain)
-        found = best_schedule(problem, self._slots(sliding, span.end - span.start, None), cap, span.targets)
+        found = best_schedule(problem, self._slots(sliding, span.end - span.start, None), cap, span)
         if (found is None or found.arrival > span.start) and (pinned := self._pinned_at(span.start, waste)):
             sooner_will_do = found is None or problem.least_time or pinned.total <= found.total + _SAME_WASTE
             return pinned if sooner_will_do or waste == 0 else found
@@ -96,7 +85,7 @@ class _Search:
         for early, late in pairwise(phases):
             sliding = np.arange(arrival + early - 2 * spacing, problem.earliest - spacing, -spacing)
             slots = self._slots(sliding, late - early, arrival)
-            if found := best_schedule(problem, slots, self._cap(arrival, arrival, waste), span.targets):
+            if found := best_schedule(problem, slots, self._cap(arrival, arrival, waste), span):
                 return found
         return None
 
@@ -111,7 +100,7 @@ class _Search:
         order = np.argsort(every + slides * width / 2, kind="stable")
         return Slots(every[order], slides[order], width)
 
-    def _spans(self) -> Iterator[_Span]:
+    def _spans(self) -> Iterator[Span]:
         """In order. Within one the same slots clash, and drag changes little."""
         chain, days = self._chain, np.arange(self._starts[0], self._ends[-1], DAY)
         marks = [self._chains(self._starts, 0, 2 * chain), self._chains(self._ends, -chain, chain), days]
@@ -121,32 +110,10 @@ class _Search:
             # The window's last instant may be the first at which one more burn fits.
             yield from filter(None, (self._bounded(*ends) for ends in pairwise([opens, *inside, closes, closes])))
 
-    def _bounded(self, start: float, end: float) -> _Span | None:
-        """What could be reached if burns had no least size, and forward and backward ones could share a time."""
-        problem = self._problem
-        early, late = self._soonest_times[self._soonest_times <= start + SAME_TIME], self._packed_backward(end)
-        lower, upper = np.sort(problem.demand(np.array([start, end]))[0]) + np.array([-1, 1]) * problem.net_slack
-        early_sizes = np.append(problem.calibration.most, np.full(len(early) - 1, problem.middle.most))
-        late_sizes = np.append(problem.touch_up.most, np.full(len(late) - 1, early_sizes.max()))
-        early_sizes[-1] = max(early_sizes[-1], problem.touch_up.most)
-        capacity = early_sizes[:-1].sum() + problem.touch_up.most if len(early) < 2 * self._chain else math.inf
-        least, most = problem.least_in_burns(lower, upper), min(self._cap(start, end, self.waste), capacity)
-        if least > most + ROUNDING:
-            return None
-        totals = np.linspace(least, most, _BOUND_POINTS)
-        net, moment = problem.demand(start)
-        forward, backward = np.maximum((totals + net) / 2, 0), np.maximum((totals - net) / 2, 0)
-        first, last = (early - start, early_sizes), (late - start, late_sizes)
-        low = _moment(*first, forward) - _moment(*last, backward) - moment
-        high = _moment(*last, forward) - _moment(*first, backward) - moment
-        # For the net delta-v moving within the span, and for an extreme that falls between two totals.
-        blur = (upper - lower + ROUNDING) * (end - problem.earliest) + (totals[1] - totals[0]) * problem.spacing
-        firsts, lasts = problem.targets_within(np.minimum.accumulate(low) - blur, np.maximum.accumulate(high) + blur)
-        if firsts[-1] > lasts[-1]:
-            return None
-        enough = totals[max(int(np.argmax(firsts <= lasts)) - 1, 0)]
-        waste = max(enough - float(problem.needed(max(upper, -lower))), 0.0)
-        return _Span(start, end, waste, (firsts[-1], lasts[-1]))
+    def _bounded(self, start: float, end: float) -> Span | None:
+        early = self._soonest_times[self._soonest_times <= start + SAME_TIME]
+        reach = Reach(self._problem, start, end, early, self._packed_backward(end))
+        return reach.span(self._cap(start, end, self.waste), len(early) if len(early) < 2 * self._chain else math.inf)
 
     def _packed_forward(self) -> Array:
         """The soonest that each of the first burns can be."""
@@ -171,11 +138,6 @@ class _Search:
     def _is_open(self, times: Array) -> Array:
         window = np.searchsorted(self._starts, times + SAME_TIME) - 1
         return (window >= 0) & (times <= self._ends[window] + SAME_TIME)
-
-
-def _moment(times: Array, sizes: Array, amounts: Array) -> Array:
-    """The moment of each amount of delta-v, when burns of these sizes are filled in order."""
-    return np.interp(amounts, running_total(sizes), running_total(sizes * times))
 
 
 def _distinct(times: Array) -> Array:

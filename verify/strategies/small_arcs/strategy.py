@@ -162,7 +162,9 @@ class _Planner:
             epoch = self._coast(
                 delta_v, lambda orbit: _mean_anomaly(node - orbit.argument_of_perigee, orbit.eccentricity)
             )
-            self._burns.append(Burn(epoch, "RTN", (0.0, 0.0, side * delta_v), 0.0, 0.0, change, "node arc"))
+            # An arc's thrust turns with the plane. An impulse must lean back, or it would raise the orbit.
+            lean = 0.0 if self._thruster.duration(delta_v) else -abs(delta_v * change) / 2
+            self._burns.append(Burn(epoch, "RTN", (0.0, lean, side * delta_v), 0.0, 0.0, change, "node arc"))
         self._orbit = replace(self._orbit, inclination=self._orbit.inclination + change)
 
     def _coast(self, delta_v: float, anomaly_of: Callable[[Keplerian], float]) -> Epoch:

@@ -1,0 +1,103 @@
+"""A quick bound on what stepwise burns can reach, for arrivals within a span of time. It never rules out a plan.
+
+For each pair of directions of calibration and touch-up, their least sizes are set aside. The rest is let go anywhere
+that burns of full size could be, with no least size, and forward and backward at the same time.
+"""
+
+import math
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from propagators.arrays import Array, running_total
+from verify.strategies.acquisition.problem import ROUNDING, Problem
+
+_STEP = 5e-4  # m/s between the totals that are tried
+_MOST_TOTALS = 400
+
+
+@dataclass(frozen=True)
+class Span:
+    """Arrival times that the bound has left, and what any plan that arrives then must have."""
+
+    start: float
+    end: float
+    least_total: float
+    least_waste: float
+    targets: tuple[float, float]
+    touch_up_signs: tuple[int, int]  # the lowest and the highest
+
+
+class Reach:
+    """`early` and `late` are the soonest times of the first burns, and the latest of the last ones, backward."""
+
+    def __init__(self, problem: Problem, start: float, end: float, early: Array, late: Array) -> None:
+        self._problem, self._start, self._width = problem, start, end - start
+        self._early, self._late = early - start, late - start
+        self._nets = problem.demand(np.array([start, end]))[0]
+        self._moment = problem.demand(start)[1]
+        self._play = abs(self._nets[1] - self._nets[0]) + problem.net_slack  # of the net delta-v about its first value
+
+    def span(self, cap: float, burns_fit: float) -> Span | None:
+        """None if no plan of at most so many burns and so much delta-v arrives."""
+        problem, found = self._problem, self._lone_burn(cap)
+        if burns_fit >= 2:
+            cap = min(cap, problem.calibration.most + (burns_fit - 2) * problem.middle.most + problem.touch_up.most)
+            found += [row for signs in product((1, -1), repeat=2) for row in self._several_burns(cap, *signs)]
+        if not found:
+            return None
+        totals, firsts, lasts, signs = np.array(found).T
+        waste = max(totals.min() - problem.needed(abs(self._nets[0])) - problem.net_slack, 0.0)
+        ends, targets = (self._start, self._start + self._width), (firsts.min(), lasts.max())
+        least = max(totals.min() - self._play, 0.0)
+        return Span(*ends, least, float(waste), targets, (int(signs.min()), int(signs.max())))
+
+    def _lone_burn(self, cap: float) -> list[tuple[float, ...]]:
+        problem, net = self._problem, float(self._nets[0])
+        least = max(problem.calibration.least, problem.touch_up.least, abs(net) - self._play)
+        most = min(problem.calibration.most, problem.touch_up.most, abs(net) + self._play, cap + ROUNDING)
+        first, last = self._targets(min(net * self._width, 0), max(net * self._width, 0), 0.0)
+        signs = [sign for sign in (1, -1) if sign * net + self._play > 0]
+        return [(abs(net), first, last, sign) for sign in signs if least <= most and first <= last]
+
+    def _several_burns(self, cap: float, first_sign: int, last_sign: int) -> list[tuple[float, ...]]:
+        """The least total, the first and last target in reach, and `last_sign`; or nothing."""
+        first, last = self._problem.calibration.least, self._problem.touch_up.least
+        net = self._nets[0] - first_sign * first - last_sign * last
+        room = cap - first - last + self._play + ROUNDING
+        if room < abs(net):
+            return []
+        rest = np.linspace(abs(net), room, min(math.ceil((room - abs(net)) / _STEP) + 2, _MOST_TOTALS))
+        forward, backward = (rest + net) / 2, (rest - net) / 2
+        low = self._least_moment(first_sign, last_sign, forward, backward)
+        high = -self._least_moment(-first_sign, -last_sign, backward, forward)
+        firsts, lasts = self._targets(low, high, rest[1] - rest[0])
+        if firsts[-1] > lasts[-1]:
+            return []
+        too_little = rest[max(int(np.argmax(firsts <= lasts)) - 1, 0)]
+        return [(first + last + too_little, firsts[-1], lasts[-1], last_sign)]
+
+    def _least_moment(self, first_sign: int, last_sign: int, forward: Array, backward: Array) -> Array:
+        """Forward as early and backward as late as can be, for each total or a smaller one."""
+        problem, first, last = self._problem, self._problem.calibration, self._problem.touch_up
+        early_sizes, late_sizes = (np.full(len(times), problem.middle.most) for times in (self._early, self._late))
+        early_sizes[0] = (first.most - first.least) * (first_sign > 0)
+        late_sizes[0] = (last.most - last.least) * (last_sign < 0)
+        early_sizes[1:], late_sizes[1:] = max(early_sizes[-1], last.most), max(late_sizes[-1], first.most)
+        ahead = first_sign * first.least * self._early[0] + _filled(self._early, early_sizes, forward)
+        if first_sign < 0:  # it gains by coming late, but then takes all the forward burns with it
+            ahead = np.minimum(ahead, (forward - first.least) * (self._width - problem.spacing))
+        behind = min(last_sign * last.least * self._width, 0) - _filled(self._late, late_sizes, backward)
+        return np.minimum.accumulate(ahead + behind)
+
+    def _targets(self, low: Array | float, high: Array | float, step: float) -> tuple[Array, Array]:
+        # For the net delta-v moving within the span, and for an extreme that falls between two totals.
+        blur = (2 * self._play + ROUNDING) * (self._width - self._early[0]) + step * self._problem.spacing
+        return self._problem.targets_within(low - self._moment - blur, high - self._moment + blur)
+
+
+def _filled(times: Array, sizes: Array, amounts: Array) -> Array:
+    """The moment of each amount of delta-v, when burns are filled in order. The last takes whatever is left."""
+    sizes = np.append(sizes[:-1], sizes[-1] + amounts[-1])
+    return np.interp(amounts, running_total(sizes), running_total(sizes * times))
