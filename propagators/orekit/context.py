@@ -4,7 +4,7 @@ Orekit's global default context is never used, so runs with different data can s
 """
 
 import re
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -64,9 +64,7 @@ class Context:
         return loader.loadCelestialBody(name)
 
     def date(self, epoch: Epoch) -> Any:
-        seconds, nanoseconds = divmod(epoch.nanoseconds, 10**9)
-        offset = orekit("time.TimeOffset")(jpype.JLong(seconds), jpype.JLong(nanoseconds * 10**9))
-        return self._origin.shiftedBy(offset)
+        return _shifted(self._origin, epoch)
 
     def spacecraft_state(self, state: State, mu: float) -> Any:
         motion = orekit("utils.PVCoordinates")(vector(state.position), vector(state.velocity))
@@ -80,6 +78,37 @@ def context_for(environment: Environment) -> Context:
 
 # The engines of one run share a context, and with it Orekit's caches.
 _shared = lru_cache(maxsize=2)(Context)
+
+
+class FileContext:
+    """What Orekit's parsers and writers need: time scales, and frames as names.
+
+    It has no Earth orientation and no bodies, so nothing may be converted between frames in it.
+    """
+
+    def __init__(self) -> None:
+        self.scales = orekit("time.TimeScales").of(_leap_seconds(), lambda *_: java("java.util.ArrayList")())
+        self.frames = orekit("frames.Frames").of(self.scales, _no_icrf())
+        interface = orekit("bodies.CelestialBodies")
+        getters = {str(method.getName()): lambda *_: None for method in interface.class_.getMethods()}
+        self._bodies = jpype.JProxy(interface, dict=getters)
+        self.data = orekit("data.CompositeDataContext")(self.scales, self.frames, self._bodies, None, None)
+        self.origin = orekit("time.AbsoluteDate")(2000, 1, 1, 12, 0, 0.0, self.scales.getTAI())
+
+    def date(self, epoch: Epoch) -> Any:
+        return _shifted(self.origin, epoch)
+
+    def epoch(self, date: Any) -> Epoch:
+        offset = date.accurateDurationFrom(self.origin)
+        return Epoch(int(offset.getSeconds()) * 10**9 + round(int(offset.getAttoSeconds()) / 10**9))
+
+
+file_context = cache(FileContext)
+
+
+def _shifted(origin: Any, epoch: Epoch) -> Any:
+    seconds, nanoseconds = divmod(epoch.nanoseconds, 10**9)
+    return origin.shiftedBy(orekit("time.TimeOffset")(jpype.JLong(seconds), jpype.JLong(nanoseconds * 10**9)))
 
 
 def _no_icrf() -> Any:

@@ -79,3 +79,14 @@ def plain_errors() -> Iterator[None]:
                 "Check the initial state, the spacecraft and the data files (`orbit-verify data`)."
             ) from None
         raise RuntimeError(f"Java failed: {error.toString()}") from None
+
+
+@contextmanager
+def parsing(kind: str) -> Iterator[None]:
+    """Whatever a parser throws, the cause is in the file."""
+    try:
+        yield
+    except jpype.JException as error:
+        known = isinstance(error, orekit("errors.LocalizedException"))
+        reason = " ".join(str(error.getMessage() if known else error.toString()).split())
+        raise InputError(f"this is not a valid {kind}: {reason[:300]}. Correct it, or export it again.") from None

@@ -1,17 +1,20 @@
-"""The `[initial]` table: a Cartesian state, mean or osculating elements, or the reference orbit."""
+"""The `[initial]` table: an orbit file, a Cartesian state, mean or osculating elements, or the reference orbit."""
 
 import math
-from typing import Annotated, Literal, Self
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, SerializerFunctionWrapHandler, ValidationInfo, model_serializer, model_validator
 
 from propagators import InputError, State
 from propagators.arrays import Array
 from propagators.constants import EARTH_MU, EARTH_RADIUS, EARTH_ROTATION_RATE, FARTHEST_APOGEE, REENTRY_ALTITUDE
 from propagators.earth import Frame
 from propagators.elements import Keplerian, apsides
-from verify.case.section import EccentricityVector, EpochValue, Number, Positive, Section, Switch, Vector
+from propagators.errors import located
+from verify.case.section import EccentricityVector, EpochValue, ExistingFile, Number, Positive, Section, Switch, Vector
+from verify.formats.orbits import read_orbit
 
 _CARTESIAN = ("position_km", "velocity_km_s")
 _ELEMENTS = ("semi_major_axis_km", "eccentricity", "inclination_deg", "raan_deg", "argument_of_perigee_deg")
@@ -23,8 +26,29 @@ _WHY = {
 }
 
 
+class InitialFile(Section):
+    """The keys that go with `file`."""
+
+    file: ExistingFile
+    epoch: EpochValue | None = None
+    object: str | None = None
+    file_burns: Switch = True
+
+    def state_keys(self) -> dict[str, Any]:
+        """The state that the file gives, as the keys of a Cartesian state."""
+        orbit = read_orbit(self.file, self.object)
+        with located(self.file):
+            epoch, frame, position, velocity = orbit.state_at(self.epoch)
+        state = {"position_km": (position / 1e3).tolist(), "velocity_km_s": (velocity / 1e3).tolist()}
+        return {"epoch": epoch, "frame": frame} | state
+
+
 class Initial(Section):
     epoch: EpochValue
+    file: ExistingFile | None = None
+    object: str | None = None
+    file_burns: Switch | None = None
+
     frame: Frame | None = None
 
     position_km: Vector | None = None
@@ -46,9 +70,23 @@ class Initial(Section):
     local_time_offset_s: Annotated[Number, Field(ge=-43200, le=43200)] | None = None
     eccentricity_offset: EccentricityVector | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _state_from_file(cls, table: Any, info: ValidationInfo) -> Any:
+        if not isinstance(table, dict) or "file" not in table:
+            return table
+        if extra := sorted(table.keys() & (cls.model_fields.keys() - InitialFile.model_fields.keys())):
+            raise InputError(f"initial.{extra[0]} does not go with file, which gives the whole orbit. Remove it.")
+        return table | InitialFile.read(table, folder=(info.context or {}).get("folder", Path())).state_keys()
+
+    @model_serializer(mode="wrap")
+    def _as_written(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return {key: value for key, value in dump(self).items() if not self.file or key in InitialFile.model_fields}
+
     @model_validator(mode="after")
     def _one_whole_form(self) -> Self:
         given = {name for name, value in self if value is not None} - {"epoch", "on_reference"}
+        given -= InitialFile.model_fields.keys() if self.file else set()
         needed: tuple[str, ...]
         optional: tuple[str, ...] = ()
         if self.on_reference:
@@ -63,7 +101,9 @@ class Initial(Section):
             anomaly = "true_anomaly_deg" if "true_anomaly_deg" in given else "mean_anomaly_deg"
             form, needed = f"elements with {anomaly}", ("elements", "frame", *_ELEMENTS, anomaly)
         else:
-            raise InputError("it gives no orbit. Add position_km and velocity_km_s, elements, or on_reference = true.")
+            raise InputError(
+                "it gives no orbit. Add file, position_km and velocity_km_s, elements, or on_reference = true."
+            )
         for name in needed:
             if name not in given:
                 raise InputError(f"initial.{name} is missing. {_WHY.get(name, f'Add it: {form} needs it.')}")
@@ -95,7 +135,9 @@ class Initial(Section):
         return State(self.epoch, position, velocity, 1.0)
 
     def _require_an_earth_orbit(self) -> None:
-        key = "semi_major_axis_km" if self.elements else "position_km"
+        key, speed_key = ("semi_major_axis_km", "eccentricity") if self.elements else _CARTESIAN
+        if self.file:
+            key = speed_key = "file"
         with np.errstate(all="ignore"):
             state = self.rough_state()
         radius, speed = math.hypot(*state.position), math.hypot(*state.velocity)
@@ -107,7 +149,7 @@ class Initial(Section):
         circular = math.sqrt(EARTH_MU / radius)
         if not 0.05 < speed / circular < math.sqrt(2) or apsides(state)[1] > FARTHEST_APOGEE:
             raise InputError(
-                f"initial.{'eccentricity' if self.elements else 'velocity_km_s'} gives {speed / 1e3:.6g} km/s where a "
+                f"initial.{speed_key} gives {speed / 1e3:.6g} km/s where a "
                 f"circular orbit has {circular / 1e3:.4g} km/s, which is no orbit about the Earth. "
                 "Check the unit (km/s) and the frame."
             )

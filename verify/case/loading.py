@@ -11,9 +11,11 @@ from typing import Any
 from propagators import Burn, InputError
 from propagators.constants import DAY
 from propagators.errors import located
+from verify.case.initial import InitialFile
 from verify.case.schema import Case
 from verify.case.shipped import shipped_cases
 from verify.formats.burns import read_burns
+from verify.formats.orbits import read_orbit
 from verify.formats.text import read_text
 
 # A burn "at the last instant" may miss it by the rounding of duration_days.
@@ -26,7 +28,7 @@ def load_case(source: str | os.PathLike[str] | Mapping[str, Any]) -> Case:
     Raises `InputError` with the file, the key and the remedy.
     """
     if isinstance(source, Mapping):
-        return Case.from_table(dict(source))
+        return Case.from_table(_with_file_spacecraft(dict(source), Path()))
     path = _find(os.fspath(source))
     text = read_text(path)
     with located(path):
@@ -34,7 +36,17 @@ def load_case(source: str | os.PathLike[str] | Mapping[str, Any]) -> Case:
             table = tomllib.loads(text)
         except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
             raise InputError(f"this is not valid TOML: {error}. Correct it; text and times need quotes.") from None
-        return Case.from_table(table, path.absolute())
+        return Case.from_table(_with_file_spacecraft(table, path.absolute().parent), path.absolute())
+
+
+def _with_file_spacecraft(table: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """Mass, areas and coefficients that the case leaves out are taken from its orbit file."""
+    initial, spacecraft = table.get("initial"), table.get("spacecraft", {})
+    if not isinstance(initial, dict) or "file" not in initial or not isinstance(spacecraft, dict):
+        return table
+    source = InitialFile.read({k: v for k, v in initial.items() if k in InitialFile.model_fields}, "initial", folder)
+    with located("initial.file"):
+        return table | {"spacecraft": read_orbit(source.file, source.object).spacecraft | spacecraft}
 
 
 def _find(source: str) -> Path:
@@ -49,11 +61,30 @@ def _find(source: str) -> Path:
 
 
 def listed_burns(case: Case) -> list[Burn]:
-    """The burns of `[[burns]]` and of `burns_file`, all known to lie within the run."""
+    """The burns of `[[burns]]`, `burns_file` and `initial.file`, all known to lie within the run."""
     named = [(f"burns[{index}].epoch", table.build()) for index, table in enumerate(case.burns)]
     if case.burns_file:
         named += [(f"{case.burns_file}, line {line}: the epoch", burn) for line, burn in read_burns(case.burns_file)]
-    return [_within_run(case, key, burn) for key, burn in named]
+    return [_within_run(case, key, burn) for key, burn in named] + _file_burns(case)
+
+
+def _file_burns(case: Case) -> list[Burn]:
+    initial = case.initial
+    if not initial.file or initial.file_burns is False:
+        return []
+    orbit = read_orbit(initial.file, initial.object)
+    try:
+        if orbit.burn_problem:
+            raise InputError(orbit.burn_problem)
+        return [
+            _within_run(case, f"the epoch of burn {number}", burn)
+            for number, burn in enumerate(orbit.burns, 1)
+            # A state from the middle of an ephemeris has the earlier burns in it already.
+            if not orbit.first_epoch <= burn.epoch < case.start
+        ]
+    except InputError as error:
+        remedy = "To fly none of the file's burns, set initial.file_burns = false."
+        raise InputError(f"{initial.file}: {error} {remedy}") from None
 
 
 def _within_run(case: Case, key: str, burn: Burn) -> Burn:

@@ -28,7 +28,9 @@ def copy_case(name: str, folder: Path) -> list[Path]:
     if name not in cases:
         raise InputError(f"{name} is not a shipped case. Use one of: {', '.join(cases)}.")
     table = tomllib.loads(cases[name].read_text(encoding="utf-8"))
-    sources = [cases[name], *(cases[name].parent / value for key, value in table.items() if key.endswith("_file"))]
+    named = [value for key, value in table.items() if key.endswith("_file")]
+    named += [table["initial"].get("file"), *table.get("determination", {}).get("measurements", [])]
+    sources = [cases[name], *(cases[name].parent / value for value in dict.fromkeys(named) if value)]
     targets = [folder / source.name for source in sources]
     try:
         for target in targets:

@@ -1,0 +1,55 @@
+"""SGP4 element sets, from TLEs or OMMs."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from propagators.arrays import Array
+from propagators.epoch import Epoch
+from propagators.errors import InputError, located
+from propagators.orekit.context import file_context
+from propagators.orekit.jvm import orekit, parsing, plain_errors
+
+_SGP4_TYPES = (0, 2, 3)  # type 4 is SGP4-XP, whose elements mean something else
+
+
+class ElementSets:
+    """The sets of one object in time order. Of two with one epoch the later in the file counts."""
+
+    def __init__(self, sets: Iterable[Any]) -> None:
+        by_epoch = {file_context().epoch(each.getDate()): each for each in sets}
+        self.epochs: list[Epoch] = sorted(by_epoch)
+        self.times = np.array([epoch.seconds for epoch in self.epochs])
+        self._sets = [by_epoch[epoch] for epoch in self.epochs]
+        if any(each.getEphemerisType() not in _SGP4_TYPES for each in self._sets):
+            raise InputError("its ephemeris type is not SGP4's (0). Give ordinary elements, or an OEM.")
+
+    @classmethod
+    def from_lines(cls, pairs: Iterable[tuple[int, str, str]]) -> "ElementSets":
+        """From the number of the first line in its file, and the two lines."""
+        tle, sets = orekit("propagation.analytical.tle.TLE"), []
+        for number, first, second in pairs:
+            with located(f"line {number}"), parsing("TLE"):
+                if not tle.isFormatOK(first, second):
+                    raise InputError("this TLE is not in the fixed columns of 69 characters. Keep every space of it.")
+                sets.append(tle(first, second, file_context().scales.getUTC()))
+        return cls(sets)
+
+    @classmethod
+    def join(cls, parts: Sequence["ElementSets"]) -> "ElementSets":
+        return cls(each for part in parts for each in part._sets)
+
+    def at(self, times: Array, sets: Array) -> tuple[Array, Array]:
+        """Position and velocity in TEME, each time from the set with that index."""
+        context, motion = file_context(), np.empty((len(times), 6))
+        shifted, teme, current, model = context.origin.shiftedBy, context.frames.getTEME(), -1, None
+        with plain_errors():
+            for row, (time, index) in enumerate(zip(times.tolist(), sets.tolist(), strict=True)):
+                if model is None or index != current:
+                    select = orekit("propagation.analytical.tle.TLEPropagator").selectExtrapolator
+                    current, model = index, select(self._sets[index], teme)
+                state = model.getPVCoordinates(shifted(time))
+                r, v = state.getPosition(), state.getVelocity()
+                motion[row] = r.getX(), r.getY(), r.getZ(), v.getX(), v.getY(), v.getZ()
+        return motion[:, :3], motion[:, 3:]

@@ -1,0 +1,35 @@
+"""Ground stations and measurements, in SI."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from propagators.epoch import Epoch
+
+Kind: TypeAlias = Literal["range", "range_rate", "azimuth", "elevation", "position"]
+Coefficient: TypeAlias = Literal["drag_coefficient", "reflectivity_coefficient"]
+
+
+@dataclass(frozen=True)
+class Station:
+    """Geodetic, on WGS 84."""
+
+    name: str
+    latitude: float
+    longitude: float
+    altitude: float
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """Tagged at reception. A position has three values, in GCRF, and no station; the other kinds have one value.
+
+    A two-way range or range rate is the mean of the two legs. A range rate is positive when the range grows.
+    Azimuth runs from north through east.
+    """
+
+    kind: Kind
+    epoch: Epoch
+    values: tuple[float, ...]
+    sigma: float
+    station: Station | None = None
+    two_way: bool = True

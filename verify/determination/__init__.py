@@ -1,0 +1,1 @@
+"""Orbit determination, and the calibration of burns."""

@@ -1,0 +1,44 @@
+"""ESA's Earth Explorer orbit files (.EOF), for which Orekit has no parser."""
+
+from xml.etree import ElementTree
+
+import numpy as np
+
+from propagators import Epoch, InputError
+from propagators.earth import Frame
+from propagators.ephemeris import Segment
+from propagators.errors import located
+from propagators.orekit.readers import Record
+
+_FRAMES: dict[str, Frame] = {"EARTH_FIXED": "ITRF", "GEO_MEAN_2000": "EME2000", "TRUE_DATE": "TOD"}
+_UNITS = {"X": "m", "Y": "m", "Z": "m", "VX": "m/s", "VY": "m/s", "VZ": "m/s"}
+
+
+def read_earth_explorer(text: str) -> list[tuple[str, Record]]:
+    try:
+        root = ElementTree.fromstring(text.strip())
+    except ElementTree.ParseError as error:
+        raise InputError(f"this is not valid XML: {error}. Fetch the file again.") from None
+    vectors = root.findall(".//{*}OSV")
+    if not vectors:
+        kind = root.findtext(".//{*}File_Type", "unknown")
+        raise InputError(f"it is of the type {kind} and holds no state vectors. Give a precise or predicted orbit.")
+    if (frame := root.findtext(".//{*}Ref_Frame", "").strip()) not in _FRAMES:
+        raise InputError(f"its Ref_Frame is {frame!r}. Give one of: {', '.join(_FRAMES)}.")
+    table = np.array([_row(number, vector) for number, vector in enumerate(vectors, 1)])
+    segment = Segment(_FRAMES[frame], table[:, 0], table[:, 1:4], table[:, 4:])
+    return [(root.findtext(".//{*}Mission", "UNKNOWN"), Record((segment,)))]
+
+
+def _row(number: int, vector: ElementTree.Element) -> list[float]:
+    with located(f"state vector {number}"):
+        row = [Epoch.parse(vector.findtext("{*}UTC", "").strip().removeprefix("UTC=")).seconds]
+        for name, unit in _UNITS.items():
+            element = vector.find(f"{{*}}{name}")
+            if element is None or element.get("unit", unit) != unit:
+                raise InputError(f"it has no {name} in {unit}. Fetch the file again.")
+            try:
+                row.append(float(element.text or ""))
+            except ValueError:
+                raise InputError(f"{name} is {element.text!r}, which is not a number. Correct it.") from None
+        return row

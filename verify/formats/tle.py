@@ -1,0 +1,27 @@
+"""Files of two-line elements, with or without name lines."""
+
+import re
+from collections import defaultdict
+
+from propagators import InputError
+from propagators.orekit.element_sets import ElementSets
+from propagators.orekit.readers import Record
+
+_LONGEST_NAME = 40
+
+
+def read_tles(text: str, wanted: str | None) -> list[tuple[str, Record]]:
+    """By catalogue number. Only the object that is `wanted`, or the only one, gets its sets."""
+    stripped = ((number, line.strip()) for number, line in enumerate(text.split("\n"), 1))
+    lines = [(n, line) for n, line in stripped if re.match(r"[12] ", line) or len(line) > _LONGEST_NAME]
+    lines = [(number, line) for number, line in lines if not line.startswith("#")]
+    pairs: dict[str, list[tuple[int, str, str]]] = defaultdict(list)
+    for (number, first), (_, second) in zip(lines[::2], [*lines[1::2], (0, "")], strict=False):
+        if (first[:2], second[:2]) != ("1 ", "2 "):
+            raise InputError(f"line {number} does not start a pair of TLE lines 1 and 2. Complete it, or remove it.")
+        pairs[first[2:7].strip().lstrip("0")].append((number, first, second))
+    chosen = (wanted or "").upper().lstrip("0")
+    return [
+        (name, Record(element_sets=ElementSets.from_lines(sets)) if len(pairs) == 1 or name == chosen else Record())
+        for name, sets in pairs.items()
+    ]
