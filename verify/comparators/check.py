@@ -90,6 +90,8 @@ class Comparison:
             note = "No ascending node falls within the run, so there is nothing to judge. Raise duration_days."
         elif not rows.any():
             note = "The box applies from the arrival, and the run ends before it. Raise duration_days."
+        elif not rows.all():
+            note = f"Judged from the arrival at {Epoch.from_seconds(since).iso(0)}."
         return replace(check, message=self._gap("flown history", self.flown) or note)
 
     def _gap(self, what: str, values: Array) -> str:

@@ -15,6 +15,7 @@ from verify.comparators.operations import check_operations
 from verify.comparators.promises import budget_figures, check_promises
 from verify.comparators.survival import cut_short, survival_checks
 from verify.flight import tables
+from verify.flight.clearance import clear
 from verify.flight.logbook import Logbook
 from verify.flight.loop import Pilot, fly
 from verify.flight.on_reference import reference_orbit
@@ -25,7 +26,7 @@ from verify.flight.setup import Setup
 
 
 def require_something_to_check(case: Case) -> None:
-    if not case.boxed_quantities and not case.burn_effects and not case.promises:
+    if not case.boxed_quantities and not case.burn_effects and not case.promises and not case.propulsion:
         raise InputError(
             "there is nothing to check. Add [ground_track], [local_time], [eccentricity], [geo_box] or [burn_effects], "
             "or use `propagate` to fly without a verdict."
@@ -66,11 +67,12 @@ def gather(job: Job, setup: Setup, log: Logbook, origin: dict[str, object]) -> R
     comparisons = _compare(setup, trajectory, log)
     effects = [BurnEffect.of(burn, environment) for burn in trajectory.burns]
     survival = survival_checks(case, trajectory, log.planned)
+    manoeuvres, clearance = clear(case, environment, log.orders, trajectory, judged=job == "run")
     if job == "run":
         checks = [check for comparison in comparisons for check in comparison.checks()]
         checks += check_effects(effects, case.burn_effects.tolerance_percent) if case.burn_effects else []
         checks += check_promises(case.promises, log.accounts(), trajectory, case.end) if case.promises else []
-        checks += check_operations(case.operations, trajectory.burns)
+        checks += check_operations(case.operations, trajectory.burns) + clearance
         checks = cut_short(checks, trajectory) + survival
     else:
         checks = [check for check in survival if not check.passed]
@@ -92,4 +94,5 @@ def gather(job: Job, setup: Setup, log: Logbook, origin: dict[str, object]) -> R
         (*environment.warnings, *log.warnings),
         origin,
         tuple(comparisons),
+        tuple(manoeuvre.to_dict() for manoeuvre in manoeuvres),
     )

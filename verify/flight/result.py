@@ -33,6 +33,7 @@ class Result:
     warnings: tuple[str, ...]
     provenance: dict[str, Any]
     _comparisons: tuple[Comparison, ...] = field(repr=False)
+    commands: tuple[dict[str, Any], ...] = ()  # with [propulsion]; as in commands.json
 
     @property
     def verdict(self) -> Literal["pass", "fail"] | None:
@@ -71,6 +72,7 @@ class Result:
             "expect": self.case.expect,
             "checks": [check.to_dict() for check in self.checks],
             "burns": [_burn_entry(row) for row in self.burns.to_dict("records")],
+            "commands": self.commands,
             "total_delta_v_m_s": self.total_delta_v_m_s,
             "final_state": self.final_state,
             "figures": self.figures,

@@ -13,10 +13,11 @@ from pathlib import Path
 from propagators import InputError
 from verify.case.schema import Case
 from verify.flight.result import Result
+from verify.report.clearance import CLEARANCE_FILES, write_clearance
 from verify.report.html import render
 
 # result.json is last, so that it never describes files that are not there yet.
-FILES = ("nodes.csv", "burns.csv", "prediction.csv", "trajectory.nc", "report.html", "result.json")
+FILES = ("nodes.csv", "burns.csv", "prediction.csv", "trajectory.nc", *CLEARANCE_FILES, "report.html", "result.json")
 
 
 def to_json(content: object) -> str:
@@ -35,6 +36,8 @@ def require_usable(folder: Path, case: Case) -> None:
     except OSError as error:
         raise _unwritable(folder, error) from None
     inputs = [path for path in (case.path, case.burns_file, case.prediction_file) if path and path.exists()]
+    if case.propulsion and case.propulsion.commands_file:
+        inputs.append(case.propulsion.commands_file)
     for path in present:
         if any(path.samefile(source) for source in inputs):
             raise InputError(
@@ -74,6 +77,7 @@ def _write(result: Result, folder: Path) -> None:
     if result.trajectory is not None:
         # Made in memory, since HDF5 can crash the process when a write to disk fails.
         (folder / "trajectory.nc").write_bytes(result.trajectory.to_netcdf(engine="h5netcdf"))
+    write_clearance(result, folder)
     (folder / "report.html").write_text(render(result), encoding="utf-8")
     (folder / "result.json").write_text(to_json(result.to_dict()) + "\n", encoding="utf-8")
 

@@ -109,7 +109,8 @@ class BandKeeper(ABC):
         situation = replace(self.situation, committed_burns=(*self.situation.committed_burns, *others))
         calendar = BurnCalendar(situation, leaving.time, leaving.period)
         parts = calendar.allowed_sizes(self.parts(change, leaving.time, calendar))
-        return calendar.latest(parts, leaving.time + leaving.period)
+        # Any later, and the next node would lie further out than the last one inside.
+        return calendar.latest(parts, leaving.time + leaving.period / 2)
 
     def _start_time(self, leaving: Exit | None, burns: Sequence[Burn]) -> float | None:
         """When the burns for an exit would start, taking them to reverse the drift."""
@@ -166,8 +167,8 @@ class BandKeeper(ABC):
             times, values = self.errors(burns, time + span).between(burns[-1].epoch.seconds + _LEAD / 2, time + span)
             elapsed, values = times - time, sign * values
             spread = surplus.westward(problem.execution_error, elapsed) * (cycle.approach != "optimum")
-            # An error that is outside already gets a tenth of a cycle to come back.
-            grace = excess * np.maximum(1 - 10 * elapsed / problem.optimum().longest, 0)
+            # An error that is outside already gets half a cycle to come back.
+            grace = excess * np.maximum(1 - 2 * elapsed / problem.optimum().longest, 0)
             near, far = (self.band.edge + grace * (side == edge_side) for edge_side in (sign, -sign))
             least = (values + spread * (cycle.approach == "relaxed") - near) / (self.gain * elapsed)
             most = (values - spread + far) / (self.gain * elapsed)
