@@ -34,7 +34,7 @@ def test_equivalent_impulses_fly_as_the_single_pulses_do(figure):
     for name in ("longitude_deg", "latitude_deg"):
         reference = on_the_grid(single, name)
         effect = figure(f"{name} by the pulses", np.abs(reference - on_the_grid(none, name)).max())
-        assert figure("off", np.abs(reference - on_the_grid(few, name))[-24:].max()) < 0.05 * effect
+        assert figure("off", np.abs(reference - on_the_grid(few, name))[-24:].max()) < 0.01 * effect
     assert few.final_state["mass_kg"] == pytest.approx(single.final_state["mass_kg"], abs=1e-9)
     assert np.abs(np.subtract(few.final_state["position_km"], single.final_state["position_km"])).max() < 0.005
 

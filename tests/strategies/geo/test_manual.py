@@ -1,0 +1,16 @@
+"""docs/geo.md keeps up with the keys."""
+
+from pathlib import Path
+
+import pytest
+
+from verify.strategies.geo.attitude import AttitudeStrategy, BurnPulses, OffLoading
+from verify.strategies.geo.east_west import EastWestStrategy
+from verify.strategies.geo.north_south import NorthSouthStrategy
+
+MANUAL = Path(__file__).resolve().parents[3] / "docs" / "geo.md"
+
+
+@pytest.mark.parametrize("table", [EastWestStrategy, NorthSouthStrategy, AttitudeStrategy, OffLoading, BurnPulses])
+def test_every_key_is_in_the_manual(table):
+    assert [key for key in table.model_fields if f"`{key}" not in MANUAL.read_text(encoding="utf-8")] == []
