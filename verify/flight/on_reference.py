@@ -39,7 +39,7 @@ def on_repeat_orbit(case: Case, environment: Environment, gravity_engine: Propag
     offset = (case.initial.ground_track_offset_km or 0.0) * 1e3 / EARTH_RADIUS
     any_track = case.ground_track.model_copy(update={"reference_epoch": None})
     frozen = 1j * orbit.frozen_eccentricity()
-    time, longitude = _first_node(case, environment, offset)
+    time, longitude = first_node(case, environment, offset)
     elements = time, orbit.semi_major_axis, frozen, orbit.inclination, longitude + earth.rotation_angle(time)
     node = NodeOrbits(*(np.atleast_1d(element) for element in elements))
 
@@ -72,7 +72,7 @@ def on_repeat_orbit(case: Case, environment: Environment, gravity_engine: Propag
     return gravity_engine.propagate([Leg(state_of(node), case.start, spacecraft, find_nodes=False)])[0].final
 
 
-def _first_node(case: Case, environment: Environment, offset: float) -> tuple[float, float]:
+def first_node(case: Case, environment: Environment, offset: float) -> tuple[float, float]:
     """Time and longitude of a node of the pattern, at the epoch or in the minutes before it."""
     assert case.ground_track
     time, longitude = case.start.seconds, math.radians(case.ground_track.reference_longitude_deg) + offset
