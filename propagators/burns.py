@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from propagators.arrays import Array, cross, unit
+from propagators.arrays import Array, cross, rotate, unit
 from propagators.constants import STANDARD_GRAVITY
 from propagators.earth import GCRF_TO_EME2000
 from propagators.epoch import Epoch
 from propagators.errors import InputError
 from propagators.spacecraft import Spacecraft
-from propagators.state import State
+from propagators.state import State, States
 
 INERTIAL_FRAMES = ("EME2000", "GCRF")
 _FRAMES = ("RTN", "TNW", "VNC", "LVLH_CCSDS", *INERTIAL_FRAMES)
@@ -94,7 +94,7 @@ class Burn:
 
 @dataclass(frozen=True)
 class Firing:
-    """A burn placed in time. An impulse has no duration."""
+    """A burn placed in time. An impulse has no duration. Thrust that varies is given as steady `steps`, end to end."""
 
     burn: Burn
     start: Epoch
@@ -102,10 +102,25 @@ class Firing:
     mass: float  # at the start
     propellant: float
     exhaust_speed: float
+    steps: tuple["Firing", ...] = ()
 
     @property
     def end(self) -> Epoch:
         return self.start + self.duration
+
+
+@dataclass(frozen=True, eq=False)
+class Push:
+    """A stretch of steady thrust, as flown: at each sample the delta-v gained so far, and its direction in GCRF."""
+
+    samples: States
+    gained: Array
+    direction: Array
+
+    def delta_v(self, frame: str) -> Array:
+        """Added up on the turning axes of a burn frame."""
+        axes = frame_axes(frame, self.samples.position, self.samples.velocity)
+        return np.asarray(np.trapezoid(rotate(axes, self.direction), self.gained, axis=0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,6 +136,7 @@ class FlownBurn:
     centroid: State  # at the burn's epoch, had it not fired
     coasted: State  # at the burn's end, had it not fired
     after: State
+    pushes: tuple[Push, ...] = ()  # none for an impulse
 
 
 def schedule(burns: Iterable[Burn], spacecraft: Spacecraft, mass: float, finite: bool) -> list[Firing]:

@@ -7,7 +7,7 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 
 from propagators.arrays import Array
-from propagators.burns import Burn
+from propagators.burns import Burn, Firing, schedule
 from propagators.epoch import Epoch
 from propagators.spacecraft import Spacecraft
 from propagators.state import State
@@ -29,6 +29,10 @@ class Leg:
     sample_origin: Epoch | None = None  # so that consecutive legs share one grid; by default the start
     find_nodes: bool = True
     find_shadow_edges: bool = False
+    commanded: tuple[Firing, ...] = ()  # flown as they stand, in place of `burns`
+
+    def firings(self) -> list[Firing]:
+        return list(self.commanded) or schedule(self.burns, self.spacecraft, self.start.mass, self.finite_burns)
 
     def sample_times(self, first: Epoch, last: Epoch) -> Array:
         """The grid points strictly between two epochs, in s after `first`, ascending."""

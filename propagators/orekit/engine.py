@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from propagators.arrays import Array, rotate, rotate_back, unit
-from propagators.burns import Firing, FlownBurn, frame_axes, require_within, schedule
+from propagators.arrays import Array, rotate_back, unit
+from propagators.burns import Firing, FlownBurn, Push, frame_axes, require_within
 from propagators.constants import DAY, FARTHEST_APOGEE
 from propagators.elements import apsides, is_geosynchronous
 from propagators.environment import Environment
@@ -61,7 +61,7 @@ class _LegFlight:
 
     def fly(self) -> Trajectory:
         leg = self._leg
-        firings = schedule(leg.burns, leg.spacecraft, leg.start.mass, leg.finite_burns)
+        firings = leg.firings()
         require_within(firings, leg.start.epoch, leg.end)
         for firing in firings:
             self._advance(max(firing.start, self._state.epoch))
@@ -81,7 +81,7 @@ class _LegFlight:
             longest, remaining = (60 if is_geosynchronous(start) else 2) * DAY, end - start.epoch
             until = end if abs(remaining) <= 1.01 * longest else start.epoch + math.copysign(longest, remaining)
             offsets = leg.sample_times(start.epoch, until)
-            self._parts.append(self._stretch(until, offsets))
+            self._parts.append(self._stretch(start, until, offsets))
             if self._progress:
                 self._progress(self._state.epoch)
 
@@ -109,39 +109,53 @@ class _LegFlight:
         return Trajectory(States.of(before, after), States.of(), after, (flown,))
 
     def _thrust(self, firing: Firing) -> Trajectory:
-        leg, before = self._leg, self._state
-        # Close samples, to add up the delta-v along the turning frame.
-        inner = np.linspace(0, firing.duration, math.ceil(firing.duration / 20) + 2)[1:-1]
-        offsets = np.union1d(inner, leg.sample_times(before.epoch, firing.end))
-        part = self._stretch(firing.end, offsets, firing)
-        after = part.final
+        before = after = self._state
+        parts, pushes = [], []
+        for step in _steady_steps(firing):
+            # Close samples, to add up the delta-v along the turning frame.
+            inner = np.linspace(0, step.duration, math.ceil(step.duration / 20) + 2)[1:-1]
+            offsets = np.union1d(inner, self._leg.sample_times(step.start, step.end))
+            parts.append(part := self._stretch(after, step.end, offsets, step))
+            pushes.append(_push(step, part.samples))
+            after = part.final
+            if part.stop:
+                break
         centroid = self._coast(before, min(max(firing.burn.epoch, before.epoch), after.epoch))
         flown = FlownBurn(
             firing.burn,
             before.epoch,
             after.epoch - before.epoch,
-            firing.exhaust_speed * math.log(before.mass / after.mass),
-            _delta_v_rtn(firing, part.samples),
+            math.fsum(push.gained[-1] for push in pushes),
+            np.sum([push.delta_v("RTN") for push in pushes], axis=0),
             before.mass - after.mass,
             centroid,
             self._coast(centroid, after.epoch),
             after,
+            tuple(pushes),
         )
-        return replace(part, burns=(flown,))
+        return replace(Trajectory.join(parts) if firing.steps else part, burns=(flown,))
 
-    def _stretch(self, end: Epoch, offsets: Array, firing: Firing | None = None) -> Trajectory:
+    def _stretch(self, start: State, end: Epoch, offsets: Array, firing: Firing | None = None) -> Trajectory:
         leg = self._leg
-        return self._integrator.fly(
-            self._state, end, leg.spacecraft, offsets, leg.find_nodes, firing, leg.find_shadow_edges
-        )
+        return self._integrator.fly(start, end, leg.spacecraft, offsets, leg.find_nodes, firing, leg.find_shadow_edges)
 
     def _coast(self, start: State, end: Epoch) -> State:
         return self._integrator.fly(start, end, self._leg.spacecraft, _NO_SAMPLES).final
 
 
-def _delta_v_rtn(firing: Firing, samples: States) -> Array:
-    """The thrust direction in RTN, integrated over the delta-v that the flown mass history gives."""
-    position, velocity, burn = samples.position, samples.velocity, firing.burn
-    direction = rotate_back(frame_axes(burn.frame, position, velocity), unit(np.array(burn.delta_v)))
-    gained = firing.exhaust_speed * np.log(samples.mass[0] / samples.mass)
-    return np.asarray(np.trapezoid(rotate(frame_axes("RTN", position, velocity), direction), gained, axis=0))
+def _steady_steps(firing: Firing) -> list[Firing]:
+    """End to end from the firing's start, for as long as its propellant lasts."""
+    steps, start, left = [], firing.start, firing.propellant
+    for step in firing.steps:
+        share = min(left / step.propellant, 1.0)
+        if share * step.duration > 1e-7:
+            steps.append(replace(step, start=start, duration=share * step.duration, propellant=share * step.propellant))
+            start, left = steps[-1].end, left - steps[-1].propellant
+    return steps or [firing]
+
+
+def _push(firing: Firing, samples: States) -> Push:
+    """The delta-v comes from the flown mass history."""
+    burn = firing.burn
+    direction = rotate_back(frame_axes(burn.frame, samples.position, samples.velocity), unit(np.array(burn.delta_v)))
+    return Push(samples, firing.exhaust_speed * np.log(samples.mass[0] / samples.mass), direction)

@@ -14,12 +14,16 @@ from verify.case.execution import ErrorsTable
 from verify.case.promise import Arrival
 from verify.case.schema import Case
 from verify.comparators.geo_box import LONGEST_SAMPLE_STEP
+from verify.flight.commanding import Commander
 from verify.flight.forecasting import log_predictions
 from verify.flight.logbook import Logbook
 from verify.flight.plans import accepted
 from verify.flight.setup import Setup
+from verify.propulsion.commands import Order, is_manoeuvre
 from verify.strategies.registry import LoadedStrategy
 from verify.strategies.seam import MadePlan, Situation
+
+_MOMENT = 1e-3  # s
 
 
 def sample_step(case: Case) -> float:
@@ -48,12 +52,14 @@ class Pilot:
         self._spacecraft, self._finite = self._case.spacecraft.build(), self._case.burn_model == "finite"
         self._errors = ErrorsTable() if rehearsal else self._case.errors
         self._seats = [_Seat(strategy) for strategy in setup.strategies]
-        self._pending = sorted(setup.burns, key=lambda burn: burn.epoch)
+        self._pending: list[Burn] = []
+        self._order: Order | None = None  # of the leg being flown
         self._commanded: list[Burn] = []  # the burns of the leg being flown
         self._state = setup.start
         self._flown: list[Burn] = []
         self._known: Situation | None = None  # the part that changes only by flying
-        self.log = Logbook(planned=list(setup.burns))
+        self.log = Logbook(planned=[])
+        self._take_on(setup.burns)
         if stated := self._case.arrival:
             last_burn = self._pending[-1].epoch if self._pending else self._case.start
             self.log.arrival = Arrival(stated.epoch or last_burn, stated.tracks_east)
@@ -62,6 +68,8 @@ class Pilot:
         """Plan if it is time to, and say what to fly next. None when the flight is over."""
         case, now, log = self._case, self._state.epoch, self.log
         if log.legs and (log.legs[-1].stop or (now >= case.end and not self._pending)):
+            if self._setup.commander and not log.legs[-1].stop:
+                self._setup.commander.require_all_used(len(log.orders))
             return None
         plans_before = len(log.plans)
         for seat in self._seats:
@@ -74,10 +82,9 @@ class Pilot:
             in_force = [seat.made for seat in self._seats if seat.made]
             log_predictions(self._setup, log, in_force, self.situation, now, self._cut(replanning)[0])
         reviews = [seat.review_at for seat in self._seats if seat.review_at and not self._rehearsal]
-        until, burns = self._cut(replanning + reviews)
-        self._commanded = self._pending[: len(burns)]
-        spacecraft = self._errors.spacecraft(self._spacecraft)
-        return Leg(self._state, until, spacecraft, burns, self._finite, sample_step(case), case.start, not case.is_geo)
+        if self._setup.commander:
+            return self._commanded_leg(self._setup.commander, replanning + reviews)
+        return self._leg(*self._cut(replanning + reviews))
 
     def record(self, flown: Trajectory) -> None:
         """Take back the flight of the last leg."""
@@ -88,6 +95,10 @@ class Pilot:
         self._state, self._known = flown.final, None
         self._flown += [done.burn for done in burns]
         del self._pending[: len(self._commanded)]
+        if self._order and burns:
+            self.log.orders.append(self._order)
+        if self._setup.commander:
+            self._spacecraft = self._setup.commander.spacecraft(self._state.mass)
 
     def situation(self) -> Situation:
         if self._known is None:
@@ -116,11 +127,36 @@ class Pilot:
             return self.log.arrival.epoch if self.log.arrival else None
         return self._case.start
 
-    def _cut(self, pauses: list[Epoch]) -> tuple[Epoch, tuple[Burn, ...]]:
+    def _leg(self, until: Epoch, burns: tuple[Burn, ...]) -> Leg:
+        case, spacecraft = self._case, self._errors.spacecraft(self._spacecraft)
+        self._commanded, self._order = self._pending[: len(burns)], None
+        return Leg(self._state, until, spacecraft, burns, self._finite, sample_step(case), case.start, not case.is_geo)
+
+    def _commanded_leg(self, commander: Commander, pauses: list[Epoch]) -> Leg:
+        """A manoeuvre is a leg of its own, so that its command is made for the orbit and the tank just before it."""
+        state, end, number = self._state, self._case.end, len(self.log.orders)
+        row = next((row for row, burn in enumerate(self._pending) if is_manoeuvre(burn)), None)
+        if row is None:
+            return self._leg(*self._cut(pauses))
+        burn = self._pending[row]
+        approach = min(commander.approach(burn, state.mass, number), end)
+        if row:
+            return self._leg(*self._cut([*pauses, max(approach, self._pending[row - 1].epoch + _MOMENT)], row))
+        if approach - state.epoch > _MOMENT:
+            return self._leg(*self._cut([*pauses, approach], 0))
+        order = commander.order(burn, state, number)
+        if min(pauses, default=end) <= order.command.start < end:
+            return self._leg(*self._cut(pauses, 0))
+        firing = commander.firing(order, state, self._errors)
+        leg = self._leg(min(max(firing.start, state.epoch) + (firing.duration + _MOMENT), end), (burn,))
+        self._order = order
+        return replace(leg, commanded=(firing,))
+
+    def _cut(self, pauses: list[Epoch], most_burns: int | None = None) -> tuple[Epoch, tuple[Burn, ...]]:
         """The end of a leg that runs to the first of the pauses, and its burns as they will come out."""
-        end, burns = self._case.end, []
+        end, burns, pending = self._case.end, [], self._pending[:most_burns]
         until, spacecraft = max(min([end, *pauses]), self._state.epoch), self._errors.spacecraft(self._spacecraft)
-        for firing in schedule(map(self._errors.burn, self._pending), spacecraft, self._state.mass, self._finite):
+        for firing in schedule(map(self._errors.burn, pending), spacecraft, self._state.mass, self._finite):
             if firing.start < until or until >= end:
                 # No strategy is asked while a thruster is on.
                 until = min(max(until, firing.end), end)
@@ -140,14 +176,21 @@ class Pilot:
         answer = strategy.plan(situation)
         with located(f"{strategy.key} ({strategy.kind}), planning at {now.iso(0)}"):
             plan = accepted(answer, strategy.kind, situation)
-            self._pending = sorted([*self._pending, *plan.burns], key=lambda burn: burn.epoch)
-            firings = schedule(self._pending, self._spacecraft, self._state.mass, self._finite)
-            require_within(firings, now, self._case.end)
+            plan = replace(plan, burns=self._take_on(plan.burns))
         seat.made = MadePlan(strategy.kind, now, plan)
         self.log.plans.append(seat.made)
-        self.log.planned += plan.burns
         self.log.arrival = plan.arrival or self.log.arrival
         self._mark_seen(seat)
+
+    def _take_on(self, burns: Sequence[Burn]) -> tuple[Burn, ...]:
+        """Commit to burns. They come back as they will be flown, which may be in parts."""
+        if self._setup.commander:
+            burns = self._setup.commander.split(burns, self._pending, self._state, self.log.warn)
+        self._pending = sorted([*self._pending, *burns], key=lambda burn: burn.epoch)
+        firings = schedule(self._pending, self._spacecraft, self._state.mass, self._finite)
+        require_within(firings, self._state.epoch, self._case.end)
+        self.log.planned += burns
+        return tuple(burns)
 
     def _mark_seen(self, seat: _Seat) -> None:
         interval = seat.made and seat.made.plan.review_every

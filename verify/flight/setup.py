@@ -14,6 +14,7 @@ from propagators.orekit import Integration, OrekitPropagator
 from verify.case.loading import listed_burns
 from verify.case.prediction import Prediction
 from verify.case.schema import Case
+from verify.flight.commanding import Commander, with_equivalent_thruster
 from verify.flight.on_reference import in_slot, on_repeat_orbit
 from verify.flight.start import past_nodes, stated_start
 from verify.formats.predictions import read_prediction
@@ -27,11 +28,15 @@ class Setup:
     burns: list[Burn]
     prediction: Prediction | None
     strategies: list[LoadedStrategy]
+    commander: Commander | None = None
 
     @classmethod
     def of(cls, case: Case, data: str | os.PathLike[str] | None) -> "Setup":
+        case = with_equivalent_thruster(case)
         burns, finite = listed_burns(case), case.burn_model == "finite"
-        require_within(schedule(burns, case.spacecraft.build(), case.spacecraft.mass_kg, finite), case.start, case.end)
+        if not case.constraints:  # or else they may yet be split
+            firings = schedule(burns, case.spacecraft.build(), case.spacecraft.mass_kg, finite)
+            require_within(firings, case.start, case.end)
         prediction = read_prediction(case.prediction_file, case.start) if case.prediction_file else None
         if prediction and (boxed := case.boxed_quantities) and not boxed.keys() & prediction.histories.keys():
             raise InputError(
@@ -39,7 +44,8 @@ class Setup:
             )
         strategies = load_strategies(case)
         environment = Environment.load(case.force_model, case.start, case.end, Catalog.open(os.fspath(data or "")))
-        return cls(case, environment, burns, prediction, strategies)
+        commander = Commander(case, environment) if case.propulsion else None
+        return cls(case, environment, burns, prediction, strategies, commander)
 
     @cached_property
     def integration(self) -> Integration:

@@ -1,0 +1,193 @@
+"""Judges the manoeuvres of a flight: whether each command gave its burn, and whether it kept to the constraints."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from propagators import Epoch, FlownBurn, Trajectory
+from propagators.arrays import cross, norm
+from propagators.environment import Environment
+from verify.case.schema import Case
+from verify.comparators.check import Check, judge
+from verify.propulsion.attitude import attitude_of
+from verify.propulsion.coast import coast, rough_period, spliced
+from verify.propulsion.command_files import command_row
+from verify.propulsion.commands import Order, is_manoeuvre
+from verify.propulsion.constraints import (
+    CONSTRAINTS,
+    DURATION,
+    IMPULSE,
+    Constraint,
+    Reading,
+    attitude_readings,
+    gap_readings,
+    size_readings,
+)
+from verify.propulsion.slots import Booking, Slot, nearest_slot, sight
+from verify.propulsion.timeline import Surroundings, Timeline
+
+_MOST_SEARCHES = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Manoeuvre:
+    """An order and, if the case was judged, what was found."""
+
+    order: Order
+    booking: Booking | None = None
+    readings: tuple[Reading, ...] = ()
+    slot: Slot | None = None
+    advice: str = ""
+
+    @property
+    def broken(self) -> list[Constraint]:
+        return [reading.constraint for reading in self.readings if not reading.margin >= 0]
+
+    def to_dict(self) -> dict[str, Any]:
+        burn, slot = self.order.burn, self.slot and self.slot.burn
+        requested, proposed = (
+            each and {"epoch": str(each.epoch), "frame": each.frame, "delta_v_m_s": list(each.delta_v)}
+            for each in (burn, slot)
+        )
+        away = [Epoch.from_seconds(time).iso(3) for time in self.booking.away] if self.booking else [None, None]
+        return command_row(self.order) | {
+            "requested": requested,
+            "slew_start_epoch": away[0],
+            "slew_back_end_epoch": away[1],
+            "broken": [f"constraint.{constraint.name}" for constraint in self.broken],
+            "free_slot": proposed,
+        }
+
+
+def clear(
+    case: Case, environment: Environment, orders: Sequence[Order], trajectory: Trajectory, judged: bool
+) -> tuple[tuple[Manoeuvre, ...], list[Check]]:
+    if case.propulsion is None or not judged:
+        return tuple(map(Manoeuvre, orders)), []
+    flown = [done for done in trajectory.burns if is_manoeuvre(done.burn)]
+    checks = _agreement(case, orders, flown)
+    if case.constraints is None:
+        return tuple(map(Manoeuvre, orders)), checks
+    manoeuvres = _advised(case, environment, _measured(case, environment, orders, flown), flown)
+    for constraint in CONSTRAINTS:
+        if (limit := constraint.limit(case.constraints)) is not None and (constraint.key or len(orders) > 1):
+            checks.append(_check(constraint, limit, manoeuvres))
+    return tuple(manoeuvres), checks
+
+
+def _agreement(case: Case, orders: Sequence[Order], flown: Sequence[FlownBurn]) -> list[Check]:
+    """The flown size, direction and centroid against the requested ones."""
+    assert case.propulsion
+    table, times = case.propulsion, np.array([done.burn.epoch.seconds for done in flown])
+    size, direction, centroid = np.array([_misses(done) for done in flown]).reshape(-1, 3).T
+    # No command can do better than one pulse, so a small burn has that for its limit.
+    limits = [max(table.delta_v_tolerance_percent, _one_pulse_percent(order)) for order in orders]
+    worst = int(np.argmax(np.abs(size) / limits)) if flown else 0
+    limit = limits[worst] if flown else table.delta_v_tolerance_percent
+    checks = [
+        judge("burn_size.agreement", times, size / limits * limit, limit, "%"),
+        judge("burn_direction.agreement", times, direction, table.direction_tolerance_deg, "deg"),
+        judge("burn_centroid.agreement", times, centroid, table.centroid_tolerance_s, "s"),
+    ]
+    message = "" if flown else "No manoeuvre was flown, so there is nothing to judge."
+    if silent := [done.burn.epoch.iso(0) for done in flown if not done.pushes]:
+        message = f"No thruster fires for the burn at {silent[0]}: it is under half a pulse, or the tank is empty."
+    return [replace(check, message=message) for check in checks]
+
+
+def _one_pulse_percent(order: Order) -> float:
+    return 100 * float(norm(order.thrusting.delta_v)) / max(order.command.pulses, 1) / order.burn.size
+
+
+def _misses(flown: FlownBurn) -> tuple[float, float, float]:
+    """In per cent, deg and s."""
+    if not flown.pushes:
+        return -100.0, math.nan, math.nan
+    burn, wanted = flown.burn, np.array(flown.burn.delta_v)
+    gained = np.sum([push.delta_v(burn.frame) for push in flown.pushes], axis=0)
+    moment = sum(np.trapezoid(push.samples.times - burn.epoch.seconds, push.gained) for push in flown.pushes)
+    angle = math.atan2(float(norm(cross(gained, wanted))), gained @ wanted)
+    return 100 * (float(norm(gained)) / burn.size - 1), math.degrees(angle), float(moment) / flown.delta_v
+
+
+def _measured(
+    case: Case, environment: Environment, orders: Sequence[Order], flown: Sequence[FlownBurn]
+) -> list[Manoeuvre]:
+    assert case.constraints
+    limits, firings = case.constraints, [(order.command.start.seconds, order.end.seconds) for order in orders]
+    attitudes = [
+        _attitudes(case, environment, *pair) for pair in zip(orders, flown, strict=True) if limits.concern_attitude
+    ]
+    away = [(line.slew_start, line.back) for _, line in attitudes] or firings
+    manoeuvres = []
+    for row, order in enumerate(orders):
+        time = order.burn.epoch.seconds
+        readings = [*size_readings(limits, order.thrusting, time), *gap_readings(limits, firings[row], firings[:row])]
+        if attitudes:
+            readings += attitude_readings(limits, *attitudes[row], away[:row], away[row + 1 :])
+        manoeuvres.append(Manoeuvre(order, Booking(time, firings[row], away[row]), tuple(readings)))
+    return manoeuvres
+
+
+def _attitudes(case: Case, environment: Environment, order: Order, flown: FlownBurn) -> tuple[Surroundings, Timeline]:
+    assert case.constraints
+    ignition, cutoff = order.command.start.seconds, order.end.seconds
+    span = sight(case, rough_period(flown.centroid, environment)) + cutoff - ignition
+    before, after = (
+        coast(flown.centroid, environment, span, 0),
+        coast(flown.after, environment, cutoff - ignition, span),
+    )
+    middle = flown.centroid.epoch.seconds
+    around = Surroundings(case.constraints, spliced(before, middle, after), middle - span, middle + span)
+    return around, around.timeline(ignition, cutoff, attitude_of(order.command.quaternion))
+
+
+def _advised(
+    case: Case, environment: Environment, manoeuvres: list[Manoeuvre], flown: Sequence[FlownBurn]
+) -> list[Manoeuvre]:
+    """With a slot for each that breaks a constraint. Each slot keeps clear of those proposed before it."""
+    manoeuvres, bookings = list(manoeuvres), [manoeuvre.booking for manoeuvre in manoeuvres]
+    for row in [row for row, manoeuvre in enumerate(manoeuvres) if manoeuvre.broken][:_MOST_SEARCHES]:
+        manoeuvre, slot = manoeuvres[row], None
+        if {DURATION, IMPULSE} & set(manoeuvre.broken):
+            advice = "No other time helps: it must be smaller, or split."
+        else:
+            others = [booking for index, booking in enumerate(bookings) if booking and index != row]
+            slot = nearest_slot(manoeuvre.order, flown[row].centroid, others, case, environment)
+            advice = _proposal(manoeuvre.order, slot) if slot else "No free slot was found nearby within the run."
+            bookings[row] = slot.booking if slot else bookings[row]
+        advice = f"The burn at {manoeuvre.order.burn.epoch.iso(0)}: {advice[0].lower()}{advice[1:]}"
+        manoeuvres[row] = replace(manoeuvre, slot=slot, advice=advice)
+    return manoeuvres
+
+
+def _proposal(order: Order, slot: Slot) -> str:
+    shift, delta_v = slot.burn.epoch - order.burn.epoch, ", ".join(f"{part:.6g}" for part in slot.burn.delta_v)
+    caveat = "" if slot.same_place else " It is elsewhere in the orbit, so check what it does to the eccentricity."
+    return (
+        f"The nearest free slot is {slot.burn.epoch.iso(0)}, {abs(shift) / 60:.1f} min "
+        f"{'later' if shift > 0 else 'earlier'}, with [{delta_v}] m/s in RTN.{caveat}"
+    )
+
+
+def _check(constraint: Constraint, limit: float, manoeuvres: Sequence[Manoeuvre]) -> Check:
+    check = Check(
+        f"constraint.{constraint.name}", True, None, limit, constraint.unit, None, None, "", constraint.is_minimum
+    )
+    readings = [each for manoeuvre in manoeuvres for each in manoeuvre.readings if each.constraint is constraint]
+    worst = min(readings, key=lambda reading: reading.margin, default=None)
+    if worst is None or worst.margin == math.inf:
+        return replace(check, message=constraint.when_idle)
+    offenders = [manoeuvre for manoeuvre in manoeuvres if constraint in manoeuvre.broken]
+    first = next((Epoch.from_seconds(reading.time) for reading in readings if not reading.margin >= 0), None)
+    return replace(
+        check,
+        passed=not offenders,
+        value=worst.value,
+        worst_epoch=Epoch.from_seconds(worst.time),
+        first_violation_epoch=first,
+        message=offenders[0].advice if offenders else "",
+    )

@@ -1,0 +1,59 @@
+"""Cuts a burn that is too large into equal parts at the same place in the orbit."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from propagators import Burn, Epoch
+from verify.case.propulsion import ConstraintsTable
+from verify.case.schema import Case
+from verify.propulsion.blowdown import BlowDown, Thrusting
+from verify.propulsion.constraints import size_readings
+
+_MOST_PARTS = 200
+_SPARE = 2e-3  # of a limit: the command is made later, for the tank as it is then
+
+
+def fewest_parts(size: float, limits: ConstraintsTable, system: BlowDown, mass: float) -> list[Thrusting] | None:
+    """The firings of equal delta-v that all keep to the limits of size. The last is the longest."""
+    whole = system.thrusting(system.pulses_for(size, mass), mass)
+    excess = max((reading.value / reading.limit for reading in size_readings(limits, whole, 0.0)), default=0.0)
+    if excess <= 1:
+        return [whole]
+    for count in range(math.ceil(excess), _MOST_PARTS + 1):
+        parts, left = list[Thrusting](), mass
+        while len(parts) < count:
+            part = system.thrusting(system.pulses_for(size / count, left), left)
+            if any(reading.margin < _SPARE * reading.limit for reading in size_readings(limits, part, 0.0)):
+                break
+            parts.append(part)
+            left = part.final_mass
+        else:
+            return parts
+    return None
+
+
+def spread(burn: Burn, parts: Sequence[Thrusting], period: float, others: Sequence[Epoch], case: Case) -> list[Burn]:
+    """The first part at the burn's epoch, and each further one on the next free revolution. Empty if they don't fit."""
+    assert case.constraints
+    limits, longest, epochs, epoch = case.constraints, parts[-1].duration * (1 + _SPARE), [burn.epoch], burn.epoch
+    slews = 2 * 180 / limits.slew_rate_deg_s + limits.settling_s if limits.slew_rate_deg_s else 0.0
+    spacing = max(longest + max(limits.min_gap_s or 0.0, slews), case.operations.min_interval)
+    while len(epochs) < len(parts):
+        epoch = Epoch.from_seconds(round((epoch + period).seconds, 3))
+        if epoch + longest > case.end:
+            return []
+        closed = case.operations.is_closed(epoch.seconds - longest, epoch.seconds + longest)
+        if not closed and all(abs(epoch - other) >= spacing for other in (epochs[-1], *others)):
+            epochs.append(epoch)
+    count = len(parts)
+    x, y, z = (component / count for component in burn.delta_v)
+    a, e, i = (
+        None if planned is None else planned / count
+        for planned in (burn.planned_delta_a, burn.planned_delta_e, burn.planned_delta_i)
+    )
+    share = replace(burn, delta_v=(x, y, z), planned_delta_a=a, planned_delta_e=e, planned_delta_i=i)
+    return [
+        replace(share, epoch=epoch, label=f"{burn.label} (part {number} of {count})".strip())
+        for number, epoch in enumerate(epochs, 1)
+    ]
