@@ -157,3 +157,10 @@ def test_a_box_that_is_too_small_is_refused_with_its_allocation(tmp_path):
 def test_refusals(case, message):
     with pytest.raises(InputError, match=message):
         verify.plan(case)
+
+
+def test_the_order_of_the_strategies_hardly_matters(lsat):
+    case = at_rest(shipped("lsat/one-year", duration_days=75))
+    backward = verify.plan(case | {"strategies": case["strategies"][::-1]})
+    assert farthest(backward) == pytest.approx(farthest(lsat), abs=0.002)
+    assert backward.total_delta_v_m_s == pytest.approx(lsat.total_delta_v_m_s, rel=0.01)
