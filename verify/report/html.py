@@ -14,7 +14,7 @@ _PLOT_OPTIONS = {"displaylogo": False, "responsive": True}
 def render(result: Result) -> str:
     templates = Environment(loader=PackageLoader("verify.report", "."), autoescape=True, undefined=StrictUndefined)
     templates.filters["number"] = wording.number
-    figures = {plots.TITLES[c.quantity]: plots.figure(result, c) for c in result._comparisons}
+    figures = plots.figures(result)
     if result.case.is_geo:
         figures |= geo_plots.figures(result)
     charts = {

@@ -105,3 +105,15 @@ def figure(result: Result, comparison: Comparison) -> go.Figure:
     legend = {"orientation": "h", "y": 1.0, "yanchor": "bottom"}
     margin = {"l": 80, "r": 20, "t": 30, "b": 45}
     return plot.update_layout(template="plotly_white", height=480 if residuals else 360, margin=margin, legend=legend)
+
+
+def figures(result: Result) -> dict[str, go.Figure]:
+    """By title. An acquisition starts so far off that its box is a line, so it gets a close view too."""
+    plots = {}
+    for comparison in result._comparisons:
+        title, width = TITLES[comparison.quantity], comparison.half_width
+        plots[title] = figure(result, comparison)
+        if width and np.isfinite(comparison.applies_from) and np.any(np.abs(comparison.flown) > 5 * width):
+            close = figure(result, comparison).update_yaxes(range=[-1.3 * width, 1.3 * width], row=1, col=1)
+            plots[f"{title}: close to the box"] = close
+    return plots
