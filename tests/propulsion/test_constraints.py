@@ -142,6 +142,7 @@ def test_slews_that_run_into_each_other():
     assert failed(result) == ["constraint.slew_gap"]
 
 
+@pytest.mark.slow(seconds=2)
 def test_a_plane_change_moves_to_the_other_node_with_its_sign_reversed():
     burns, limits = [burn(PERIOD, (0, 0, 0.2))], {"transitions": [after(PERIOD)]}
     result = run(burns, **limits)
@@ -152,10 +153,11 @@ def test_a_plane_change_moves_to_the_other_node_with_its_sign_reversed():
     assert again.burns["achieved_delta_i_deg"][0] == pytest.approx(result.burns["achieved_delta_i_deg"][0], rel=1e-3)
 
 
+@pytest.mark.slow(seconds=1)
 def test_no_slot_is_made_up():
     result = run([burn(PERIOD, (0, 0, 0.2))], max_off_sun_s=10)
     assert result.commands[0]["free_slot"] is None
-    assert "no free slot" in result.check("constraint.off_sun").message
+    assert "No free slot" in result.check("constraint.off_sun").message
 
 
 @pytest.mark.parametrize(("limits", "count"), [({"max_duration_s": 129}, 3), ({"max_impulse_n_s": 260}, 4)])

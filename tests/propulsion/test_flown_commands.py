@@ -146,6 +146,7 @@ def test_attitude_control_gets_no_command_but_draws_on_the_tank():
     assert only["initial_mass_kg"] == pytest.approx(MASS * math.exp(-0.2 / EXHAUST_SPEED))
 
 
+@pytest.mark.slow(seconds=4)
 def test_a_strategys_burns_are_commanded_and_split():
     strategy = {"kind": "local-time", "inclination_change_deg": 0.01}
     case = commanded(repeat_orbit, strategies=[strategy], constraints={"max_duration_s": 200})

@@ -159,7 +159,8 @@ def _advised(
             slot = nearest_slot(manoeuvre.order, flown[row].centroid, others, case, environment)
             advice = _proposal(manoeuvre.order, slot) if slot else "No free slot was found nearby within the run."
             bookings[row] = slot.booking if slot else bookings[row]
-        advice = f"The burn at {manoeuvre.order.burn.epoch.iso(0)}: {advice[0].lower()}{advice[1:]}"
+        broken = "; ".join(constraint.title for constraint in manoeuvre.broken)
+        advice = f"The burn at {manoeuvre.order.burn.epoch.iso(0)} breaks a limit ({broken}). {advice}"
         manoeuvres[row] = replace(manoeuvre, slot=slot, advice=advice)
     return manoeuvres
 

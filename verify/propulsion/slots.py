@@ -63,7 +63,10 @@ def nearest_slot(
     first = max(time - reach, case.start.seconds + thrusting.duration)
     last = min(time + reach, case.end.seconds - thrusting.duration)
     beyond = sight(case, period) + thrusting.duration
-    path = coast(centroid, environment, time - first + beyond, last - time + beyond)
+    known = centroid.epoch.seconds  # a command from a file may fire far from the requested time
+    path = coast(
+        centroid, environment, known - min(first, time) + beyond + period, max(last, time) - known + beyond + period
+    )
     around = Surroundings(limits, path, first - beyond, last + beyond)
 
     def firing(at: float) -> Span:
@@ -78,7 +81,7 @@ def nearest_slot(
             and not case.operations.is_closed(*firing(at))
         )
 
-    candidates = _candidates(order.burn, centroid, path, min(first, time), max(last, time), environment)
+    candidates = _candidates(order.burn, period, path, min(first, time), max(last, time), environment)
     for at, delta_v, same_place in islice((each for each in candidates if is_open(each[0])), _MOST_TRIES):
         away = firing(at)
         if limits.concern_attitude:
@@ -100,16 +103,17 @@ def _all_clear(readings: Iterator[Reading]) -> bool:
 
 
 def _candidates(
-    burn: Burn, centroid: State, path: Path, first: float, last: float, environment: Environment
+    burn: Burn, period: float, path: Path, first: float, last: float, environment: Environment
 ) -> list[tuple[float, Array, bool]]:
     """Times, the nearest first, each with its delta-v in RTN and whether it is the same place in the orbit.
 
     A burn along the track may go anywhere. Any other must stay in its place, or go to the opposite one with its
     radial and normal parts reversed.
     """
-    position, velocity, time = centroid.position, centroid.velocity, burn.epoch.seconds
+    time = burn.epoch.seconds
+    (position,), (velocity,) = path(np.array([time]))
     delta_v = local_to("RTN", position, velocity) @ (np.array(burn.delta_v) @ local_to(burn.frame, position, velocity))
-    step = rough_period(centroid, environment) / _STEPS_PER_REVOLUTION
+    step = period / _STEPS_PER_REVOLUTION
     times = time + step * np.arange(math.floor((first - time) / step), math.ceil((last - time) / step) + 1)
     made = turns(path, times, environment)
     halves = 2 * (made - np.interp(time, times, made))

@@ -21,6 +21,9 @@ _TITLES = {f"constraint.{constraint.name}": constraint.title for constraint in C
     "burn_direction.agreement": "Flown direction against requested",
     "burn_centroid.agreement": "Flown centroid against requested",
     "constraint.propellant": "Propellant",
+    "delta_a.agreement": "Change of semi-major axis against planned",
+    "delta_e.agreement": "Change of eccentricity against planned",
+    "delta_i.agreement": "Change of inclination against planned",
 }
 
 
@@ -30,8 +33,8 @@ def decision(result: Result) -> str:
 
 
 def write_clearance(result: Result, folder: Path) -> None:
-    """Nothing without `[propulsion]`, and no sheet without a verdict."""
-    if result.case.propulsion is None:
+    """Nothing unless commands were made, and no sheet without a verdict."""
+    if result.case.propulsion is None or result.job not in ("run", "plan", "propagate"):
         return
     table = pd.DataFrame(result.commands, columns=list(COLUMNS)).assign(decision=decision(result))
     table.to_csv(folder / "commands.csv", index=False)
@@ -47,6 +50,11 @@ def write_clearance(result: Result, folder: Path) -> None:
         (folder / "go-no-go.html").write_text(sheet(result), encoding="utf-8")
 
 
+def _title(name: str) -> str:
+    plain_words = name.removeprefix("constraint.").replace(".containment", " within its box")
+    return _TITLES.get(name) or plain_words.replace(".agreement", " against predicted").replace("_", " ").capitalize()
+
+
 def sheet(result: Result) -> str:
     templates = Environment(loader=PackageLoader("verify.report", "."), autoescape=True, undefined=StrictUndefined)
     # Of a long series, those in trouble come first.
@@ -57,7 +65,7 @@ def sheet(result: Result) -> str:
         wording=wording,
         decision=decision(result),
         commands=sorted(numbered[:_MOST_COMMANDS], key=lambda pair: pair[0]),
-        titles=_TITLES,
+        title_of=_title,
         reasons=dict.fromkeys(check.message for check in result.checks if check.message and not check.passed),
         unchecked=[each.title for each in CONSTRAINTS if each.key and f"constraint.{each.name}" not in names],
         convention=CONVENTION,
