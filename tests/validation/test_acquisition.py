@@ -24,6 +24,7 @@ def test_the_papers_example_reaches_its_track_and_keeps_it_for_a_week(name, days
     assert result.verdict == "pass" and result.check("ground_track.containment").limit == 1
     assert result.case.duration_days - last["duration_days"] > 7
     # Drag and the Sun and Moon change the answer only a little.
+    assert first["duration_days"] == pytest.approx(last["duration_days"], abs=0.02)
     assert (last["duration_days"], result.total_delta_v_m_s) == pytest.approx((days, delta_v), abs=0.025)
 
 

@@ -19,7 +19,7 @@ from tests.strategies.acquisition.problems import (
     small_problem,
     waste,
 )
-from verify.strategies.acquisition.problem import Sizes
+from verify.strategies.acquisition.problem import Drift, Sizes
 from verify.strategies.acquisition.solve import NoPlan, optimum, solve
 
 PLANNERS = [
@@ -132,6 +132,18 @@ def test_an_earlier_burn_slides_when_a_closed_period_pins_the_arrival():
         drift=track, earliest=0, closed=((3 * DAY, 6 * DAY),), calibration=sizes, touch_up=sizes, budget=0.4, target=0
     )
     assert solve(problem).times / DAY == pytest.approx([1.37, 6], abs=1e-4)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("least_time", [False, True])
+def test_a_drift_that_wavers_within_the_day_does_not_hide_the_optimum(sign, least_time):
+    def line(arrival):
+        offset, rate = example().drift.line(arrival)
+        waver = sign * 1e-4 * KAPPA * np.sin(math.tau * arrival / DAY)
+        return offset - waver * arrival, rate + waver
+
+    schedule = solve(example(drift=Drift(line, KAPPA), least_time=least_time))
+    assert schedule.arrival / DAY == pytest.approx(9.284, abs=2e-3)
 
 
 def test_a_named_node_takes_the_longer_drift():

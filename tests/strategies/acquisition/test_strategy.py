@@ -84,6 +84,7 @@ def test_an_orbit_that_is_there_already_gets_no_burn():
     assert result.burns.empty
 
 
+@pytest.mark.slow(seconds=2)
 def test_running_out_of_budget_on_the_way_is_a_failure_and_not_bad_input():
     result = verify.run(case(STEPWISE | {"delta_v_budget_m_s": 0.8}, errors={"thrust_percent": -20}))
     assert "ground_track.containment" in failed(result)

@@ -80,7 +80,7 @@ class Outliner:
             return 0j
         course, box = self.course, self.case.local_time
         rule = PlaneRule(
-            self.plane_tolerance, self.options.local_time_recovery_days * DAY, box and box.half_width_s / 2
+            self.plane_tolerance, self.options.local_time_recovery_days * DAY, box.half_width_s / 2 if box else None
         )
         error = course.local_time_error(problem.earliest)
         if guess:  # all that it does to the local time but turning the node, which is decided anew
@@ -109,7 +109,7 @@ class Outliner:
         on_track = abs(place - target * problem.target_spacing) <= aim and abs(rate) * self.options.hold <= aim
         affordable = problem.spent <= problem.budget and problem.earliest <= problem.deadline
         if on_track and affordable and problem.needed(0.0) == 0:
-            return Schedule(*np.empty((3, 0)), problem.earliest, target)
+            return Schedule(np.empty(0), np.empty(0), np.empty(0), problem.earliest, target)
         return None
 
 

@@ -5,7 +5,10 @@ their net delta-v. For 0 ≤ d ≤ width that product is any number between 0 an
 of L is a variable. The least d is the least ratio of two linear forms, found by Dinkelbach's iteration.
 """
 
+import os
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, cast
 
@@ -21,6 +24,7 @@ SAME_TIME = 1e-4  # s
 
 _SETTLED = 1.0  # s by which the arrival may still move when the iteration stops
 _MOST_ITERATIONS = 8
+_STANDARD_OUTPUT = 1
 # Weights of the objective, in which the delay counts in m/s × days.
 _FIRST_OF_ALL, _BEFORE_DELAY, _TIE_DELTA_V, _TIE_BURNS = 1e3, 1e2, 1e-3, 1e-4
 
@@ -54,9 +58,9 @@ class Slots:
         return self.times + delay * self.slides
 
 
-def best_schedule(problem: Problem, slots: Slots, cap: float, span: Span) -> Schedule | None:
-    """The best use of the slots that spends no more than `cap`."""
-    programme = _Programme(problem, slots, cap, span)
+def best_schedule(problem: Problem, slots: Slots, waste: float, span: Span) -> Schedule | None:
+    """The best use of the slots that wastes no more than `waste`."""
+    programme = _Programme(problem, slots, waste, span)
     # Drag makes the demand depend on the delay. Starting from both ends leaves no gap between neighbouring spans.
     first, last = (problem.drift.line(slots.at(delay)[-1])[1] for delay in (0.0, slots.width))
     for delay in (0.0,) if first == last else (0.0, slots.width):
@@ -72,9 +76,23 @@ def best_schedule(problem: Problem, slots: Slots, cap: float, span: Span) -> Sch
     return None
 
 
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """HiGHS now and then prints a debugging line past Python, and standard output is for the result."""
+    with warnings.catch_warnings(), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+        warnings.filterwarnings("ignore", "Unrecognized options")  # SciPy hands them on to HiGHS
+        output = os.dup(_STANDARD_OUTPUT)
+        try:
+            os.dup2(nowhere.fileno(), _STANDARD_OUTPUT)
+            yield
+        finally:
+            os.dup2(output, _STANDARD_OUTPUT)
+            os.close(output)
+
+
 class _Programme:
-    def __init__(self, problem: Problem, slots: Slots, cap: float, span: Span) -> None:
-        self._problem, self._slots, self._cap, count = problem, slots, cap, len(slots.times)
+    def __init__(self, problem: Problem, slots: Slots, waste: float, span: Span) -> None:
+        self._problem, self._slots, self._waste, count = problem, slots, waste, len(slots.times)
         self._days = (slots.times - slots.times[-1]) / DAY
         # Each variable is the rows of the identity that pick it out, so that constraints read as formulas.
         identity = np.eye(len(_PER_SLOT) * count + len(_SINGLE) + len(_MISSES))
@@ -82,7 +100,7 @@ class _Programme:
         self._x |= {name: identity[len(_PER_SLOT) * count + k][None] for k, name in enumerate(_SINGLE + _MISSES)}
         self._signed, self._size = self._x["forward"] - self._x["backward"], self._x["forward"] + self._x["backward"]
         self._whole = self._ones(*_WHOLE)
-        self._bounds, self._least_total = self._variable_bounds(span), span.least_total
+        self._bounds, self._span = self._variable_bounds(span), span
         self._limits = [
             *self._size_limits(),
             *self._directions(),
@@ -111,8 +129,7 @@ class _Programme:
         lower, upper = (np.concatenate([np.broadcast_to(row[k], len(row[1])) for row in rows]) for k in (0, 2))
         constraints = LinearConstraint(np.vstack([row[1] for row in rows]), lower, upper)
         whole, options = self._whole if like is None else None, dict(_OPTIONS)
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Unrecognized options")  # SciPy hands them on to HiGHS
+        with _quietly():
             result = milp(
                 self._objective(delay),
                 constraints=constraints,
@@ -181,7 +198,7 @@ class _Programme:
     def _sliding(self) -> list[tuple[float, Array, float]]:
         x, width = self._x, self._slots.width / DAY
         largest = max(self._problem.calibration.most, self._problem.middle.most, self._problem.touch_up.most)
-        most = min(self._cap, largest * self._slots.slides.sum())
+        most = min(1.5 * self._cap(self._span.net) + largest, largest * self._slots.slides.sum())
         return [
             (0, self._slots.slides @ self._signed - x["slid_forward"] + x["slid_backward"], 0),
             (0, most * x["slides_forward"] - x["slid_forward"], np.inf),
@@ -203,11 +220,16 @@ class _Programme:
         moment = (moment + net * (arrival - self._slots.times[-1])) / DAY
         made = self._days @ self._signed + x["shift_forward"] - x["shift_backward"]
         made = made - problem.moment_step / DAY * x["target"] - x["moment_over"] + x["moment_under"]
+        floor = self._span.least_total - abs(net - self._span.net)  # implied, but it speeds the proof
         return [
             (net, self._signed.sum(axis=0) - x["net_over"] + x["net_under"], net),
             (moment, made, moment),
-            (self._least_total, self._size.sum(axis=0)[None], self._cap),  # the floor is implied, but speeds the proof
+            (floor, self._size.sum(axis=0)[None], self._cap(net)),
         ]
+
+    def _cap(self, net: float) -> float:
+        problem = self._problem
+        return float(min(problem.needed(net) + problem.net_slack + self._waste, problem.budget - problem.spent))
 
     def _objective(self, delay: float) -> Array:
         ones, thrift = self._ones, _TIE_DELTA_V if self._problem.least_time else _BEFORE_DELAY

@@ -7,6 +7,7 @@ that burns of full size could be, with no least size, and forward and backward a
 import math
 from dataclasses import dataclass
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from verify.strategies.acquisition.problem import ROUNDING, Problem
 
 _STEP = 5e-4  # m/s between the totals that are tried
 _MOST_TOTALS = 400
+_SAMPLES = np.linspace(0, 1, 33)
 
 
 @dataclass(frozen=True)
@@ -23,10 +25,16 @@ class Span:
 
     start: float
     end: float
+    net: float  # at the start, like the least total
     least_total: float
     least_waste: float
     targets: tuple[float, float]
     touch_up_signs: tuple[int, int]  # the lowest and the highest
+
+
+def nets_within(problem: Problem, start: float, end: float) -> Array:
+    """The net delta-v for arrivals across a span. The scatter of the nodes keeps it from running one way."""
+    return problem.demand(start + (end - start) * _SAMPLES)[0]
 
 
 class Reach:
@@ -35,9 +43,8 @@ class Reach:
     def __init__(self, problem: Problem, start: float, end: float, early: Array, late: Array) -> None:
         self._problem, self._start, self._width = problem, start, end - start
         self._early, self._late = early - start, late - start
-        self._nets = problem.demand(np.array([start, end]))[0]
-        self._moment = problem.demand(start)[1]
-        self._play = abs(self._nets[1] - self._nets[0]) + problem.net_slack  # of the net delta-v about its first value
+        self._net, self._moment = map(float, problem.demand(start))
+        self._play = np.abs(nets_within(problem, start, end) - self._net).max() + problem.net_slack
 
     def span(self, cap: float, burns_fit: float) -> Span | None:
         """None if no plan of at most so many burns and so much delta-v arrives."""
@@ -48,13 +55,13 @@ class Reach:
         if not found:
             return None
         totals, firsts, lasts, signs = np.array(found).T
-        waste = max(totals.min() - problem.needed(abs(self._nets[0])) - problem.net_slack, 0.0)
+        waste = max(totals.min() - problem.needed(abs(self._net)) - problem.net_slack, 0.0)
         ends, targets = (self._start, self._start + self._width), (firsts.min(), lasts.max())
         least = max(totals.min() - self._play, 0.0)
-        return Span(*ends, least, float(waste), targets, (int(signs.min()), int(signs.max())))
+        return Span(*ends, self._net, least, float(waste), targets, (int(signs.min()), int(signs.max())))
 
     def _lone_burn(self, cap: float) -> list[tuple[float, ...]]:
-        problem, net = self._problem, float(self._nets[0])
+        problem, net = self._problem, self._net
         least = max(problem.calibration.least, problem.touch_up.least, abs(net) - self._play)
         most = min(problem.calibration.most, problem.touch_up.most, abs(net) + self._play, cap + ROUNDING)
         first, last = self._targets(min(net * self._width, 0), max(net * self._width, 0), 0.0)
@@ -64,7 +71,7 @@ class Reach:
     def _several_burns(self, cap: float, first_sign: int, last_sign: int) -> list[tuple[float, ...]]:
         """The least total, the first and last target in reach, and `last_sign`; or nothing."""
         first, last = self._problem.calibration.least, self._problem.touch_up.least
-        net = self._nets[0] - first_sign * first - last_sign * last
+        net = self._net - first_sign * first - last_sign * last
         room = cap - first - last + self._play + ROUNDING
         if room < abs(net):
             return []
@@ -91,7 +98,7 @@ class Reach:
         behind = min(last_sign * last.least * self._width, 0) - _filled(self._late, late_sizes, backward)
         return np.minimum.accumulate(ahead + behind)
 
-    def _targets(self, low: Array | float, high: Array | float, step: float) -> tuple[Array, Array]:
+    def _targets(self, low: Any, high: Any, step: float) -> tuple[Any, Any]:
         # For the net delta-v moving within the span, and for an extreme that falls between two totals.
         blur = (2 * self._play + ROUNDING) * (self._width - self._early[0]) + step * self._problem.spacing
         return self._problem.targets_within(low - self._moment - blur, high - self._moment + blur)

@@ -15,7 +15,7 @@ from propagators.arrays import Array
 from propagators.constants import DAY
 from verify.strategies.acquisition.problem import ROUNDING, Problem, Schedule
 from verify.strategies.acquisition.programme import SAME_TIME, Slots, best_schedule
-from verify.strategies.acquisition.reach import Reach, Span
+from verify.strategies.acquisition.reach import Reach, Span, nets_within
 
 _SPARE_BURNS = 4  # beyond those of full size: calibration, touch-up, and a part burn each way
 _SAME_WASTE = 1e-3  # m/s that do not justify a later arrival
@@ -62,13 +62,13 @@ class _Search:
     def _cap(self, start: float, end: float, waste: float) -> float:
         """The most delta-v that an arrival between two times may take."""
         problem = self._problem
-        needed = problem.needed(problem.demand(np.array([start, end]))[0]).max() + problem.net_slack
+        needed = problem.needed(nets_within(problem, start, end)).max() + problem.net_slack
         return float(min(needed + waste, problem.budget - problem.spent))
 
     def _best_in(self, span: Span, waste: float) -> Schedule | None:
-        problem, cap = self._problem, self._cap(span.start, span.end, waste)
+        problem = self._problem
         sliding = span.start - problem.spacing * np.arange(self._chain)
-        found = best_schedule(problem, self._slots(sliding, span.end - span.start, None), cap, span)
+        found = best_schedule(problem, self._slots(sliding, span.end - span.start, None), waste, span)
         if (found is None or found.arrival > span.start) and (pinned := self._pinned_at(span.start, waste)):
             sooner_will_do = found is None or problem.least_time or pinned.total <= found.total + _SAME_WASTE
             return pinned if sooner_will_do or waste == 0 else found
@@ -85,7 +85,7 @@ class _Search:
         for early, late in pairwise(phases):
             sliding = np.arange(arrival + early - 2 * spacing, problem.earliest - spacing, -spacing)
             slots = self._slots(sliding, late - early, arrival)
-            if found := best_schedule(problem, slots, self._cap(arrival, arrival, waste), span):
+            if found := best_schedule(problem, slots, waste, span):
                 return found
         return None
 

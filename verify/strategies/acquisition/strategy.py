@@ -85,7 +85,8 @@ class _Planner:
         except NoPlan as error:
             # That is a failed flight, not bad input: the arrival stands as it was announced, and is judged.
             return Plan(figures={"abandoned": str(error)})
-        figures = outline.figures() | {"local_time_drift_s": self._local_time_drift(outline)}
+        figures = outline.figures()
+        figures["local_time_drift_s"] = self._local_time_drift(outline)
         figures["delta_v_m_s"] += sum(burn.size for burn in self._flown)
         figures["plane_delta_v_m_s"] += self._plane_spent
         figures["burns"] += len(self._flown)

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from propagators import Burn, Epoch, InputError
-from propagators.arrays import rotate, wrap
+from propagators.arrays import rotate
 from propagators.constants import DAY, EARTH_RADIUS, REENTRY_ALTITUDE, STANDARD_GRAVITY
 from propagators.elements import Keplerian
 from verify.case.section import Number, Section, Whole
@@ -31,6 +31,7 @@ Count = Annotated[Whole, Field(ge=1, le=MOST_ARCS)]
 
 _DEGREE = math.radians(1)
 _NEGLIGIBLE = 1e-6  # m/s
+_CIRCULAR = 1e-5  # an eccentricity too small to prefer one node
 _GAP = 1.0  # s between arcs, at least
 
 
@@ -124,7 +125,7 @@ class _Planner:
         change, motion = inclination - float(orbit.inclination), math.sqrt(self._field.mu / orbit.semi_major_axis**3)
         speed = motion * float(orbit.semi_major_axis)
         # The node that is further out, where the orbit is slower and turns more cheaply.
-        side = -1 if orbit.eccentricity * math.cos(orbit.argument_of_perigee) > 0 else 1
+        side = -1 if orbit.eccentricity * math.cos(orbit.argument_of_perigee) > _CIRCULAR else 1
         closeness = (1 - abs(orbit.eccentricity * math.cos(orbit.argument_of_perigee))) / math.sqrt(
             1 - orbit.eccentricity**2
         )
@@ -174,7 +175,9 @@ class _Planner:
         while True:
             self._advance(time)
             self._advance(time + (anomaly_of(self._orbit) - self._orbit.mean_anomaly) % math.tau / self._anomaly_rate())
-            self._advance(self._time + wrap(anomaly_of(self._orbit) - self._orbit.mean_anomaly) / self._anomaly_rate())
+            # A node has moved against the perigee meanwhile.
+            rest = math.remainder(anomaly_of(self._orbit) - self._orbit.mean_anomaly, math.tau)
+            self._advance(self._time + rest / self._anomaly_rate())
             if self._time >= time and not operations.is_closed(self._time - reach, self._time + reach):
                 break
             time = self._time + 1 / self._anomaly_rate()
