@@ -8,6 +8,8 @@ import pytest
 import verify
 
 DAY = 86400.0
+# For the flights that last years. Its error, tens of metres of track a month, is nothing to their boxes.
+LOOSE = {"tolerance_m": 1e-5}
 
 
 def burn_days(result, label):
@@ -15,8 +17,9 @@ def burn_days(result, label):
     return np.array([(verify.Epoch.parse(epoch) - result.case.start) / DAY for epoch in epochs])
 
 
-def flown(name):
-    result = verify.run(name)
+def flown(name, **changes):
+    case = verify.load_case(name).model_dump(mode="json", exclude_none=True)
+    result = verify.run(case | changes)
     assert result.verdict == result.case.expect, result.checks
     return result
 
@@ -74,9 +77,9 @@ def test_the_drag_only_parabola_strays(figure):
     assert figure("km", flown("thaichote/as-published").check("ground_track.agreement").value) > 4
 
 
-@pytest.mark.slow(seconds=320)
+@pytest.mark.slow(seconds=200)
 def test_one_whole_local_time_cycle(figure):
-    result = flown("thaichote/local-time")
+    result = flown("thaichote/local-time", integrator=LOOSE)
     assert figure("s", result.check("local_time.agreement").value) < 12
     assert np.ptp(result.nodes["local_time_error_s"]) > 220
     assert figure("days", np.diff(burn_days(result, "local-time")).max()) > 700
@@ -84,9 +87,9 @@ def test_one_whole_local_time_cycle(figure):
     assert budget["flown_delta_v_m_s"] == pytest.approx(budget["predicted_delta_v_m_s"], rel=0.05)
 
 
-@pytest.mark.slow(seconds=420)
+@pytest.mark.slow(seconds=260)
 def test_three_years_through_a_solar_maximum_on_forecasts():
-    result = flown("thaichote/three-years")
+    result = flown("thaichote/three-years", integrator=LOOSE)
     assert result.case.planning.weather == "forecast"
     assert {f"{name}.containment" for name in ("ground_track", "local_time", "eccentricity")} <= {
         c.name for c in result.checks
