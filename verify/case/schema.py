@@ -13,6 +13,7 @@ from propagators.constants import DAY, EARTH_RADIUS
 from propagators.elements import apsides, is_geosynchronous
 from propagators.forces import DragModel
 from verify.case.boxes import ArrivalTable, BurnEffects, GeoBox, GroundTrackBox, LocalTimeBox, Promises
+from verify.case.determination import DeterminationTable
 from verify.case.eccentricity import EccentricityBox
 from verify.case.execution import ErrorsTable
 from verify.case.initial import LEO_OFFSETS, Initial
@@ -130,6 +131,7 @@ class Case(Section):
     burn_model: BurnModel = "impulsive"
     expect: Literal["pass", "fail"] = "pass"
     output_step_s: Annotated[Number, Field(ge=0.01)] | None = None
+    export: Literal["kvn", "xml"] | None = None
     boxes_apply_from: Literal["start", "arrival"] = "start"
     burns_file: ExistingFile | None = None
     prediction_file: ExistingFile | None = None
@@ -153,6 +155,7 @@ class Case(Section):
     geo_box: GeoBox | None = None
     burn_effects: BurnEffects | None = None
     promises: Promises | None = None
+    determination: DeterminationTable | None = None
 
     _path: Path | None = PrivateAttr(None)
 
@@ -187,7 +190,7 @@ class Case(Section):
 
     @property
     def output_step(self) -> float:
-        return self.output_step_s or (1800.0 if self.is_geo else 600.0)
+        return self.output_step_s or (1800.0 if self.is_geo else 60.0 if self.export else 600.0)
 
     @property
     def force_model(self) -> Forces:

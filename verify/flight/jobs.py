@@ -44,7 +44,7 @@ def perform(job: Job, setup: Setup, progress: Progress | None = None) -> Result:
     return gather(job, setup, pilot.log, origin)
 
 
-def _compare(setup: Setup, trajectory: Trajectory, log: Logbook) -> list[Comparison]:
+def compare(setup: Setup, trajectory: Trajectory, log: Logbook) -> list[Comparison]:
     case, earth = setup.case, setup.environment.earth
     if case.geo_box:
         comparisons = compare_geo(case.geo_box, trajectory.samples, earth, log.predictions)
@@ -61,10 +61,20 @@ def _compare(setup: Setup, trajectory: Trajectory, log: Logbook) -> list[Compari
     return [replace(comparison, applies_from=arrival) for comparison in comparisons]
 
 
+def _warn_of_broken_boxes(comparisons: list[Comparison], log: Logbook) -> None:
+    """A plan has no verdict, but one that leaves its box even on paper should say so."""
+    for check in (check for comparison in comparisons for check in comparison.checks()):
+        if check.name.endswith(".containment") and (first := check.first_violation_epoch):
+            log.warn(
+                f"As planned, {check.name} is broken from {first.iso(0)}: "
+                f"{check.value:.3g} against {check.limit:g} {check.unit}."
+            )
+
+
 def gather(job: Job, setup: Setup, log: Logbook, origin: dict[str, object]) -> Result:
     case, environment, earth, flown = setup.case, setup.environment, setup.environment.earth, job != "plan"
     trajectory = Trajectory.join(log.legs)
-    comparisons = _compare(setup, trajectory, log)
+    comparisons = compare(setup, trajectory, log)
     effects = [BurnEffect.of(burn, environment) for burn in trajectory.burns]
     survival = survival_checks(case, trajectory, log.planned)
     manoeuvres, clearance = clear(case, environment, log.orders, trajectory, judged=job == "run")
@@ -76,6 +86,8 @@ def gather(job: Job, setup: Setup, log: Logbook, origin: dict[str, object]) -> R
         checks = cut_short(checks, trajectory) + survival
     else:
         checks = [check for check in survival if not check.passed]
+    if job == "plan":
+        _warn_of_broken_boxes(comparisons, log)
     figures = dict[str, object](log.figures())
     if budgets := budget_figures(log.accounts(), trajectory):
         figures["budget"] = budgets

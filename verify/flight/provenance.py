@@ -15,6 +15,7 @@ def provenance(setup: Setup) -> dict[str, Any]:
     case = setup.case
     inputs = {"case": case.path, "burns_file": case.burns_file, "prediction_file": case.prediction_file}
     inputs["commands_file"] = case.propulsion.commands_file if case.propulsion else None
+    inputs["initial.file"] = case.initial.file
     inputs |= {strategy.key: strategy.source for strategy in setup.strategies}
     return {
         "versions": {"python": platform.python_version()} | {name: _version(name) for name in _PACKAGES},

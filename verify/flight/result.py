@@ -14,7 +14,7 @@ from verify.formats.burns import COMPONENTS, RTN
 
 RESULT_FORMAT = 1
 
-Job = Literal["run", "plan", "propagate"]
+Job = Literal["run", "plan", "propagate", "assess"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,7 @@ class Result:
     @property
     def verdict(self) -> Literal["pass", "fail"] | None:
         """None unless the case was judged. It does not depend on the case's `expect`."""
-        if self.job != "run":
+        if self.job not in ("run", "assess"):
             return None
         return "pass" if self.checks and all(check.passed for check in self.checks) else "fail"
 

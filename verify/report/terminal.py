@@ -26,10 +26,11 @@ def print_result(console: Console, result: Result) -> None:
         console.print(Text(text, style), soft_wrap=True)
 
     case = result.case
-    say(f"{case.name}: {case.duration_days:g} days from {case.start.iso(0)} UTC, {case.burn_model} burns", "bold")
-    if result.job == "plan":
+    flight = "from an ephemeris" if result.job == "assess" else f"{case.burn_model} burns"
+    say(f"{case.name}: {case.duration_days:g} days from {case.start.iso(0)} UTC, {flight}", "bold")
+    if result.job in ("plan", "assess"):
         for name, plans in wording.figure_tables(result).items():
-            for plan in plans[:_MOST_PLANS]:
+            for plan in plans[: _MOST_PLANS if result.job == "plan" else None]:
                 say()
                 print_table(console, (name, ""), [(f"  {key}", wording.number(value)) for key, value in plan.items()])
     say()
@@ -38,9 +39,9 @@ def print_result(console: Console, result: Result) -> None:
         print_table(console, wording.BURN_COLUMNS, rows[:_MOST_BURNS])
     if len(rows) > _MOST_BURNS:
         say(f"and {len(rows) - _MOST_BURNS} more in burns.csv")
-    say(wording.burn_caption(result))
+    if result.job != "assess":
+        say(wording.burn_caption(result) + "\n" * bool(result.checks))
     if result.checks:
-        say()
         print_table(console, wording.CHECK_COLUMNS, [wording.check_row(check) for check in result.checks])
     for check in result.checks:
         if check.message and not check.passed:
