@@ -5,6 +5,8 @@ from typing import Literal, TypeAlias
 
 from propagators.epoch import Epoch
 
+SPEED_OF_LIGHT = 299792458.0
+
 Kind: TypeAlias = Literal["range", "range_rate", "azimuth", "elevation", "position"]
 Coefficient: TypeAlias = Literal["drag_coefficient", "reflectivity_coefficient"]
 
@@ -23,8 +25,8 @@ class Station:
 class Measurement:
     """Tagged at reception. A position has three values, in GCRF, and no station; the other kinds have one value.
 
-    A two-way range or range rate is the mean of the two legs. A range rate is positive when the range grows.
-    Azimuth runs from north through east.
+    A two-way range or range rate is the mean of the two legs. A range rate is the derivative of the range by the
+    time of reception. Azimuth runs from north through east.
     """
 
     kind: Kind

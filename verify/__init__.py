@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from propagators import Burn, Epoch, InputError
-    from verify.api import plan, propagate, run
+    from verify.api import analyse, assess, determine, plan, propagate, run
     from verify.case.loading import load_case
     from verify.case.prediction import Prediction
     from verify.case.promise import Arrival, Promise
     from verify.case.schema import Case
     from verify.comparators.check import Check
+    from verify.flight.estimation import Estimate
     from verify.flight.result import Result
     from verify.strategies.predict import predict
     from verify.strategies.seam import Plan, Situation
@@ -27,12 +28,16 @@ __all__ = [
     "Case",
     "Check",
     "Epoch",
+    "Estimate",
     "InputError",
     "Plan",
     "Prediction",
     "Promise",
     "Result",
     "Situation",
+    "analyse",
+    "assess",
+    "determine",
     "load_case",
     "plan",
     "predict",
@@ -42,12 +47,13 @@ __all__ = [
 
 _HOMES = {
     "propagators": ("Burn", "Epoch", "InputError"),
-    "verify.api": ("plan", "propagate", "run"),
+    "verify.api": ("analyse", "assess", "determine", "plan", "propagate", "run"),
     "verify.case.loading": ("load_case",),
     "verify.case.prediction": ("Prediction",),
     "verify.case.promise": ("Arrival", "Promise"),
     "verify.case.schema": ("Case",),
     "verify.comparators.check": ("Check",),
+    "verify.flight.estimation": ("Estimate",),
     "verify.flight.result": ("Result",),
     "verify.strategies.predict": ("predict",),
     "verify.strategies.seam": ("Plan", "Situation"),

@@ -1,19 +1,27 @@
-"""The three jobs, for Python and for the command line alike."""
+"""The jobs, for Python and for the command line alike."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias, get_args
+
+import xarray as xr
 
 from propagators import Epoch, InputError
 from propagators.errors import located
 from verify.case.loading import load_case
 from verify.case.schema import BurnModel, Case
+from verify.flight.assessment import assess_orbit, require_something_to_assess
+from verify.flight.estimation import Estimate, determination_table, estimate_orbit
 from verify.flight.jobs import perform, require_something_to_check
 from verify.flight.result import Job, Result
 from verify.flight.setup import Setup
-from verify.report.files import require_usable, write_result
+from verify.flight.sweep import sweep
+from verify.formats.orbits import read_orbits
+from verify.report.estimate import ESTIMATE_FILES, write_estimate
+from verify.report.files import FILES, require_usable, write_result
+from verify.report.sweep import require_writable, write_sweep
 
 PathLike: TypeAlias = str | os.PathLike[str]
 CaseLike: TypeAlias = Case | PathLike | Mapping[str, Any]
@@ -61,6 +69,74 @@ def propagate(
     return Task.prepare("propagate", case, out, burn_model, data).perform(progress)
 
 
+def assess(
+    case: CaseLike,
+    ephemeris: PathLike | Sequence[PathLike],
+    *,
+    object: str | None = None,
+    out: PathLike | None = None,
+    data: PathLike | None = None,
+) -> Result:
+    """Judge an orbit from elsewhere by the case's boxes, and calibrate the case's listed burns on it.
+
+    `ephemeris` is an orbit file, or several of one object. `object` names it where a file holds several.
+    """
+    case = _case(case)
+    paths = [Path(path) for path in ([ephemeris] if isinstance(ephemeris, str | os.PathLike) else ephemeris)]
+    if not paths:
+        raise InputError("there is no ephemeris. Name at least one orbit file.")
+    with located(case.path or case.name):
+        require_something_to_assess(case)
+        if out is not None:
+            require_usable(Path(out), case, FILES, paths)
+        setup = Setup.of(case, data)
+    orbit = read_orbits(paths, object or case.initial.object)
+    with located(case.path or case.name):
+        result = assess_orbit(setup, orbit, paths)
+    if out is not None:
+        write_result(result, Path(out))
+    return result
+
+
+def determine(case: CaseLike, *, out: PathLike | None = None, data: PathLike | None = None) -> Estimate:
+    """Fit an orbit to the measurements of the case's `[determination]`. A fit that fails gives no state."""
+    case = _case(case)
+    with located(case.path or case.name):
+        table = determination_table(case)
+        if out is not None:
+            require_usable(Path(out), case, ESTIMATE_FILES, table.measurements)
+        estimate = estimate_orbit(Setup.of(case, data))
+    if out is not None:
+        write_estimate(estimate, Path(out))
+    return estimate
+
+
+def analyse(
+    case: CaseLike,
+    errors: Sequence[float],
+    *,
+    vary: str = "semi_major_axis_offset_m",
+    launch_days: int = 7,
+    planners: Sequence[str] | None = None,
+    out: PathLike | None = None,
+    data: PathLike | None = None,
+    progress: Progress | None = None,
+) -> xr.Dataset:
+    """Plan a case's acquisition for each of the `errors` of the key `vary`, each launch date and each planner."""
+    case = _case(case)
+    if out is not None:
+        require_writable(Path(out))
+    with located(case.path or case.name):
+        result = sweep(case, errors, vary, launch_days, planners, data, progress)
+    if out is not None:
+        write_sweep(result, Path(out))
+    return result
+
+
+def _case(source: CaseLike) -> Case:
+    return source if isinstance(source, Case) else load_case(source)
+
+
 @dataclass(frozen=True)
 class Task:
     """A job whose input has been read and accepted. The command line prepares all of its cases before it flies one."""
@@ -73,7 +149,7 @@ class Task:
     def prepare(
         cls, job: Job, source: CaseLike, out: PathLike | None, burn_model: BurnModel | None, data: PathLike | None
     ) -> "Task":
-        case = source if isinstance(source, Case) else load_case(source)
+        case = _case(source)
         if burn_model is not None:
             if burn_model not in get_args(BurnModel):
                 raise InputError(f'burn_model is {burn_model!r}. Use "impulsive" or "finite".')

@@ -34,12 +34,12 @@ class SimulationTable(Section):
     seed: Annotated[Whole, Field(ge=0)]
     step_s: Annotated[Number, Field(ge=1)] = 60.0
     min_elevation_deg: Annotated[Number, Field(ge=0, lt=90)] = 5.0
-    guess_error_rtn_km: Vector = [0.0, 0.0, 0.0]
-    guess_error_rtn_m_s: Vector = [0.0, 0.0, 0.0]
+    guess_error_rtn_km: Vector = Field(default=[0.0, 0.0, 0.0])
+    guess_error_rtn_m_s: Vector = Field(default=[0.0, 0.0, 0.0])
 
 
 class DeterminationTable(Section):
-    measurements: list[ExistingFile] = []
+    measurements: list[ExistingFile] = Field(default=[])
     simulation: SimulationTable | None = None
     stations: tuple[StationTable, ...] = ()
     object: str | None = None
@@ -52,7 +52,7 @@ class DeterminationTable(Section):
     angle_sigma_deg: Positive | None = None
     position_sigma_m: Positive | None = None
 
-    estimate: list[Coefficient] = []
+    estimate: list[Coefficient] = Field(default=[])
     epoch: EpochValue | None = None
     outlier_sigma: Annotated[Number, Field(ge=2)] = 4.0
     max_iterations: Annotated[Whole, Field(ge=1, le=200)] = 25

@@ -30,6 +30,11 @@ class BurnModel(StrEnum):
     finite = "finite"
 
 
+class Syntax(StrEnum):
+    kvn = "kvn"
+    xml = "xml"
+
+
 class Engine(StrEnum):
     orekit = "orekit"
 
@@ -40,6 +45,7 @@ Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Folder for the re
 Json = Annotated[bool, typer.Option("--json", help="Print JSON on standard output, and nothing else.")]
 Data = Annotated[Path | None, typer.Option(metavar="DIR", help="Your Orekit data folder. Or set ORBIT_VERIFY_DATA.")]
 Burns = Annotated[BurnModel | None, typer.Option(help="Overrides the case's burn_model.")]
+Export = Annotated[Syntax | None, typer.Option(help="Also write a CCSDS OEM, and an OPM with the burns.")]
 Engines = Annotated[Engine, typer.Option(help="The numerical propagator.")]
 
 
@@ -67,12 +73,18 @@ def _exit_status() -> Iterator[None]:
 
 
 def _work(
-    job: str, cases: list[str], out: Path | None, json: bool, burn_model: BurnModel | None, data: Path | None
+    job: str,
+    cases: list[str],
+    out: Path | None,
+    json: bool,
+    burn_model: BurnModel | None,
+    data: Path | None,
+    export: Syntax | None,
 ) -> None:
     with _exit_status():
         from verify.cli.jobs import work
 
-        all_passed = work(job, cases, out, json, burn_model and burn_model.value, data)
+        all_passed = work(job, cases, out, json, burn_model and burn_model.value, data, export and export.value)
     raise typer.Exit(PASSED if all_passed else FAILED)
 
 
@@ -100,10 +112,11 @@ def run(
     json: Json = False,
     burn_model: Burns = None,
     data: Data = None,
+    export: Export = None,
     engine: Engines = Engine.orekit,
 ) -> None:
     """Plan, fly, compare and report."""
-    _work("run", cases, out, json, burn_model, data)
+    _work("run", cases, out, json, burn_model, data, export)
 
 
 @app.command()
@@ -113,10 +126,11 @@ def plan(
     json: Json = False,
     burn_model: Burns = None,
     data: Data = None,
+    export: Export = None,
     engine: Engines = Engine.orekit,
 ) -> None:
     """Show the analytical side alone: burns, prediction, figures."""
-    _work("plan", [case], out, json, burn_model, data)
+    _work("plan", [case], out, json, burn_model, data, export)
 
 
 @app.command()
@@ -126,10 +140,49 @@ def propagate(
     json: Json = False,
     burn_model: Burns = None,
     data: Data = None,
+    export: Export = None,
     engine: Engines = Engine.orekit,
 ) -> None:
     """Fly and write the result files, without a verdict."""
-    _work("propagate", [case], out, json, burn_model, data)
+    _work("propagate", [case], out, json, burn_model, data, export)
+
+
+@app.command()
+def assess(
+    case: OneCase,
+    ephemeris: Annotated[
+        list[Path],
+        typer.Option(metavar="FILE", help="OEM, OCM, SP3, Earth Explorer, TLEs or OMMs; or the OPM after a burn."),
+    ],
+    more: Annotated[
+        list[Path] | None, typer.Argument(metavar="[FILE]...", help="More files of the same orbit.")
+    ] = None,
+    wanted: Annotated[
+        str | None, typer.Option("--object", metavar="NAME", help="Which object, where a file holds several.")
+    ] = None,
+    out: Out = None,
+    json: Json = False,
+    data: Data = None,
+    engine: Engines = Engine.orekit,
+) -> None:
+    """Judge an orbit from elsewhere, and calibrate its burns."""
+    with _exit_status():
+        from verify.cli import orbits
+
+        passed = orbits.assess(case, [*ephemeris, *(more or ())], wanted, out, json, data)
+    raise typer.Exit(PASSED if passed else FAILED)
+
+
+@app.command()
+def determine(
+    case: OneCase, out: Out = None, json: Json = False, data: Data = None, engine: Engines = Engine.orekit
+) -> None:
+    """Fit an orbit to measurements, and write it as an OPM."""
+    with _exit_status():
+        from verify.cli import orbits
+
+        passed = orbits.determine(case, out, json, data)
+    raise typer.Exit(PASSED if passed else FAILED)
 
 
 @app.command()

@@ -19,15 +19,24 @@ from verify.report.terminal import print_result, print_table
 from verify.report.wording import headline
 
 
-def work(job: Any, sources: Sequence[str], out: Path | None, as_json: bool, burn_model: Any, data: Path | None) -> bool:
+def work(
+    job: Any,
+    sources: Sequence[str],
+    out: Path | None,
+    as_json: bool,
+    burn_model: Any,
+    data: Path | None,
+    export: str | None,
+) -> bool:
     """Do a job on each case, and say whether every check passed."""
     console, all_passed, summaries, contents = Console(), True, [], []
     cases = [load_case(source) for source in sources]
+    cases = [case.model_copy(update={"export": export}) if export else case for case in cases]
     # A user's strategy may print, and standard output is for the result.
     with redirect_stdout(sys.stderr):
         tasks = [
             Task.prepare(job, case, to, burn_model, data)
-            for case, to in zip(cases, _folders(job, cases, out), strict=True)
+            for case, to in zip(cases, folders(job, cases, out), strict=True)
         ]
     for task in tasks:
         with redirect_stdout(sys.stderr):
@@ -46,7 +55,7 @@ def work(job: Any, sources: Sequence[str], out: Path | None, as_json: bool, burn
     return all_passed
 
 
-def _folders(job: str, cases: Sequence[Case], out: Path | None) -> list[Path]:
+def folders(job: str, cases: Sequence[Case], out: Path | None) -> list[Path]:
     """`out` itself for one case; otherwise a folder for each, named after it."""
     if out and len(cases) == 1:
         return [out]

@@ -6,6 +6,10 @@ from propagators import InputError
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>'
 _BURN_KEYS = ("EPOCH_IGNITION", "DURATION", "DELTA_MASS", "REF_FRAME", "DV_1", "DV_2", "DV_3")
+# A key of a burn or of the state, with nothing after its "=" or between its tags.
+_EMPTY_KEY = re.compile(
+    r"(?:^[ \t]*|<)(MAN_\w+|[XYZ](?:_DOT)?)\b(?:[ \t]*=[ \t]*(?:\[|$)|[^>\n]*(?:/>|>\s*</))", re.MULTILINE
+)
 
 
 def file_type(text: str) -> str | None:
@@ -39,6 +43,9 @@ def messages(kind: str, text: str) -> list[str]:
 
 def count_whole_burns(opm: str) -> int:
     """Orekit merges a burn that lacks a key into the next one, without a word. So the keys are counted first."""
+    if empty := _EMPTY_KEY.search(opm):
+        line = opm.count("\n", 0, empty.start()) + 1
+        raise InputError(f"line {line}: {empty[1]} has no value. Give one.")
     burns: list[set[str]] = []
     for key in re.findall(rf"(?:^[ \t]*|<)MAN_({'|'.join(_BURN_KEYS)})\b", opm, re.MULTILINE):
         if not burns or key in burns[-1] or key == _BURN_KEYS[0]:

@@ -1,0 +1,116 @@
+"""`assess` on ephemerides whose truth is known, and the calibration of burns."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import verify
+from propagators import Epoch, InputError
+from propagators.orekit.writers import Opm, opm_text
+from tests.formats.sample_files import RATE, oem, saved
+from tests.sample_cases import J2_ALONE, burn, command, leo, merged, repeat_orbit, slot, write_case
+
+WIDE = leo(local_time={"node": "ascending", "reference": "13:23:00", "half_width_s": 600})
+WHOLE = range(0, 21601, 120)
+
+
+def test_nodes_fall_where_the_closed_form_has_them():
+    result = verify.assess(WIDE, saved(oem(WHOLE)))
+    assert result.verdict == "pass"
+    times = result.nodes["elapsed_s"].to_numpy()
+    assert len(times) >= 3
+    assert np.diff(times) == pytest.approx(2 * np.pi / RATE, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("segments", "missing_s"),
+    [
+        ([WHOLE[:-10]], 1200),
+        ([WHOLE[1:]], 120),
+        ([WHOLE[:50], WHOLE[51:]], 240),
+        ([[*WHOLE[:50], *WHOLE[70:]]], 2520),
+    ],
+    ids=["ends early", "starts late", "between segments", "within a segment"],
+)
+def test_a_gap_never_passes(segments, missing_s):
+    outcome = command("assess", write_case(".", WIDE), "--ephemeris", saved(oem(*segments)), "--json")
+    checks = json.loads(outcome.stdout)["checks"]
+    assert outcome.exit_code == 1
+    assert not any(check["passed"] for check in checks)
+    assert checks[-1]["value"] * 3600 == pytest.approx(missing_s)
+
+
+def test_several_files_make_one_ephemeris():
+    files = saved(oem(WHOLE[90:]), "b"), saved(oem(WHOLE[:91]), "a")
+    assert command("assess", write_case(".", WIDE), "--ephemeris", *files).exit_code == 0
+
+
+@pytest.mark.parametrize(
+    ("case", "seconds", "reason"),
+    [
+        (WIDE, range(30000, 31000, 60), "covers nothing"),
+        (WIDE, WHOLE[::15], "too far apart"),
+        (leo(), WHOLE, "nothing to check"),
+    ],
+)
+def test_refusals(case, seconds, reason):
+    with pytest.raises(InputError, match=reason):
+        verify.assess(case, saved(oem(seconds)))
+
+
+@pytest.mark.parametrize(
+    "case", [repeat_orbit(duration_days=0.5), slot(burns=[burn(40000, (0, 0.3, 0.5))])], ids=["LEO", "GEO"]
+)
+def test_our_own_flight_gets_the_verdict_of_its_run(case):
+    flown = verify.run(case | {"export": "kvn"}, out="run")
+    assessed = verify.assess(case, "run/trajectory.oem", out="assess")
+    for check in flown.checks:
+        same = assessed.check(check.name)
+        assert (same.passed, same.value) == (check.passed, pytest.approx(check.value, abs=1e-5))
+    assert "ephemeris.coverage" in Path("assess/report.html").read_text(encoding="utf-8")
+
+
+PLANNED = leo(
+    duration_days=0.2,
+    forces=J2_ALONE,
+    burns=[burn(6000, (0, 0.2, 0)), burn(9000, (0, 0.1, 0))],
+    burn_effects={"tolerance_percent": 2},
+)
+
+
+def flown_with(*burns):
+    return verify.propagate(merged(PLANNED, burns=list(burns), export="kvn"), out="real")
+
+
+@pytest.mark.parametrize(("scale", "verdict"), [(1.01, "pass"), (0.95, "fail"), (0, "fail")])
+def test_calibration_finds_the_thrust_scale(scale, verdict):
+    flown_with(burn(6000, (0, 0.2 * scale, 0)), burn(9000, (0, 0.1 * scale, 0)))
+    result = verify.assess(PLANNED, "real/trajectory.oem")
+    (calibration,) = result.figures["calibration"]
+    assert calibration["achieved_m_s"] == pytest.approx(0.3 * scale, abs=1e-5)
+    assert result.verdict == verdict
+
+
+def test_the_right_size_in_the_wrong_direction_fails():
+    flown_with(burn(6000, (0.02, 0.2, 0)), burn(9000, (0.01, 0.1, 0)))
+    assert verify.assess(PLANNED, "real/trajectory.oem").check("delta_v.agreement").value == pytest.approx(10, abs=0.01)
+
+
+def test_calibration_from_a_state_before_and_a_state_after():
+    state = flown_with(burn(6000, (0, 0.19, 0)), burn(9000, (0, 0.095, 0))).final_state
+    motion = (np.array(state[name]) * 1e3 for name in ("position_km", "velocity_km_s"))
+    later = saved(opm_text(Opm("SAT", Epoch.parse(state["epoch"]), *motion, {"mass_kg": 1000})))
+    result = verify.assess(PLANNED, later)
+    assert result.figures["calibration"][0]["error_percent"] == pytest.approx(-5, abs=0.01)
+    assert result.check("ephemeris.coverage").passed
+    assert not verify.assess(merged(PLANNED, duration_days=0.3), later).check("ephemeris.coverage").passed
+
+
+def test_a_burn_too_near_the_end_is_not_calibrated_and_cannot_pass():
+    result = verify.assess(
+        merged(PLANNED, forces=leo()["forces"], burns=[burn(17000, (0, 0.1, 0))]), saved(oem(WHOLE[:146]))
+    )
+    assert result.verdict == "fail"
+    assert "not calibrated" in result.warnings[-1]

@@ -1,0 +1,43 @@
+"""`assess` and `determine`: folders, and what is printed."""
+
+import sys
+from collections.abc import Sequence
+from contextlib import redirect_stdout
+from pathlib import Path
+
+from rich.console import Console
+
+from verify import api
+from verify.case.loading import load_case
+from verify.cli.jobs import folders
+from verify.report.estimate import print_estimate
+from verify.report.files import to_json
+from verify.report.terminal import print_result
+
+
+def assess(
+    source: str, files: Sequence[Path], wanted: str | None, out: Path | None, as_json: bool, data: Path | None
+) -> bool:
+    case = load_case(source)
+    (folder,) = folders("assess", [case], out)
+    with redirect_stdout(sys.stderr):  # a user's strategy may print
+        result = api.assess(case, files, object=wanted, out=folder, data=data)
+    if as_json:
+        print(to_json(result.to_dict()))
+    else:
+        print_result(Console(), result)
+        print(f"Files: {folder}")
+    return result.verdict == "pass"
+
+
+def determine(source: str, out: Path | None, as_json: bool, data: Path | None) -> bool:
+    case, errors = load_case(source), Console(stderr=True)
+    (folder,) = folders("determine", [case], out)
+    with redirect_stdout(sys.stderr), errors.status("Fitting the orbit"):
+        estimate = api.determine(case, out=folder, data=data)
+    if as_json:
+        print(to_json(estimate.to_dict()))
+    else:
+        print_estimate(Console(), estimate)
+        print(f"Files: {folder}")
+    return estimate.verdict == "pass"

@@ -1,0 +1,125 @@
+"""The delta-v that burns achieved, from the orbit before and after them."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from propagators import Burn, Epoch, InputError, Leg, Propagator, Spacecraft, State
+from propagators.arrays import Array, cross, norm, unit
+from propagators.burns import schedule
+from propagators.constants import EARTH_MU
+from propagators.earth import Earth
+from propagators.elements import semi_major_axis
+from verify.formats.orbits import OrbitFile
+
+WINDOW = 1.5  # revolutions either side
+
+_SHORTEST_WINDOW = 0.4
+_POINTS_PER_REVOLUTION = 24
+_ITERATIONS = 3
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """Of burns that share one thrust scale and one misalignment. Sizes are summed, in m/s."""
+
+    burns: tuple[Burn, ...]
+    achieved: float  # along the planned directions
+    across: float
+    rms: float  # of the positions about the fit, in m
+
+    @property
+    def planned(self) -> float:
+        return sum(burn.size for burn in self.burns)
+
+    @property
+    def error_percent(self) -> float:
+        return 100 * (self.achieved / self.planned - 1)
+
+
+def period_of(state: State) -> float:
+    return math.tau * math.sqrt(abs(float(semi_major_axis(state.position, state.velocity, EARTH_MU))) ** 3 / EARTH_MU)
+
+
+def groups(burns: Sequence[Burn], apart: float) -> list[tuple[Burn, ...]]:
+    """Manoeuvres less than `apart` seconds from each other, which leave too little orbit between them to fit."""
+    found: list[tuple[Burn, ...]] = []
+    for burn in sorted((b for b in burns if b.size and not b.is_attitude_control), key=lambda burn: burn.epoch):
+        if found and burn.epoch - found[-1][-1].epoch < apart:
+            found[-1] += (burn,)
+        else:
+            found.append((burn,))
+    return found
+
+
+@dataclass(frozen=True)
+class Calibrator:
+    orbit: OrbitFile
+    earth: Earth
+    engine: Propagator
+    spacecraft: Spacecraft
+    mass: float  # before the first of `burns`
+    burns: Sequence[Burn]
+    finite: bool
+    period: float
+    two_fits: bool  # the orbits before and after were determined apart, so their phases need not meet
+
+    def calibrate(self, group: tuple[Burn, ...]) -> Calibration:
+        """Fit the state before, the thrust scale and two angles to the positions on both sides of the burns."""
+        step = self.period / _POINTS_PER_REVOLUTION
+        times, after, mass = self._windows(group, step)
+        observed = self.orbit.states(times, self.earth)
+        start, end = replace(observed.state(0), mass=mass), Epoch.from_seconds(times[-1])
+        pulses = tuple(b for b in self.burns if b.is_attitude_control and start.epoch < b.epoch < end)
+
+        def positions(unknowns: Array) -> Array:
+            state = replace(start, position=start.position + unknowns[:3], velocity=start.velocity + unknowns[3:6])
+            burns = (*(_changed(burn, unknowns[6:9]) for burn in group), *pulses)
+            leg = Leg(state, end, self.spacecraft, burns, self.finite, step, find_nodes=False)
+            (flown,) = self.engine.propagate([leg])
+            if flown.stop:
+                raise InputError(f"the flight that is fitted to them stops early ({flown.stop.reason}).")
+            rows = np.searchsorted(flown.samples.times, times - 1e-4)
+            slip = unknowns[9:].sum() * after[:, None] * unit(observed.velocity)
+            return (flown.samples.position[rows] + slip).ravel()
+
+        nudge = min(1e-3 / sum(burn.size for burn in group), 0.1)
+        nudges = np.array([1.0] * 3 + [1e-3] * 3 + [nudge] * 3 + [1.0] * self.two_fits)
+        unknowns, misses = _least_squares(positions, observed.position.ravel(), nudges)
+        planned, rms = sum(burn.size for burn in group), math.sqrt(3 * np.mean(misses**2))
+        return Calibration(group, planned * (1 + unknowns[6]), planned * math.hypot(*unknowns[7:9]), rms)
+
+    def _windows(self, group: tuple[Burn, ...], step: float) -> tuple[Array, Array, float]:
+        """Times on one grid that the orbit covers and no other manoeuvre spoils, which are after, and the mass."""
+        firings = schedule(self.burns, self.spacecraft, self.mass, self.finite)
+        own = [firing for firing in firings if firing.burn in group]
+        others = [firing for firing in firings if firing.burn not in group and not firing.burn.is_attitude_control]
+        first, last = own[0].start.seconds - 1, own[-1].end.seconds + 1
+        earliest = max([first - WINDOW * self.period, *(f.end.seconds + 1 for f in others if f.start < own[0].start)])
+        latest = min([last + WINDOW * self.period, *(f.start.seconds - 1 for f in others if f.start > own[0].start)])
+        times = earliest + step * np.arange((latest - earliest) // step + 1)
+        times = times[(self.orbit.pieces_at(times) >= 0) & ((times < first) | (times > last))]
+        after = times > last
+        if min(after.sum(), (~after).sum()) < _SHORTEST_WINDOW * _POINTS_PER_REVOLUTION:
+            raise InputError(f"the ephemeris must cover {_SHORTEST_WINDOW:g} revolutions before and after them.")
+        return times, after, own[0].mass
+
+
+def _changed(burn: Burn, errors: Array) -> Burn:
+    """The burn with relative errors along it and on two axes across it."""
+    along = unit(np.array(burn.delta_v))
+    side = cross(along, np.array([1.0, 0, 0]))
+    side = unit(side if norm(side) > 0.1 else cross(along, np.array([0, 0, 1.0])))
+    return replace(burn, delta_v=tuple(burn.size * (along + errors @ np.array([along, side, cross(along, side)]))))
+
+
+def _least_squares(model: Callable[[Array], Array], observed: Array, nudges: Array) -> tuple[Array, Array]:
+    """Gauss-Newton with one Jacobian, by differences: over a few revolutions the problem is all but linear."""
+    unknowns, values = np.zeros(len(nudges)), model(np.zeros(len(nudges)))
+    jacobian = np.column_stack([model(nudge) - values for nudge in np.diag(nudges)])
+    for _ in range(_ITERATIONS):
+        unknowns += nudges * np.linalg.lstsq(jacobian, observed - values, rcond=1e-6)[0]
+        values = model(unknowns)
+    return unknowns, observed - values
