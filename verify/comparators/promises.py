@@ -29,13 +29,20 @@ def check_promises(limits: Promises, accounts: Sequence[Account], trajectory: Tr
                 for row, (p, f) in zip(budgets, pairs, strict=True)
             )
             check = judge(f"{quantity}.agreement", times, errors, limits.budget_tolerance_percent, "%")
-            checks.append(replace(check, message=" ".join(notes) or "No strategy gave a budget."))
+            message = " ".join(notes) + _unjudged(accounts, [row["strategy"] for row in budgets], "no budget")
+            checks.append(replace(check, message=message if budgets else "No strategy gave a budget."))
     return checks
+
+
+def _unjudged(accounts: Sequence[Account], judged: Sequence[str], lack: str) -> str:
+    """A pass must not seem to cover a strategy that burnt and promised nothing."""
+    kinds = [each.kind for each in accounts if each.kind not in judged and any(burns for burns, _ in each.plans)]
+    return f" Not judged, with {lack}: {', '.join(kinds)}." if kinds else ""
 
 
 def _check_cycles(accounts: Sequence[Account], end: Epoch, tolerance_percent: float) -> Check:
     """The value is how far a cycle lies outside its promised range."""
-    rows, notes = [], []
+    rows, notes = [], {}
     for account in accounts:
         cycles = [
             (min(burn.epoch for burn in burns), promise.cycle)
@@ -54,10 +61,11 @@ def _check_cycles(accounts: Sequence[Account], end: Epoch, tolerance_percent: fl
                 )
                 lengths.append(length / DAY)
         if lengths:
-            notes.append(f"{account.kind}: {len(lengths)} of {min(lengths):.4g} to {max(lengths):.4g} days.")
+            notes[account.kind] = f"{account.kind}: {len(lengths)} of {min(lengths):.4g} to {max(lengths):.4g} days."
     times, excesses = np.array(sorted(rows)).reshape(-1, 2).T
     check = judge("cycle_length.agreement", times, excesses, tolerance_percent, "%")
-    return replace(check, message=" ".join(notes) or "No whole cycle with a promised length was flown.")
+    message = " ".join(notes.values()) + _unjudged(accounts, list(notes), "no whole promised cycle")
+    return replace(check, message=message if notes else "No whole cycle with a promised length was flown.")
 
 
 def budget_figures(accounts: Sequence[Account], trajectory: Trajectory) -> list[dict[str, Any]]:
