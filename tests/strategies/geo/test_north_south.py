@@ -83,9 +83,17 @@ def test_weak_thrusters_spread_a_burn_over_days_and_make_up_for_the_arc():
     [
         ({"geo_box": {"latitude_half_width_deg": None}}, "Add latitude_half_width_deg"),
         ({"north_south": {"cycle_days": 60}}, "cycles of 60 days take the inclination to"),
-        ({"operations": {"max_burn_m_s": 0.05}}, "days are open"),
+        ({"operations": {"max_burn_m_s": 0.05}}, "there is room for"),
     ],
 )
 def test_refusals(changes, message):
     with pytest.raises(InputError, match=message):
         verify.plan(alone(**changes))
+
+
+def test_the_parts_of_a_burn_take_the_first_days_that_are_open():
+    """A fixed stride of three days would fall on closed days."""
+    closed = ["tuesday", "wednesday", "saturday", "sunday"]
+    limits = {"max_burn_m_s": 0.7, "min_burn_interval_hours": 48, "days_without_burns": closed}
+    days = labelled(verify.plan(alone(20, operations=limits)), NORTH_SOUTH)["day"].to_numpy()
+    assert len(days) >= 4 and (days[1:] - days[:-1]).min() > 2

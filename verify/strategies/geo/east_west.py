@@ -19,6 +19,7 @@ from verify.strategies.geo.drift import Drift, ExtendedDrift, PublishedDrift
 from verify.strategies.geo.manoeuvres import Manoeuvre, Targeting
 from verify.strategies.geo.north_south import NorthSouthStrategy
 from verify.strategies.geo.peers import EAST_WEST, NORTH_SOUTH, peer, require_only_one
+from verify.strategies.geo.pole import pole_of
 from verify.strategies.geo.slot import DEG_PER_DAY
 from verify.strategies.geo.switching import next_manoeuvre
 from verify.strategies.geo.timing import made_clear, manoeuvres, reach, within_run
@@ -87,6 +88,13 @@ class _Planner:
             raise InputError(
                 f"the spacecraft is {math.degrees(offset):+.3g} deg east of the slot, which is a relocation and no "
                 "station keeping. Check geo_box.longitude_deg (east is positive) and the initial state."
+            )
+        inclination = abs(pole_of(self._situation.state, self._situation.environment.earth))
+        if not self._north_south and (eight := inclination**2 / 4) > self._design.allocation.half_width:
+            raise InputError(
+                f"an inclination of {math.degrees(inclination):.2g} deg swings the longitude by "
+                f"{math.degrees(eight):.3g} deg twice a day, which is more than the box, and no east-west burn changes "
+                f'that. Widen the box, or add a "{NORTH_SOUTH}" strategy.'
             )
 
     def _next_step(self, drift: Drift, expected: Prediction) -> EastWestPlan:

@@ -45,6 +45,8 @@ class Targeting:
 
     def correction(self, drift: Drift, cycle: Cycle, earliest: float) -> Manoeuvre | None:
         """One burn that restores the end of the cycle, at the hour that makes it and the next manoeuvre cheapest."""
+        if abs(self._miss(drift, cycle)[1] * DRIFT_PER_DELTA_V) < _NEGLIGIBLE:
+            return None
         last = min(earliest + DAY + self.wait, cycle.start + cycle.length - DAY)
         choices = [self._single(drift, cycle, time) for time in np.arange(earliest, last, _HOUR / 2)]
         return self._best(sorted((choice for choice in choices if choice), key=self._cost_with_next))

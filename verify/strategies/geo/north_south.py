@@ -146,13 +146,16 @@ class _Planner:
         limits = self._situation.case.operations
         pieces, size = self._split(burn.size)
         size = self._calendar.nearest_size(self._sign * size)
-        step = SIDEREAL_DAY * math.ceil((limits.min_interval + 3600) / SIDEREAL_DAY)
-        days = np.round(burn.epoch.seconds + np.arange(0, self._length - DAY, step))
-        times = [time for time in days if self._calendar.allows(time, size)][:pieces]
+        times: list[float] = []
+        for time in np.round(burn.epoch.seconds + np.arange(0, self._length - DAY, SIDEREAL_DAY)):
+            rested = not times or time - times[-1] >= limits.min_interval + 3600
+            if len(times) < pieces and rested and self._calendar.allows(time, size):
+                times.append(time)
         if len(times) < pieces and burn.size < 1.5 * GEO_SPEED * abs(self._path.at(self._now + self._length)):
             raise InputError(
-                f"a cycle needs {burn.size:.3g} m/s, which takes {pieces} burns, but only {len(times)} days are open. "
-                "Raise spacecraft.thrust_n or operations.max_burn_m_s, or open more days."
+                f"a cycle needs {burn.size:.3g} m/s, which takes {pieces} burns, but there is room for {len(times)}. "
+                "Raise spacecraft.thrust_n or operations.max_burn_m_s, open more days, or lower "
+                "operations.min_burn_interval_hours."
             )
         return [Burn(Epoch.from_seconds(time), "RTN", (0.0, 0.0, size)) for time in times if size]
 

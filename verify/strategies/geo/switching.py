@@ -16,7 +16,8 @@ _HALF_DAY = DAY / 2  # the farthest that a burn's right ascension can be from th
 def next_manoeuvre(allocation: Allocation, drift: Drift, cycle: Cycle | None) -> tuple[float, bool]:
     """When it is due, and whether the cycle runs as it should until then."""
     (shortest, _, longest), side = allocation.cycles.lengths, allocation.cycles.side
-    unsafe = drift.first_time(np.abs(drift.east) > allocation.half_width - allocation.errors.indent) - _HALF_DAY
+    outside = np.abs(drift.east) > allocation.half_width - allocation.errors.indent
+    unsafe = drift.first_time(outside) - _HALF_DAY
     reached = _boundary_time(allocation, drift, cycle.start + cycle.length / 2 if cycle else -np.inf)
     if cycle is None:
         return min(reached, unsafe, drift.times[-1]), True
@@ -24,7 +25,11 @@ def next_manoeuvre(allocation: Allocation, drift: Drift, cycle: Cycle | None) ->
     last = max(cycle.start + longest - _HALF_DAY if side else drift.times[-1], first)
     due = min(max(reached, first), last)
     astray = abs(drift.mean_at(cycle.start + cycle.length + AHEAD_OF_BOUNDARY) - allocation.aim)
-    on_time = not side or first <= reached <= last or astray < allocation.errors.longitude + UNCONTROLLED / 4
+    on_course = astray < allocation.errors.longitude + UNCONTROLLED / 4
+    on_time = not side or first <= reached <= last or on_course
+    if on_course:  # after a start outside the box, the way back calls for no further burn
+        returning = (np.abs(drift.mean) > allocation.switching_boundary) & (drift.mean * np.gradient(drift.mean) < 0)
+        unsafe = drift.first_time(outside & ~returning) - _HALF_DAY
     # Nearing the edge where the next manoeuvre is made anyway only brings that forward.
     safe = unsafe >= due - _HALF_DAY or (unsafe >= first and (not side or reached < unsafe + DAY))
     return min(due, unsafe), on_time and safe
