@@ -35,9 +35,7 @@ def eccentricity(result):
 
 
 def test_the_optimum_cycle_uses_the_band_and_keeps_its_promises():
-    result = simulate(
-        track_case(promises={"cycle_tolerance_percent": 5, "budget_tolerance_percent": 5})
-    )
+    result = simulate(track_case(promises={"cycle_tolerance_percent": 5, "budget_tolerance_percent": 5}))
     assert result.verdict == "pass", result.checks
     assert len(result.burns) == 2
     assert result.nodes["ground_track_error_km"].min() == pytest.approx(-1.9, abs=0.08)
@@ -47,7 +45,9 @@ def test_the_published_model_plans_the_papers_parabola():
     result = verify.plan(track_case({"model": "published", "replan_early": False}))
     plan = result.figures["ground-track"][0]
     decay, band = plan["drag_decay_m_per_day"], plan["band_km"] * 1e3
-    assert plan["offset_m"] == pytest.approx(np.sqrt(4 / 3 * 7159e3 * decay * band / (6.3004 * 6378137)), rel=1e-3)  # eq. 11
+    assert plan["offset_m"] == pytest.approx(
+        np.sqrt(4 / 3 * 7159e3 * decay * band / (6.3004 * 6378137)), rel=1e-3
+    )  # eq. 11
     assert plan["predicted_cycle_days"] == pytest.approx(2 * plan["offset_m"] / decay, rel=0.01)  # eq. 12
     assert result.prediction["ground_track_error_km"].min() == pytest.approx(-1.9, abs=0.02)
 
@@ -105,6 +105,13 @@ def test_each_placement_does_its_part_for_the_eccentricity():
     assert distances["two-burn"][1].sum() == pytest.approx(single[0], rel=0.05)
 
 
+def test_the_two_burn_budget_pays_for_the_eccentricity_once():
+    start = {"eccentricity_offset": [1e-4, 0.0]}
+    result = verify.plan(track_case({"placement": "two-burn", "cycle_days": 7}, duration_days=18, initial=start))
+    (budget,) = result.figures["budget"]
+    assert budget["predicted_delta_v_m_s"] == pytest.approx(budget["flown_delta_v_m_s"], rel=0.05)
+
+
 def frozen_case(**changes):
     return merged(
         repeat_orbit(
@@ -124,6 +131,20 @@ def test_two_opposed_burns_freeze_the_orbit_in_orekit():
     assert result.total_delta_v_m_s == pytest.approx(7462 * np.hypot(6e-5, 6e-5) / 2, rel=0.05)  # eq. 53
     frozen_by_j3 = 2.5324e-6 * 6378.137 * np.sin(np.radians(98.5)) / (2 * 1.08263e-3 * 7159)
     assert abs(eccentricity(result)[-1] - 1j * frozen_by_j3) < 8e-6
+
+
+def unfrozen_case(**changes):
+    case = frozen_case(initial={"eccentricity_offset": [9e-5, 0.0]}, strategies=[{"kind": "frozen-eccentricity"}])
+    return merged(case, **changes)
+
+
+def test_weak_thrusters_freeze_the_orbit_in_short_arcs_without_walking_the_track():
+    result = verify.run(unfrozen_case(duration_days=1.5, burn_model="finite", spacecraft={"thrust_n": 0.03}))
+    assert result.verdict == "pass", result.checks
+    assert result.burns["duration_s"].max() < 6030 / 6
+    assert result.total_delta_v_m_s == pytest.approx(7462 * 9e-5 / 2, rel=0.05)  # eq. 53
+    assert abs(eccentricity(result)[-1].real) < 1e-5
+    assert abs(result.nodes["ground_track_error_km"].iloc[-1]) < 0.04  # each pair alone steps it by 16 m
 
 
 def test_an_orbit_that_is_not_frozen_fails_the_eccentricity_box():
@@ -173,6 +194,12 @@ def test_an_inclination_burn_leaves_the_ground_track_alone_in_orekit(burn_model)
     assert abs(result.nodes["ground_track_error_km"].iloc[-1]) < 0.06  # unchecked, it would drift 1.3 km
 
 
+def test_one_inclination_change_needs_no_band_and_no_sun_synchronous_orbit():
+    strategy = {"kind": "local-time", "inclination_change_deg": 0.01}
+    result = verify.plan(leo(forces=J2_ALONE, initial={"inclination_deg": 66}, strategies=[strategy]))
+    assert result.total_delta_v_m_s == pytest.approx(7504 * np.radians(0.01), rel=2e-3)
+
+
 @pytest.mark.parametrize(
     ("case", "reason"),
     [
@@ -199,7 +226,9 @@ def test_an_inclination_burn_leaves_the_ground_track_alone_in_orekit(burn_model)
             time_case({"inclination_change_deg": 0.5}, duration_days=0.2, operations={"max_burn_m_s": 1}),
             "fit into the run",
         ),
+        (time_case({"inclination_change_deg": 0.001}, operations={"min_burn_m_s": 0.5}), "would overshoot"),
         (repeat_orbit(strategies=[{"kind": "frozen-eccentricity"}]), "needs a box"),
+        (unfrozen_case(operations={"min_burn_m_s": 0.5}), "right across its box"),
     ],
 )
 def test_a_request_that_cannot_be_met_is_refused_with_the_reason(case, reason):

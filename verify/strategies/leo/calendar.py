@@ -11,6 +11,7 @@ from propagators.burns import schedule
 from verify.strategies.seam import Situation
 
 _LEAD = 60.0  # s from planning to ignition, and between two burns
+LONGEST_ARC = 1 / 6  # of a revolution, for a burn whose place in the orbit matters; it then loses 4.5 %
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,12 @@ class BurnCalendar:
         situation = self._situation
         finite = situation.case.burn_model == "finite"
         return schedule([burn], situation.spacecraft, situation.state.mass, finite)[0].duration
+
+    def in_short_arcs(self, parts: Sequence[Part]) -> list[Part]:
+        """Parts that would take longer than the longest arc become equal shorter ones."""
+        counts = [max(math.ceil(self.duration(part.burn) / (LONGEST_ARC * self._period)), 1) for part in parts]
+        shorter = [replace(part, burn=scaled(part.burn, 1 / count)) for part, count in zip(parts, counts, strict=True)]
+        return [part for part, count in zip(shorter, counts, strict=True) for _ in range(count)]
 
     def allowed_sizes(self, parts: Sequence[Part]) -> list[Part]:
         """Parts above the largest burn become equal ones below it. One under the smallest is raised to it."""

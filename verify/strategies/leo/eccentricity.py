@@ -59,16 +59,19 @@ class FrozenEccentricityStrategy(Section):
             return self._wait(situation, model)
         a, time = float(model.latest.semi_major_axis[0]), situation.epoch.seconds
         speed, nodes = math.sqrt(situation.environment.gravity.mu / a), model.nodes((), time + DAY)
+        self._require_fine_burns(situation, speed)
         calendar = BurnCalendar(situation, float(nodes.times[0]), float(np.mean(np.diff(nodes.times))))
         burns: list[Burn] = []
         for _ in range(2):  # the second time for the day on which the first one found room
             wanted = way_to_frozen(situation, model, burns[0].epoch.seconds if burns else time)
             forward, backward = (
-                calendar.allowed_sizes([part])
+                calendar.allowed_sizes(calendar.in_short_arcs([part]))
                 for part in along_track_parts(situation, a, two_burns(a, speed, 0.0, wanted))
             )
-            # In pairs, so that the height is never off by more than one burn's worth.
-            burns = calendar.earliest([part for pair in zip(forward, backward, strict=True) for part in pair], time)
+            # In pairs, so that the height is never off by more than one burn's worth. Every other pair starts
+            # backward, and so undoes the step that the one before it gave the ground track.
+            pairs = [pair[:: (-1) ** row] for row, pair in enumerate(zip(forward, backward, strict=True))]
+            burns = calendar.earliest([part for pair in pairs for part in pair], time)
         burns = burns[: len(burns) // 2 * 2]
         figures = {"delta_e": abs(wanted), "delta_v_m_s": sum(burn.size for burn in burns)} if burns else {}
         return Plan(burns, replan_at=burns[-1].epoch + DAY if burns else None, figures=figures)
@@ -84,6 +87,15 @@ class FrozenEccentricityStrategy(Section):
         if margin >= box.half_width:
             raise InputError("margin leaves no box. Keep it under eccentricity.half_width.")
         return box.half_width - margin
+
+    def _require_fine_burns(self, situation: Situation, speed: float) -> None:
+        """A pair that throws the vector from one edge past the other would be answered by another for ever."""
+        largest = speed * self._edge(situation) / 2
+        if (situation.case.operations.min_burn_m_s or 0.0) >= largest:
+            raise InputError(
+                "a pair of the smallest burns moves the eccentricity vector right across its box. Lower "
+                f"operations.min_burn_m_s to well under {largest:.2g}, or raise eccentricity.half_width."
+            )
 
     def _is_leaving(self, situation: Situation, model: LeoModel) -> bool:
         edge, now = self._edge(situation), situation.epoch.seconds

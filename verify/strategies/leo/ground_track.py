@@ -140,6 +140,9 @@ class _TrackKeeper(BandKeeper):
             return along_track_parts(self.situation, a, [frozen.single_burn(a, speed, change, wanted)])
         return along_track_parts(self.situation, a, pushes)
 
+    def steady_delta_v(self, change: float, time: float) -> float:
+        return abs(frozen.delta_v_for_rise(self._orbit.semi_major_axis, self._orbit.speed, change))
+
     def figures(self, correction: Correction) -> dict[str, Any]:
         return {
             "drag_decay_m_per_day": self._drag_decay * DAY,

@@ -126,7 +126,8 @@ class BandKeeper(ABC):
     def _correct(self, leaving: Exit) -> tuple[list[Burn], Correction]:
         correction = self._size(leaving.time, leaving.side)
         burns = self._place(correction.change, leaving)
-        if burns and abs(_centroid(burns) - leaving.time) > self.period:  # the limits have moved them
+        # The limits may have moved them. The published size is final, so it is for the very time of the burn.
+        if burns and (self.published or abs(_centroid(burns) - leaving.time) > self.period):
             correction = self._size(_centroid(burns), leaving.side)
             burns = self._place(correction.change, leaving)
         # The drift is no true parabola, so the extended model has the last word on the size.
@@ -198,8 +199,11 @@ class BandKeeper(ABC):
         """For the cycles from the time `first` on, each of which makes up for its own decay."""
         offset = min(self.choose(problem)[0].offset, problem.optimum().offset)
         count = 1 + (self.end - first) // (2 * offset / problem.decay_rate)
-        calendar = BurnCalendar(self.situation, first, self.period)
-        return float(count * sum(part.burn.size for part in self.parts(2 * offset, first, calendar)))
+        return float(count * self.steady_delta_v(2 * offset, first))
+
+    def steady_delta_v(self, change: float, time: float) -> float:
+        """What it takes to change the offset in a cycle that has nothing else to put right."""
+        return sum(part.burn.size for part in self.parts(change, time, BurnCalendar(self.situation, time, self.period)))
 
 
 def _centroid(burns: Sequence[Burn]) -> float:

@@ -9,14 +9,12 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Annotated, Any, Literal
 
-import numpy as np
 from pydantic import Field
 
 from propagators import Burn, InputError
 from propagators.arrays import Array
 from propagators.constants import DAY, EARTH_RADIUS, EARTH_ROTATION_RATE, JULIAN_YEAR, MEAN_SUN_RATE
 from verify.case.prediction import Prediction
-from verify.case.promise import Promise
 from verify.case.section import NonNegative, Number, Positive, Section
 from verify.strategies.leo import inclination as formulas
 from verify.strategies.leo.approaches import choose
@@ -25,6 +23,7 @@ from verify.strategies.leo.calendar import BurnCalendar, Part
 from verify.strategies.leo.cycles import Cycle, Parabola
 from verify.strategies.leo.keeper import BandKeeper, Correction
 from verify.strategies.leo.parabolic import ParabolicDrift, in_rtn
+from verify.strategies.leo.tilting import Tilting
 from verify.strategies.leo.tracking import largest_scatter, recent_errors
 from verify.strategies.models.leo import LeoModel
 from verify.strategies.predict import local_time_errors
@@ -32,7 +31,6 @@ from verify.strategies.seam import Plan, Situation
 
 _REVIEW = 10 * DAY
 _FARTHEST_FROM_SUN_SYNCHRONOUS = math.radians(1)
-_LONGEST_ARC = 1 / 6  # of a revolution; such a burn loses 4.5 %
 
 
 class LocalTimeStrategy(Section):
@@ -44,10 +42,9 @@ class LocalTimeStrategy(Section):
     inclination_change_deg: Annotated[Number, Field(ge=-1, le=1)] | None = None
 
     def plan(self, situation: Situation) -> Plan:
-        keeper = _TimeKeeper(self, situation)
         if self.inclination_change_deg is not None:
-            return keeper.change_at_once(math.radians(self.inclination_change_deg))
-        return keeper.plan(_REVIEW)
+            return Tilting(situation, LeoModel(situation)).change_at_once(math.radians(self.inclination_change_deg))
+        return _TimeKeeper(self, situation).plan(_REVIEW)
 
     def needs_new_plan(self, situation: Situation, plan: Plan) -> bool:
         return _TimeKeeper(self, situation).needs_new_plan(plan)
@@ -72,22 +69,12 @@ class _TimeKeeper(BandKeeper):
                 f"the orbit is not sun-synchronous: its inclination is {math.degrees(self._inclination):.2f} deg, and "
                 f"at this height it would have to be {math.degrees(synchronous):.2f} deg. Check the initial orbit."
             )
-        period = float(np.diff(model.nodes((), situation.epoch.seconds + DAY / 4).times[:2])[0])
+        self._tilting = Tilting(situation, model)
+        period = self._tilting.period
         band = Band.within(
             self._box.half_width_s, options.margin_s, largest_scatter(model)[1], "local_time.half_width_s"
         )
         super().__init__(situation, band, formulas.local_time_gain(synchronous), period, options.model == "published")
-
-    def change_at_once(self, tilt: float) -> Plan:
-        calendar = BurnCalendar(self.situation, float(self._model.latest.times[0]), self.period)
-        parts = calendar.allowed_sizes(self.parts(tilt, self.now, calendar))
-        burns = calendar.earliest(parts, self.now)
-        if len(burns) < len(parts):
-            raise InputError(f"only {len(burns)} of its {len(parts)} burns fit into the run. Raise duration_days.")
-        delta_v = sum(burn.size for burn in burns)
-        impulsive = abs(tilt) * self._motion * self._a
-        figures = {"inclination_change_deg": math.degrees(tilt), "burns": len(burns), "delta_v_m_s": delta_v}
-        return Plan(burns, figures=figures | {"impulsive_delta_v_m_s": impulsive}, promise=Promise(delta_v=delta_v))
 
     @cached_property
     def _solar_drift(self) -> float:
@@ -130,28 +117,7 @@ class _TimeKeeper(BandKeeper):
         return choose(problem, "auto", 0.0, days and days * DAY)
 
     def parts(self, change: float, time: float, calendar: BurnCalendar) -> list[Part]:
-        """Equal burns at the ascending node, as few as the largest burn and a sensible arc allow."""
-        largest = self.situation.case.operations.max_burn_m_s or math.inf
-        count = max(math.ceil(abs(change) * self._motion * self._a / largest), 1)
-        while True:
-            burn = self._burn(change / count, calendar)
-            if burn.size <= largest and calendar.duration(burn) <= _LONGEST_ARC * self.period:
-                return [Part(0.0, burn)] * count
-            count += 1 + count // 20
-
-    def _burn(self, tilt: float, calendar: BurnCalendar) -> Burn:
-        """Thaichote's second eq. 2 at the node, made larger for the arc, with the height that keeps the track."""
-        situation, speed = self.situation, self._motion * self._a
-        normal, duration = tilt * speed, 0.0
-        for _ in range(3):
-            duration = min(calendar.duration(Burn(situation.epoch, "RTN", (0.0, 0.0, normal))), self.period / 2)
-            normal = tilt * speed / formulas.arc_efficiency(duration, self._motion)
-        along = 0.0
-        if situation.case.ground_track:
-            rise = formulas.rise_that_holds_the_track(situation.environment.gravity, self._a, self._inclination, tilt)
-            # An impulse across the velocity adds energy; a steered finite burn does not.
-            along = rise * self._motion / 2 - (0.0 if duration else normal**2 / (2 * speed))
-        return Burn(situation.epoch, "RTN", (0.0, along, normal), planned_delta_i=tilt)
+        return self._tilting.parts(change, calendar)
 
     def figures(self, correction: Correction) -> dict[str, Any]:
         return {
