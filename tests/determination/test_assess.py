@@ -63,6 +63,7 @@ def test_refusals(case, seconds, reason):
 @pytest.mark.parametrize(
     "case", [repeat_orbit(duration_days=0.5), slot(burns=[burn(40000, (0, 0.3, 0.5))])], ids=["LEO", "GEO"]
 )
+@pytest.mark.slow(seconds=3)
 def test_our_own_flight_gets_the_verdict_of_its_run(case):
     flown = verify.run(case | {"export": "kvn"}, out="run")
     assessed = verify.assess(case, "run/trajectory.oem", out="assess")

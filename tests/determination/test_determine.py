@@ -189,6 +189,7 @@ def test_a_coefficient_that_the_arc_cannot_tell_gives_no_state():
         ({"determination": {"simulation": {"seed": 1}}}, "one source"),
         ({"determination": None}, "nothing to determine"),
         ({"initial": {"epoch": "2024-04-01"}}, "no measurement lies within"),
+        ({"initial": {"semi_major_axis_km": 6800, "eccentricity": 0.06, "mean_anomaly_deg": 180}}, "re-enters"),
         ({"burns": [burn(3000, (0, 0.1, 0))]}, "must be a coast"),
     ],
 )

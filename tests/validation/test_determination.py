@@ -32,7 +32,7 @@ def test_four_station_doppler_converges_from_10_km(eccentricity, figure):
     assert estimate.figures["true_error"]["chi_square"] < chi2.ppf(0.999, 6)
 
 
-@pytest.mark.slow(seconds=40)
+@pytest.mark.slow(seconds=35)
 def test_errors_agree_with_the_covariance_over_50_seeds(figure):
     """Four hours under J2 alone, which makes the fits cheap. Each starts 10 km off."""
     cheap = doppler(duration_days=1 / 6, forces=J2_ALONE, determination={"simulation": {"step_s": 60}})
@@ -40,6 +40,14 @@ def test_errors_agree_with_the_covariance_over_50_seeds(figure):
     squares = [verify.determine(case).figures["true_error"]["chi_square"] for case in cases]
     assert chi2.ppf(0.005, 300) < figure("for 300 degrees of freedom", sum(squares)) < chi2.ppf(0.995, 300)
     assert figure("p", kstest(squares, chi2(6).cdf).pvalue) > 0.01
+
+
+@pytest.mark.slow(seconds=6)
+def test_the_state_at_the_end_of_an_arc_through_eclipses():
+    table = {"epoch": "2024-03-01T06:00:00", "simulation": {"step_s": 60, "guess_error_rtn_km": [30, -80, 20]}}
+    estimate = verify.determine(doppler(duration_days=0.25, forces=J2_ALONE | {"srp": True}, determination=table))
+    assert estimate.state["epoch"] == table["epoch"]
+    assert estimate.figures["true_error"]["chi_square"] < chi2.ppf(0.999, 6)
 
 
 @pytest.mark.slow(seconds=4)

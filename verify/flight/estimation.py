@@ -11,8 +11,10 @@ import pandas as pd
 from propagators import InputError, Leg, Spacecraft, State
 from propagators.arrays import Array
 from propagators.burns import frame_axes
+from propagators.constants import EARTH_RADIUS
 from propagators.data.catalog import DataFile
 from propagators.earth import GCRF_TO_EME2000
+from propagators.elements import apsides
 from propagators.orekit.estimator import DivergenceError, OrbitEstimator
 from propagators.tracking import Kind, Measurement
 from verify.case.determination import SIGMA_KEYS, DeterminationTable
@@ -26,6 +28,7 @@ from verify.flight.setup import Setup
 from verify.flight.tables import state_entry
 from verify.formats.measurements import MeasurementReader
 
+_LOW_PERIGEE = EARTH_RADIUS + 350e3
 _MOST_REJECTED_PERCENT = 10.0
 _LARGEST_COEFFICIENT_SIGMA_PERCENT = 50.0
 _UNITS = {"range": ("m", 1.0), "range_rate": ("m/s", 1.0), "position": ("m", 1.0)}
@@ -81,6 +84,7 @@ def estimate_orbit(setup: Setup) -> Estimate:
     origin = provenance(setup)
     origin["seed"] = table.simulation.seed if table.simulation else None
     origin["inputs"] += [DataFile("measurements", path, str(path)).describe() for path in table.measurements]
+    _require_no_reentry(setup)
     guess = setup.start
     if table.simulation:
         exact = exact_measurements(table, estimator, setup.start, case.true_spacecraft(), case.end)
@@ -120,7 +124,11 @@ def _read(setup: Setup, table: DeterminationTable, warn: Callable[[str], None]) 
         table.two_way,
         table.carrier_hz,
     )
-    found = [each for path in table.measurements for each in reader.read(path, warn)]
+    found: list[Measurement] = []
+    for path in table.measurements:
+        if not (read := reader.read(path, warn)):
+            warn(f"{path.name} gives no measurement within the run.")
+        found += read
     distinct = list(dict.fromkeys(found))
     within = [each for each in distinct if case.start + -1e-3 <= each.epoch <= case.end + 1e-3]
     if not within:
@@ -133,6 +141,16 @@ def _read(setup: Setup, table: DeterminationTable, warn: Callable[[str], None]) 
     if len(within) < len(distinct):
         warn(f"{len(distinct) - len(within)} of {len(distinct)} measurements lie outside the run and are not used.")
     return within
+
+
+def _require_no_reentry(setup: Setup) -> None:
+    """The estimator's flights do not stop at a re-entry, so the engine looks for one first."""
+    if apsides(setup.start)[0] < _LOW_PERIGEE:
+        (flown,) = setup.engine.propagate([Leg(setup.start, setup.case.end, setup.case.true_spacecraft())])
+        if flown.stop:
+            raise InputError(
+                f"the initial orbit re-enters at {flown.stop.epoch.iso(0)}. Check it, or end the run sooner."
+            )
 
 
 def _require_no_burn(setup: Setup, table: DeterminationTable, measurements: Sequence[Measurement]) -> None:
