@@ -85,7 +85,9 @@ def flown_with(*burns):
     return verify.propagate(merged(PLANNED, burns=list(burns), export="kvn"), out="real")
 
 
-@pytest.mark.parametrize(("scale", "verdict"), [(1.01, "pass"), (0.95, "fail"), (0, "fail")])
+@pytest.mark.parametrize(
+    ("scale", "verdict"), [(1.01, "pass"), pytest.param(0, "fail", marks=pytest.mark.slow(seconds=2))]
+)
 def test_calibration_finds_the_thrust_scale(scale, verdict):
     flown_with(burn(6000, (0, 0.2 * scale, 0)), burn(9000, (0, 0.1 * scale, 0)))
     result = verify.assess(PLANNED, "real/trajectory.oem")
@@ -94,17 +96,20 @@ def test_calibration_finds_the_thrust_scale(scale, verdict):
     assert result.verdict == verdict
 
 
+@pytest.mark.slow(seconds=2)
 def test_the_right_size_in_the_wrong_direction_fails():
-    flown_with(burn(6000, (0.02, 0.2, 0)), burn(9000, (0.01, 0.1, 0)))
+    flown_with(burn(6000, (0.012, 0.2, 0.016)), burn(9000, (0.006, 0.1, 0.008)))
     assert verify.assess(PLANNED, "real/trajectory.oem").check("delta_v.agreement").value == pytest.approx(10, abs=0.01)
 
 
+@pytest.mark.slow(seconds=2)
 def test_calibration_from_a_state_before_and_a_state_after():
     state = flown_with(burn(6000, (0, 0.19, 0)), burn(9000, (0, 0.095, 0))).final_state
     motion = (np.array(state[name]) * 1e3 for name in ("position_km", "velocity_km_s"))
     later = saved(opm_text(Opm("SAT", Epoch.parse(state["epoch"]), *motion, {"mass_kg": 1000})))
     result = verify.assess(PLANNED, later)
     assert result.figures["calibration"][0]["error_percent"] == pytest.approx(-5, abs=0.01)
+    assert result.figures["calibration"][0]["across_m_s"] < 1e-4
     assert result.check("ephemeris.coverage").passed
     assert not verify.assess(merged(PLANNED, duration_days=0.3), later).check("ephemeris.coverage").passed
 

@@ -134,6 +134,7 @@ def test_the_opm_has_the_covariance_and_starts_a_case():
     assert json.loads(outcome.stdout)["figures"]["sigma"]["normal_m"] == pytest.approx(10 * (2 / 41) ** 0.5, rel=0.05)
 
 
+@pytest.mark.slow(seconds=2)
 def test_a_simulation_is_seeded_and_can_be_read_again():
     simulated = case({}, simulation={"seed": 3, "step_s": 120}, range_sigma_m=5)
     first, second = verify.determine(simulated, out="od"), verify.determine(simulated)
@@ -150,7 +151,11 @@ FAILURES = {
         "observability",
     ),
     "too few": (lambda t: t.head(1), {}, "observability"),
-    "one iteration": (lambda t: t, {"max_iterations": 1}, "convergence"),
+    "one iteration": (
+        lambda t: t,
+        {"max_iterations": 1, "initial": {"semi_major_axis_km": 7300, "raan_deg": 5}},
+        "convergence",
+    ),
     "a wrong station": (
         lambda t: t.replace({"station": {"A": "C"}}),
         {"max_iterations": 6},
@@ -172,6 +177,7 @@ def test_a_failed_fit_says_so_and_leaves_no_state(tracking, name):
     assert not Path("od/state.opm").exists()
 
 
+@pytest.mark.slow(seconds=2)
 def test_a_coefficient_that_the_arc_cannot_tell_gives_no_state():
     fit = case({}, simulation={"seed": 1, "step_s": 600}, position_sigma_m=300, estimate=["reflectivity_coefficient"])
     estimate = verify.determine(merged(fit, duration_days=0.07, forces=POINT_MASS | {"srp": True}))

@@ -49,6 +49,7 @@ def test_sentinel_3a_element_sets(reference, figure):
 def test_spot_5_calibration(reference, figure):
     result = verify.assess("spot-5/flown-burns", next((reference / "spot-5").glob("*.sp3")))
     (calibration,) = result.figures["calibration"]
+    assert figure("m/s across", calibration["across_m_s"]) < 0.1 * 0.0235
     figure("m rms", calibration["fit_rms_m"])
     assert figure("m/s", calibration["achieved_m_s"]) == pytest.approx(0.0235, rel=0.1)
     assert result.verdict == "pass"

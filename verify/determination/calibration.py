@@ -19,6 +19,8 @@ WINDOW = 1.5  # revolutions either side
 _SHORTEST_WINDOW = 0.4
 _POINTS_PER_REVOLUTION = 24
 _ITERATIONS = 3
+_ANGLES = [7, 8]  # their place among the unknowns
+_CANCELLED = 0.1
 
 
 @dataclass(frozen=True)
@@ -85,11 +87,14 @@ class Calibrator:
             slip = unknowns[9:].sum() * after[:, None] * unit(observed.velocity)
             return (flown.samples.position[rows] + slip).ravel()
 
-        nudge = min(1e-3 / sum(burn.size for burn in group), 0.1)
+        planned = sum(burn.size for burn in group)
+        nudge = min(1e-3 / planned, 0.1)
         nudges = np.array([1.0] * 3 + [1e-3] * 3 + [nudge] * 3 + [1.0] * self.two_fits)
-        unknowns, misses = _least_squares(positions, observed.position.ravel(), nudges)
-        planned, rms = sum(burn.size for burn in group), math.sqrt(3 * np.mean(misses**2))
-        return Calibration(group, planned * (1 + unknowns[6]), planned * math.hypot(*unknowns[7:9]), rms)
+        # About how far a nudge of one whole burn across its direction moves all the later positions.
+        full_effect = nudge * planned * self.period / math.tau * math.sqrt(after.sum())
+        unknowns, misses = _least_squares(positions, observed.position.ravel(), nudges, _CANCELLED * full_effect)
+        rms = math.sqrt(3 * np.mean(misses**2))
+        return Calibration(group, planned * (1 + unknowns[6]), planned * math.hypot(*unknowns[_ANGLES]), rms)
 
     def _windows(self, group: tuple[Burn, ...], step: float) -> tuple[Array, Array, float]:
         """Times on one grid that the orbit covers and no other manoeuvre spoils, which are after, and the mass."""
@@ -100,9 +105,10 @@ class Calibrator:
         earliest = max([first - WINDOW * self.period, *(f.end.seconds + 1 for f in others if f.start < own[0].start)])
         latest = min([last + WINDOW * self.period, *(f.start.seconds - 1 for f in others if f.start > own[0].start)])
         times = earliest + step * np.arange((latest - earliest) // step + 1)
-        times = times[(self.orbit.pieces_at(times) >= 0) & ((times < first) | (times > last))]
+        # Between the burns, an orbit from two fits is only the plan.
+        times = times[(self.orbit.pieces_at(times) >= 0) & ((times < first) | (times > last) | (not self.two_fits))]
         after = times > last
-        if min(after.sum(), (~after).sum()) < _SHORTEST_WINDOW * _POINTS_PER_REVOLUTION:
+        if min(after.sum(), (times < first).sum()) < _SHORTEST_WINDOW * _POINTS_PER_REVOLUTION:
             raise InputError(f"the ephemeris must cover {_SHORTEST_WINDOW:g} revolutions before and after them.")
         return times, after, own[0].mass
 
@@ -115,11 +121,25 @@ def _changed(burn: Burn, errors: Array) -> Burn:
     return replace(burn, delta_v=tuple(burn.size * (along + errors @ np.array([along, side, cross(along, side)]))))
 
 
-def _least_squares(model: Callable[[Array], Array], observed: Array, nudges: Array) -> tuple[Array, Array]:
+def _least_squares(
+    model: Callable[[Array], Array], observed: Array, nudges: Array, least_effect: float
+) -> tuple[Array, Array]:
     """Gauss-Newton with one Jacobian, by differences: over a few revolutions the problem is all but linear."""
     unknowns, values = np.zeros(len(nudges)), model(np.zeros(len(nudges)))
     jacobian = np.column_stack([model(nudge) - values for nudge in np.diag(nudges)])
+    free = _free_directions(jacobian, least_effect)
     for _ in range(_ITERATIONS):
-        unknowns += nudges * np.linalg.lstsq(jacobian, observed - values, rcond=1e-6)[0]
+        unknowns += nudges * (free @ np.linalg.lstsq(jacobian @ free, observed - values, rcond=1e-6)[0])
         values = model(unknowns)
     return unknowns, observed - values
+
+
+def _free_directions(jacobian: Array, least_effect: float) -> Array:
+    """Columns that span the unknowns, without a tilt that leaves no trace and so would only magnify the noise.
+
+    The same tilt out of the plane cancels between two burns half a revolution apart.
+    """
+    axes = np.eye(jacobian.shape[1])
+    others, tilts = np.delete(jacobian, _ANGLES, axis=1), jacobian[:, _ANGLES]
+    _, effects, directions = np.linalg.svd(tilts - others @ np.linalg.lstsq(others, tilts)[0], full_matrices=False)
+    return np.hstack([np.delete(axes, _ANGLES, axis=1), axes[:, _ANGLES] @ directions[effects > least_effect].T])
