@@ -8,7 +8,7 @@ import pytest
 import verify
 
 DAY = 86400.0
-# For the flights that last years. Its error, tens of metres of track a month, is nothing to their boxes.
+# For long flights in wide boxes. Its error, tens of metres of track a month, is nothing to them.
 LOOSE = {"tolerance_m": 1e-5}
 
 
@@ -72,9 +72,9 @@ def test_the_papers_inclination_correction_in_finite_burns(figure):
     assert figure("m/s", result.total_delta_v_m_s) == pytest.approx(13.4, rel=0.01)
 
 
-@pytest.mark.slow(seconds=55)
+@pytest.mark.slow(seconds=35)
 def test_the_drag_only_parabola_strays(figure):
-    assert figure("km", flown("thaichote/as-published").check("ground_track.agreement").value) > 4
+    assert figure("km", flown("thaichote/as-published", integrator=LOOSE).check("ground_track.agreement").value) > 4
 
 
 @pytest.mark.slow(seconds=200)
