@@ -78,6 +78,7 @@ def test_range_and_angles_match_the_geometry(tracking):
     assert estimate.figures["fit"]["weighted_rms"] < 0.05
 
 
+@pytest.mark.slow(seconds=2)
 def test_doppler_frequency(tracking):
     table = tracking[["epoch", "station"]].assign(doppler_hz=-4e8 * tracking["range_rate_m_s"] / LIGHT)
     estimate = verify.determine(from_csv(table, carrier_hz=4e8))
@@ -164,7 +165,9 @@ FAILURES = {
 }
 
 
-@pytest.mark.parametrize("name", FAILURES)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow(seconds=2)] * ("wrong" in name)) for name in FAILURES]
+)
 def test_a_failed_fit_says_so_and_leaves_no_state(tracking, name):
     change, keys, expected = FAILURES[name]
     Path("od").mkdir()

@@ -19,6 +19,7 @@ def flown_position(seconds):
     return np.array(verify.propagate(leo(duration_days=seconds / 86400, burns=burns)).final_state["position_km"]) * 1e3
 
 
+@pytest.mark.slow(seconds=3)
 @pytest.mark.parametrize("syntax", ["kvn", "xml"])
 def test_nobody_interpolates_across_an_impulse(syntax):
     from astropy.time import Time
