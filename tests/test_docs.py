@@ -33,7 +33,9 @@ def test_docstring_examples(module):
     assert attempted > failed == 0
 
 
-@pytest.mark.parametrize("page", ["README.md", "cases.md", "results.md", "own-strategy.md", "data.md", "geo.md", "manoeuvre.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "cases.md", "results.md", "own-strategy.md", "data.md", "geo.md", "manoeuvre.md"]
+)
 @pytest.mark.slow(seconds=6)
 def test_a_page_can_be_followed_from_top_to_bottom(page):
     """A block that starts with `# name.ext` is a file. Python blocks are run, and so are `orbit-verify` commands."""

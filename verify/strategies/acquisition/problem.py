@@ -122,7 +122,3 @@ class Schedule:
     @property
     def total(self) -> float:
         return float(np.abs(self.delta_v).sum())
-
-    def lever(self, time: float) -> float:
-        """Σ u (T − t) at a time T after the last burn. Track and local time both move in proportion."""
-        return float(self.delta_v @ (time - self.times))
