@@ -128,7 +128,7 @@ def test_a_quantity_that_the_user_does_not_predict_is_warned_of(tmp_path):
 
 def test_a_prediction_of_nothing_that_is_judged_is_refused(tmp_path):
     (tmp_path / "mine.csv").write_text("elapsed_s,local_time_error_s\n0,0\n86400,0\n")
-    with pytest.raises(verify.InputError, match="predicts nothing that the case has a box for"):
+    with pytest.raises(verify.InputError, match="predicts nothing that has a box"):
         verify.run(slot(prediction_file="mine.csv"))
 
 
