@@ -78,7 +78,7 @@ def help_text(scale):
 
 def scaling(scale):
     """Ten times the duration. Target: about ten times the time."""
-    for name, case, days in (("GEO", GEO, 250 * scale), ("LEO, full forces", merged(LEO, forces=None), 20 * scale)):
+    for name, case, days in (("GEO", GEO, 250 * scale), ("LEO, full forces", merged(LEO, forces=None), 15 * scale)):
         run(case, days)
         short, long = (timed(run, case, span)[0] for span in (days, 10 * days))
         print(f"  {name}: {days:g} days {short:.1f} s, {10 * days:g} days {long:.1f} s: ratio {long / short:.1f}")
