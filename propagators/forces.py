@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal, TypeAlias
 
+from propagators.epoch import Epoch
+
 DragModel: TypeAlias = Literal["nrlmsise00", "harris-priester", "jb2008", "none"]
 
 
@@ -20,6 +22,7 @@ class Forces:
     moon: bool = True
     f107: float | None = None  # with `ap`, replaces the space-weather file
     ap: int | None = None
+    weather_from: Epoch | None = None  # the run's first day gets the space weather of this day, and so on
 
     def gravity_alone(self) -> "Forces":
         return replace(self, drag="none", srp=False, sun=False, moon=False)

@@ -8,6 +8,7 @@ import numpy as np
 
 from propagators.arrays import Array
 from propagators.burns import Burn, Firing, schedule
+from propagators.data.weather import SpaceWeather
 from propagators.epoch import Epoch
 from propagators.spacecraft import Spacecraft
 from propagators.state import State
@@ -30,6 +31,7 @@ class Leg:
     find_nodes: bool = True
     find_shadow_edges: bool = False
     commanded: tuple[Firing, ...] = ()  # flown as they stand, in place of `burns`
+    weather: SpaceWeather | None = None  # in place of the engine's: the members of a campaign each have their own
 
     def firings(self) -> list[Firing]:
         return list(self.commanded) or schedule(self.burns, self.spacecraft, self.start.mass, self.finite_burns)

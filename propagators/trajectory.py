@@ -36,7 +36,7 @@ class Trajectory:
     samples: States
     nodes: States
     final: State
-    burns: tuple[FlownBurn, ...] = ()
+    burns: Sequence[FlownBurn] = ()
     stop: Stop | None = None
     shadow_edges: States = field(default_factory=States.of)
 

@@ -3,7 +3,7 @@
 import pytest
 
 from propagators.data.catalog import DATA_VARIABLE
-from verify.cli import DEBUG_VARIABLE
+from verify.cli.options import DEBUG_VARIABLE
 
 _USUAL_SLOW_SECONDS = 30
 

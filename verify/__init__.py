@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from propagators import Burn, Epoch, InputError
-    from verify.api import analyse, assess, determine, plan, propagate, run
+    from verify.api.jobs import analyse, assess, determine, plan, propagate, run
     from verify.case.loading import load_case
     from verify.case.prediction import Prediction
     from verify.case.promise import Arrival, Promise
@@ -47,7 +47,7 @@ __all__ = [
 
 _HOMES = {
     "propagators": ("Burn", "Epoch", "InputError"),
-    "verify.api": ("analyse", "assess", "determine", "plan", "propagate", "run"),
+    "verify.api.jobs": ("analyse", "assess", "determine", "plan", "propagate", "run"),
     "verify.case.loading": ("load_case",),
     "verify.case.prediction": ("Prediction",),
     "verify.case.promise": ("Arrival", "Promise"),

@@ -13,12 +13,14 @@ from propagators.constants import DAY, EARTH_RADIUS
 from propagators.elements import apsides, is_geosynchronous
 from propagators.forces import DragModel
 from verify.case.boxes import ArrivalTable, BurnEffects, GeoBox, GroundTrackBox, LocalTimeBox, Promises
+from verify.case.campaign import CampaignTable
 from verify.case.determination import DeterminationTable
 from verify.case.eccentricity import EccentricityBox
 from verify.case.execution import ErrorsTable
 from verify.case.initial import LEO_OFFSETS, Initial
 from verify.case.operations import Operations
 from verify.case.propulsion import ConstraintsTable, PropulsionTable
+from verify.case.requirements import Requirement
 from verify.case.section import EpochValue, ExistingFile, NonNegative, Number, Positive, Section, Switch, Vector, Whole
 
 CASE_FORMAT = 1
@@ -68,6 +70,7 @@ class ForcesTable(Section):
     moon: Switch = True
     f107: Annotated[Number, Field(ge=50, le=400)] | None = None
     ap: Annotated[Whole, Field(ge=0, le=400)] | None = None
+    weather_from: EpochValue | None = None  # the run gets the space weather that followed this day
 
     @model_validator(mode="after")
     def _whole_weather(self) -> Self:
@@ -75,6 +78,8 @@ class ForcesTable(Section):
             raise InputError("f107 and ap replace the space-weather file together. Give both, or neither.")
         if self.f107 is not None and self.drag == "harris-priester":
             raise InputError("Harris-Priester is a fixed table that ignores f107 and ap. Remove them, or change drag.")
+        if self.weather_from and (self.f107 is not None or self.drag not in (None, "nrlmsise00")):
+            raise InputError("weather_from is for NRLMSISE-00 on the space-weather file. Remove it, or f107 and drag.")
         return self
 
     def build(self, high_orbit: bool) -> Forces:
@@ -83,7 +88,8 @@ class ForcesTable(Section):
         if order > degree:
             raise InputError(f"forces.gravity_order is {order}, above the degree {degree}. Lower it.")
         drag = self.drag or ("none" if high_orbit else "nrlmsise00")
-        return Forces(degree, order, self.gravity_file, drag, self.srp, self.sun, self.moon, self.f107, self.ap)
+        weather = self.f107, self.ap, self.weather_from
+        return Forces(degree, order, self.gravity_file, drag, self.srp, self.sun, self.moon, *weather)
 
 
 class BurnTable(Section):
@@ -156,6 +162,8 @@ class Case(Section):
     burn_effects: BurnEffects | None = None
     promises: Promises | None = None
     determination: DeterminationTable | None = None
+    campaign: CampaignTable | None = None
+    requirements: tuple[Requirement, ...] = ()
 
     _path: Path | None = PrivateAttr(None)
 

@@ -1,18 +1,29 @@
 """The command line: parse, call the API, print. The verbs import their work late, so that --help is quick."""
 
-import os
 import sys
-import traceback
-from collections.abc import Iterator
-from contextlib import contextmanager
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-PASSED, FAILED, BAD_INPUT, INTERNAL_ERROR, INTERRUPTED = 0, 1, 2, 3, 130
-DEBUG_VARIABLE = "ORBIT_VERIFY_DEBUG"
+from verify.cli import campaign_verb, library_verbs
+from verify.cli.options import (
+    BAD_INPUT,
+    CASE_HELP,
+    FAILED,
+    PASSED,
+    BurnModel,
+    Burns,
+    Data,
+    Engine,
+    Engines,
+    Export,
+    Json,
+    OneCase,
+    Out,
+    Syntax,
+    exit_status,
+)
 
 app = typer.Typer(
     help="Fly analytical orbit-control plans in Orekit, and judge ground track, local time and GEO box.",
@@ -25,53 +36,6 @@ app = typer.Typer(
 )
 
 
-class BurnModel(StrEnum):
-    impulsive = "impulsive"
-    finite = "finite"
-
-
-class Syntax(StrEnum):
-    kvn = "kvn"
-    xml = "xml"
-
-
-class Engine(StrEnum):
-    orekit = "orekit"
-
-
-_CASE_HELP = "A case file, or the name of a shipped case."
-OneCase = Annotated[str, typer.Argument(metavar="CASE", help=_CASE_HELP)]
-Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Folder for the result files. [default: results/NAME]")]
-Json = Annotated[bool, typer.Option("--json", help="Print JSON on standard output, and nothing else.")]
-Data = Annotated[Path | None, typer.Option(metavar="DIR", help="Your Orekit data folder. Or set ORBIT_VERIFY_DATA.")]
-Burns = Annotated[BurnModel | None, typer.Option(help="Overrides the case's burn_model.")]
-Export = Annotated[Syntax | None, typer.Option(help="Also write a CCSDS OEM, and an OPM with the burns.")]
-Engines = Annotated[Engine, typer.Option(help="The numerical propagator.")]
-
-
-@contextmanager
-def _exit_status() -> Iterator[None]:
-    """Turn whatever goes wrong into a message and a status."""
-    from propagators.errors import InputError
-
-    try:
-        yield
-    except typer.Exit:
-        raise
-    except KeyboardInterrupt:
-        print("Interrupted. Earlier results are untouched.", file=sys.stderr)
-        raise typer.Exit(INTERRUPTED) from None
-    except Exception as error:
-        if os.environ.get(DEBUG_VARIABLE):
-            traceback.print_exc()
-        if isinstance(error, InputError):
-            print(error, file=sys.stderr)
-            raise typer.Exit(BAD_INPUT) from None
-        print(f"Internal error: {type(error).__name__}: {error}", file=sys.stderr)
-        print(f"Please report it, with the case and the output under {DEBUG_VARIABLE}=1.", file=sys.stderr)
-        raise typer.Exit(INTERNAL_ERROR) from None
-
-
 def _work(
     job: str,
     cases: list[str],
@@ -81,7 +45,7 @@ def _work(
     data: Path | None,
     export: Syntax | None,
 ) -> None:
-    with _exit_status():
+    with exit_status():
         from verify.cli.jobs import work
 
         all_passed = work(job, cases, out, json, burn_model and burn_model.value, data, export and export.value)
@@ -107,7 +71,7 @@ def _options(
 
 @app.command()
 def run(
-    cases: Annotated[list[str], typer.Argument(metavar="CASE...", help=_CASE_HELP)],
+    cases: Annotated[list[str], typer.Argument(metavar="CASE...", help=CASE_HELP)],
     out: Out = None,
     json: Json = False,
     burn_model: Burns = None,
@@ -166,7 +130,7 @@ def assess(
     engine: Engines = Engine.orekit,
 ) -> None:
     """Judge an orbit from elsewhere, and calibrate its burns."""
-    with _exit_status():
+    with exit_status():
         from verify.cli import orbits
 
         passed = orbits.assess(case, [*ephemeris, *(more or ())], wanted, out, json, data)
@@ -178,7 +142,7 @@ def determine(
     case: OneCase, out: Out = None, json: Json = False, data: Data = None, engine: Engines = Engine.orekit
 ) -> None:
     """Fit an orbit to measurements, and write it as an OPM."""
-    with _exit_status():
+    with exit_status():
         from verify.cli import orbits
 
         passed = orbits.determine(case, out, json, data)
@@ -208,32 +172,14 @@ def analyse(
     data: Data = None,
 ) -> None:
     """Plan an acquisition over injection errors, launch dates and planners."""
-    with _exit_status():
+    with exit_status():
         from verify.cli.sweep import work
 
         work(case, errors, vary, launch_days, planner, out, json, data)
 
 
-@app.command()
-def cases(
-    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="A shipped case to copy.")] = None,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Folder to copy it to.")] = Path(),
-    json: Json = False,
-) -> None:
-    """List the shipped cases, or copy one to start from."""
-    with _exit_status():
-        from verify.cli.listings import show_cases
-
-        show_cases(name, out, json)
-
-
-@app.command()
-def data(data: Data = None, json: Json = False) -> None:
-    """Show the physical data: source, checksum and spans."""
-    with _exit_status():
-        from verify.cli.listings import show_data
-
-        show_data(data, json)
+campaign_verb.register(app)
+library_verbs.register(app)
 
 
 def main() -> None:

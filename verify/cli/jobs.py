@@ -10,7 +10,7 @@ from typing import Any
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
-from verify.api import Task
+from verify.api.jobs import Task
 from verify.case.loading import load_case
 from verify.case.schema import Case
 from verify.flight.result import Result

@@ -3,6 +3,7 @@
 import os
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal, TypeAlias
 
 from propagators import Burn, InputError, Propagator, State, States
 from propagators.burns import require_within, schedule
@@ -20,6 +21,8 @@ from verify.flight.start import past_nodes, stated_start
 from verify.formats.predictions import read_prediction
 from verify.strategies.registry import LoadedStrategy, load_strategies
 
+EngineName: TypeAlias = Literal["orekit", "ensemble"]
+
 
 @dataclass(frozen=True, eq=False)
 class Setup:
@@ -29,9 +32,12 @@ class Setup:
     prediction: Prediction | None
     strategies: list[LoadedStrategy]
     commander: Commander | None = None
+    engine_name: EngineName = "orekit"
 
     @classmethod
-    def of(cls, case: Case, data: str | os.PathLike[str] | None) -> "Setup":
+    def of(
+        cls, case: Case, data: str | os.PathLike[str] | None, engine: EngineName = "orekit", allow_code: bool = False
+    ) -> "Setup":
         case = with_equivalent_thruster(case)
         burns, finite = listed_burns(case), case.burn_model == "finite"
         if not case.constraints:  # or else they may yet be split
@@ -42,10 +48,10 @@ class Setup:
             raise InputError(
                 f"{case.prediction_file} predicts nothing that has a box. Add a column {' or '.join(boxed)}."
             )
-        strategies = load_strategies(case)
+        strategies = load_strategies(case, allow_code)
         environment = Environment.load(case.force_model, case.start, case.end, Catalog.open(os.fspath(data or "")))
         commander = Commander(case, environment) if case.propulsion else None
-        return cls(case, environment, burns, prediction, strategies, commander)
+        return cls(case, environment, burns, prediction, strategies, commander, engine)
 
     @cached_property
     def integration(self) -> Integration:

@@ -64,7 +64,7 @@ class LoadedStrategy:
             yield
 
 
-def load_strategies(case: Case) -> list[LoadedStrategy]:
+def load_strategies(case: Case, allow_code: bool = False) -> list[LoadedStrategy]:
     folder = case.path.parent if case.path else Path.cwd()
     return [_load(f"strategies[{index}]", table, folder) for index, table in enumerate(case.strategies)]
 

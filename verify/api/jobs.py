@@ -1,4 +1,4 @@
-"""The jobs, for Python and for the command line alike."""
+"""The jobs on one case."""
 
 import os
 from collections.abc import Callable, Mapping, Sequence

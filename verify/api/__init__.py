@@ -1,0 +1,1 @@
+"""The jobs, for Python and for the command line alike."""

@@ -1,0 +1,37 @@
+"""How a random error is distributed."""
+
+from typing import Any, Self
+
+import numpy as np
+from pydantic import model_validator
+from scipy.special import erf
+
+from propagators import InputError
+from verify.case.section import NonNegative, Section
+
+
+class Spread(Section):
+    """About zero: normal with `sigma`, or uniform `within` plus and minus a bound."""
+
+    sigma: NonNegative | None = None
+    within: NonNegative | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _says_which(cls, table: Any) -> Any:
+        if isinstance(table, int | float):
+            raise InputError(
+                f"{table} could be one sigma, three, or a bound. Write {{ sigma = {table} }} for a normal "
+                f"distribution, or {{ within = {table} }} for a uniform one."
+            )
+        return table
+
+    @model_validator(mode="after")
+    def _is_one_kind(self) -> Self:
+        if (self.sigma is None) == (self.within is None):
+            raise InputError("give either sigma (normal) or within (uniform).")
+        return self
+
+    def at(self, normal: Any) -> Any:
+        """The error that goes with a draw, or an array of draws, from the standard normal distribution."""
+        return self.sigma * normal if self.within is None else self.within * erf(normal / np.sqrt(2))

@@ -1,0 +1,63 @@
+"""What the verbs share: options, and the exit status."""
+
+import os
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+PASSED, FAILED, BAD_INPUT, INTERNAL_ERROR, INTERRUPTED = 0, 1, 2, 3, 130
+DEBUG_VARIABLE = "ORBIT_VERIFY_DEBUG"
+
+
+class BurnModel(StrEnum):
+    impulsive = "impulsive"
+    finite = "finite"
+
+
+class Syntax(StrEnum):
+    kvn = "kvn"
+    xml = "xml"
+
+
+class Engine(StrEnum):
+    orekit = "orekit"
+    ensemble = "ensemble"
+
+
+CASE_HELP = "A case file, or the name of a shipped case."
+OneCase = Annotated[str, typer.Argument(metavar="CASE", help=CASE_HELP)]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Folder for the result files. [default: results/NAME]")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON on standard output, and nothing else.")]
+Data = Annotated[Path | None, typer.Option(metavar="DIR", help="Your Orekit data folder. Or set ORBIT_VERIFY_DATA.")]
+Burns = Annotated[BurnModel | None, typer.Option(help="Overrides the case's burn_model.")]
+Export = Annotated[Syntax | None, typer.Option(help="Also write a CCSDS OEM, and an OPM with the burns.")]
+Engines = Annotated[Engine, typer.Option(help="The numerical propagator.")]
+
+
+@contextmanager
+def exit_status() -> Iterator[None]:
+    """Turn whatever goes wrong into a message and a status."""
+    from propagators.errors import InputError
+
+    try:
+        yield
+    except typer.Exit:
+        raise
+    except KeyboardInterrupt:
+        print("Interrupted. Earlier results are untouched.", file=sys.stderr)
+        raise typer.Exit(INTERRUPTED) from None
+    except Exception as error:
+        if os.environ.get(DEBUG_VARIABLE):
+            traceback.print_exc()
+        if isinstance(error, InputError):
+            print(error, file=sys.stderr)
+            raise typer.Exit(BAD_INPUT) from None
+        print(f"Internal error: {type(error).__name__}: {error}", file=sys.stderr)
+        print(f"Please report it, with the case and the output under {DEBUG_VARIABLE}=1.", file=sys.stderr)
+        raise typer.Exit(INTERNAL_ERROR) from None
