@@ -8,7 +8,6 @@ import typer
 
 from verify.cli import campaign_verb, library_verbs
 from verify.cli.options import (
-    BAD_INPUT,
     CASE_HELP,
     FAILED,
     PASSED,
