@@ -1,7 +1,11 @@
 """What all tables of a case share: strict keys, number types, and messages that give the remedy."""
 
+import ast
 import datetime
 import difflib
+import inspect
+import textwrap
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -75,6 +79,19 @@ class Section(BaseModel):
             if unknown:
                 raise PydanticCustomError("unknown_keys", "unknown keys", {"keys": unknown})
         return table
+
+    @classmethod
+    def descriptions(cls) -> dict[str, str]:
+        """The docstring under each field. Pydantic can collect them too, but does so at every start, in 0.15 s."""
+        found = {}
+        for base in reversed(cls.__mro__[: cls.__mro__.index(Section)]):
+            table = ast.parse(textwrap.dedent(inspect.getsource(base))).body[0]
+            assert isinstance(table, ast.ClassDef)
+            for pair in pairwise(table.body):
+                match pair:
+                    case ast.AnnAssign(target=ast.Name(id=name)), ast.Expr(value=ast.Constant(value=str(text))):
+                        found[name] = " ".join(text.split())
+        return {name: text for name, text in found.items() if name in cls.model_fields}
 
     @classmethod
     def read(cls, table: Any, prefix: str = "", folder: Path = Path()) -> Self:
