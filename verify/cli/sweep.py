@@ -1,7 +1,6 @@
 """`analyse`: the grid, the progress bar, and what is printed."""
 
 import math
-import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,6 +13,7 @@ from propagators import InputError
 from propagators.errors import located
 from verify.case.loading import load_case
 from verify.flight.sweep import require_size, sweep
+from verify.formats.users_text import file_name
 from verify.report.sweep import require_writable, summary, table, write_sweep
 from verify.report.terminal import print_table
 
@@ -27,6 +27,7 @@ def work(
     out: Path | None,
     as_json: bool,
     data: Path | None,
+    allow_code: bool,
 ) -> None:
     case, (first, last, count) = load_case(source), errors
     require_size(count, launch_days)
@@ -35,12 +36,14 @@ def work(
             f"--errors {first:g} {last:g} {count} is no range. "
             "Give two different ends and 2 or more, or one value twice and 1."
         )
-    folder = out or Path("results", (re.sub(r"[^\w.-]+", "-", case.name).strip(".-")[:60] or "case") + "-analyse")
+    folder = out or Path("results", f"{file_name(case.name)}-analyse")
     require_writable(folder)
     bar = Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty())
     with located(case.path or case.name), bar:
         row, values = bar.add_task("Planning", total=1.0), np.linspace(first, last, count).tolist()
-        result = sweep(case, values, vary, launch_days, planners, data, lambda done: bar.update(row, completed=done))
+        result = sweep(
+            case, values, vary, launch_days, planners, data, lambda done: bar.update(row, completed=done), allow_code
+        )
     write_sweep(result, folder)
     if as_json:
         print(table(result).to_json(orient="records", indent=2))

@@ -4,13 +4,13 @@ import json
 from pathlib import Path
 
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from verify.flight.result import Result, plain
+from verify.formats.users_text import csv_text
 from verify.propulsion.attitude import CONVENTION
 from verify.propulsion.command_files import COLUMNS
 from verify.propulsion.constraints import CONSTRAINTS
-from verify.report import wording
+from verify.report.page import render_page
 
 COMMANDS_FORMAT = 1
 CLEARANCE_FILES = ("commands.csv", "commands.json", "go-no-go.html")
@@ -37,7 +37,7 @@ def write_clearance(result: Result, folder: Path) -> None:
     if result.case.propulsion is None or result.job not in ("run", "plan", "propagate"):
         return
     table = pd.DataFrame(result.commands, columns=list(COLUMNS)).assign(decision=decision(result))
-    table.to_csv(folder / "commands.csv", index=False)
+    (folder / "commands.csv").write_text(csv_text(table), encoding="utf-8")
     content = {
         "schema_version": COMMANDS_FORMAT,
         "case": result.case.name,
@@ -56,13 +56,12 @@ def _title(name: str) -> str:
 
 
 def sheet(result: Result) -> str:
-    templates = Environment(loader=PackageLoader("verify.report", "."), autoescape=True, undefined=StrictUndefined)
     # Of a long series, those in trouble come first.
     numbered = sorted(enumerate(result.commands, 1), key=lambda pair: not pair[1]["broken"])
     names = {check.name for check in result.checks}
-    return templates.get_template("clearance.html.jinja").render(
+    return render_page(
+        "clearance.html.jinja",
         result=result,
-        wording=wording,
         decision=decision(result),
         commands=sorted(numbered[:_MOST_COMMANDS], key=lambda pair: pair[0]),
         title_of=_title,

@@ -6,8 +6,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
-from jinja2 import Environment, PackageLoader, StrictUndefined
-from plotly.offline import get_plotlyjs
 from rich.console import Console
 from rich.text import Text
 
@@ -16,16 +14,18 @@ from propagators.epoch import utc_datetimes
 from propagators.orekit.writers import Opm, opm_text
 from verify.flight.estimation import Estimate
 from verify.formats.measurements import measurements_csv
+from verify.formats.users_text import csv_text
 from verify.report import wording
-from verify.report.files import to_json, write_files
+from verify.report.files import to_json
+from verify.report.folder import write_files
+from verify.report.page import render_page
+from verify.report.plot_style import LIMIT, SERIES, plot_text, styled
 from verify.report.terminal import print_table
 
 # An earlier state.opm goes when a later fit fails, so that it cannot be taken for the new one.
 ESTIMATE_FILES = ("state.opm", "simulated.csv", "residuals.csv", "report.html", "result.json")
 
 _CHECK_COLUMNS = ("Check", "Result", "Value", "Limit", "Margin", "Unit")
-_COLOURS = ("#0b5cad", "#d97706", "#067647", "#7a5af8", "#0e9384", "#667085")
-_REJECTED = "#b42318"
 
 
 def headline(estimate: Estimate) -> str:
@@ -74,7 +74,7 @@ def write_estimate(estimate: Estimate, folder: Path) -> None:
 
 def _write(estimate: Estimate, folder: Path) -> None:
     texts = {
-        "residuals.csv": estimate.residuals.to_csv(index=False),
+        "residuals.csv": csv_text(estimate.residuals),
         "report.html": _page(estimate),
         "result.json": to_json(estimate.to_dict()) + "\n",
     }
@@ -90,22 +90,18 @@ def _write(estimate: Estimate, folder: Path) -> None:
 
 
 def _page(estimate: Estimate) -> str:
-    templates = Environment(loader=PackageLoader("verify.report", "."), autoescape=True, undefined=StrictUndefined)
     charts = {
-        str(kind).replace("_", " "): _plot(estimate.case.start, rows).to_html(
-            full_html=False, include_plotlyjs=False, div_id=f"plot-{kind!s}", config={"displaylogo": False}
-        )
+        f"Residuals: {str(kind).replace('_', ' ')}": _plot(estimate.case.start, rows)
         for kind, rows in estimate.residuals.groupby("kind", sort=False)
     }
-    return templates.get_template("estimate.html.jinja").render(
+    return render_page(
+        "estimate.html.jinja",
+        charts,
         estimate=estimate,
         headline=headline(estimate),
         columns=_CHECK_COLUMNS,
         checks=zip(estimate.checks, _check_rows(estimate), strict=True),
         tables=_tables(estimate),
-        charts=charts,
-        plotly=get_plotlyjs() if charts else "",
-        case_text=to_json(estimate.provenance["case"]),
     )
 
 
@@ -117,17 +113,16 @@ def _plot(start: Epoch, rows: pd.DataFrame) -> go.Figure:
 
     def add(part: pd.DataFrame, name: str, marker: dict[str, object]) -> None:
         times = np.datetime_as_string(utc_datetimes(start.seconds + part["elapsed_s"].to_numpy()), "ms").tolist()
-        labels = [f"{source}: {value:.4g}" for source, value in zip(part["source"], part["residual"], strict=True)]
+        labels = [plot_text(f"{at}: {value:.4g}") for at, value in zip(part["source"], part["residual"], strict=True)]
         heights = part["residual"].clip(-edge, edge)
         plot.add_trace(go.Scatter(x=times, y=heights, name=name, mode="markers", marker=marker, text=labels))
 
     for index, (source, part) in enumerate(used.groupby("source")):
-        add(part, str(source), {"size": 4, "color": _COLOURS[index % len(_COLOURS)]})
+        add(part, plot_text(source), {"size": 4, "color": SERIES[index % len(SERIES)]})
     if len(used) < len(rows):
-        add(rows[~rows["used"]], "rejected", {"size": 7, "symbol": "x", "color": _REJECTED})
+        add(rows[~rows["used"]], "rejected", {"size": 7, "symbol": "x", "color": LIMIT})
     for level in (-3 * sigma, 3 * sigma):
-        plot.add_hline(level, line={"color": _REJECTED, "width": 1, "dash": "dash"})
+        plot.add_hline(level, line={"color": LIMIT, "width": 1, "dash": "dash"})
     plot.update_xaxes(type="date", title_text="UTC")
-    plot.update_yaxes(title_text=f"observed − computed ({rows['unit'].iloc[0]})", exponentformat="e")
-    legend, margin = {"orientation": "h", "y": 1.0, "yanchor": "bottom"}, {"l": 80, "r": 20, "t": 30, "b": 45}
-    return plot.update_layout(template="plotly_white", height=360, margin=margin, legend=legend, showlegend=True)
+    plot.update_yaxes(title_text=f"observed − computed ({rows['unit'].iloc[0]})")
+    return styled(plot, 360).update_layout(showlegend=True)

@@ -1,7 +1,5 @@
 """The parametric analyser's files: a dataset, a table and heat maps."""
 
-import os
-import tempfile
 import textwrap
 from pathlib import Path
 
@@ -9,11 +7,12 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import xarray as xr
-from jinja2 import Environment, PackageLoader, StrictUndefined
-from plotly.offline import get_plotlyjs
 from plotly.subplots import make_subplots
 
-from propagators import InputError
+from verify.formats.users_text import csv_text
+from verify.report.folder import require_folder, write_files
+from verify.report.page import render_page
+from verify.report.plot_style import plot_text, styled
 
 MAPS = {
     "duration_days": "Duration (days)",
@@ -21,6 +20,7 @@ MAPS = {
     "target_tracks_east": "Target node (tracks east)",
     "local_time_drift_s": "Local-time drift (s)",
 }
+_FILES = ("sweep.nc", "sweep.csv", "sweep.html")
 _SIGNED = ("target_tracks_east", "local_time_drift_s")
 _NO_PLAN = "#d0d5dd"
 
@@ -66,7 +66,7 @@ def heat_map(sweep: xr.Dataset, name: str) -> go.Figure:
             col=column,
         )
         rows, columns = np.nonzero(cells["reason"].values != "")
-        reasons = ["<br>".join(textwrap.wrap(reason, 50)) for reason in cells["reason"].values[rows, columns]]
+        reasons = ["<br>".join(map(plot_text, textwrap.wrap(why, 50))) for why in cells["reason"].values[rows, columns]]
         cross = {"symbol": "x-thin", "size": 5, "line": {"width": 1, "color": "#344054"}}
         plot.add_scatter(
             x=dates[columns],
@@ -83,45 +83,23 @@ def heat_map(sweep: xr.Dataset, name: str) -> go.Figure:
     plot.update_xaxes(type="category", nticks=5, showgrid=False, range=[-0.5, len(dates) - 0.5], tickangle=-40)
     plot.update_yaxes(showgrid=False, zeroline=False, range=[errors.min() - half_step, errors.max() + half_step])
     plot.update_yaxes(title_text=key, col=1).update_annotations(font_size=14)
-    margin = {"l": 80, "r": 20, "t": 30, "b": 70}
-    return plot.update_layout(
-        template="plotly_white", plot_bgcolor=_NO_PLAN, height=380, margin=margin, showlegend=False, coloraxis=scale
-    )
+    return styled(plot, 380).update_layout(plot_bgcolor=_NO_PLAN, showlegend=False, coloraxis=scale)
 
 
 def render(sweep: xr.Dataset) -> str:
-    templates = Environment(loader=PackageLoader("verify.report", "."), autoescape=True, undefined=StrictUndefined)
-    options = {"displaylogo": False, "responsive": True}
-    charts = {
-        title: heat_map(sweep, name).to_html(full_html=False, include_plotlyjs=False, div_id=name, config=options)
-        for name, title in MAPS.items()
-    }
-    cells = table(sweep)
+    charts, cells = {title: heat_map(sweep, name) for name, title in MAPS.items()}, table(sweep)
     refused = cells[cells["reason"] != ""][[*sweep["reason"].dims, "reason"]].round(6)
-    return templates.get_template("sweep.html.jinja").render(
-        attrs=sweep.attrs, summary=summary(sweep), charts=charts, refused=refused, plotly=get_plotlyjs()
-    )
+    return render_page("sweep.html.jinja", charts, attrs=sweep.attrs, summary=summary(sweep), refused=refused)
 
 
 def require_writable(folder: Path) -> None:
-    existing = next(path for path in (folder, *folder.absolute().parents) if os.path.exists(path))  # noqa: PTH110
-    if not existing.is_dir() or not os.access(existing, os.W_OK | os.X_OK):
-        raise InputError(f"cannot write to {folder}: {existing} is not a writable folder. Choose another with --out.")
+    require_folder(folder, _FILES)
 
 
 def write_sweep(sweep: xr.Dataset, folder: Path) -> None:
-    """Earlier files are replaced only when all the new ones are whole."""
-    contents = {
-        "sweep.nc": bytes(sweep.to_netcdf(engine="h5netcdf")),
-        "sweep.csv": table(sweep).to_csv(index=False).encode(),
-        "sweep.html": render(sweep).encode(),
-    }
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as staging:
-            for name, content in contents.items():
-                Path(staging, name).write_bytes(content)
-            for name in contents:
-                Path(staging, name).replace(folder / name)
-    except OSError as error:
-        raise InputError(f"cannot write to {folder} ({error.strerror}). Make room, or choose another --out.") from None
+    def write(staging: Path) -> None:
+        (staging / "sweep.nc").write_bytes(sweep.to_netcdf(engine="h5netcdf"))
+        (staging / "sweep.csv").write_text(csv_text(table(sweep)), encoding="utf-8")
+        (staging / "sweep.html").write_text(render(sweep), encoding="utf-8")
+
+    write_files(folder, _FILES, write)

@@ -1,6 +1,8 @@
 """Numbers and headlines, worded alike on the terminal and in the HTML report."""
 
+import json
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -74,3 +76,31 @@ def headline(result: Result) -> str:
 def figure_tables(result: Result) -> dict[str, list[dict[str, Any]]]:
     """The design figures, as a list of plans for each heading."""
     return {name: plans if isinstance(plans, list) else [plans] for name, plans in result.figures.items()}
+
+
+def engine(provenance: Mapping[str, Any]) -> str:
+    name, versions = provenance["engine"]["name"], provenance["versions"]
+    return f"Orekit {versions['orekit-jpype']}" if name == "orekit" else f"the {name} engine"
+
+
+def pairs(table: Mapping[str, Any]) -> str:
+    return ", ".join(f"{key} {number(value)}" for key, value in table.items())
+
+
+def case_rows(case: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """A row for each key or table of a case. Listed burns have a table of their own, and may be thousands."""
+
+    def text(value: Any) -> str:
+        if isinstance(value, Mapping):
+            return ", ".join(f"{key} = {json.dumps(item, ensure_ascii=False)}" for key, item in value.items())
+        return json.dumps(value, ensure_ascii=False)
+
+    rows = []
+    for key, value in case.items():
+        if not isinstance(value, list):
+            rows.append((key, text(value)))
+        elif key == "burns" and value:
+            rows.append((key, f"{len(value)} listed; they are in result.json"))
+        else:
+            rows += [(f"{key}[{index}]", text(item)) for index, item in enumerate(value)]
+    return [row for row in rows if row[1]]

@@ -1,0 +1,37 @@
+"""What every HTML page shares: the templates, and plots that are drawn offline."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+import plotly.graph_objects as go
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
+
+from verify.report import wording
+
+# With these as JSON escapes, no string can end its script element or open a comment in it.
+_JSON_IN_HTML = str.maketrans({"<": r"\u003c", ">": r"\u003e", "&": r"\u0026"})
+
+
+def render_page(template: str, charts: Mapping[str, go.Figure] | None = None, **values: Any) -> str:
+    """Fill a template that extends base.html.jinja. There `charts` holds, by title, the HTML of each plot."""
+    drawn = {title: _chart(figure) for title, figure in (charts or {}).items()}
+    return _templates().get_template(template).render(charts=drawn, plotly=get_plotlyjs() if drawn else "", **values)
+
+
+@cache
+def _templates() -> Environment:
+    loader = PackageLoader("verify.report")
+    templates = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    templates.filters["number"] = wording.number
+    templates.globals["wording"] = wording
+    return templates
+
+
+def _chart(figure: go.Figure) -> Markup:
+    """page.js draws the figure in the element before it."""
+    content = Markup(figure.to_json(engine="json").translate(_JSON_IN_HTML))
+    frame = Markup('<div class="plot" style="height: {}px"></div><script type="application/json">{}</script>')
+    return frame.format(figure.layout.height or 400, content)

@@ -1,0 +1,42 @@
+"""The look that all plots share, and their labels and time axes."""
+
+import html
+
+import numpy as np
+import plotly.graph_objects as go
+
+from propagators.arrays import Array
+from propagators.epoch import utc_datetimes
+
+FLOWN, PREDICTED, LIMIT, GUIDE = "#0b5cad", "#d97706", "#b42318", "#667085"
+SERIES = (FLOWN, PREDICTED, "#067647", "#7a5af8", "#0e9384", GUIDE)
+
+_AXIS = {"gridcolor": "#e4e7ec", "zerolinecolor": "#d0d5dd", "exponentformat": "e", "automargin": True}
+_TEMPLATE = go.layout.Template(
+    layout={
+        "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#344054"},
+        "colorway": SERIES,
+        "xaxis": _AXIS,
+        "yaxis": _AXIS,
+        "hovermode": "closest",
+        "hoverlabel": {"namelength": -1},
+        "legend": {"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom"},
+        "margin": {"l": 70, "r": 15, "t": 30, "b": 45},
+    }
+)
+
+
+def styled(plot: go.Figure, height: int) -> go.Figure:
+    """The plot itself, in the common look."""
+    plot.layout.template = _TEMPLATE
+    return plot.update_layout(height=height)
+
+
+def plot_text(text: object) -> str:
+    """For any label that holds a user's words: Plotly would follow their tags and fill in their %{fields}."""
+    return html.escape(str(text), quote=False).replace("%", "&#37;")
+
+
+def axis_times(times: Array) -> list[str]:
+    """Times in seconds, as UTC on an axis of dates."""
+    return np.datetime_as_string(utc_datetimes(times), "s").tolist()
