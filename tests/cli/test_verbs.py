@@ -8,7 +8,8 @@ import pytest
 from propagators.data.catalog import DATA_VARIABLE
 from tests.propagators.sample_files import icgem_file
 from tests.sample_cases import burn, command, data_folder, leo, slot, write_case
-from verify import api, load_case
+from verify import load_case
+from verify.api import jobs
 from verify.case.shipped import shipped_cases
 
 ASTRAY = slot(name="astray", burns=[burn(60, (0, 1, 0))])
@@ -121,6 +122,8 @@ def test_a_copied_case_loads_and_is_not_overwritten(name):
         (["run", "qzs-3/free-drift", "--data", "absent"], "--data is absent, which is not a folder"),
         (["cases", "absent"], "not a shipped case"),
         (["run"], "CASE"),
+        (["determine", "determination/four-station-doppler", "--engine", "ensemble"], "in Orekit only"),
+        (["assess", "qzs-3/free-drift", "--ephemeris", "any.sp3", "--engine", "ensemble"], "in Orekit only"),
     ],
 )
 def test_bad_arguments_exit_with_2(arguments, message):
@@ -130,7 +133,7 @@ def test_bad_arguments_exit_with_2(arguments, message):
 
 
 def test_our_own_fault_exits_with_3_and_no_traceback(good, monkeypatch):
-    monkeypatch.setattr(api, "perform", lambda *_: 1 / 0)
+    monkeypatch.setattr(jobs, "perform", lambda *_, **__: 1 / 0)
     outcome = command("run", good)
     assert outcome.exit_code == 3
     assert outcome.stderr.startswith("Internal error: ZeroDivisionError")

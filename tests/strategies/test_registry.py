@@ -1,6 +1,7 @@
 """Finding a user's strategy, and what becomes of its faults."""
 
 import json
+from pathlib import Path
 
 import pytest
 
@@ -27,16 +28,32 @@ def case_beside(folder, source, **table):
 
 
 def test_a_class_beside_the_case_gets_its_keys_and_cannot_spoil_the_json(tmp_path):
-    outcome = command("run", case_beside(tmp_path / "team", NUDGE.format(size=0), size_m_s=0.02), "--json")
+    outcome = command(
+        "run", case_beside(tmp_path / "team", NUDGE.format(size=0), size_m_s=0.02), "--json", "--allow-code"
+    )
     content = json.loads(outcome.stdout)
     assert (outcome.exit_code, content["total_delta_v_m_s"]) == (0, 0.02)
     assert "planning" in outcome.stderr
     assert "mine.py" in [entry["file"] for entry in content["provenance"]["inputs"]]
 
 
+@pytest.mark.parametrize(
+    "arguments",
+    [["run"], ["plan"], ["propagate"], ["assess", "--ephemeris", "flown.oem"], ["analyse", "--errors", 0, 1, 2]],
+    ids=lambda arguments: arguments[0],
+)
+def test_without_the_flag_a_class_is_refused_before_it_is_imported(tmp_path, arguments):
+    case = case_beside(tmp_path, "open('imported', 'w').close()" + NUDGE.format(size=0))
+    outcome = command(*arguments, case)
+    assert (outcome.exit_code, Path("imported").exists()) == (2, False)
+    assert "strategies[0].kind is 'mine:Nudge'" in outcome.stderr
+    assert "--allow-code" in outcome.stderr
+    assert "--allow-code" not in command(*arguments, case, "--allow-code").stderr
+
+
 def test_two_cases_may_each_have_a_module_of_the_same_name(tmp_path):
     cases = [case_beside(tmp_path / str(size), NUDGE.format(size=size)) for size in (0.01, 0.02)]
-    assert [verify.plan(case).total_delta_v_m_s for case in cases] == [0.01, 0.02]
+    assert [verify.plan(case, allow_code=True).total_delta_v_m_s for case in cases] == [0.01, 0.02]
 
 
 def test_an_entry_point_gives_a_strategy_a_name(tmp_path, monkeypatch):
@@ -63,7 +80,7 @@ def test_an_entry_point_gives_a_strategy_a_name(tmp_path, monkeypatch):
     ],
 )
 def test_a_fault_in_the_class_is_bad_input(tmp_path, source, table, message):
-    outcome = command("run", case_beside(tmp_path, source, **table))
+    outcome = command("run", case_beside(tmp_path, source, **table), "--allow-code")
     assert (outcome.exit_code, outcome.stdout) == (2, "")
     assert "case.toml: strategies[0]" in outcome.stderr
     assert message in outcome.stderr

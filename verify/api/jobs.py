@@ -16,7 +16,7 @@ from verify.flight.assessment import assess_orbit, require_something_to_assess
 from verify.flight.estimation import Estimate, determination_table, estimate_orbit
 from verify.flight.jobs import perform, require_something_to_check
 from verify.flight.result import Job, Result
-from verify.flight.setup import Setup
+from verify.flight.setup import EngineName, Setup
 from verify.flight.sweep import sweep
 from verify.formats.orbits import read_orbits
 from verify.report.estimate import ESTIMATE_FILES, write_estimate
@@ -34,15 +34,19 @@ def run(
     out: PathLike | None = None,
     burn_model: BurnModel | None = None,
     data: PathLike | None = None,
+    engine: EngineName = "orekit",
+    allow_code: bool = False,
+    cross_check: bool = False,
     progress: Progress | None = None,
 ) -> Result:
     """Plan, fly and judge a case. A failed check is in the result; bad input raises `InputError`.
 
     `case` is a `Case`, or anything that `load_case` takes. `out` is a folder for the result files; without it nothing
-    is written. `burn_model` overrides the case's. `data` is an Orekit data folder. `progress` is called with the
-    fraction done.
+    is written. `burn_model` overrides the case's. `data` is an Orekit data folder. `allow_code` lets the case import
+    the Python classes that it names. `cross_check` flies the burns again in the other engine, and checks that the two
+    agree. `progress` is called with the fraction done.
     """
-    return Task.prepare("run", case, out, burn_model, data).perform(progress)
+    return Task.prepare("run", case, out, Options(burn_model, data, engine, allow_code, cross_check)).perform(progress)
 
 
 def plan(
@@ -51,10 +55,12 @@ def plan(
     out: PathLike | None = None,
     burn_model: BurnModel | None = None,
     data: PathLike | None = None,
+    engine: EngineName = "orekit",
+    allow_code: bool = False,
     progress: Progress | None = None,
 ) -> Result:
     """The analytical side alone: burns, prediction and design figures. The arguments are those of `run`."""
-    return Task.prepare("plan", case, out, burn_model, data).perform(progress)
+    return Task.prepare("plan", case, out, Options(burn_model, data, engine, allow_code)).perform(progress)
 
 
 def propagate(
@@ -63,10 +69,12 @@ def propagate(
     out: PathLike | None = None,
     burn_model: BurnModel | None = None,
     data: PathLike | None = None,
+    engine: EngineName = "orekit",
+    allow_code: bool = False,
     progress: Progress | None = None,
 ) -> Result:
     """Plan and fly a case without a verdict. The arguments are those of `run`."""
-    return Task.prepare("propagate", case, out, burn_model, data).perform(progress)
+    return Task.prepare("propagate", case, out, Options(burn_model, data, engine, allow_code)).perform(progress)
 
 
 def assess(
@@ -76,6 +84,7 @@ def assess(
     object: str | None = None,
     out: PathLike | None = None,
     data: PathLike | None = None,
+    allow_code: bool = False,
 ) -> Result:
     """Judge an orbit from elsewhere by the case's boxes, and calibrate the case's listed burns on it.
 
@@ -89,7 +98,7 @@ def assess(
         require_something_to_assess(case)
         if out is not None:
             require_usable(Path(out), case, FILES, paths)
-        setup = Setup.of(case, data)
+        setup = Setup.of(case, data, allow_code=allow_code)
     orbit = read_orbits(paths, object or case.initial.object)
     with located(case.path or case.name):
         result = assess_orbit(setup, orbit, paths)
@@ -98,14 +107,16 @@ def assess(
     return result
 
 
-def determine(case: CaseLike, *, out: PathLike | None = None, data: PathLike | None = None) -> Estimate:
+def determine(
+    case: CaseLike, *, out: PathLike | None = None, data: PathLike | None = None, allow_code: bool = False
+) -> Estimate:
     """Fit an orbit to the measurements of the case's `[determination]`. A fit that fails gives no state."""
     case = _case(case)
     with located(case.path or case.name):
         table = determination_table(case)
         if out is not None:
             require_usable(Path(out), case, ESTIMATE_FILES, table.measurements)
-        estimate = estimate_orbit(Setup.of(case, data))
+        estimate = estimate_orbit(Setup.of(case, data, allow_code=allow_code))
     if out is not None:
         write_estimate(estimate, Path(out))
     return estimate
@@ -120,6 +131,7 @@ def analyse(
     planners: Sequence[str] | None = None,
     out: PathLike | None = None,
     data: PathLike | None = None,
+    allow_code: bool = False,
     progress: Progress | None = None,
 ) -> xr.Dataset:
     """Plan a case's acquisition for each of the `errors` of the key `vary`, each launch date and each planner."""
@@ -127,7 +139,7 @@ def analyse(
     if out is not None:
         require_writable(Path(out))
     with located(case.path or case.name):
-        result = sweep(case, errors, vary, launch_days, planners, data, progress)
+        result = sweep(case, errors, vary, launch_days, planners, data, progress, allow_code)
     if out is not None:
         write_sweep(result, Path(out))
     return result
@@ -138,29 +150,43 @@ def _case(source: CaseLike) -> Case:
 
 
 @dataclass(frozen=True)
+class Options:
+    """How a job is done, apart from its case and its folder. `run` says what each means."""
+
+    burn_model: BurnModel | None = None
+    data: PathLike | None = None
+    engine: EngineName = "orekit"
+    allow_code: bool = False
+    cross_check: bool = False
+
+    def __post_init__(self) -> None:
+        if self.burn_model not in (None, *get_args(BurnModel)):
+            raise InputError(f'burn_model is {self.burn_model!r}. Use "impulsive" or "finite".')
+        if self.engine not in get_args(EngineName):
+            raise InputError(f'engine is {self.engine!r}. Use "orekit" or "ensemble".')
+
+
+@dataclass(frozen=True)
 class Task:
     """A job whose input has been read and accepted. The command line prepares all of its cases before it flies one."""
 
     job: Job
     setup: Setup
     out: Path | None
+    options: Options
 
     @classmethod
-    def prepare(
-        cls, job: Job, source: CaseLike, out: PathLike | None, burn_model: BurnModel | None, data: PathLike | None
-    ) -> "Task":
+    def prepare(cls, job: Job, source: CaseLike, out: PathLike | None, options: Options) -> "Task":
         case = _case(source)
-        if burn_model is not None:
-            if burn_model not in get_args(BurnModel):
-                raise InputError(f'burn_model is {burn_model!r}. Use "impulsive" or "finite".')
-            case = case.model_copy(update={"burn_model": burn_model})
+        if options.burn_model is not None:
+            case = case.model_copy(update={"burn_model": options.burn_model})
         folder = None if out is None else Path(out)
         with located(case.path or case.name):
             if job == "run":
                 require_something_to_check(case)
             if folder:
                 require_usable(folder, case)
-            return cls(job, Setup.of(case, data), folder)
+            return cls(job, Setup.of(case, options.data, options.engine, options.allow_code), folder, options)
 
     def perform(self, progress: Progress | None = None) -> Result:
         case = self.setup.case
@@ -170,7 +196,9 @@ class Task:
                 progress((reached - case.start) / (case.end - case.start))
 
         with located(case.path or case.name):
-            result = perform(self.job, self.setup, report)
+            result = perform(
+                self.job, self.setup, report, **({"cross_check": True} if self.options.cross_check else {})
+            )
         if self.out:
             write_result(result, self.out)
         return result

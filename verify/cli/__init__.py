@@ -1,8 +1,9 @@
 """The command line: parse, call the API, print. The verbs import their work late, so that --help is quick."""
 
 import sys
+from enum import Enum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -11,7 +12,7 @@ from verify.cli.options import (
     CASE_HELP,
     FAILED,
     PASSED,
-    BurnModel,
+    AllowCode,
     Burns,
     Data,
     Engine,
@@ -35,20 +36,21 @@ app = typer.Typer(
 )
 
 
-def _work(
-    job: str,
-    cases: list[str],
-    out: Path | None,
-    json: bool,
-    burn_model: BurnModel | None,
-    data: Path | None,
-    export: Syntax | None,
-) -> None:
+def _work(job: str, cases: list[str], out: Path | None, json: bool, export: Syntax | None, **options: Any) -> None:
+    options = {name: value.value if isinstance(value, Enum) else value for name, value in options.items()}
     with exit_status():
+        from verify.api.jobs import Options
         from verify.cli.jobs import work
 
-        all_passed = work(job, cases, out, json, burn_model and burn_model.value, data, export and export.value)
+        all_passed = work(job, cases, out, json, export and export.value, Options(**options))
     raise typer.Exit(PASSED if all_passed else FAILED)
+
+
+def _require_orekit(verb: str, engine: Engine) -> None:
+    from propagators.errors import InputError
+
+    if engine != Engine.orekit:
+        raise InputError(f"`{verb}` works in Orekit only. Leave out --engine {engine}.")
 
 
 def _print_version(wanted: bool) -> None:
@@ -77,9 +79,24 @@ def run(
     data: Data = None,
     export: Export = None,
     engine: Engines = Engine.orekit,
+    allow_code: AllowCode = False,
+    cross_check: Annotated[
+        bool, typer.Option("--cross-check", help="Fly the burns again in the other engine, which must agree.")
+    ] = False,
 ) -> None:
     """Plan, fly, compare and report."""
-    _work("run", cases, out, json, burn_model, data, export)
+    _work(
+        "run",
+        cases,
+        out,
+        json,
+        export,
+        burn_model=burn_model,
+        data=data,
+        engine=engine,
+        allow_code=allow_code,
+        cross_check=cross_check,
+    )
 
 
 @app.command()
@@ -91,9 +108,10 @@ def plan(
     data: Data = None,
     export: Export = None,
     engine: Engines = Engine.orekit,
+    allow_code: AllowCode = False,
 ) -> None:
     """Show the analytical side alone: burns, prediction, figures."""
-    _work("plan", [case], out, json, burn_model, data, export)
+    _work("plan", [case], out, json, export, burn_model=burn_model, data=data, engine=engine, allow_code=allow_code)
 
 
 @app.command()
@@ -105,9 +123,12 @@ def propagate(
     data: Data = None,
     export: Export = None,
     engine: Engines = Engine.orekit,
+    allow_code: AllowCode = False,
 ) -> None:
     """Fly and write the result files, without a verdict."""
-    _work("propagate", [case], out, json, burn_model, data, export)
+    _work(
+        "propagate", [case], out, json, export, burn_model=burn_model, data=data, engine=engine, allow_code=allow_code
+    )
 
 
 @app.command()
@@ -127,24 +148,32 @@ def assess(
     json: Json = False,
     data: Data = None,
     engine: Engines = Engine.orekit,
+    allow_code: AllowCode = False,
 ) -> None:
     """Judge an orbit from elsewhere, and calibrate its burns."""
     with exit_status():
         from verify.cli import orbits
 
-        passed = orbits.assess(case, [*ephemeris, *(more or ())], wanted, out, json, data)
+        _require_orekit("assess", engine)
+        passed = orbits.assess(case, [*ephemeris, *(more or ())], wanted, out, json, data, allow_code)
     raise typer.Exit(PASSED if passed else FAILED)
 
 
 @app.command()
 def determine(
-    case: OneCase, out: Out = None, json: Json = False, data: Data = None, engine: Engines = Engine.orekit
+    case: OneCase,
+    out: Out = None,
+    json: Json = False,
+    data: Data = None,
+    engine: Engines = Engine.orekit,
+    allow_code: AllowCode = False,
 ) -> None:
     """Fit an orbit to measurements, and write it as an OPM."""
     with exit_status():
         from verify.cli import orbits
 
-        passed = orbits.determine(case, out, json, data)
+        _require_orekit("determine", engine)
+        passed = orbits.determine(case, out, json, data, allow_code)
     raise typer.Exit(PASSED if passed else FAILED)
 
 
@@ -169,12 +198,13 @@ def analyse(
     ] = None,
     json: Json = False,
     data: Data = None,
+    allow_code: AllowCode = False,
 ) -> None:
     """Plan an acquisition over injection errors, launch dates and planners."""
     with exit_status():
         from verify.cli.sweep import work
 
-        work(case, errors, vary, launch_days, planner, out, json, data)
+        work(case, errors, vary, launch_days, planner, out, json, data, allow_code)
 
 
 campaign_verb.register(app)

@@ -10,7 +10,7 @@ from typing import Any
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
-from verify.api.jobs import Task
+from verify.api.jobs import Options, Task
 from verify.case.loading import load_case
 from verify.case.schema import Case
 from verify.flight.result import Result
@@ -24,9 +24,8 @@ def work(
     sources: Sequence[str],
     out: Path | None,
     as_json: bool,
-    burn_model: Any,
-    data: Path | None,
     export: str | None,
+    options: Options,
 ) -> bool:
     """Do a job on each case, and say whether every check passed."""
     console, all_passed, summaries, contents = Console(), True, [], []
@@ -34,10 +33,7 @@ def work(
     cases = [case.model_copy(update={"export": export}) if export else case for case in cases]
     # A user's strategy may print, and standard output is for the result.
     with redirect_stdout(sys.stderr):
-        tasks = [
-            Task.prepare(job, case, to, burn_model, data)
-            for case, to in zip(cases, folders(job, cases, out), strict=True)
-        ]
+        tasks = [Task.prepare(job, case, to, options) for case, to in zip(cases, folders(job, cases, out), strict=True)]
     for task in tasks:
         with redirect_stdout(sys.stderr):
             result = _with_progress(task)

@@ -38,6 +38,7 @@ Data = Annotated[Path | None, typer.Option(metavar="DIR", help="Your Orekit data
 Burns = Annotated[BurnModel | None, typer.Option(help="Overrides the case's burn_model.")]
 Export = Annotated[Syntax | None, typer.Option(help="Also write a CCSDS OEM, and an OPM with the burns.")]
 Engines = Annotated[Engine, typer.Option(help="The numerical propagator.")]
+AllowCode = Annotated[bool, typer.Option("--allow-code", help="Let the case run the Python classes that it names.")]
 
 
 @contextmanager

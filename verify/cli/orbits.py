@@ -7,7 +7,7 @@ from pathlib import Path
 
 from rich.console import Console
 
-from verify import api
+from verify.api import jobs as api
 from verify.case.loading import load_case
 from verify.cli.jobs import folders
 from verify.report.estimate import print_estimate
@@ -16,12 +16,18 @@ from verify.report.terminal import print_result
 
 
 def assess(
-    source: str, files: Sequence[Path], wanted: str | None, out: Path | None, as_json: bool, data: Path | None
+    source: str,
+    files: Sequence[Path],
+    wanted: str | None,
+    out: Path | None,
+    as_json: bool,
+    data: Path | None,
+    allow_code: bool,
 ) -> bool:
     case = load_case(source)
     (folder,) = folders("assess", [case], out)
     with redirect_stdout(sys.stderr):  # a user's strategy may print
-        result = api.assess(case, files, object=wanted, out=folder, data=data)
+        result = api.assess(case, files, object=wanted, out=folder, data=data, allow_code=allow_code)
     if as_json:
         print(to_json(result.to_dict()))
     else:
@@ -30,11 +36,11 @@ def assess(
     return result.verdict == "pass"
 
 
-def determine(source: str, out: Path | None, as_json: bool, data: Path | None) -> bool:
+def determine(source: str, out: Path | None, as_json: bool, data: Path | None, allow_code: bool) -> bool:
     case, errors = load_case(source), Console(stderr=True)
     (folder,) = folders("determine", [case], out)
     with redirect_stdout(sys.stderr), errors.status("Fitting the orbit"):
-        estimate = api.determine(case, out=folder, data=data)
+        estimate = api.determine(case, out=folder, data=data, allow_code=allow_code)
     if as_json:
         print(to_json(estimate.to_dict()))
     else:

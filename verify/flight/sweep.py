@@ -28,6 +28,7 @@ from verify.strategies.acquisition.solve import NoPlan
 from verify.strategies.models.node_orbits import NodeOrbits
 from verify.strategies.models.revolution import Change, drag_changes
 from verify.strategies.reference import RepeatOrbit
+from verify.strategies.registry import require_leave_for_code
 
 SWEEP_FORMAT = 1
 ERROR_UNITS = {"semi_major_axis_offset_m": "m", "inclination_offset_deg": "deg", "local_time_offset_s": "s"}
@@ -51,8 +52,10 @@ def sweep(
     planners: Sequence[str] | None = None,
     data: str | os.PathLike[str] | None = None,
     progress: Callable[[float], None] | None = None,
+    allow_code: bool = False,
 ) -> xr.Dataset:
     """A cell without a plan holds NaN, the `limit` that binds and the `reason`."""
+    require_leave_for_code(case, allow_code)
     options = _planners(case, planners)
     require_size(len(errors), launch_days, len(options))
     starts = [_varied(case.initial, vary, error) for error in errors]

@@ -64,7 +64,18 @@ class LoadedStrategy:
             yield
 
 
+def require_leave_for_code(case: Case, allow_code: bool) -> None:
+    """A case is data that may come from anyone, and importing a module runs it."""
+    for index, table in enumerate(case.strategies):
+        if ":" in table.kind and not allow_code:
+            raise InputError(
+                f"strategies[{index}].kind is {table.kind!r}, a Python class that would run with your rights. "
+                "If you trust it, give --allow-code (in Python, allow_code=True)."
+            )
+
+
 def load_strategies(case: Case, allow_code: bool = False) -> list[LoadedStrategy]:
+    require_leave_for_code(case, allow_code)
     folder = case.path.parent if case.path else Path.cwd()
     return [_load(f"strategies[{index}]", table, folder) for index, table in enumerate(case.strategies)]
 
