@@ -1,13 +1,16 @@
 """The outcome of a run, as Python objects and as the content of result.json."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from propagators import Burn
+from verify.case.requirements import Requirement
 from verify.case.schema import Case
 from verify.comparators.check import Check, Comparison
 from verify.formats.burns import COMPONENTS, RTN
@@ -15,6 +18,25 @@ from verify.formats.burns import COMPONENTS, RTN
 RESULT_FORMAT = 1
 
 Job = Literal["run", "plan", "propagate", "assess"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """How one of the case's requirements stands."""
+
+    id: str
+    text: str
+    status: Literal["met", "not met", "not checked"]
+    checks: tuple[str, ...]
+    not_made: tuple[str, ...]  # those of its checks that the result lacks
+
+    @classmethod
+    def of(cls, requirement: Requirement, made: Sequence[Check]) -> "Finding":
+        names = tuple(dict.fromkeys(requirement.checks))
+        not_made = tuple(name for name in names if all(check.name != name for check in made))
+        failed = any(not check.passed for check in made if check.name in names)
+        status: Any = "not met" if failed else "not checked" if not_made else "met"
+        return cls(requirement.id, requirement.text, status, names, not_made)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,26 +56,35 @@ class Result:
     provenance: dict[str, Any]
     _comparisons: tuple[Comparison, ...] = field(repr=False)
     commands: tuple[dict[str, Any], ...] = ()  # with [propulsion]; as in commands.json
+    explanation: tuple[dict[str, Any], ...] = ()  # with --explain: what accounts for each quantity's residuals
 
     @property
     def verdict(self) -> Literal["pass", "fail"] | None:
         """None unless the case was judged. It does not depend on the case's `expect`."""
         if self.job not in ("run", "assess"):
             return None
-        return "pass" if self.checks and all(check.passed for check in self.checks) else "fail"
+        met = all(finding.status == "met" for finding in self.requirements)
+        return "pass" if met and self.checks and all(check.passed for check in self.checks) else "fail"
+
+    @property
+    def requirements(self) -> tuple[Finding, ...]:
+        """The case's `[[requirements]]`, judged. One that is not checked fails the verdict, though no check failed."""
+        return tuple(Finding.of(requirement, self.checks) for requirement in self.case.requirements)
 
     @property
     def total_delta_v_m_s(self) -> float:
         return float(self.burns["delta_v_m_s"].sum())
 
     @property
+    def total_propellant_kg(self) -> float:
+        return float(self.burns["propellant_kg"].sum())
+
+    @cached_property
     def _manoeuvres(self) -> pd.DataFrame:
         """The burns without the attitude-control impulses, which come in thousands."""
-        return (
-            self.burns[[str(label).partition(":")[0] != "attitude" for label in self.burns["label"]]]
-            if len(self.burns)
-            else self.burns
-        )
+        labels = self.burns["label"]
+        kinds = [Burn(self.case.start, "RTN", (0, 0, 0), label=label) for label in labels.unique()]
+        return self.burns[~labels.isin([burn.label for burn in kinds if burn.is_attitude_control])]
 
     def check(self, name: str) -> Check:
         """The check of a name such as "ground_track.containment"."""
@@ -71,9 +102,13 @@ class Result:
             "verdict": self.verdict,
             "expect": self.case.expect,
             "checks": [check.to_dict() for check in self.checks],
+            "requirements": [asdict(finding) for finding in self.requirements],
+            "explanation": self.explanation,
             "burns": [_burn_entry(row) for row in self.burns.to_dict("records")],
             "commands": self.commands,
             "total_delta_v_m_s": self.total_delta_v_m_s,
+            "total_propellant_kg": self.total_propellant_kg,
+            "manoeuvre_count": len(self._manoeuvres),
             "final_state": self.final_state,
             "figures": self.figures,
             "warnings": self.warnings,
@@ -104,6 +139,6 @@ def plain(value: Any) -> Any:
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
-    if isinstance(value, float) and not np.isfinite(value):
-        return None
-    return value if isinstance(value, str | int | float | None) else str(value)
+    if isinstance(value, float):
+        return float(value) if np.isfinite(value) else None
+    return value if isinstance(value, str | int | None) else str(value)

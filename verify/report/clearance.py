@@ -10,21 +10,13 @@ from verify.formats.users_text import csv_text
 from verify.propulsion.attitude import CONVENTION
 from verify.propulsion.command_files import COLUMNS
 from verify.propulsion.constraints import CONSTRAINTS
+from verify.report import wording
 from verify.report.page import render_page
 
 COMMANDS_FORMAT = 1
 CLEARANCE_FILES = ("commands.csv", "commands.json", "go-no-go.html")
 
 _MOST_COMMANDS = 4  # side by side on the page
-_TITLES = {f"constraint.{constraint.name}": constraint.title for constraint in CONSTRAINTS} | {
-    "burn_size.agreement": "Flown delta-v against requested",
-    "burn_direction.agreement": "Flown direction against requested",
-    "burn_centroid.agreement": "Flown centroid against requested",
-    "constraint.propellant": "Propellant",
-    "delta_a.agreement": "Change of semi-major axis against planned",
-    "delta_e.agreement": "Change of eccentricity against planned",
-    "delta_i.agreement": "Change of inclination against planned",
-}
 
 
 def decision(result: Result) -> str:
@@ -50,22 +42,20 @@ def write_clearance(result: Result, folder: Path) -> None:
         (folder / "go-no-go.html").write_text(sheet(result), encoding="utf-8")
 
 
-def _title(name: str) -> str:
-    plain_words = name.removeprefix("constraint.").replace(".containment", " within its box")
-    return _TITLES.get(name) or plain_words.replace(".agreement", " against predicted").replace("_", " ").capitalize()
-
-
 def sheet(result: Result) -> str:
     # Of a long series, those in trouble come first.
     numbered = sorted(enumerate(result.commands, 1), key=lambda pair: not pair[1]["broken"])
     names = {check.name for check in result.checks}
+    reasons = [check.message for check in result.checks if check.message and not check.passed]
+    reasons += [
+        f"{each.id}: {wording.not_made(result, name)}" for each in result.requirements for name in each.not_made
+    ]
     return render_page(
         "clearance.html.jinja",
         result=result,
         decision=decision(result),
         commands=sorted(numbered[:_MOST_COMMANDS], key=lambda pair: pair[0]),
-        title_of=_title,
-        reasons=dict.fromkeys(check.message for check in result.checks if check.message and not check.passed),
+        reasons=dict.fromkeys(reasons),
         unchecked=[each.title for each in CONSTRAINTS if each.key and f"constraint.{each.name}" not in names],
         convention=CONVENTION,
     )

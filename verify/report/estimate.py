@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 from rich.console import Console
-from rich.text import Text
 
 from propagators import Epoch
 from propagators.epoch import utc_datetimes
@@ -15,7 +14,7 @@ from propagators.orekit.writers import Opm, opm_text
 from verify.flight.estimation import Estimate
 from verify.formats.measurements import measurements_csv
 from verify.formats.users_text import csv_text
-from verify.report import wording
+from verify.report import terminal, wording
 from verify.report.files import to_json
 from verify.report.folder import write_files
 from verify.report.page import render_page
@@ -49,9 +48,7 @@ def _tables(estimate: Estimate) -> dict[str, dict[str, str]]:
 
 
 def print_estimate(console: Console, estimate: Estimate) -> None:
-    def say(text: str = "", style: str = "") -> None:
-        console.print(Text(text, style), soft_wrap=True)
-
+    say = partial(terminal.say, console)
     case = estimate.case
     say(f"{case.name}: orbit determination over {case.duration_days:g} days from {case.start.iso(0)} UTC", "bold")
     for name, table in _tables(estimate).items():

@@ -10,17 +10,17 @@ from plotly.subplots import make_subplots
 
 from propagators import Epoch
 from propagators.arrays import Array
-from propagators.burns import ATTITUDE_LABEL
 from propagators.constants import DAY
-from propagators.epoch import J2000_JD, J2000_MJD, utc_datetimes, utc_mjd
+from propagators.epoch import J2000_JD, J2000_MJD, utc_mjd
 from verify.case.boxes import GeoBox
 from verify.flight.result import Result
-from verify.strategies.geo.daily import SAMPLES_PER_DAY, STEP, daily_mean, eccentricity_from, pole_from
+from verify.report import wording
+from verify.report.plot_style import FLOWN, GUIDE, LIMIT, SERIES, axis_times, plot_text, styled
+from verify.report.thinning import outline, thinned
+from verify.strategies.geo.daily import STEP, daily_mean, eccentricity_from, pole_from
 
-_PATH, _LIMIT, _GUIDE = "#0b5cad", "#b42318", "#667085"
-_BARS = ("#0b5cad", "#d97706", "#067647", "#7a5af8")
 _SHORTEST = 3 * DAY  # for daily means
-_MOST_POINTS = 12_000
+_MOST_ROWS = 4  # of delta-v bars
 _ONE_MANOEUVRE = 0.6 * DAY  # burns of one label that are closer than this share a bar
 
 
@@ -45,17 +45,16 @@ def _mean_elements(result: Result, box: GeoBox, times: Array, east: Array, north
     # UTC stands in for UT1, which turns the vectors by 0.004 deg at most.
     angle = np.radians(box.longitude_deg + mean) + erfa.era00(J2000_JD, utc_mjd(grid) - J2000_MJD)
     eccentricity, pole = eccentricity_from(np.radians(east - mean), angle), pole_from(north, angle)
-    rows = slice(None, None, max(SAMPLES_PER_DAY // 8, math.ceil(len(grid) / _MOST_POINTS)))
     design: dict[str, Any] = next(iter(result.figures.get("geo-east-west", [])), {})
 
-    drift = _plane(mean[rows], np.gradient(mean, STEP / DAY)[rows], "mean longitude from the slot (deg)", "deg/day")
+    drift = _path(mean, np.gradient(mean, STEP / DAY), "mean longitude from the slot (deg)", "deg/day")
     if "switching_boundary_deg" in design:
         boundary = design["switching_boundary_deg"]
         for level in (boundary, -boundary) if design["cycle"] == "two-sided" else (boundary,):
-            drift.add_vline(level, line={"color": _GUIDE, "dash": "dash"}, annotation_text="switching boundary")
-    circle = _plane(eccentricity.real[rows], eccentricity.imag[rows], "e cos ϖ", "e sin ϖ", square=True)
+            drift.add_vline(level, line={"color": GUIDE, "dash": "dash"}, annotation_text="switching boundary")
+    circle = _path(eccentricity.real, eccentricity.imag, "e cos ϖ", "e sin ϖ", square=True)
     _add_circle(circle, design.get("eccentricity_limit"), "allocated")
-    tilt = _plane(pole.real[rows], pole.imag[rows], "i sin Ω (deg)", "−i cos Ω (deg)", square=True)
+    tilt = _path(pole.real, pole.imag, "i sin Ω (deg)", "−i cos Ω (deg)", square=True)
     _add_circle(tilt, box.latitude_half_width_deg, "box")
     return {
         "Drift against longitude, daily means": drift,
@@ -65,11 +64,11 @@ def _mean_elements(result: Result, box: GeoBox, times: Array, east: Array, north
 
 
 def _box(box: GeoBox, east: Array, north: Array) -> go.Figure:
-    rows = _outline(east, north)
+    rows = outline(east, north)
     plot = _plane(east[rows], north[rows], "east of the slot (deg)", "latitude (deg)", square=True)
-    plot.update_traces(mode="markers", marker={"size": 3, "color": _PATH})
+    plot.update_traces(mode="markers", marker={"size": 4, "color": FLOWN})
     wide, high = box.longitude_half_width_deg, box.latitude_half_width_deg
-    line = {"color": _LIMIT, "width": 1.2}
+    line = {"color": LIMIT, "width": 1.2}
     if wide and high:
         corners = np.array([[1, -1, -1, 1, 1], [1, 1, -1, -1, 1]])
         plot.add_scatter(x=wide * corners[0], y=high * corners[1], name="box", mode="lines", line=line)
@@ -80,47 +79,37 @@ def _box(box: GeoBox, east: Array, north: Array) -> go.Figure:
     return plot
 
 
-def _outline(east: Array, north: Array) -> Array:
-    """Rows to draw: one for each cell of a fine grid that the path visits, so that no excursion is hidden."""
-    cell = max(np.ptp(east), np.ptp(north), 1e-9) / 150
-    return np.unique(np.round(east / cell) * 1e4 + np.round(north / cell), return_index=True)[1]
+def _path(x: Array, y: Array, x_title: str, y_title: str, square: bool = False) -> go.Figure:
+    rows = thinned(x, y, np.hypot(x, y), buckets=3000)
+    return _plane(x[rows], y[rows], x_title, y_title, square)
 
 
 def _plane(x: Array, y: Array, x_title: str, y_title: str, square: bool = False) -> go.Figure:
-    line = {"color": _PATH, "width": 1}
+    line = {"color": FLOWN, "width": 1}
     plot = go.Figure(go.Scatter(x=x.astype("f4"), y=y.astype("f4"), mode="lines", line=line, showlegend=False))
-    plot.update_xaxes(title_text=x_title, exponentformat="e")
-    plot.update_yaxes(title_text=y_title, exponentformat="e", scaleanchor="x" if square else None)
-    return _styled(plot, 480 if square else 400)
+    plot.update_xaxes(title_text=x_title)
+    plot.update_yaxes(title_text=y_title, scaleanchor="x" if square else None)
+    return styled(plot, 420 if square else 380).update_layout(showlegend=True)
 
 
 def _add_circle(plot: go.Figure, radius: float | None, name: str) -> None:
     if radius:
-        angle, line = np.linspace(0, math.tau, 181), {"color": _LIMIT, "width": 1.2, "dash": "dash"}
+        angle, line = np.linspace(0, math.tau, 181), {"color": LIMIT, "width": 1.2, "dash": "dash"}
         plot.add_scatter(x=radius * np.cos(angle), y=radius * np.sin(angle), name=name, mode="lines", line=line)
 
 
 def _delta_v(result: Result) -> go.Figure | None:
-    """A row of bars for each kind of manoeuvre, since north-south burns would dwarf the others."""
-    burns = result.burns.loc[[label.partition(":")[0] != ATTITUDE_LABEL for label in result.burns["label"]]]
-    if not len(burns):
+    """A row of bars for each label, since north-south burns would dwarf the others."""
+    groups = wording.by_label(result._manoeuvres, _MOST_ROWS)
+    if not groups:
         return None
-    kinds = burns["label"].map(lambda label: label.partition(":")[0] or "listed burns")
-    rows = {kind: row for row, kind in enumerate(kinds.unique()[: len(_BARS)], 1)}
-    plot = make_subplots(len(rows), 1, shared_xaxes=True, vertical_spacing=0.06)
+    plot = make_subplots(len(groups), 1, shared_xaxes=True, vertical_spacing=0.06)
     width = 1e3 * max(result.case.duration_days * DAY / 500, min(DAY, result.case.duration_days * DAY / 50))
-    for index, (label, group) in enumerate(burns.groupby("label", sort=False)):
+    for row, (label, group) in enumerate(groups, 1):
         times = np.array([Epoch.parse(epoch).seconds for epoch in group["epoch"]])
         firsts = np.flatnonzero(np.diff(times, prepend=-np.inf) > _ONE_MANOEUVRE)
         sizes = np.add.reduceat(group["delta_v_m_s"].to_numpy(), firsts)
-        dates = np.datetime_as_string(utc_datetimes(times[firsts]), "s").tolist()
-        name, colour = f"{label or 'listed burns'!s}, {sizes.sum():.4g} m/s", _BARS[index % len(_BARS)]
-        bars = go.Bar(x=dates, y=sizes, name=name, width=width, marker={"color": colour, "line": {"width": 0}})
-        plot.add_trace(bars, rows.get(kinds[group.index[0]], len(rows)), 1)
-    plot.update_yaxes(title_text="m/s").update_xaxes(type="date").update_xaxes(title_text="UTC", row=len(rows), col=1)
-    return _styled(plot, 140 + 160 * len(rows)).update_layout(barmode="overlay")
-
-
-def _styled(plot: go.Figure, height: int) -> go.Figure:
-    legend, margin = {"orientation": "h", "y": 1.0, "yanchor": "bottom"}, {"l": 80, "r": 20, "t": 30, "b": 45}
-    return plot.update_layout(template="plotly_white", height=height, margin=margin, legend=legend, showlegend=True)
+        name, marker = plot_text(f"{label}, {sizes.sum():.4g} m/s"), {"color": SERIES[row - 1], "line": {"width": 0}}
+        plot.add_trace(go.Bar(x=axis_times(times[firsts]), y=sizes, name=name, width=width, marker=marker), row, 1)
+    plot.update_yaxes(title_text="m/s").update_xaxes(type="date").update_xaxes(title_text="UTC", row=len(groups), col=1)
+    return styled(plot, 120 + 110 * len(groups)).update_layout(barmode="overlay", showlegend=True)

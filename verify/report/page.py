@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import plotly.graph_objects as go
@@ -10,6 +11,7 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from verify.report import wording
+from verify.report.margins import margin_percent
 
 # With these as JSON escapes, no string can end its script element or open a comment in it.
 _JSON_IN_HTML = str.maketrans({"<": r"\u003c", ">": r"\u003e", "&": r"\u0026"})
@@ -21,12 +23,21 @@ def render_page(template: str, charts: Mapping[str, go.Figure] | None = None, **
     return _templates().get_template(template).render(charts=drawn, plotly=get_plotlyjs() if drawn else "", **values)
 
 
+def is_our_page(path: Path) -> bool:
+    """Whether a file was made from the base template."""
+    try:
+        with path.open("rb") as file:
+            return b'<meta name="generator" content="orbit-verify">' in file.read(1000)
+    except OSError:
+        return False
+
+
 @cache
 def _templates() -> Environment:
     loader = PackageLoader("verify.report")
     templates = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     templates.filters["number"] = wording.number
-    templates.globals["wording"] = wording
+    templates.globals.update(wording=wording, margin_percent=margin_percent)
     return templates
 
 

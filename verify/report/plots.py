@@ -1,16 +1,19 @@
-"""Each quantity against its box and its prediction, with the burns marked."""
+"""Each quantity against its box and its prediction, with the burns marked, over its residuals."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
-from plotly.subplots import make_subplots
 
 from propagators import Epoch
 from propagators.arrays import Array
-from propagators.epoch import utc_datetimes
+from propagators.constants import DAY
 from verify.comparators.check import Comparison
 from verify.flight.result import Result
+from verify.report import wording
+from verify.report.plot_style import FLOWN, GUIDE, LIMIT, PREDICTED, axis_times, plot_text, styled
+from verify.report.thinning import BUCKETS, thinned
 
 TITLES = {
     "ground_track": "Ground-track error, east positive",
@@ -20,19 +23,83 @@ TITLES = {
     "latitude": "Latitude",
     "half_cone": "Angle from the slot",
 }
-_FLOWN, _PREDICTED, _LIMIT, _BURN = "#0b5cad", "#d97706", "#b42318", "#667085"
-_BUCKETS = 2000
+_UNSIGNED = ("half_cone", "eccentricity")
+_MOST_ON_THE_CURVE = 60  # more burns would hide it, so they go below it
+_BURN_BUCKETS = 750
+_LONGEST_LABEL = 60
 
 
-def thinned(values: Array) -> Array:
-    """Rows to draw: the lowest and highest of each bucket, so that no extreme is hidden."""
-    if len(values) <= 2 * _BUCKETS:
-        return np.arange(len(values))
-    rows = [0, len(values) - 1]
-    for bucket in np.array_split(np.arange(len(values)), _BUCKETS):
-        part = values[bucket]
-        rows += [bucket[0]] if np.isnan(part).all() else [bucket[np.nanargmin(part)], bucket[np.nanargmax(part)]]
-    return np.unique(rows)
+@dataclass(frozen=True)
+class Plot:
+    figure: go.Figure
+    quantity: str = ""
+    caption: str = ""
+
+
+def plots(result: Result) -> dict[str, Plot]:
+    """By title. An acquisition starts so far off that its box is a line, so it gets a close view too."""
+    made, burns = {}, _Burns.of(result)
+    for comparison in result._comparisons:
+        title, width = TITLES[comparison.quantity], comparison.half_width
+        figure = _figure(result, comparison, burns)
+        made[title] = Plot(figure, comparison.quantity, _caption(result, comparison, burns))
+        if width and np.isfinite(comparison.applies_from) and np.any(np.abs(comparison.flown) > 5 * width):
+            close = go.Figure(figure).update_layout(yaxis_range=[-1.3 * width, 1.3 * width])
+            made[f"{title}: close to the box"] = Plot(close)
+    return made
+
+
+@dataclass(frozen=True)
+class _Burns:
+    """The manoeuvres to mark."""
+
+    times: Array
+    labels: list[str]
+
+    @classmethod
+    def of(cls, result: Result) -> "_Burns":
+        burns = result._manoeuvres
+        burns = burns.iloc[thinned(burns["delta_v_m_s"].to_numpy(dtype=float), buckets=_BURN_BUCKETS)]
+        pairs = zip(burns["delta_v_m_s"], burns["label"], strict=True)
+        labels = [
+            plot_text(f"{size:.4g} m/s {wording.clipped(label, _LONGEST_LABEL)}".strip()) for size, label in pairs
+        ]
+        return cls(np.array([Epoch.parse(epoch).seconds for epoch in burns["epoch"]]), labels)
+
+
+def _figure(result: Result, comparison: Comparison, burns: _Burns) -> go.Figure:
+    times, unit = comparison.times, "eccentricity" if comparison.unit == "1" else comparison.unit
+    flown, predicted = result.job != "plan", not np.isnan(comparison.predicted).all()
+    start, end = result.case.start.seconds, result.case.end.seconds
+    signs = (1,) if comparison.quantity in _UNSIGNED else (1, -1)
+    curve = _drawn(comparison.flown if flown else comparison.predicted)
+    traces = []
+    if flown:
+        traces.append(_line(times, curve, "flown", FLOWN))
+    if predicted:
+        traces.append(_line(times, _drawn(comparison.predicted), "predicted", PREDICTED))
+        if flown:  # under a dense prediction the flight would vanish
+            dense = comparison.continuous and end - start > 40 * DAY
+            traces[-1].update({"zorder": -1} if dense else {"line_dash": "dot"})
+    if (width := comparison.half_width) and comparison.applies_from < end:
+        traces.append(_limits(max(comparison.applies_from, start), end, [width * s for s in signs], "box", "solid"))
+    if burns.times.size and np.isfinite(curve).any():
+        traces.append(_burn_marks(burns, times, curve, min(signs) * (width or 0.0) if len(signs) > 1 else 0.0))
+    traces += _marks(result, f"{comparison.quantity}.containment", times, curve)
+    layout: dict[str, Any] = {"xaxis": {"type": "date", "title": {"text": "UTC"}}, "yaxis": {"title": {"text": unit}}}
+    if not (flown and predicted):
+        return styled(go.Figure(traces, layout), 340).update_layout(showlegend=True)
+
+    residuals = _drawn(comparison.flown - comparison.predicted)
+    below = [_line(times, residuals, "flown − predicted", FLOWN).update(showlegend=False)]
+    if tolerance := comparison.tolerance:
+        levels = [tolerance] if np.iscomplexobj(comparison.flown) else [tolerance, -tolerance]
+        below.append(_limits(start, end, levels, "tolerance", "dash"))
+    marks = _marks(result, f"{comparison.quantity}.agreement", times, residuals)
+    below += [mark.update(showlegend=all(mark.name != trace.name for trace in traces)) for mark in marks]
+    layout["xaxis"]["anchor"], layout["yaxis"]["domain"] = "y2", [0.36, 1]
+    layout["yaxis2"] = {"domain": [0, 0.3], "title": {"text": f"flown − predicted<br>({unit})"}}
+    return styled(go.Figure([*traces, *(trace.update(yaxis="y2") for trace in below)], layout), 440)
 
 
 def _drawn(values: Array) -> Array:
@@ -40,80 +107,56 @@ def _drawn(values: Array) -> Array:
     return np.abs(values) if np.iscomplexobj(values) else values
 
 
-def _axis_times(times: Array) -> list[str]:
-    return np.datetime_as_string(utc_datetimes(times), "s").tolist()
-
-
-def _line(times: Array, values: Array, name: str, colour: str, dash: str = "solid", **options: Any) -> go.Scatter:
-    values = _drawn(values)
+def _line(times: Array, values: Array, name: str, colour: str) -> go.Scatter:
     rows = thinned(values)
-    mode = "lines" if len(rows) > 30 else "lines+markers"
-    style = {"color": colour, "width": 1.5, "dash": dash}
-    return go.Scatter(
-        x=_axis_times(times[rows]), y=values[rows].astype("f4"), name=name, mode=mode, line=style, **options
-    )
+    mode, style = "lines" if len(rows) > 30 else "lines+markers", {"color": colour, "width": 1.4}
+    return go.Scatter(x=axis_times(times[rows]), y=values[rows].astype("f4"), name=name, mode=mode, line=style)
 
 
-def _limits(span: list[str], levels: list[float], name: str, dash: str) -> go.Scatter:
-    x, y = [*span, None] * len(levels), [value for level in levels for value in (level, level, None)]
-    return go.Scatter(x=x, y=y, name=name, mode="lines", line={"color": _LIMIT, "width": 1.2, "dash": dash})
+def _limits(first: float, last: float, levels: list[float], name: str, dash: str) -> go.Scatter:
+    x = [*axis_times(np.array([first, last])), None] * len(levels)
+    y = [value for level in levels for value in (level, level, None)]
+    return go.Scatter(x=x, y=y, name=name, mode="lines", line={"color": LIMIT, "width": 1.2, "dash": dash})
 
 
-def figure(result: Result, comparison: Comparison) -> go.Figure:
-    flown, times, unit = result.job != "plan", comparison.times, comparison.unit.replace("1", "eccentricity")
-    predicted = not np.isnan(comparison.predicted).all()
-    residuals = flown and predicted
-    plot = make_subplots(
-        1 + residuals, 1, shared_xaxes=True, row_heights=[0.7, 0.3][: 1 + residuals], vertical_spacing=0.05
-    )
-    span = _axis_times(np.array([result.case.start.seconds, result.case.end.seconds]))
-    if flown:
-        plot.add_trace(_line(times, comparison.flown, "flown", _FLOWN), 1, 1)
-    if predicted:
-        plot.add_trace(_line(times, comparison.predicted, "predicted", _PREDICTED, "dot" if flown else "solid"), 1, 1)
-    if (width := comparison.half_width) and comparison.applies_from < result.case.end.seconds:
-        since = _axis_times(np.array([max(comparison.applies_from, result.case.start.seconds)]))
-        plot.add_trace(
-            _limits(
-                since + span[1:],
-                [width] if comparison.quantity in ("half_cone", "eccentricity") else [width, -width],
-                "box",
-                "solid",
-            ),
-            1,
-            1,
-        )
-    if len(result._manoeuvres) and times.size:
-        at = np.array([Epoch.parse(epoch).seconds for epoch in result._manoeuvres["epoch"]])
-        heights = np.interp(at, times, _drawn(comparison.flown if flown else comparison.predicted))
-        marker = {"symbol": "triangle-up", "size": 11, "color": _BURN, "line": {"color": "white", "width": 1}}
-        labels = [f"{size:.4g} m/s" for size in result._manoeuvres["delta_v_m_s"]]
-        plot.add_trace(
-            go.Scatter(x=_axis_times(at), y=heights, name="burn", mode="markers", marker=marker, text=labels), 1, 1
-        )
-    if residuals:
-        plot.add_trace(
-            _line(times, comparison.flown - comparison.predicted, "flown − predicted", _FLOWN, showlegend=False), 2, 1
-        )
-        if comparison.tolerance:
-            plot.add_trace(_limits(span, [comparison.tolerance, -comparison.tolerance], "tolerance", "dash"), 2, 1)
-        plot.update_yaxes(title_text=f"flown − predicted<br>({unit})", row=2, col=1)
-    plot.update_yaxes(title_text=unit, row=1, col=1)
-    plot.update_yaxes(exponentformat="e")
-    plot.update_xaxes(type="date")
-    plot.update_xaxes(title_text="UTC", row=1 + residuals, col=1)
-    legend = {"orientation": "h", "y": 1.0, "yanchor": "bottom"}
-    margin = {"l": 80, "r": 20, "t": 30, "b": 45}
-    return plot.update_layout(template="plotly_white", height=480 if residuals else 360, margin=margin, legend=legend)
+def _burn_marks(burns: _Burns, times: Array, curve: Array, lowest_limit: float) -> go.Scatter:
+    known = np.isfinite(curve)
+    if burns.times.size <= _MOST_ON_THE_CURVE:
+        heights = np.interp(burns.times, times[known], curve[known])
+        marker = {"symbol": "triangle-up", "size": 11, "color": GUIDE, "line": {"color": "white", "width": 1}}
+    else:
+        low = min(curve[known].min(), lowest_limit)
+        heights = np.full(burns.times.size, low - 0.08 * (curve[known].max() - low))
+        marker = {"symbol": "line-ns", "size": 7, "line": {"color": GUIDE, "width": 1}}
+    x, y = axis_times(burns.times), heights.astype("f4")
+    return go.Scatter(x=x, y=y, name="burn", mode="markers", marker=marker, text=burns.labels, hoverinfo="x+text")
 
 
-def figures(result: Result) -> dict[str, go.Figure]:
-    """By title. An acquisition starts so far off that its box is a line, so it gets a close view too."""
-    plots = {}
-    for comparison in result._comparisons:
-        title, width = TITLES[comparison.quantity], comparison.half_width
-        plots[title] = figure(result, comparison)
-        if width and np.isfinite(comparison.applies_from) and np.any(np.abs(comparison.flown) > 5 * width):
-            close = figure(result, comparison).update_yaxes(range=[-1.3 * width, 1.3 * width], row=1, col=1)
-            plots[f"{title}: close to the box"] = close
-    return plots
+def _marks(result: Result, name: str, times: Array, values: Array) -> list[go.Scatter]:
+    """Where a check found its worst value, and where it was first broken."""
+    marks = []
+    for check in (check for check in result.checks if check.name == name):
+        for epoch, label, symbol, colour in (
+            (check.worst_epoch, "worst", "circle-open", "black"),
+            (check.first_violation_epoch, "first violation", "x", LIMIT),
+        ):
+            if epoch:
+                x, y = axis_times(np.array([epoch.seconds])), [float(np.interp(epoch.seconds, times, values))]
+                marker = {"symbol": symbol, "size": 11, "color": colour, "line": {"width": 1.5 * (label == "worst")}}
+                marks.append(go.Scatter(x=x, y=y, name=label, legendgroup=label, mode="markers", marker=marker))
+    return marks
+
+
+def _caption(result: Result, comparison: Comparison, burns: _Burns) -> str:
+    sentences = [comparison.source]
+    residuals = _drawn(comparison.flown - comparison.predicted)
+    if result.job != "plan" and (known := residuals[np.isfinite(residuals)]).size:
+        sizes = np.abs(known).max(), np.sqrt(np.mean(known**2))
+        largest, rms = (wording.quantity(size, comparison.unit) for size in sizes)
+        sentences.append(f"Residuals: largest {largest}, RMS {rms}.")
+    if (count := comparison.times.size) > 2 * BUCKETS:
+        hours = np.ptp(comparison.times) / BUCKETS / 3600
+        sentences.append(f"Of {count:,} points, the lowest and highest in about every {hours:.3g} h are drawn.")
+    if burns.times.size < (count := len(result._manoeuvres)):
+        sentences.append(f"Of {count:,} burns, {burns.times.size:,} are marked, with the largest of each stretch.")
+    return " ".join(sentences).strip()
