@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -69,27 +69,25 @@ class Burn:
     planned_delta_e: float | None = None
     planned_delta_i: float | None = None
     label: str = ""
+    size: float = field(init=False, repr=False, compare=False)
+    # Its label is "attitude" or starts with "attitude:". Such thrusting is no manoeuvre.
+    is_attitude_control: bool = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.epoch, Epoch):
             raise InputError(f"a burn's epoch is {self.epoch!r}. Give an Epoch, such as Epoch.parse('2024-03-07').")
         try:
-            components = tuple(float(component) for component in self.delta_v)
+            x, y, z = map(float, self.delta_v)
         except (TypeError, ValueError):
-            components = ()
-        if len(components) != 3 or not all(map(math.isfinite, components)):
+            x = y = z = math.nan
+        if not math.isfinite(size := math.hypot(x, y, z)):
             raise InputError(f"the burn at {self.epoch} has the delta-v {self.delta_v}. Give three finite numbers.")
-        object.__setattr__(self, "delta_v", components)
-        object.__setattr__(self, "frame", burn_frame(self.frame))
-
-    @property
-    def size(self) -> float:
-        return math.hypot(*self.delta_v)
-
-    @property
-    def is_attitude_control(self) -> bool:
-        """Whether its label is "attitude" or starts with "attitude:". Such thrusting is no manoeuvre."""
-        return self.label.partition(":")[0] == ATTITUDE_LABEL
+        vars(self).update(
+            delta_v=(x, y, z),
+            frame=self.frame if self.frame in _FRAMES else burn_frame(self.frame),
+            size=size,
+            is_attitude_control=str(self.label).partition(":")[0] == ATTITUDE_LABEL,
+        )
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The forces of a run together with data that are known to cover it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from pathlib import Path
 
 from propagators.constants import EARTH_RADIUS, EARTH_ROTATION_RATE
@@ -13,6 +14,8 @@ from propagators.earth import Earth
 from propagators.epoch import Epoch, date_of, utc_mjd
 from propagators.errors import InputError
 from propagators.forces import Forces
+
+WEATHER_MEMORY_DAYS = 81  # a forecast needs so many days before the run
 
 _CONSTANT_WEATHER = "set forces.f107 and forces.ap"
 _JB2008_LAG_DAYS = 6  # its Y10 index is the one of five days before, and is given at noon
@@ -30,6 +33,8 @@ class Environment:
     weather: SpaceWeather | None
     files: tuple[DataFile, ...]
     warnings: tuple[str, ...]
+    recorded_weather: SpaceWeather | None = None  # as in the file, whereas `weather` may be another stretch of it
+    _known: dict[tuple[int, bool], "Environment"] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def load(cls, forces: Forces, start: Epoch, end: Epoch, catalog: Catalog | None = None) -> "Environment":
@@ -44,7 +49,9 @@ class Environment:
         if forces.sun or forces.moon or forces.srp or forces.drag != "none":
             survey.ephemeris()
         weather = survey.weather(forces)
-        return cls(forces, start, end, earth, gravity, weather, tuple(survey.files), tuple(survey.warnings))
+        recorded = weather if weather and weather.path and forces.drag == "nrlmsise00" else None
+        loaded = cls(forces, start, end, earth, gravity, weather, tuple(survey.files), tuple(survey.warnings), recorded)
+        return loaded.with_weather_from(forces.weather_from) if forces.weather_from else loaded
 
     def paths(self, kind: str) -> tuple[Path, ...]:
         return tuple(file.path for file in self.files if file.kind == kind)
@@ -52,10 +59,40 @@ class Environment:
     def gravity_alone(self) -> "Environment":
         return replace(self, forces=self.forces.gravity_alone())
 
+    def with_weather_from(self, day: Epoch) -> "Environment":
+        """With the observed space weather that followed `day`, from the run's first day on."""
+        if self.recorded_weather is None:
+            raise InputError("forces.weather_from needs drag by NRLMSISE-00 on the space-weather file. Remove it.")
+        weather = _stretch_of_history(self.recorded_weather, day, self.start, self.end)
+        return replace(self, forces=replace(self.forces, weather_from=day), weather=weather)
+
     def as_known_at(self, epoch: Epoch, observed_weather: bool = False) -> "Environment":
         """Without what was observed after `epoch`, unless the case grants the observed weather."""
-        weather = self.weather if observed_weather or self.weather is None else self.weather.as_known_at(epoch)
-        return replace(self, earth=Earth(self.earth.orientation.as_known_at(epoch)), weather=weather)
+        day = epoch.utc_day
+        if (known := self._known.get((day, observed_weather))) is None:
+            weather = self.weather if observed_weather or self.weather is None else self.weather.as_known_at(epoch)
+            earth = _earth(self.earth.orientation.as_known_at(epoch))
+            known = replace(self, earth=earth, weather=weather, recorded_weather=None)
+            # The members of a campaign share an environment, unless each has weather of its own.
+            if len(self._known) >= (4 if self.forces.weather_from else 512):
+                self._known.clear()
+            self._known[day, observed_weather] = known
+        return known
+
+
+_earth = lru_cache(maxsize=4096)(Earth)
+
+
+def _stretch_of_history(weather: SpaceWeather, day: Epoch, start: Epoch, end: Epoch) -> SpaceWeather:
+    first, days = day.utc_day, end.utc_day - start.utc_day
+    earliest, latest = weather.first_day + WEATHER_MEMORY_DAYS, weather.last_observed_day - days
+    if not earliest <= first <= latest:
+        raise InputError(
+            f"forces.weather_from is {date_of(first)}, but {weather.path} has observed weather for a run of this "
+            f"length only if it starts from {date_of(earliest)} to {date_of(latest)}. Choose a day within that."
+        )
+    require_no_gap(weather, first - 1, first + days + 1)
+    return weather.shifted(start.utc_day - first)
 
 
 class _Survey:
@@ -109,6 +146,8 @@ class _Survey:
                 return None  # only the analytical prediction would need it
         path = self.use("space_weather")
         weather = read_weather(path)
+        if forces.weather_from:
+            return weather  # other days of it will be flown
         # The density of a day depends on the flux of the day before.
         if self.first_day < weather.first_day + 1 or self.last_day > weather.last_day + 1:
             raise self._uncovered(path, weather.first_day + 1, weather.last_day, _CONSTANT_WEATHER)

@@ -1,6 +1,5 @@
 """Instants in time. Arrays of instants are plain floats: TAI seconds since 2000-01-01T12:00:00 TAI."""
 
-import re
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -9,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from propagators.arrays import Array
 from propagators.constants import DAY
+from propagators.epoch_text import split_epoch
 from propagators.errors import InputError
 from propagators.leap_seconds import leap_table, tai_minus_utc
 
@@ -19,13 +19,6 @@ TT_MINUS_TAI = 32.184
 _NANO = 10**9
 _MJD_ZERO = date(1858, 11, 17)
 _TAI_MINUS_SCALE_NS = {"TAI": 0, "GPS": 19 * _NANO, "TT": -32_184_000_000}
-_ISO = re.compile(
-    r"(?P<year>\d{4})-(?:(?P<month>\d\d)-(?P<day>\d\d)|(?P<day_of_year>\d{3}))"
-    r"(?:[T ](?P<hour>\d\d):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?"
-    r"(?P<zone>Z|[+-][01]\d(?::?[0-5]\d)?)?)?\s*(?P<scale>UTC|TAI|GPS|TT)?",
-    re.IGNORECASE | re.ASCII,
-)
-_HOW = "Write it like 2024-03-07T12:00:00 or 2024-067T12:00:00; add TAI, GPS or TT if it is not UTC."
 
 
 def date_of(mjd: float) -> date:
@@ -57,23 +50,6 @@ def _utc_midnight_ns(mjd: int) -> int:
     return _midnight_ns(mjd) + int(tai_minus_utc(mjd)) * _NANO
 
 
-def _calendar_day(fields: re.Match[str]) -> date:
-    year = int(fields["year"])
-    if fields["month"]:
-        return date(year, int(fields["month"]), int(fields["day"]))
-    day = date(year, 1, 1) + timedelta(days=int(fields["day_of_year"]) - 1)
-    if day.year != year:
-        raise ValueError(f"{year} has no day {fields['day_of_year']}")
-    return day
-
-
-def _zone_minutes(zone: str | None) -> int:
-    if zone is None or zone in "Zz":
-        return 0
-    digits = zone[1:].replace(":", "")
-    return (60 * int(digits[:2]) + int(digits[2:] or 0)) * (-1 if zone[0] == "-" else 1)
-
-
 @dataclass(frozen=True, order=True, repr=False)
 class Epoch:
     """An instant, exact to the nanosecond. Add seconds to it, or subtract two to get SI seconds.
@@ -86,27 +62,17 @@ class Epoch:
 
     @classmethod
     def parse(cls, text: str) -> "Epoch":
-        """Read ISO 8601, calendar or day of year. It is UTC unless followed by TAI, GPS or TT."""
-        fields = _ISO.fullmatch(text.strip())
-        if fields is None:
-            raise InputError(f"{text!r} is not an epoch. {_HOW}")
-        try:
-            mjd = mjd_of(_calendar_day(fields))
-        except (ValueError, OverflowError) as error:
-            raise InputError(f"{text!r} is not a date: {error}. {_HOW}") from None
+        """Read ISO 8601, or another spelling that has one meaning. It is UTC unless followed by TAI, GPS or TT."""
+        day, hour, minute, second, fraction, zone_minutes, scale = split_epoch(text)
+        mjd = mjd_of(day)
         if not leap_table()[0][0] <= mjd < mjd_of(date(2200, 1, 1)):
             raise InputError(f"{text!r} is out of range. Use an epoch from 1972 to 2199.")
-        scale = (fields["scale"] or "UTC").upper()
-        if fields["zone"] and scale != "UTC":
-            raise InputError(f"{text!r} has both a time zone and the scale {scale}. Remove one of them.")
-        hour, minute, second = (int(fields[name] or 0) for name in ("hour", "minute", "second"))
-        days, minute_of_day = divmod(60 * hour + minute - _zone_minutes(fields["zone"]), 1440)
+        days, minute_of_day = divmod(60 * hour + minute - zone_minutes, 1440)
         mjd += days
         has_leap = scale == "UTC" and minute_of_day == 1439 and tai_minus_utc(mjd + 1) > tai_minus_utc(mjd)
         if hour > 23 or minute > 59 or second > (60 if has_leap else 59):
             raise InputError(f"{text!r} is not a time of that day. Second 60 exists only in a UTC leap second.")
         midnight = _utc_midnight_ns(mjd) if scale == "UTC" else _midnight_ns(mjd) + _TAI_MINUS_SCALE_NS[scale]
-        fraction = int((fields["fraction"] or "").ljust(9, "0")[:9])
         return cls(midnight + (60 * minute_of_day + second) * _NANO + fraction)
 
     @classmethod
@@ -119,6 +85,14 @@ class Epoch:
         """This epoch as an entry in an array of times."""
         return self.nanoseconds / _NANO
 
+    @property
+    def utc_day(self) -> int:
+        """The modified Julian day."""
+        day = (self.nanoseconds - _midnight_ns(0)) // (86400 * _NANO)
+        # TAI is less than a minute ahead, so the table of leap seconds is seldom needed.
+        near_midnight = self.nanoseconds - _midnight_ns(day) < 600 * _NANO
+        return day - 1 if near_midnight and self.nanoseconds < _utc_midnight_ns(day) else day
+
     def __add__(self, seconds: float) -> "Epoch":
         return Epoch(self.nanoseconds + round(float(seconds) * _NANO))
 
@@ -128,9 +102,7 @@ class Epoch:
     def iso(self, digits: int = 9) -> str:
         """UTC in ISO 8601, rounded to `digits` decimals, without trailing zeros beyond the millisecond."""
         rounded = round(self.nanoseconds, digits - 9)
-        mjd = (rounded - _midnight_ns(0)) // (86400 * _NANO)
-        if rounded < _utc_midnight_ns(mjd):
-            mjd -= 1
+        mjd = Epoch(rounded).utc_day
         seconds, fraction = divmod(rounded - _utc_midnight_ns(mjd), _NANO)
         minutes = min(seconds // 60, 1439)
         decimals = f".{fraction:09d}".rstrip("0").ljust(4, "0") if fraction else ""

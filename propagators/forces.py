@@ -1,6 +1,6 @@
 """Which forces act."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal, TypeAlias
 
@@ -22,7 +22,8 @@ class Forces:
     moon: bool = True
     f107: float | None = None  # with `ap`, replaces the space-weather file
     ap: int | None = None
-    weather_from: Epoch | None = None  # the run's first day gets the space weather of this day, and so on
+    # The run's first day gets the space weather of this day. The model is the same, so it is not compared.
+    weather_from: Epoch | None = field(default=None, compare=False)
 
     def gravity_alone(self) -> "Forces":
         return replace(self, drag="none", srp=False, sun=False, moon=False)

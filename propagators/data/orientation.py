@@ -1,7 +1,8 @@
 """Earth orientation parameters, from an IERS `finals2000A` file."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -30,24 +31,34 @@ class EarthOrientation:
     times: Array
     columns: dict[str, Array]
     last_observed_day: int
+    ut1_rate: float = 0.0  # at which a forecast carries UT1 on beyond the last day
 
     def at(self, column: str, times: ArrayLike) -> Array:
-        return np.asarray(np.interp(np.asarray(times), self.times, self.columns[column]))
+        values = np.interp(np.asarray(times), self.times, self.columns[column])
+        if self.ut1_rate and column == "ut1_minus_tai":
+            values = values + self.ut1_rate * np.maximum(times - self.times[-1], 0)
+        return np.asarray(values)
+
+    def days_known_at(self, epoch: Epoch) -> int:
+        return int(self.times.searchsorted(epoch.seconds, "right"))
 
     def as_known_at(self, epoch: Epoch) -> "EarthOrientation":
         """Without later observations: UT1 goes on at the last year's rate, and the pole is held."""
-        known = int(np.searchsorted(self.times, epoch.seconds, side="right"))
-        if known < 2 or self.days[known - 1] >= self.last_observed_day:
-            return self
-        columns = {name: np.where(self.times <= epoch.seconds, c, c[known - 1]) for name, c in self.columns.items()}
-        ut1, last, year_ago = columns["ut1_minus_tai"], known - 1, max(known - 366, 0)
-        rate = (ut1[last] - ut1[year_ago]) / (self.times[last] - self.times[year_ago])
-        ut1[known:] += rate * (self.times[known:] - self.times[last])
-        return replace(self, columns=columns, last_observed_day=int(self.days[last]))
+        return _first_days(self, self.days_known_at(epoch))
 
     def possible_ut1_error(self, epoch: Epoch) -> float:
         """How far the held UT1 may be off, in s: since 1972 it has never run off by much over 1 s a year."""
         return max(epoch.seconds - float(self.times[-1]), 0.0) / JULIAN_YEAR * 1.15
+
+
+@lru_cache(maxsize=4096)
+def _first_days(whole: EarthOrientation, known: int) -> EarthOrientation:
+    if known < 2 or whole.days[known - 1] >= whole.last_observed_day:
+        return whole
+    columns, times = {name: column[:known] for name, column in whole.columns.items()}, whole.times[:known]
+    ut1, year_ago = columns["ut1_minus_tai"], max(known - 366, 0)
+    rate = float((ut1[-1] - ut1[year_ago]) / (times[-1] - times[year_ago]))
+    return EarthOrientation(whole.path, whole.days[:known], times, columns, int(whole.days[known - 1]), rate)
 
 
 def read_orientation(path: Path) -> EarthOrientation:

@@ -14,6 +14,7 @@ from propagators.errors import InputError
 
 _SECTIONS = ("OBSERVED", "DAILY_PREDICTED", "MONTHLY_PREDICTED")
 _AVERAGING_DAYS = 81  # three solar rotations
+_REMEMBERED_DAYS = 366
 _TYPICAL_AP = 13.0  # for monthly predictions that give none: the mean of the observed record
 
 
@@ -48,26 +49,37 @@ class SpaceWeather:
         days = utc_mjd(times)
         return self.flux[self.rows(days - 1)], self.mean_flux[self.rows(days)], self.ap[self.rows(days)]
 
+    def shifted(self, days: int) -> "SpaceWeather":
+        """The same history, so many days later."""
+        gaps = tuple((first + days, last + days) for first, last in self.gaps)
+        return replace(
+            self, first_day=self.first_day + days, last_observed_day=self.last_observed_day + days, gaps=gaps
+        )
+
     def as_known_at(self, epoch: Epoch) -> "SpaceWeather":
-        """Without later observations: the means of the last 81 days persist.
+        """The last year without later observations: the means of the last 81 days persist.
 
         Past its last observation the file holds a forecast already, and is used as it is.
         """
-        today = int(utc_mjd(epoch.seconds))
+        today = epoch.utc_day
         if today > self.last_observed_day:
             return self
         known = max(today - self.first_day, 1)
+        oldest = max(known - _REMEMBERED_DAYS, 0)
 
         def persisted(values: Array) -> Array:
-            recent = values[:known][-_AVERAGING_DAYS:]
-            return np.concatenate([values[:known], np.full(_AVERAGING_DAYS, recent.mean())])
+            future = np.full(_AVERAGING_DAYS, values[:known][-_AVERAGING_DAYS:].mean())
+            return np.concatenate([values[oldest:known], future])
 
         flux, half = persisted(self.flux), _AVERAGING_DAYS // 2
         # The file's centred mean of the last 40 days already contains the future.
-        mean_flux = np.convolve(np.pad(flux, half, "edge"), np.full(_AVERAGING_DAYS, 1 / _AVERAGING_DAYS), "valid")
         settled = max(known - half, 0)
-        mean_flux[:settled] = self.mean_flux[:settled]
-        return replace(self, flux=flux, mean_flux=mean_flux, ap=persisted(self.ap), last_observed_day=today - 1)
+        window = flux[np.clip(np.arange(settled - oldest - half, len(flux) + half), 0, len(flux) - 1)]
+        unsettled = np.convolve(window, np.full(_AVERAGING_DAYS, 1 / _AVERAGING_DAYS), "valid")
+        mean_flux = np.concatenate([self.mean_flux[oldest:settled], unsettled])
+        return SpaceWeather(
+            self.first_day + oldest, flux, mean_flux, persisted(self.ap), today - 1, self.path, self.gaps
+        )
 
 
 def read_weather(path: Path) -> SpaceWeather:

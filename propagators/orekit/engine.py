@@ -6,6 +6,7 @@ No burn waits on an event detector, so none can be missed at the edge of a leg o
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 from propagators.arrays import Array, rotate_back, unit
 from propagators.burns import Firing, FlownBurn, Push, frame_axes, require_within
 from propagators.constants import DAY, FARTHEST_APOGEE
+from propagators.data.weather import SpaceWeather
 from propagators.elements import apsides, is_geosynchronous
 from propagators.environment import Environment
 from propagators.epoch import Epoch
@@ -30,12 +32,17 @@ class OrekitPropagator:
 
     def __init__(self, environment: Environment, settings: Integration) -> None:
         self._environment, self._settings = environment, settings
-        self._integrator: Integrator | None = None
+        self._integrator = lru_cache(maxsize=128)(self._integrator_in)
 
     def propagate(self, legs: Sequence[Leg], progress: Progress | None = None) -> list[Trajectory]:
         with plain_errors():
-            self._integrator = self._integrator or Integrator(self._environment, self._settings)
-            return [_LegFlight(self._integrator, leg, progress).fly() for leg in legs]
+            return [
+                _LegFlight(self._integrator(leg.weather or self._environment.weather), leg, progress).fly()
+                for leg in legs
+            ]
+
+    def _integrator_in(self, weather: SpaceWeather | None) -> Integrator:
+        return Integrator(replace(self._environment, weather=weather), self._settings)
 
     def describe(self) -> dict[str, Any]:
         return {

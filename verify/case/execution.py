@@ -1,36 +1,87 @@
 """The `[errors]` table: how the flight differs from what the strategies believe."""
 
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Self
 
-import erfa
-import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from propagators import Burn, Spacecraft
-from verify.case.section import Number, Section, Vector
+from propagators import InputError, Spacecraft
+from verify.case.section import ExistingFile, Number, Section, Vector, Whole
+from verify.case.spread import Spread
+
+
+class EachBurn(Section):
+    """Errors that are drawn anew for every manoeuvre, on top of the biases."""
+
+    size_percent: Spread | None = None
+    """Of the delta-v."""
+    size_m_s: Spread | None = None
+    """Added to the delta-v's size."""
+    pointing_deg: Spread | None = None
+    """A rotation about each axis of the burn's frame."""
+    timing_s: Spread | None = None
+    """Of the burn's epoch."""
+
+
+class Knowledge(Section):
+    """Errors of the orbit that the strategies are given. A new solution is drawn for each day."""
+
+    semi_major_axis_m: Spread | None = None
+    """Of the semi-major axis, and so of the drift."""
+    along_track_m: Spread | None = None
+    """Of the mean position along the orbit."""
+    eccentricity: Spread | None = None
+    """Of each component of the eccentricity vector."""
+    inclination_deg: Spread | None = None
+    """Of each component of the tilt of the orbit's plane."""
+    longitude_deg: Spread | None = None
+    """The error along the orbit as an angle, for GEO."""
+    drift_deg_day: Spread | None = None
+    """The error of the semi-major axis as a drift rate, for GEO."""
+    covariance_file: ExistingFile | None = None
+    """An OPM with a covariance, as `determine` writes it, in place of the other keys."""
+
+    @model_validator(mode="after")
+    def _says_each_once(self) -> Self:
+        pairs = [("semi_major_axis_m", "drift_deg_day"), ("along_track_m", "longitude_deg")]
+        pairs += [("covariance_file", key) for key in type(self).model_fields if key != "covariance_file"]
+        for one, other in pairs:
+            if getattr(self, one) and getattr(self, other):
+                raise InputError(f"{one} and {other} describe the same error. Remove one.")
+        return self
 
 
 class ErrorsTable(Section):
+    """What is flown, and unknown to the strategies."""
+
     density_percent: Annotated[Number, Field(ge=-100, le=1000)] = 0.0
+    """The air is this much denser than its model."""
+    reflectivity_percent: Annotated[Number, Field(ge=-100, le=1000)] = 0.0
+    """Radiation pressure is this much stronger than believed."""
     thrust_percent: Annotated[Number, Field(gt=-100, le=1000)] = 0.0
-    delta_v_m_s: Annotated[Number, Field(ge=-100, le=100)] = 0.0  # added to the size of every burn
-    pointing_deg: Vector = Field([0.0, 0.0, 0.0])  # a rotation vector on the axes of each burn's frame
+    """Every burn comes out this much larger, in the same time."""
+    delta_v_m_s: Annotated[Number, Field(ge=-100, le=100)] = 0.0
+    """Added to the size of every manoeuvre."""
+    pointing_deg: Vector = Field([0.0, 0.0, 0.0])
+    """Every burn is turned by this rotation vector, on the axes of its frame."""
+    timing_s: Annotated[Number, Field(ge=-86400, le=86400)] = 0.0
+    """Every manoeuvre fires this much late."""
+    seed: Annotated[Whole, Field(ge=0)] = 0
+    """Of the random errors under `each_burn` and `knowledge`."""
+    each_burn: EachBurn | None = None
+    """Random errors of each manoeuvre."""
+    knowledge: Knowledge | None = None
+    """Random errors of orbit determination."""
+
+    @property
+    def is_random(self) -> bool:
+        return any(value for table in (self.each_burn, self.knowledge) if table for _, value in table)
 
     def spacecraft(self, believed: Spacecraft) -> Spacecraft:
         """Denser air acts as a larger area would."""
-        drag_area = believed.drag_area * (1 + self.density_percent / 100)
-        return replace(believed, drag_area=drag_area, thrust=believed.thrust and believed.thrust * self._gain)
-
-    def burn(self, commanded: Burn) -> Burn:
-        """The burn that comes out. A thrust error leaves its duration alone."""
-        if commanded.size == 0 or not (self.thrust_percent or self.delta_v_m_s or any(self.pointing_deg)):
-            return commanded
-        bias = 0.0 if commanded.is_attitude_control else self.delta_v_m_s
-        scale = max(self._gain + bias / commanded.size, 0.0)
-        x, y, z = scale * np.array(commanded.delta_v) @ erfa.rv2m(np.radians(self.pointing_deg))
-        return replace(commanded, delta_v=(x, y, z))
-
-    @property
-    def _gain(self) -> float:
-        return 1 + self.thrust_percent / 100
+        return replace(
+            believed,
+            drag_area=believed.drag_area * (1 + self.density_percent / 100),
+            reflectivity_coefficient=believed.reflectivity_coefficient * (1 + self.reflectivity_percent / 100),
+            thrust=believed.thrust and believed.thrust * (1 + self.thrust_percent / 100),
+        )

@@ -8,8 +8,8 @@ import numpy as np
 from propagators import Burn, Epoch, InputError, Spacecraft, State
 from propagators.burns import TIMING_SLACK, Firing, require_within
 from propagators.environment import Environment
-from verify.case.execution import ErrorsTable
 from verify.case.schema import Case
+from verify.flight.burn_errors import BurnError
 from verify.propulsion.blowdown import BlowDown
 from verify.propulsion.coast import coast, revolution
 from verify.propulsion.command_files import read_commands
@@ -96,18 +96,20 @@ class Commander:
             )
         return order
 
-    def firing(self, order: Order, state: State, errors: ErrorsTable) -> Firing:
+    def firing(self, order: Order, state: State, error: BurnError) -> Firing:
         """Rebuilt from the command alone, and then spoilt by the case's errors."""
         burn = order.burn
-        firing = rebuilt(order.command, self._system, state.mass, errors.burn(burn).size / burn.size)
+        firing = rebuilt(order.command, self._system, state.mass, error.spoil(burn).size / burn.size)
+        if error.delay:
+            firing = replace(firing, start=max(firing.start + error.delay, state.epoch))
         firing = replace(firing, burn=replace(firing.burn, epoch=firing.start + order.thrusting.centroid))
         require_within([firing], self._case.start, self._case.end)
-        if not any(errors.pointing_deg):
+        if not error.pointing.any():
             return firing
         path = coast(state, self._environment, 0, firing.burn.epoch - state.epoch)
         (to_its_frame,) = local_to(burn.frame, *path(np.array([firing.burn.epoch.seconds])))
-        askew = ErrorsTable(pointing_deg=(np.array(errors.pointing_deg) @ to_its_frame).tolist())
-        return replace(firing, steps=tuple(replace(step, burn=askew.burn(step.burn)) for step in firing.steps))
+        askew = BurnError(pointing=error.pointing @ to_its_frame)
+        return replace(firing, steps=tuple(replace(step, burn=askew.spoil(step.burn)) for step in firing.steps))
 
     def require_all_used(self, number: int) -> None:
         if number < len(self._given):

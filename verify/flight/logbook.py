@@ -1,13 +1,37 @@
 """What was planned for one spacecraft, and what it then flew."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from propagators import Burn, Trajectory
+from propagators import Burn, FlownBurn, Leg, Trajectory
 from verify.case.prediction import PredictionLog
 from verify.case.promise import Account, Arrival, Promise
 from verify.propulsion.commands import Order
 from verify.strategies.seam import MadePlan
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FlownLeg(Trajectory):
+    """With what the engine was asked, so that another can be asked the same."""
+
+    leg: Leg
+
+
+class AsCommanded(Sequence[FlownBurn]):
+    """Flown burns, each with the burn that was commanded in place of the one that came out. Made when read."""
+
+    def __init__(self, flown: Sequence[FlownBurn], commanded: Sequence[Burn]) -> None:
+        self._flown, self._commanded = flown, commanded
+
+    def __len__(self) -> int:
+        return len(self._flown)
+
+    def __getitem__(self, index: Any) -> Any:
+        rows = range(len(self))[index]
+        if isinstance(rows, range):
+            return tuple(self[row] for row in rows)
+        return replace(self._flown[rows], burn=self._commanded[rows])
 
 
 @dataclass
@@ -19,6 +43,7 @@ class Logbook:
     warnings: list[str] = field(default_factory=list)
     legs: list[Trajectory] = field(default_factory=list)
     orders: list[Order] = field(default_factory=list)  # with [propulsion]: the commands of the manoeuvres flown
+    delta_v: float = 0.0  # of the burns flown so far, as they came out
 
     def warn(self, warning: str) -> None:
         if warning not in self.warnings:

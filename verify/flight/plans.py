@@ -17,25 +17,32 @@ _SHORTEST_PLAN = 1.0  # s
 def accepted(plan: object, kind: str, situation: Situation) -> Plan:
     if not isinstance(plan, Plan):
         raise InputError(f"it returned {type(plan).__name__}. Return a verify.Plan.")
-    if not isinstance(plan.burns, list | tuple) or not all(isinstance(burn, Burn) for burn in plan.burns):
+    if not isinstance(plan.burns, (list, tuple)) or not all(isinstance(burn, Burn) for burn in plan.burns):
         raise InputError("Plan.burns must be a list of verify.Burn.")
     for name, wanted in (("prediction", Prediction), ("promise", Promise), ("arrival", Arrival), ("replan_at", Epoch)):
-        if not isinstance(getattr(plan, name), wanted | None):
+        if (given := getattr(plan, name)) is not None and not isinstance(given, wanted):
             raise InputError(f"Plan.{name} must be a verify.{wanted.__name__}, or None.")
-    if not isinstance(plan.figures, Mapping):
+    if not isinstance(plan.figures, (dict, Mapping)):
         raise InputError("Plan.figures must be a dict.")
     if plan.replan_at is not None and plan.replan_at - situation.epoch < _SHORTEST_PLAN:
         raise InputError(f"Plan.replan_at is {plan.replan_at}. Put it at least {_SHORTEST_PLAN:g} s ahead.")
     if plan.review_every is not None and not (
-        isinstance(plan.review_every, Real) and plan.review_every >= _SHORTEST_PLAN
+        isinstance(plan.review_every, (float, Real)) and plan.review_every >= _SHORTEST_PLAN
     ):
         raise InputError(
             f"Plan.review_every is {plan.review_every!r}. Give a number of seconds, {_SHORTEST_PLAN:g} or more."
         )
     if plan.arrival:
         _require_the_same_place(plan.arrival, situation)
-    burns = tuple(burn if burn.label else replace(burn, label=kind) for burn in plan.burns)
-    return replace(plan, burns=burns, figures=dict(plan.figures), promise=_with_propellant(plan.promise, situation))
+    burns = tuple([burn if burn.label else replace(burn, label=kind) for burn in plan.burns])
+    return amended(plan, burns=burns, figures=dict(plan.figures), promise=_with_propellant(plan.promise, situation))
+
+
+def amended(plan: Plan, **fields: object) -> Plan:
+    """As `dataclasses.replace`, which is five times slower."""
+    copy = object.__new__(type(plan))
+    vars(copy).update(vars(plan), **fields)
+    return copy
 
 
 def _require_the_same_place(arrival: Arrival, situation: Situation) -> None:

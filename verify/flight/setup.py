@@ -1,24 +1,30 @@
 """Everything a run needs before its first plan. Whatever can be refused without Java is refused first."""
 
 import os
-from dataclasses import dataclass
+from collections.abc import Sequence
+from copy import deepcopy
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, TypeAlias
 
-from propagators import Burn, InputError, Propagator, State, States
+from propagators import Burn, InputError, Leg, Propagator, State, States
+from propagators.arrays import Array
 from propagators.burns import require_within, schedule
 from propagators.constants import GEO_RADIUS
 from propagators.data.catalog import Catalog
 from propagators.elements import Keplerian
 from propagators.environment import Environment
 from propagators.orekit import Integration, OrekitPropagator
+from verify.case.execution import ErrorsTable
 from verify.case.loading import listed_burns
 from verify.case.prediction import Prediction
 from verify.case.schema import Case
 from verify.flight.commanding import Commander, with_equivalent_thruster
+from verify.flight.knowledge import error_factor
 from verify.flight.on_reference import in_slot, on_repeat_orbit
-from verify.flight.start import past_nodes, stated_start
+from verify.flight.start import stated_start
 from verify.formats.predictions import read_prediction
+from verify.strategies.models.leo import HISTORY
 from verify.strategies.registry import LoadedStrategy, load_strategies
 
 EngineName: TypeAlias = Literal["orekit", "ensemble"]
@@ -33,6 +39,7 @@ class Setup:
     strategies: list[LoadedStrategy]
     commander: Commander | None = None
     engine_name: EngineName = "orekit"
+    knowledge_factor: Array | None = None  # from errors.knowledge.covariance_file
 
     @classmethod
     def of(
@@ -51,7 +58,37 @@ class Setup:
         strategies = load_strategies(case, allow_code)
         environment = Environment.load(case.force_model, case.start, case.end, Catalog.open(os.fspath(data or "")))
         commander = Commander(case, environment) if case.propulsion else None
-        return cls(case, environment, burns, prediction, strategies, commander, engine)
+        setup = cls(case, environment, burns, prediction, strategies, commander, engine, _knowledge_factor(case))
+        if engine == "ensemble":
+            setup.engine.describe()  # it refuses a force that it lacks
+        return setup
+
+    def members(self, cases: Sequence[Case]) -> list["Setup"]:
+        """For cases that differ from this one only in `[errors]` and `forces.weather_from`, to be flown together."""
+        members = [self._member(with_equivalent_thruster(case)) for case in cases]
+        if not self.case.is_geo:
+            legs = [member._backward_leg() for member in members]
+            for member, flown in zip(members, self.engine.propagate(legs), strict=True):
+                vars(member)["past_nodes"] = flown.nodes
+        return members
+
+    def _member(self, case: Case) -> "Setup":
+        day = case.forces.weather_from
+        environment = self.environment.with_weather_from(day) if day else self.environment
+        factor = (
+            self.knowledge_factor if case.errors.knowledge == self.case.errors.knowledge else _knowledge_factor(case)
+        )
+        # A user's strategy may keep things on itself, which must not pass from one member to the next.
+        strategies = [s if s.built_in else replace(s, strategy=deepcopy(s.strategy)) for s in self.strategies]
+        member = replace(self, case=case, environment=environment, strategies=strategies, knowledge_factor=factor)
+        vars(member).update({name: getattr(self, name) for name in ("engine", "integration", "start", "known_case")})
+        return member
+
+    @cached_property
+    def known_case(self) -> Case:
+        """Without what an operator does not know."""
+        forces = self.case.forces.model_copy(update={"weather_from": None})
+        return self.case.model_copy(update={"errors": ErrorsTable(), "forces": forces, "campaign": None})
 
     @cached_property
     def integration(self) -> Integration:
@@ -63,7 +100,16 @@ class Setup:
 
     @cached_property
     def engine(self) -> Propagator:
-        return OrekitPropagator(self.environment, self.integration)
+        return self.new_engine(self.engine_name, self.environment)
+
+    def new_engine(self, name: EngineName, environment: Environment) -> Propagator:
+        if name == "orekit":
+            return OrekitPropagator(environment, self.integration)
+        from numba import config  # slow to import
+
+        from propagators.ensemble import EnsemblePropagator
+
+        return EnsemblePropagator(environment, config.NUMBA_NUM_THREADS)
 
     @cached_property
     def start(self) -> State:
@@ -72,11 +118,17 @@ class Setup:
             return stated_start(case, environment)
         if case.is_geo:
             return in_slot(case, environment, self.engine)
-        return on_repeat_orbit(case, environment, OrekitPropagator(environment.gravity_alone(), self.integration))
+        return on_repeat_orbit(case, environment, self.new_engine(self.engine_name, environment.gravity_alone()))
 
     @cached_property
     def past_nodes(self) -> States:
-        return States.of() if self.case.is_geo else past_nodes(self.case, self.start, self.engine)
+        """The crossings that an operator would have tracked, made by flying the start backward."""
+        return States.of() if self.case.is_geo else self.engine.propagate([self._backward_leg()])[0].nodes
+
+    def _backward_leg(self) -> Leg:
+        return Leg(
+            self.start, self.start.epoch + -HISTORY, self.case.true_spacecraft(), weather=self.environment.weather
+        )
 
     def _typical_state(self) -> State:
         """An orbit of the right size and shape, known before any flight."""
@@ -88,3 +140,8 @@ class Setup:
         )
         circle = Keplerian(GEO_RADIUS * days_per_revolution ** (2 / 3), 0.0, 0.0, 0.0, 0.0, 0.0)
         return State(case.start, *circle.cartesian(self.environment.gravity.mu), 1.0)
+
+
+def _knowledge_factor(case: Case) -> Array | None:
+    knowledge = case.errors.knowledge
+    return error_factor(knowledge.covariance_file) if knowledge and knowledge.covariance_file else None

@@ -1,11 +1,10 @@
-"""The state that a run starts from, and the node crossings before it."""
+"""The state that a run starts from."""
 
-from propagators import Leg, Propagator, State, States
+from propagators import State
 from propagators.arrays import rotate, rotate_back
 from propagators.elements import Keplerian
 from propagators.environment import Environment
 from verify.case.schema import Case
-from verify.strategies.models.leo import HISTORY
 from verify.strategies.models.oblateness import osculating
 
 
@@ -20,9 +19,3 @@ def stated_start(case: Case, environment: Environment) -> State:
         mean = Keplerian.from_cartesian(rotate(to_equator, position), rotate(to_equator, velocity), field.mu)
         position, velocity = (rotate_back(to_equator, vector) for vector in osculating(field, mean).cartesian(field.mu))
     return State(case.start, position, velocity, case.spacecraft.mass_kg)
-
-
-def past_nodes(case: Case, start: State, engine: Propagator) -> States:
-    """The crossings that an operator would have tracked, made by flying the start backward."""
-    (flown,) = engine.propagate([Leg(start, start.epoch + -HISTORY, case.true_spacecraft())])
-    return flown.nodes

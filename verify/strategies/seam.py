@@ -9,6 +9,7 @@ from propagators.environment import Environment
 from verify.case.prediction import Prediction
 from verify.case.promise import Arrival, Promise
 from verify.case.schema import Case
+from verify.strategies.history import History
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,17 +20,19 @@ class Situation:
     state: State
     spacecraft: Spacecraft
     nodes: States  # past ascending nodes, from a few days before the run; none in GEO
-    past_burns: tuple[Burn, ...]
+    past_burns: Sequence[Burn]
     committed_burns: tuple[Burn, ...]  # planned already, by anyone, and still to come
     environment: Environment  # forces and data, without observations later than now
-    past_plans: tuple["MadePlan", ...] = ()  # of all strategies, in the order made
+    past_plans: Sequence["MadePlan"] = ()  # of all strategies, in the order made
     arrival: Arrival | None = None  # as last announced by an acquisition
 
     @property
     def epoch(self) -> Epoch:
         return self.state.epoch
 
-    def plans_of(self, kind: str) -> list["MadePlan"]:
+    def plans_of(self, kind: str) -> Sequence["MadePlan"]:
+        if isinstance(self.past_plans, PlanHistory):
+            return self.past_plans.by_kind.get(kind, ())
         return [made for made in self.past_plans if made.kind == kind]
 
 
@@ -58,6 +61,16 @@ class MadePlan:
     kind: str  # of the strategy
     epoch: Epoch
     plan: Plan
+
+
+class PlanHistory(History[MadePlan]):
+    """It also has the plans of each kind at hand."""
+
+    __slots__ = ("by_kind",)
+
+    def __init__(self, plans: list[MadePlan], by_kind: dict[str, History[MadePlan]]) -> None:
+        super().__init__(plans)
+        self.by_kind = by_kind
 
 
 class Strategy(Protocol):

@@ -21,7 +21,7 @@ def simulate(case):
             known,
             spacecraft=leg.spacecraft,
             environment=setup.environment,
-            past_burns=tuple(map(setup.case.errors.burn, known.past_burns)),
+            past_burns=tuple(burn for flown in pilot.log.legs for burn in flown.leg.burns),
             committed_burns=leg.burns,
         )
         pilot.record(modelled_leg(truth, leg))
