@@ -155,4 +155,4 @@ def test_bad_toml_is_refused_with_its_line(tmp_path):
 
 def test_a_misspelt_shipped_case_gets_a_hint():
     with pytest.raises(InputError, match="Did you mean thaichote/ground-track"):
-        load_case("thaichote/groundtrack")
+        load_case("thaichote/ground-trak")

@@ -66,7 +66,7 @@ def test_spellings_of_one_instant(text):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("7 March 2024", "not an epoch"),
+        ("next Thursday", "not an epoch"),
         ("2024-03-07T12:00:00 UT1", "not an epoch"),
         ("2023-02-29", "not a date"),
         ("2023-366", "no day 366"),

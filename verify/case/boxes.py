@@ -30,11 +30,17 @@ class GroundTrackBox(Section):
     """A band about a pattern of ascending nodes that repeats."""
 
     repeat_revolutions: Annotated[Whole, Field(gt=0, le=100_000)]
+    """Revolutions after which the track repeats."""
     repeat_days: Annotated[Whole, Field(gt=0)]
+    """Days after which the track repeats."""
     reference_longitude_deg: Longitude
-    reference_epoch: EpochValue | None = None  # names one place in the pattern: when that node is crossed
+    """Of any one ascending node of the pattern."""
+    reference_epoch: EpochValue | None = None
+    """When that node is crossed. The spacecraft must then hold that place, not the nearest track."""
     half_width_km: Positive
+    """Along the equator, on either side."""
     tolerance_km: Positive | None = None
+    """For agreement. Without it the prediction is shown but not judged."""
 
     @model_validator(mode="after")
     def _possible_pattern(self) -> Self:
@@ -80,14 +86,20 @@ class LocalTimeBox(Section):
     """A band about the mean local solar time of a node."""
 
     node: Literal["ascending", "descending"]
+    """The node that `reference` belongs to."""
     reference: str
+    """Its mean local solar time, such as "10:30:00"."""
     half_width_s: Positive
+    """On either side."""
     tolerance_s: Positive | None = None
+    """For agreement. Without it the prediction is shown but not judged."""
 
     @field_validator("reference", mode="before")
     @classmethod
     def _time_of_day(cls, value: Any) -> str:
         text = value.isoformat() if isinstance(value, datetime.time) else str(value).strip()
+        if clock := re.fullmatch(r"(0?[1-9]|1[0-2])(:[\d:.]+)\s*([ap])\.?m\.?", text.lower()):
+            text = f"{int(clock[1]) % 12 + 12 * (clock[3] == 'p'):02d}{clock[2]}"
         if not re.fullmatch(r"([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d+)?)?", text):
             raise InputError(f'{value!r} is not a time of day. Write it like "10:30:00", from 00:00:00 to 23:59:59.')
         return text
@@ -107,10 +119,15 @@ class GeoBox(Section):
     """A box, a cone, or both, about a geostationary slot."""
 
     longitude_deg: Longitude
+    """Of the slot, east positive."""
     longitude_half_width_deg: Positive | None = None
+    """On either side of the slot."""
     latitude_half_width_deg: Positive | None = None
+    """On either side of the equator."""
     half_cone_deg: Positive | None = None
+    """The angle at the Earth's centre between the spacecraft and its slot."""
     tolerance_deg: Positive | None = None
+    """For agreement in longitude, latitude and half cone. Without it the prediction is not judged."""
 
     @model_validator(mode="after")
     def _has_a_limit(self) -> Self:
@@ -128,21 +145,26 @@ class GeoBox(Section):
 class ArrivalTable(Section):
     """Where and when listed burns are meant to arrive. An acquisition strategy announces this itself."""
 
-    tracks_east: Annotated[Whole, Field(ge=-100_000, le=100_000)] = 0  # of the track that the first node takes
-    epoch: EpochValue | None = None  # the last listed burn, if not given
+    tracks_east: Annotated[Whole, Field(ge=-100_000, le=100_000)] = 0
+    """The target track, counted from the one nearest to the first node."""
+    epoch: EpochValue | None = None
+    """When `boxes_apply_from` and `after_arrival` take effect. By default the last listed burn."""
 
 
 class BurnEffects(Section):
     """Judge each burn's change of a, e and i against the planned one."""
 
     tolerance_percent: Positive
+    """Of the planned change of a, e and i, or else of the most that the delta-v could do."""
 
 
 class Promises(Section):
     """Judge what the strategies promise besides the box."""
 
     cycle_tolerance_percent: Positive | None = None
+    """How far a cycle may lie outside the range that its strategy promised."""
     budget_tolerance_percent: Positive | None = None
+    """How far delta-v and propellant may differ from the strategy's first budget."""
 
     @model_validator(mode="after")
     def _has_a_limit(self) -> Self:

@@ -20,9 +20,13 @@ SIGMA_KEYS: dict[Kind, str] = {
 
 class StationTable(Section):
     name: Annotated[str, Field(min_length=1)]
+    """As the measurements name it."""
     latitude_deg: Annotated[Number, Field(ge=-90, le=90)]
+    """Geodetic, on WGS 84."""
     longitude_deg: Longitude
+    """East positive."""
     altitude_m: Annotated[Number, Field(ge=-500, le=9000)]
+    """Above the WGS 84 ellipsoid."""
 
     def build(self) -> Station:
         return Station(self.name, math.radians(self.latitude_deg), math.radians(self.longitude_deg), self.altitude_m)
@@ -32,31 +36,52 @@ class SimulationTable(Section):
     """Measure a flight of `[initial]`, and start the fit from a guess that is off."""
 
     seed: Annotated[Whole, Field(ge=0)]
+    """Of the Gaussian noise."""
     step_s: Annotated[Number, Field(ge=1)] = 60.0
+    """Between measurements."""
     min_elevation_deg: Annotated[Number, Field(ge=0, lt=90)] = 5.0
+    """Below it a station measures nothing."""
     guess_error_rtn_km: Vector = Field(default=[0.0, 0.0, 0.0])
+    """How far the first guess is from the true position."""
     guess_error_rtn_m_s: Vector = Field(default=[0.0, 0.0, 0.0])
+    """How far the first guess is from the true velocity."""
 
 
 class DeterminationTable(Section):
     measurements: list[ExistingFile] = Field(default=[])
+    """TDM, CSV or orbit files. Give these or `simulation`."""
     simulation: SimulationTable | None = None
+    """Measures a flight of `[initial]`, in place of files."""
     stations: tuple[StationTable, ...] = ()
+    """The ground stations that measure."""
     object: str | None = None
+    """Which object, where a file holds several."""
     two_way: Switch | None = None
+    """For CSV: whether the signal went up and down. A simulation is two-way unless it is `false`."""
     carrier_hz: Positive | None = None
+    """The nominal received frequency, for a column `doppler_hz`."""
     position_step_s: Annotated[Number, Field(ge=1)] = 300.0
+    """An ephemeris is thinned to this step, and element sets are sampled on it."""
 
     range_sigma_m: Positive | None = None
+    """The noise of a range, one sigma."""
     range_rate_sigma_m_s: Positive | None = None
+    """The noise of a range rate, one sigma."""
     angle_sigma_deg: Positive | None = None
+    """The noise of an azimuth or an elevation, one sigma."""
     position_sigma_m: Positive | None = None
+    """The noise of a position on each axis, one sigma."""
 
     estimate: list[Coefficient] = Field(default=[])
+    """Coefficients to fit with the state."""
     epoch: EpochValue | None = None
+    """When to give the state, within the run. By default the start."""
     outlier_sigma: Annotated[Number, Field(ge=2)] = 4.0
+    """Where a residual becomes an outlier."""
     max_iterations: Annotated[Whole, Field(ge=1, le=200)] = 25
+    """Of each fit."""
     max_position_sigma_m: Positive = 5000.0
+    """Above it the orbit counts as not observable."""
 
     @model_validator(mode="after")
     def _whole(self) -> Self:

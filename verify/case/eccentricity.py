@@ -32,8 +32,11 @@ def frozen_eccentricity(field: GravityField, semi_major_axis: float, inclination
 
 class EccentricityBox(Section):
     half_width: Positive
+    """The radius of the circle."""
     tolerance: Positive | None = None
-    reference: EccentricityVector | None = None  # by default the frozen point
+    """For agreement, as a radius. Without it the prediction is shown but not judged."""
+    reference: EccentricityVector | None = None
+    """The centre, [e cos ω, e sin ω]. By default the frozen point."""
 
     def centre(self, field: GravityField, semi_major_axis: float, inclination: float) -> complex:
         return complex(*self.reference) if self.reference else frozen_eccentricity(field, semi_major_axis, inclination)

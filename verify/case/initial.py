@@ -45,30 +45,51 @@ class InitialFile(Section):
 
 class Initial(Section):
     epoch: EpochValue
+    """The start of the run. With `file` it defaults to the file's first state."""
     file: ExistingFile | None = None
+    """An orbit file (OPM, OEM, OCM, OMM, TLE, SP3 or Earth Explorer), in place of the frame and the state."""
     object: str | None = None
+    """The SP3 id, catalogue number or OBJECT_NAME, where the file holds several."""
     file_burns: Switch | None = None
+    """`false` flies none of the file's burns."""
 
     frame: Frame | None = None
+    """Of the state or the elements. Elements need an inertial one."""
 
     position_km: Vector | None = None
+    """From the Earth's centre."""
     velocity_km_s: Vector | None = None
+    """In ITRF it is relative to the ground."""
 
     elements: Literal["mean", "osculating"] | None = None
+    """Which the elements are. Mean ones are Brouwer's, to first order in J2."""
     semi_major_axis_km: Positive | None = None
+    """From the Earth's centre; not the altitude."""
     eccentricity: Annotated[Number, Field(ge=0, lt=1)] | None = None
+    """Of the elements."""
     inclination_deg: Annotated[Number, Field(ge=0, le=180)] | None = None
+    """Of the elements, or of a reference orbit that is not sun-synchronous."""
     raan_deg: Number | None = None
+    """Right ascension of the ascending node."""
     argument_of_perigee_deg: Number | None = None
+    """From the ascending node."""
     mean_anomaly_deg: Number | None = None
+    """Give this or `true_anomaly_deg`."""
     true_anomaly_deg: Number | None = None
+    """Give this or `mean_anomaly_deg`."""
 
     on_reference: Switch = False
+    """Start at rest in the slot of `[geo_box]`, or on the frozen orbit that repeats `[ground_track]`."""
     ground_track_offset_km: Number | None = None
+    """East of the reference, by less than half the spacing of the tracks."""
     semi_major_axis_offset_m: Annotated[Number, Field(ge=-1e5, le=1e5)] | None = None
+    """Above the reference. It is the only offset of a GEO slot."""
     inclination_offset_deg: Annotated[Number, Field(ge=-5, le=5)] | None = None
+    """Added to the reference's inclination."""
     local_time_offset_s: Annotated[Number, Field(ge=-43200, le=43200)] | None = None
+    """Later than the reference's node."""
     eccentricity_offset: EccentricityVector | None = None
+    """The vector [e cos ω, e sin ω], from the frozen point."""
 
     @model_validator(mode="before")
     @classmethod

@@ -1,8 +1,6 @@
 """Finds a case by path or by shipped name, and reads it."""
 
-import difflib
 import os
-import tomllib
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -12,10 +10,14 @@ from propagators import Burn, InputError
 from propagators.constants import DAY
 from propagators.errors import located
 from verify.case.initial import InitialFile
+from verify.case.keys import respelled
+from verify.case.limits import LARGEST_CASE_MB, require_few_burns
 from verify.case.schema import Case
 from verify.case.shipped import shipped_cases
+from verify.case.toml_text import parse_toml
 from verify.formats.burns import read_burns
 from verify.formats.orbits import read_orbit
+from verify.formats.spelling import did_you_mean, spelled
 from verify.formats.text import read_text
 
 # A burn "at the last instant" may miss it by the rounding of duration_days.
@@ -30,17 +32,15 @@ def load_case(source: str | os.PathLike[str] | Mapping[str, Any]) -> Case:
     if isinstance(source, Mapping):
         return Case.from_table(_with_file_spacecraft(dict(source), Path()))
     path = _find(os.fspath(source))
-    text = read_text(path)
+    text = read_text(path, LARGEST_CASE_MB)
     with located(path):
-        try:
-            table = tomllib.loads(text)
-        except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
-            raise InputError(f"this is not valid TOML: {error}. Correct it; text and times need quotes.") from None
+        table = parse_toml(text)
         return Case.from_table(_with_file_spacecraft(table, path.absolute().parent), path.absolute())
 
 
 def _with_file_spacecraft(table: dict[str, Any], folder: Path) -> dict[str, Any]:
     """Mass, areas and coefficients that the case leaves out are taken from its orbit file."""
+    table = respelled(Case, table)
     initial, spacecraft = table.get("initial"), table.get("spacecraft", {})
     if not isinstance(initial, dict) or "file" not in initial or not isinstance(spacecraft, dict):
         return table
@@ -52,11 +52,16 @@ def _with_file_spacecraft(table: dict[str, Any], folder: Path) -> dict[str, Any]
 def _find(source: str) -> Path:
     if os.path.isfile(source):  # noqa: PTH113 - unlike pathlib, this does not raise on an impossible name
         return Path(source)
-    shipped, name = shipped_cases(), source.removesuffix(".toml")
+    shipped = shipped_cases()
+    name = spelled(source.replace("\\", "/").removesuffix(".toml"), shipped)
     if name in shipped:
         return shipped[name]
-    close = difflib.get_close_matches(name, shipped, 1)
-    hint = f"Did you mean {close[0]}?" if close else "Give a .toml file, or a name from `orbit-verify cases`."
+    try:
+        beside = [str(path) for path in Path(source).parent.glob("*.toml") if path.is_file()]
+    except (OSError, ValueError):
+        beside = []
+    hint = did_you_mean(source, beside) or did_you_mean(name, shipped)
+    hint = hint or "Give a .toml file, or a name from `orbit-verify cases`."
     raise InputError(f"{source} is neither a case file nor a shipped case. {hint}")
 
 
@@ -65,7 +70,9 @@ def listed_burns(case: Case) -> list[Burn]:
     named = [(f"burns[{index}].epoch", table.build()) for index, table in enumerate(case.burns)]
     if case.burns_file:
         named += [(f"{case.burns_file}, line {line}: the epoch", burn) for line, burn in read_burns(case.burns_file)]
-    return [_within_run(case, key, burn) for key, burn in named] + _file_burns(case)
+    burns = [_within_run(case, key, burn) for key, burn in named] + _file_burns(case)
+    require_few_burns(len(burns))
+    return burns
 
 
 def _file_burns(case: Case) -> list[Burn]:

@@ -7,35 +7,41 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from propagators import Epoch, InputError
 from propagators.epoch import date_of, utc_mjd
+from propagators.epoch_text import WEEKDAYS, split_epoch
 from verify.case.section import Positive, Section
-
-_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+from verify.formats.spelling import did_you_mean
 
 
 def _days(entry: Any) -> str:
     text = str(entry).strip().lower()
-    if text in _WEEKDAYS:
+    if text in WEEKDAYS:
         return text
+    hint = did_you_mean(text, WEEKDAYS)
     try:
-        dates = [datetime.date.fromisoformat(part.strip()) for part in text.split("/", 1)]
-    except ValueError:
-        dates = []
-    if not dates or dates[0] > dates[-1]:
-        raise InputError(f'{entry!r} names no days. Write "saturday", "2024-12-25" or "2024-12-24/2025-01-01".')
-    return "/".join(map(str, dates))
+        dates = [split_epoch(part) for part in (text.split("/") if text.count("/") == 1 else [text])]
+    except InputError as error:
+        dates, hint = [], str(error) if "ambiguous" in str(error) else hint
+    if not dates or dates[0] > dates[-1] or any(each != split_epoch(str(each.day)) for each in dates):
+        hint = hint or 'Write "saturday", "2024-12-25" or "2024-12-24/2025-01-01".'
+        raise InputError(f"{entry!r} names no days. {hint}")
+    return "/".join(str(each.day) for each in dates)
 
 
 class Operations(Section):
-    min_burn_interval_hours: Positive | None = None  # from centroid to centroid
+    min_burn_interval_hours: Positive | None = None
+    """From centroid to centroid."""
     min_burn_m_s: Positive | None = None
+    """The smallest burn."""
     max_burn_m_s: Positive | None = None
-    days_without_burns: list[Annotated[str, BeforeValidator(_days)]] = Field([])  # of UTC
+    """The largest burn."""
+    days_without_burns: list[Annotated[str, BeforeValidator(_days)]] = Field([])
+    """Days of UTC, such as ["saturday", "2024-12-25", "2025-07-01/2025-07-14"]."""
 
     @model_validator(mode="after")
     def _leaves_room(self) -> Self:
         if self.min_burn_m_s and self.max_burn_m_s and self.min_burn_m_s > self.max_burn_m_s:
             raise InputError("min_burn_m_s is above max_burn_m_s, so no burn is allowed. Correct one of them.")
-        if set(_WEEKDAYS) <= set(self.days_without_burns):
+        if set(WEEKDAYS) <= set(self.days_without_burns):
             raise InputError("days_without_burns has every day of the week. Leave at least one for burns.")
         return self
 
@@ -61,5 +67,5 @@ class Operations(Section):
         return periods
 
     def _closes(self, day: datetime.date) -> bool:
-        weekday, text = _WEEKDAYS[day.weekday()], str(day)
+        weekday, text = WEEKDAYS[day.weekday()], str(day)
         return any(entry == weekday or entry[:10] <= text <= entry[-10:] for entry in self.days_without_burns)

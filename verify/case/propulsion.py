@@ -21,38 +21,64 @@ _Curve = Annotated[list[Number], Field(min_length=1, max_length=6)]  # of a poly
 
 class ThrusterTable(Section):
     thrust_n: _Curve
+    """A polynomial in the pressure in bar, the constant first. It must hold until the tank is empty."""
     flow_g_s: _Curve
+    """The mass flow, as a polynomial of the same kind."""
     off_modulation: Annotated[Number, Field(ge=0, lt=1)] = 0.0
-    direction: _Direction = Field([1.0, 0.0, 0.0])  # of the force, not of the exhaust
+    """The share of the cycles that it skips to hold the attitude."""
+    direction: _Direction = Field([1.0, 0.0, 0.0])
+    """Of its force, not of the exhaust, on the body's axes."""
 
 
 class PropulsionTable(Section):
     tank_volume_l: Positive
+    """What the propellant does not fill is gas, which expands at constant temperature."""
     pressure_bar: Annotated[Number, Field(gt=0, le=1000)]
+    """At the start of the run."""
     propellant_density_kg_m3: Annotated[Number, Field(ge=10, le=20000)]
+    """Gives the volume that the propellant fills."""
     cycle_s: Annotated[Number, Field(ge=1e-4, le=60)]
+    """Of the flight software. A pulse is one thruster on for one cycle."""
     thrusters: Annotated[tuple[ThrusterTable, ...], Field(min_length=1)]
+    """A table for each thruster that fires in a burn."""
     commands_file: ExistingFile | None = None
+    """Commands in CSV or JSON, flown in place of computed ones and judged against the case's burns."""
     delta_v_tolerance_percent: Positive = 0.2
+    """For `burn_size.agreement`. The limit is one pulse where that is more."""
     direction_tolerance_deg: Positive = 0.01
+    """For `burn_direction.agreement`."""
     centroid_tolerance_s: Positive = 0.5
+    """For `burn_centroid.agreement`."""
 
 
 class ConstraintsTable(Section):
     max_duration_s: Positive | None = None
-    max_impulse_n_s: Positive | None = None  # mass times delta-v
-    min_gap_s: Positive | None = None  # from the end of a burn to the start of the next
+    """Of one firing."""
+    max_impulse_n_s: Positive | None = None
+    """Mass at ignition times delta-v."""
+    min_gap_s: Positive | None = None
+    """From the end of one firing to the start of the next."""
     min_transition_gap_s: Positive | None = None
+    """From the manoeuvre, slews included, to the nearest automatic mode transition."""
     max_off_sun_s: Positive | None = None
+    """The longest unbroken time out of Sun pointing."""
     min_sun_angle_deg: Annotated[Number, Field(gt=0, lt=180)] | None = None
+    """From the payload's axis to the Sun, through the slews and the burn, except in eclipse."""
 
     split: Switch = True
+    """Whether a burn that is too long or too large is flown in parts."""
     previous_burn_end: EpochValue | None = None
+    """Of the last burn before the run, for `min_gap_s`."""
     default_pointing: Literal["sun", "earth", "sun-except-eclipse"] | None = None
+    """The attitude between manoeuvres. The limits on transitions and on the Sun need it."""
     transitions: list[EpochValue] = Field([])
+    """Epochs of automatic mode transitions, besides those of `default_pointing`."""
     slew_rate_deg_s: Annotated[Number, Field(ge=0.01, le=100)] | None = None
+    """About one fixed axis. The limits on transitions and on the Sun need it."""
     settling_s: Annotated[NonNegative, Field(le=86400)] = 0.0
+    """From the end of the slew to ignition."""
     payload_axis: _Direction = Field([0.0, 0.0, 1.0])
+    """On the body's axes."""
 
     @property
     def concern_attitude(self) -> bool:

@@ -1,6 +1,7 @@
 """The keys of a case. docs/cases.md is their manual."""
 
 import math
+import re
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -18,6 +19,7 @@ from verify.case.determination import DeterminationTable
 from verify.case.eccentricity import EccentricityBox
 from verify.case.execution import ErrorsTable
 from verify.case.initial import LEO_OFFSETS, Initial
+from verify.case.limits import LONGEST_RUN_DAYS, MOST_SAMPLES, require_few_burns
 from verify.case.operations import Operations
 from verify.case.propulsion import ConstraintsTable, PropulsionTable
 from verify.case.requirements import Requirement
@@ -28,18 +30,25 @@ CASE_FORMAT = 1
 BurnModel = Literal["impulsive", "finite"]
 
 _HIGH_PERIGEE = EARTH_RADIUS + 10_000e3
-_MOST_SAMPLES = 3_000_000
 
 
 class SpacecraftTable(Section):
     mass_kg: Positive
+    """At the start, with the propellant."""
     drag_area_m2: NonNegative | None = None
+    """Cross-section for drag; needed with drag."""
     drag_coefficient: NonNegative | None = None
+    """Needed with drag."""
     srp_area_m2: NonNegative | None = None
+    """Cross-section for radiation pressure; needed with it."""
     reflectivity_coefficient: NonNegative | None = None
+    """Needed with radiation pressure. 1 absorbs all light."""
     thrust_n: Positive | None = None
+    """Needed with finite burns, unless `[propulsion]` gives it."""
     isp_s: Annotated[Number, Field(ge=1)] | None = None
+    """Specific impulse. Needed with burns, unless `[propulsion]` gives it."""
     propellant_kg: NonNegative | None = None
+    """The load, which adds the check `constraint.propellant`. Without it, 99 % of the mass may be burnt."""
 
     @model_validator(mode="after")
     def _propellant_fits(self) -> Self:
@@ -62,15 +71,25 @@ class SpacecraftTable(Section):
 
 class ForcesTable(Section):
     gravity_degree: Annotated[Whole, Field(ge=0, le=2190)] | None = None
+    """0 is a point mass. By default 21, or 8 with the perigee above 10,000 km."""
     gravity_order: Annotated[Whole, Field(ge=0)] | None = None
+    """By default the degree. Degree 2 with order 0 is J2 alone."""
     gravity_file: ExistingFile | None = None
+    """A field in ICGEM format, in place of EIGEN-6S."""
     drag: DragModel | None = None
+    """The atmosphere. By default NRLMSISE-00, or none with the perigee above 10,000 km."""
     srp: Switch = True
+    """Radiation pressure, with the Earth's shadow."""
     sun: Switch = True
+    """The Sun's pull."""
     moon: Switch = True
+    """The Moon's pull."""
     f107: Annotated[Number, Field(ge=50, le=400)] | None = None
+    """Constant solar flux, in sfu, in place of the space-weather file. Give `ap` too."""
     ap: Annotated[Whole, Field(ge=0, le=400)] | None = None
-    weather_from: EpochValue | None = None  # the run gets the space weather that followed this day
+    """Constant geomagnetic index. Give `f107` too."""
+    weather_from: EpochValue | None = None
+    """The run gets the real space weather that followed this day."""
 
     @model_validator(mode="after")
     def _whole_weather(self) -> Self:
@@ -94,12 +113,19 @@ class ForcesTable(Section):
 
 class BurnTable(Section):
     epoch: EpochValue
+    """The centroid of the delta-v. A finite burn is placed around it."""
     frame: Annotated[str, AfterValidator(burn_frame)]
+    """RTN (also QSW and RSW), TNW, VNC, LVLH_CCSDS, EME2000 or GCRF."""
     delta_v_m_s: Vector
+    """On the three axes of the frame."""
     planned_delta_a_m: Number | None = None
+    """The intended change of semi-major axis. By default what Gauss's equations give for an impulse."""
     planned_delta_e: NonNegative | None = None
+    """How far the eccentricity vector is meant to move. By default from Gauss's equations."""
     planned_delta_i_deg: Number | None = None
+    """The intended change of inclination. By default from Gauss's equations."""
     label: str = ""
+    """Free text. "attitude" or "attitude: ..." marks attitude control, which is exempt from `[operations]`."""
 
     def build(self) -> Burn:
         x, y, z = self.delta_v_m_s
@@ -107,63 +133,104 @@ class BurnTable(Section):
         return Burn(self.epoch, self.frame, (x, y, z), self.planned_delta_a_m, self.planned_delta_e, tilt, self.label)
 
 
+def _kind(name: str) -> str:
+    return name if ":" in name else re.sub(r"[\s_]+", "-", name.strip().lower())
+
+
 class StrategyTable(Section):
     """`kind` picks the strategy, which validates the other keys."""
 
     model_config = ConfigDict(extra="allow")
 
-    kind: str
-    after_arrival: Switch = False  # wait until an acquisition has reached its orbit
+    kind: Annotated[str, AfterValidator(_kind)]
+    """A built-in or installed strategy, or a class of your own as "module:Class"."""
+    after_arrival: Switch = False
+    """Wait until an acquisition has reached its orbit."""
 
 
 class PlanningTable(Section):
     """What strategies and predictions may know."""
 
     weather: Literal["forecast", "observed"] = "forecast"
+    """With "forecast" the mean of the 81 days before each plan persists; "observed" is the weather that is flown."""
 
 
 class IntegratorTable(Section):
     tolerance_m: Annotated[Number, Field(ge=1e-9, le=1e-2)] | None = None
+    """The error allowed in a step. By default the engine's own, from a convergence test."""
     max_step_s: Annotated[Number, Field(ge=1)] | None = None
+    """The longest step. By default the engine's own."""
 
 
 class Case(Section):
     """A validated case. Get one from `load_case`."""
 
     schema_version: Annotated[Whole, Field(ge=1)] = CASE_FORMAT
+    """Version of this format."""
     name: Annotated[str, Field(min_length=1)]
+    """Shown in the results, and names their folder. By default the file's name."""
     description: str = ""
-    duration_days: Annotated[Number, Field(ge=1e-6, le=36525)]
+    """Shown in the results."""
+    duration_days: Annotated[Number, Field(ge=1e-6, le=LONGEST_RUN_DAYS)]
+    """Length of the run, in days of 86400 s."""
     burn_model: BurnModel = "impulsive"
+    """Whether a burn takes an instant, or the time that its thruster needs."""
     expect: Literal["pass", "fail"] = "pass"
+    """"fail" marks a case that shows a fault. It is for test suites, and changes no verdict."""
     output_step_s: Annotated[Number, Field(ge=0.01)] | None = None
+    """Step of the histories: 600, or 1800 in GEO, or 60 below GEO with `export`. No verdict depends on it."""
     export: Literal["kvn", "xml"] | None = None
+    """Also write the flight and its burns as CCSDS files, in this syntax."""
     boxes_apply_from: Literal["start", "arrival"] = "start"
+    """"arrival" judges containment only from the end of an acquisition."""
     burns_file: ExistingFile | None = None
+    """A burn list in CSV, flown with any other burns."""
     prediction_file: ExistingFile | None = None
+    """A predicted history in CSV. It goes before any strategy's prediction."""
 
     spacecraft: SpacecraftTable
+    """Mass, surfaces and thruster."""
     initial: Initial
+    """The orbit at the start."""
     forces: ForcesTable = ForcesTable()
+    """What acts on the spacecraft. By default, all that matters at its height."""
     integrator: IntegratorTable = IntegratorTable()
+    """Accuracy of the numerical flight."""
     planning: PlanningTable = PlanningTable()
+    """What strategies and predictions may know."""
     errors: ErrorsTable = ErrorsTable()
+    """How the flight differs from what the strategies believe."""
     operations: Operations = Operations()
+    """Limits on the size and the timing of burns, whoever planned them."""
     propulsion: PropulsionTable | None = None
+    """A blow-down system. With it each burn becomes a command, which is flown and checked."""
     constraints: ConstraintsTable | None = None
+    """Limits on the commands. It needs `[propulsion]`."""
     arrival: ArrivalTable | None = None
+    """Where and when listed burns are meant to reach the reference orbit."""
     burns: tuple[BurnTable, ...] = ()
+    """Burns that are given in advance."""
     strategies: tuple[StrategyTable, ...] = ()
+    """Strategies that plan burns in the closed loop, in this order."""
 
     ground_track: GroundTrackBox | None = None
+    """A band about a repeating pattern of ascending nodes."""
     local_time: LocalTimeBox | None = None
+    """A band about the mean local solar time of a node."""
     eccentricity: EccentricityBox | None = None
+    """A circle about the frozen eccentricity vector."""
     geo_box: GeoBox | None = None
+    """A box or a cone about a geostationary slot."""
     burn_effects: BurnEffects | None = None
+    """Judges each burn's effect against the planned one."""
     promises: Promises | None = None
+    """Judges the cycle length and the budget that the strategies promise."""
     determination: DeterminationTable | None = None
+    """The measurements and settings of `determine`."""
     campaign: CampaignTable | None = None
+    """The members and the required probability of `campaign`."""
     requirements: tuple[Requirement, ...] = ()
+    """Your own requirements, which the report sets against their checks."""
 
     _path: Path | None = PrivateAttr(None)
 
@@ -172,6 +239,8 @@ class Case(Section):
         version = table.get("schema_version")
         if isinstance(version, int) and version > CASE_FORMAT:
             raise InputError(f"schema_version is {version}, but this release reads up to {CASE_FORMAT}. Upgrade it.")
+        if isinstance(burns := table.get("burns"), list):
+            require_few_burns(len(burns))
         case = cls.read({"name": path.stem if path else "case"} | table, folder=path.parent if path else Path())
         case._path = path
         return case
@@ -181,11 +250,11 @@ class Case(Section):
         """The file that the case came from."""
         return self._path
 
-    @property
+    @cached_property
     def start(self) -> Epoch:
         return self.initial.epoch
 
-    @property
+    @cached_property
     def end(self) -> Epoch:
         # To the microsecond, so that rounding in duration_days cannot put a last-instant burn outside the run.
         return Epoch(self.start.nanoseconds + round(self.duration_days * DAY * 1e6) * 1000)
@@ -200,7 +269,7 @@ class Case(Section):
     def output_step(self) -> float:
         return self.output_step_s or (1800.0 if self.is_geo else 60.0 if self.export else 600.0)
 
-    @property
+    @cached_property
     def force_model(self) -> Forces:
         """The forces with their defaults, which depend on the height of the orbit."""
         high = self.is_geo if self.initial.on_reference else apsides(self.initial.rough_state())[0] > _HIGH_PERIGEE
@@ -231,10 +300,10 @@ class Case(Section):
         self._require_one_arrival()
         if self.initial.on_reference:
             self._require_a_reference()
-        shortest = self.duration_days * DAY / _MOST_SAMPLES
+        shortest = self.duration_days * DAY / MOST_SAMPLES
         if self.output_step < shortest:
             raise InputError(
-                f"output_step_s is {self.output_step:g}, which gives over {_MOST_SAMPLES:,} samples. "
+                f"output_step_s is {self.output_step:g}, which gives over {MOST_SAMPLES:,} samples. "
                 f"Set it to {math.ceil(shortest)} or more; the verdict does not depend on it."
             )
         return self

@@ -2,9 +2,12 @@
 
 import ast
 import datetime
-import difflib
 import inspect
+import re
 import textwrap
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -23,6 +26,9 @@ from pydantic import (
 from pydantic_core import ErrorDetails, PydanticCustomError
 
 from propagators import Epoch, InputError
+from verify.case.keys import places, respelled
+from verify.formats.spelling import did_you_mean, spelled
+from verify.formats.spelling import suggestion as suggestion
 
 _MOST_PROBLEMS = 8
 
@@ -38,14 +44,14 @@ def _epoch(value: Any) -> Epoch:
 
 
 def _existing_file(path: Path, info: ValidationInfo) -> Path:
-    try:
-        path = ((info.context or {}).get("folder", Path()) / path.expanduser()).resolve()
-        found = path.is_file()
-    except (OSError, RuntimeError):
-        found = False
-    if not found:
-        raise InputError(f"there is no file {path}. Paths are relative to the case file.")
-    return path
+    hint = ""
+    for written in (path, Path(str(path).replace("\\", "/"))):  # as on Windows
+        with suppress(OSError, RuntimeError):
+            path = ((info.context or {}).get("folder", Path()) / written.expanduser()).resolve()
+            if path.is_file():
+                return path
+            hint = did_you_mean(path.name, [each.name for each in path.parent.iterdir() if each.is_file()])
+    raise InputError(f"there is no file {path}. Paths are relative to the case file. {hint}".rstrip())
 
 
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
@@ -60,11 +66,6 @@ EpochValue = Annotated[Epoch, PlainValidator(_epoch), PlainSerializer(str)]
 ExistingFile = Annotated[Path, AfterValidator(_existing_file)]
 
 
-def suggestion(word: str, known: list[str]) -> str:
-    close = difflib.get_close_matches(word.lower(), known, 1, 0.7) or [k for k in known if k.startswith(f"{word}_")]
-    return f"Did you mean {close[0]}?" if close else f"Remove it, or use one of: {', '.join(known)}."
-
-
 class Section(BaseModel):
     """A table of a case. Unknown keys are errors."""
 
@@ -75,10 +76,18 @@ class Section(BaseModel):
     def _known_keys(cls, table: Any) -> Any:
         if isinstance(table, dict) and cls.model_config["extra"] == "forbid":
             known = list(cls.model_fields)
-            unknown = {str(key): suggestion(str(key), known) for key in table if key not in known}
+            unknown = {str(key): _hint(str(key), known, table) for key in table if key not in known}
             if unknown:
                 raise PydanticCustomError("unknown_keys", "unknown keys", {"keys": unknown})
         return table
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """Without the cached properties, which the update may outdate."""
+        copy = super().model_copy(update=update, deep=deep)
+        for name in copy.__dict__.keys() - type(self).model_fields.keys():
+            if isinstance(getattr(type(self), name, None), cached_property):
+                del copy.__dict__[name]
+        return copy
 
     @classmethod
     def descriptions(cls) -> dict[str, str]:
@@ -95,21 +104,36 @@ class Section(BaseModel):
 
     @classmethod
     def read(cls, table: Any, prefix: str = "", folder: Path = Path()) -> Self:
-        """Validate a table that stands at the key `prefix`."""
+        """Validate a table that stands at the key `prefix`. Keys and choices may be in any letter case."""
         try:
-            return cls.model_validate(table, context={"folder": folder})
+            return cls.model_validate(respelled(cls, table), context={"folder": folder})
         except ValidationError as error:
-            problems = [line for details in error.errors() for line in _describe(details, prefix)]
+            problems = [line for details in error.errors() for line in _describe(details, prefix, cls)]
             if len(problems) > _MOST_PROBLEMS:
                 problems[_MOST_PROBLEMS:] = [f"And {len(problems) - _MOST_PROBLEMS} more."]
             raise InputError("\n".join(problems)) from None
 
 
-def _describe(details: ErrorDetails, prefix: str) -> list[str]:
+def _hint(key: str, known: list[str], table: dict[Any, Any]) -> str:
+    if (name := spelled(key, known)) != key and name in table:
+        return f"It repeats {name} in another spelling. Remove one."
+    return suggestion(key, known)
+
+
+def _moved(name: str, hint: str, root: type[Section]) -> str:
+    """In TOML a key belongs to the last table above it, which is easy to overlook."""
+    homes = [table for key, table in places(root) if key == name.lower()]
+    if len(homes) != 1 or not hint.startswith("Remove"):
+        return hint
+    return f"It belongs in the table {homes[0]}." if homes[0] else "It belongs at the top, above the first table."
+
+
+def _describe(details: ErrorDetails, prefix: str, root: type[Section]) -> list[str]:
     key = (prefix + "".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in details["loc"])).lstrip(".")
     kind, context = details["type"], details.get("ctx", {})
     if kind == "unknown_keys":
-        return [f"{f'{key}.{name}'.lstrip('.')} is not a known key. {hint}" for name, hint in context["keys"].items()]
+        hints = {name: hint if prefix else _moved(name, hint, root) for name, hint in context["keys"].items()}
+        return [f"{f'{key}.{name}'.lstrip('.')} is not a known key. {hint}" for name, hint in hints.items()]
     if kind == "missing":
         return [f"{key} is missing. Add it; it has no default."]
     if kind == "value_error":
@@ -124,4 +148,6 @@ def _describe(details: ErrorDetails, prefix: str) -> list[str]:
         "bool_type": "It should be true or false, without quotes",
     }.get(kind, details["msg"].replace("Input should", "It should"))
     value = repr(details["input"])
-    return [f"{key} is {value if len(value) <= 80 else value[:77] + '...'}. {wanted}."]
+    choices = re.findall(r"'([^']*)'", context["expected"]) if kind == "literal_error" else []
+    hint = did_you_mean(str(details["input"]), choices)
+    return [f"{key} is {value if len(value) <= 80 else value[:77] + '...'}. {wanted}. {hint}".rstrip()]

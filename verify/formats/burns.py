@@ -5,6 +5,7 @@ from pathlib import Path
 
 from propagators import Burn, InputError
 from propagators.errors import located
+from verify.case.limits import MOST_BURNS
 from verify.formats.table import Row, read_table
 
 COMPONENTS = ("delta_v_x_m_s", "delta_v_y_m_s", "delta_v_z_m_s")
@@ -32,7 +33,7 @@ COLUMNS = (
 def read_burns(path: Path) -> list[tuple[int, Burn]]:
     """The burns, each with its line number."""
     header = ",".join(_REQUIRED)
-    columns, rows = read_table(path, (*COLUMNS, "comment"), header)
+    columns, rows = read_table(path, (*COLUMNS, "comment"), header, MOST_BURNS)
     for name in _REQUIRED:
         if name not in columns:
             raise InputError(f"{path} has no column {name}. The header needs: {header}")
@@ -44,5 +45,6 @@ def _burn(row: Row) -> Burn:
     x, y, z = map(row.number, COMPONENTS)
     delta_a, delta_e, delta_i_deg = map(row.optional_number, PLANNED)
     delta_i = None if delta_i_deg is None else math.radians(delta_i_deg)
+    label = row.optional_text("label")
     with located(row.place):
-        return Burn(epoch, frame, (x, y, z), delta_a, delta_e, delta_i, row.cells.get("label", ""))
+        return Burn(epoch, frame, (x, y, z), delta_a, delta_e, delta_i, label)

@@ -6,7 +6,7 @@ import unicodedata
 import pandas as pd
 
 # A spreadsheet may also start a cell after a semicolon, whatever the file's own separator.
-_CELL_START, _FORMULA = r"(^|;)", r"""(?=['"\s]*[-=+@－＝＋＠])"""
+_CELL_START, _FORMULA = r"(^|;)", r"""(?=['"\s]*[-=+@\uff0d\uff1d\uff0b\uff20])"""
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)", re.IGNORECASE)
 _LONGEST_NAME_BYTES = 100
 
