@@ -1,8 +1,10 @@
 """Burns: as planned, as placed in time for a thruster, and as flown."""
 
 import math
+import struct
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -88,6 +90,11 @@ class Burn:
             size=size,
             is_attitude_control=str(self.label).partition(":")[0] == ATTITUDE_LABEL,
         )
+
+    @cached_property
+    def packed(self) -> bytes:
+        """Time and delta-v as four doubles. Joining these is the quickest way from many burns to an array."""
+        return struct.pack("4d", self.epoch.seconds, *self.delta_v)
 
 
 @dataclass(frozen=True)

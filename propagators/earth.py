@@ -47,7 +47,7 @@ class Earth:
     def longitude_latitude(self, times: ArrayLike, position: Array) -> tuple[Array, Array]:
         """Earth-fixed and geocentric, in rad, of GCRF positions."""
         turning = spin(rotate(self.true_equator(times), position), -self.rotation_angle(times))
-        x, y, z = np.moveaxis(rotate(self._polar_motion(times), turning), -1, 0)
+        x, y, z = np.moveaxis(rotate(self.polar_motion(times), turning), -1, 0)
         return np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
 
     def from_gcrf(self, frame: Frame, times: ArrayLike, position: Array, velocity: Array) -> tuple[Array, Array]:
@@ -59,7 +59,7 @@ class Earth:
         inertial = rotate_back(matrix, position)
         return inertial, rotate_back(matrix, velocity - rotate(rate, inertial))
 
-    def _polar_motion(self, times: ArrayLike) -> Array:
+    def polar_motion(self, times: ArrayLike) -> Array:
         x, y = self.orientation.at("pole_x", times), self.orientation.at("pole_y", times)
         return erfa.pom00(x, y, erfa.sp00(J2000_JD, terrestrial_days(times)))
 
@@ -78,7 +78,7 @@ class Earth:
             return _with_rate(self._teme, times)
         equator, equator_rate = _with_rate(self.true_equator, times)
         _, ut1_rate = _with_rate(lambda at: self.orientation.at("ut1_minus_tai", at), times)
-        angle, wobble = self.rotation_angle(times), self._polar_motion(times)
+        angle, wobble = self.rotation_angle(times), self.polar_motion(times)
         turning = erfa.rz(angle, equator)
         spin_rate = np.multiply.outer(EARTH_ROTATION_RATE * (1 + ut1_rate), [[0, 1, 0], [-1, 0, 0], [0, 0, 0]])
         return wobble @ turning, wobble @ (spin_rate @ turning + erfa.rz(angle, equator_rate))

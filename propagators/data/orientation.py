@@ -13,7 +13,7 @@ from propagators.constants import DAY, JULIAN_YEAR
 from propagators.data.files import bad_line, read_lines
 from propagators.epoch import J2000_MJD, Epoch, date_of
 from propagators.errors import InputError
-from propagators.leap_seconds import tai_minus_utc
+from propagators.leap_seconds import LeapSeconds, leap_seconds
 
 _ARCSECOND = math.radians(1 / 3600)
 _FIELDS = {"pole_x": (18, 27), "pole_y": (37, 46), "ut1_minus_tai": (58, 68), "dx": (97, 106), "dy": (116, 125)}
@@ -61,8 +61,9 @@ def _first_days(whole: EarthOrientation, known: int) -> EarthOrientation:
     return EarthOrientation(whole.path, whole.days[:known], times, columns, int(whole.days[known - 1]), rate)
 
 
-def read_orientation(path: Path) -> EarthOrientation:
+def read_orientation(path: Path, leaps: LeapSeconds | None = None) -> EarthOrientation:
     """Read the Bulletin A columns, which run without a seam from observed to predicted."""
+    leaps = leaps or leap_seconds()
     days, rows, last_observed = [], [], 0
     for number, line in enumerate(read_lines(path), 1):
         if not line[58:68].strip():
@@ -79,12 +80,12 @@ def read_orientation(path: Path) -> EarthOrientation:
     mjd = np.array(days)
     table = np.array(rows) * [_ARCSECOND, _ARCSECOND, 1, _ARCSECOND / 1e3, _ARCSECOND / 1e3]
     columns = dict(zip(_FIELDS, table.T.copy(), strict=True))
-    columns["ut1_minus_tai"] -= tai_minus_utc(mjd)
+    columns["ut1_minus_tai"] -= leaps.at(mjd)
     steps = np.flatnonzero(np.abs(np.diff(columns["ut1_minus_tai"])) > 0.5)
     if steps.size:
         raise InputError(
-            f"{path} and the installed leap seconds disagree on {date_of(mjd[steps[0] + 1])}. "
-            "Run `pip install --upgrade astropy-iers-data`, or replace the file."
+            f"{path} and the leap seconds of {leaps.path} disagree on {date_of(mjd[steps[0] + 1])}. "
+            "Run `orbit-verify data update`, or replace the file."
         )
-    times = (mjd - J2000_MJD) * DAY + tai_minus_utc(mjd)
+    times = (mjd - J2000_MJD) * DAY + leaps.at(mjd)
     return EarthOrientation(path, mjd, times, columns, last_observed or days[0])

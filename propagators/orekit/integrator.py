@@ -73,7 +73,7 @@ class Integrator:
         flown = last.getDate().durationFrom(origin)
         stopped = abs(flown - (end - start.epoch)) > 1e-6
         _, *motion, mass = _row(0.0, last)
-        final = State(start.epoch + flown if stopped else end, np.array(motion[:3]), np.array(motion[3:]), mass)
+        final = State(start.epoch + flown if stopped else end, np.array(motion[:3]), np.array(motion[3:]), float(mass))
 
         seconds, rows = start.epoch.seconds, []
         if generator is not None:

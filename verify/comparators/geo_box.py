@@ -1,11 +1,11 @@
 """Longitude, latitude and half cone, judged between the samples as well as on them."""
 
-from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from propagators import States
-from propagators.arrays import Array, dot, wrap
+from propagators.arrays import Array, wrap
 from propagators.earth import Earth
 from verify.case.boxes import GeoBox
 from verify.case.prediction import PredictionLog
@@ -15,7 +15,6 @@ from verify.comparators.check import Comparison
 LONGEST_SAMPLE_STEP = 1800.0
 
 _GRID = 300.0  # s; the same for every output step, so that the verdict cannot depend on that
-_CHUNK = 50_000  # rows turned into the Earth's frame at once, which bounds memory
 
 
 def half_cone(longitude_deg: Array, latitude_deg: Array) -> Array:
@@ -25,59 +24,43 @@ def half_cone(longitude_deg: Array, latitude_deg: Array) -> Array:
 
 
 def compare_geo(box: GeoBox, samples: States, earth: Earth, predictions: PredictionLog) -> list[Comparison]:
-    offsets = _offset_curves(box, samples, earth)
-    times = _times_with_extremes(samples.times, offsets)
-    east, north = offsets(times)
-    predicted_east = east + wrap(predictions.at("longitude_deg", times) - box.longitude_deg - east, 360)
-    predicted_north = predictions.at("latitude_deg", times)
-    rows = [
-        ("longitude", east, predicted_east, box.longitude_half_width_deg, predictions.describe("longitude_deg")),
-        ("latitude", north, predicted_north, box.latitude_half_width_deg, predictions.describe("latitude_deg")),
-    ]
-    if box.half_cone_deg:
-        source = "From the predicted longitude and latitude."
-        rows.append(
-            ("half_cone", half_cone(east, north), half_cone(predicted_east, predicted_north), box.half_cone_deg, source)
-        )
-    return [
-        Comparison(quantity, "deg", times, flown, predicted, half_width, box.tolerance_deg, source, continuous=True)
-        for quantity, flown, predicted, half_width, source in rows
-    ]
-
-
-def _angles_and_rates(samples: States, earth: Earth) -> Array:
-    position, velocity = earth.from_gcrf("ITRF", samples.times, samples.position, samples.velocity)
-    (x, y, z), (vx, vy, vz) = position.T, velocity.T
-    level, squared = np.hypot(x, y), dot(position, position)
-    rates = (x * vy - y * vx) / level**2, (vz - z * dot(position, velocity) / squared) / level
-    return np.degrees([[np.arctan2(y, x), np.arctan2(z, level)], rates])
-
-
-def _offset_curves(box: GeoBox, samples: States, earth: Earth) -> Callable[[Array], Array]:
-    """Degrees east and north of the slot at any times: Hermite cubics, none of which spans an impulse."""
-    chunks = [_angles_and_rates(samples[row : row + _CHUNK], earth) for row in range(0, len(samples), _CHUNK)]
-    angles, rates = np.concatenate(chunks, axis=-1)
-    angles[0] = box.offsets(angles[0])
     knots = samples.times
+    corners = knots[:-1][np.diff(knots) == 0]  # at the impulses
+    times, east, north = _offsets(box, samples, earth, np.arange(knots[0], knots[-1], _GRID), knots[-1:], corners)
+    predicted_east = east + wrap(predictions.at("longitude_deg", times) - box.longitude_deg - east, 360)
+    predicted = [predicted_east, predictions.at("latitude_deg", times)]
+    predicted.append(half_cone(*predicted))
+    sources = (
+        *map(predictions.describe, ("longitude_deg", "latitude_deg")),
+        "From the predicted longitude and latitude.",
+    )
+    return [
+        replace(comparison, predicted=predicted[row], tolerance=box.tolerance_deg, source=sources[row])
+        for row, comparison in enumerate(_against_box(box, times, east, north))
+    ]
 
-    def at(times: Array) -> Array:
-        left = np.searchsorted(knots, times, side="right") - 1
-        right = np.minimum(left + 1, len(knots) - 1)
-        step = knots[right] - knots[left]
-        x = (times - knots[left]) / np.where(step > 0, step, 1)
-        bend = step * x * (1 - x) * ((1 - x) * rates[:, left] - x * rates[:, right])
-        return angles[:, left] + x * x * (3 - 2 * x) * (angles[:, right] - angles[:, left]) + bend
 
-    return at
+def geo_extremes(box: GeoBox, samples: States, earth: Earth) -> list[Comparison]:
+    """Containment alone, at the samples and at every extreme between them."""
+    return _against_box(box, *_offsets(box, samples, earth, samples.times))
 
 
-def _times_with_extremes(knots: Array, offsets: Callable[[Array], Array]) -> Array:
-    """A fixed grid, the impulses, where a curve has corners, and the turning points of all three quantities."""
-    grid = np.arange(knots[0], knots[-1], _GRID)
-    east, north = offsets(grid)
-    times = [grid, knots[-1:], knots[:-1][np.diff(knots) == 0]]
-    for values in (east, north, east**2 + north**2):
-        before, after = np.diff(values)[:-1], np.diff(values)[1:]
-        turns = before * after < 0
-        times.append(grid[1:-1][turns] + _GRID / 2 * (before + after)[turns] / (before - after)[turns])
-    return np.unique(np.concatenate(times))
+def _offsets(box: GeoBox, samples: States, earth: Earth, *wanted: Array) -> tuple[Array, Array, Array]:
+    """The `wanted` times and the turning points, and the degrees east and north of the slot at each."""
+    from verify.comparators import geo_curves  # Numba is slow to import
+
+    knots, curves = np.ascontiguousarray(samples.times), geo_curves.offsets_and_rates(samples, earth, box.longitude_deg)
+    times = np.sort(np.concatenate([*wanted, geo_curves.turning_times(knots, curves)]), kind="stable")
+    times = times[np.diff(times, prepend=-np.inf) > 0]
+    east, north = geo_curves.offsets_at(knots, curves, times)
+    return times, east, north
+
+
+def _against_box(box: GeoBox, times: Array, east: Array, north: Array) -> list[Comparison]:
+    rows = [("longitude", east, box.longitude_half_width_deg), ("latitude", north, box.latitude_half_width_deg)]
+    if box.half_cone_deg:
+        rows.append(("half_cone", half_cone(east, north), box.half_cone_deg))
+    unknown = np.full(len(times), np.nan)
+    return [
+        Comparison(name, "deg", times, flown, unknown, half, None, "", continuous=True) for name, flown, half in rows
+    ]

@@ -15,7 +15,7 @@ from verify.case.schema import Case
 from verify.comparators.check import Check, Comparison, judge
 from verify.determination.calibration import Calibration, Calibrator, groups, period_of
 from verify.flight import tables
-from verify.flight.jobs import compare
+from verify.flight.judging import compare
 from verify.flight.logbook import Logbook
 from verify.flight.loop import Pilot
 from verify.flight.outside import bridged, covered, gaps, trajectory_of

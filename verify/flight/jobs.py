@@ -1,6 +1,5 @@
 """Runs a case from set-up to result."""
 
-import math
 from dataclasses import replace
 
 from propagators import InputError, Trajectory
@@ -8,14 +7,13 @@ from propagators.propagator import Progress
 from verify.case.schema import Case
 from verify.comparators.burn_effects import BurnEffect, check_effects
 from verify.comparators.check import Comparison
-from verify.comparators.eccentricity import compare_eccentricity
-from verify.comparators.geo_box import compare_geo
-from verify.comparators.nodes import compare_nodes
 from verify.comparators.operations import check_operations
 from verify.comparators.promises import budget_figures, check_promises
 from verify.comparators.survival import cut_short, survival_checks
+from verify.flight import cross_check as second_engine
 from verify.flight import tables
 from verify.flight.clearance import clear
+from verify.flight.judging import compare
 from verify.flight.logbook import Logbook
 from verify.flight.loop import Pilot, fly
 from verify.flight.on_reference import reference_orbit
@@ -33,7 +31,9 @@ def require_something_to_check(case: Case) -> None:
         )
 
 
-def perform(job: Job, setup: Setup, progress: Progress | None = None) -> Result:
+def perform(job: Job, setup: Setup, progress: Progress | None = None, cross_check: bool = False) -> Result:
+    if cross_check:
+        second_engine.require_both_engines(setup)
     # Taken first, so that the checksums are of the files as they were read.
     origin = provenance(setup)
     pilot = Pilot(setup, rehearsal=job == "plan")
@@ -41,24 +41,12 @@ def perform(job: Job, setup: Setup, progress: Progress | None = None) -> Result:
         rehearse(pilot, progress)
     else:
         fly([pilot], setup.engine, progress)
-    return gather(job, setup, pilot.log, origin)
-
-
-def compare(setup: Setup, trajectory: Trajectory, log: Logbook) -> list[Comparison]:
-    case, earth = setup.case, setup.environment.earth
-    if case.geo_box:
-        comparisons = compare_geo(case.geo_box, trajectory.samples, earth, log.predictions)
-    else:
-        tracks = log.arrival.tracks if log.arrival else 0
-        comparisons = compare_nodes(case, trajectory.nodes, earth, log.predictions, tracks)
-    if case.eccentricity:
-        comparisons.append(
-            compare_eccentricity(case.eccentricity, trajectory.nodes, setup.environment, log.predictions)
-        )
-    if case.boxes_apply_from == "start":
-        return comparisons
-    arrival = log.arrival.epoch.seconds if log.arrival else math.inf
-    return [replace(comparison, applies_from=arrival) for comparison in comparisons]
+    result = gather(job, setup, pilot.log, origin)
+    return (
+        replace(result, checks=(*result.checks, *second_engine.cross_check(setup, pilot.log)))
+        if cross_check
+        else result
+    )
 
 
 def _warn_of_broken_boxes(comparisons: list[Comparison], log: Logbook) -> None:

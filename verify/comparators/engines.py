@@ -1,0 +1,74 @@
+"""Whether two engines flew the same burns alike. The second flight comes in stretches, each from the first's state."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from propagators import Trajectory
+from propagators.arrays import Array, wrap
+from propagators.constants import DAY, EARTH_RADIUS
+from propagators.earth import Earth
+from verify.comparators.check import Check, judge
+
+_TRACK_KM = 0.05
+_SHARE_OF_DRAG = 0.01
+_LOCAL_TIME_S = 0.1
+_GEO_DEG = 0.001
+_SEAM = 60.0  # s; a node this near to the end of a stretch may fall outside it in one engine
+
+
+def check_node_agreement(
+    first: Trajectory, seconds: Sequence[Trajectory], in_vacuum: Sequence[Trajectory], earth: Earth
+) -> list[Check]:
+    """`in_vacuum` are the same stretches without drag: the track may differ by a share of what drag does to it."""
+    tracks, clocks = [], []
+    for second, without_drag in zip(seconds, in_vacuum, strict=True):
+        times, track, clock = _node_differences(first, second, earth)
+        effect = np.nanmax(np.abs(_node_differences(first, without_drag, earth)[1]), initial=0.0)
+        if times.size:
+            limit = max(_TRACK_KM, _SHARE_OF_DRAG * float(effect))
+            tracks.append(judge("ground_track.agreement", times, track, limit, "km"))
+            clocks.append(judge("local_time.agreement", times, clock, _LOCAL_TIME_S, "s"))
+    if not tracks:
+        message = "No ascending node falls within the run, so the engines cannot be compared. Raise duration_days."
+        return [Check("ground_track.agreement", False, None, _TRACK_KM, "km", message=message)]
+    return [_worst(tracks), _worst(clocks)]
+
+
+def check_geo_agreement(first: Trajectory, seconds: Sequence[Trajectory], earth: Earth) -> list[Check]:
+    checks: dict[str, list[Check]] = {"longitude": [], "latitude": []}
+    for second in seconds:
+        # To the millisecond, since engines may differ in the extra samples that they add.
+        stamps = (np.round(flown.samples.times * 1e3) for flown in (first, second))
+        _, own_rows, other_rows = np.intersect1d(*stamps, return_indices=True)
+        own, other = first.samples[own_rows], second.samples[other_rows]
+        places = [np.degrees(earth.longitude_latitude(samples.times, samples.position)) for samples in (own, other)]
+        for name, gap in zip(checks, wrap(places[1] - places[0], 360), strict=True):
+            # The first sample is the same by construction, and is no evidence.
+            checks[name].append(judge(f"{name}.agreement", own.times[1:], gap[1:], _GEO_DEG, "deg"))
+    return [_worst(of_stretches) for of_stretches in checks.values()]
+
+
+def _node_differences(first: Trajectory, second: Trajectory, earth: Earth) -> tuple[Array, Array, Array]:
+    """Times of the first flight's nodes in the stretch, and how far off the second's are, in km and s."""
+    start, end = second.samples.times[0] + _SEAM, second.samples.times[-1] - _SEAM
+    own = first.nodes[(first.nodes.times > start) & (first.nodes.times < end)]
+    # Paired by their count, so that a whole revolution of difference is not taken for none.
+    other = second.nodes[int(np.searchsorted(second.nodes.times, own.times[0] - _SEAM)) if len(own) else 0 :][
+        : len(own)
+    ]
+    track, clock = np.full((2, len(own)), np.nan)
+    if count := len(other):
+        both = own[:count], other
+        longitudes = [earth.longitude_latitude(nodes.times, nodes.position)[0] for nodes in both]
+        clocks = [earth.mean_local_time(nodes.times, at) for nodes, at in zip(both, longitudes, strict=True)]
+        track[:count] = wrap(longitudes[1] - longitudes[0]) * EARTH_RADIUS / 1e3
+        clock[:count] = wrap(clocks[1] - clocks[0], DAY)
+    return own.times, track, clock
+
+
+def _worst(checks: list[Check]) -> Check:
+    worst = max(checks, key=lambda check: (not check.passed, (check.value or 0.0) / check.limit))
+    first = next((check.first_violation_epoch for check in checks if check.first_violation_epoch), None)
+    return replace(worst, first_violation_epoch=first, message="The two engines, with the same burns.")
