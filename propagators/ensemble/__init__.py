@@ -1,1 +1,5 @@
-"""The compiled engine for many trajectories at once."""
+"""The compiled engine for many trajectories at once. It uses no Java, and shares no code with the Orekit engine."""
+
+from propagators.ensemble.engine import EnsemblePropagator
+
+__all__ = ["EnsemblePropagator"]

@@ -1,0 +1,61 @@
+"""What Python and the kernel hand each other, and the kernel's working memory."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from propagators.arrays import Array
+from propagators.ensemble.lanes import WIDTH
+
+Record: TypeAlias = Any
+
+# How the kernel returns.
+ARRIVED, REENTRY, PROPELLANT, ESCAPE, NEEDS_DENSITY, STUCK = range(6)
+
+FRAME_CODES = {"RTN": 0, "TNW": 1, "VNC": 2, "LVLH_CCSDS": 3, "GCRF": 4, "EME2000": 5}
+
+# Columns of a burn. A negative propellant stands for what the rocket equation says. Rows of states have the columns
+# of `States.from_rows`.
+OFFSET, TIME, FRAME, DELTA_V, EXHAUST_SPEED, USES = 0, 1, 2, 3, 6, 7
+
+
+def _fields(kind: str, names: str, *shape: int) -> list[tuple[Any, ...]]:
+    return [(name, kind, shape) for name in names.split()]
+
+
+# One unbroken flight. Times are as in `Epoch.seconds`; offsets count from `start`.
+JOB = np.dtype(
+    _fields("f8", "start end span x y z vx vy vz mass dry_mass")
+    + _fields("f8", "drag_area srp_area")  # times their coefficients
+    + _fields("f8", "flow")  # kg/s; if not zero, the one burn thrusts throughout
+    + _fields("i8", "finds_nodes finds_edges event_capacity")
+)
+
+_SQUARE = (WIDTH, WIDTH)
+WORK = np.dtype(
+    # The collocation rule. Rows of lanes come first, so that each starts on a cache line.
+    _fields("f8", "points weights barycentric", WIDTH)
+    + _fields("f8", "tail", 2, WIDTH)
+    + _fields("f8", "once twice once_by_point", *_SQUARE)
+    + _fields("f4", "twice_single", *_SQUARE)
+    # The segment, in GCRF. `axes` are those of ITRF; `frozen` is all but the central and J2 terms.
+    + _fields("f8", "position velocity acceleration frozen sunlight sun moon", 3, WIDTH)
+    + _fields("f8", "axes", 9, WIDTH)
+    + _fields("f4", "correction", 3, WIDTH)
+    + _fields("f8", "fixed", 3, WIDTH)
+    + _fields("f8", "altitude sin_latitude density lit signal penumbra umbra scratch", WIDTH)
+    + _fields("f8", "roots", 4 * WIDTH)
+    + _fields("f8", "state", 8)  # the row at the start of the segment
+    + _fields("f8", "offset step longest_step moved")
+    + _fields("i8", "passes day has_density samples nodes edges burns next_sample")
+    # The forces.
+    + _fields("f8", "mu radius j2 sun_mu moon_mu sky_start")
+    + _fields("i8", "degree order has_drag has_srp")
+)
+
+
+def aligned(kind: np.dtype[Any]) -> Array:
+    """One zeroed record that starts on a cache line."""
+    memory = np.zeros(kind.itemsize + 64, np.uint8)
+    skip = -memory.ctypes.data % 64
+    return memory[skip : skip + kind.itemsize].view(kind)

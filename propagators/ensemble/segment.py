@@ -1,0 +1,170 @@
+"""Solves Cowell's equations over one segment, at all its points at once, by Picard iteration.
+
+The central and J2 terms are cheap and are iterated to the end. All else is frozen meanwhile, and renewed in passes.
+"""
+
+import math
+
+import numpy as np
+
+from propagators.arrays import Array
+from propagators.constants import EARTH_FLATTENING, EARTH_RADIUS, EARTH_ROTATION_RATE
+from propagators.ensemble.collocation import integral
+from propagators.ensemble.gravity import central_and_j2, harmonics, third_body
+from propagators.ensemble.lanes import (
+    WIDTH,
+    compiled,
+    components,
+    converted,
+    cos_sin,
+    cross,
+    dot,
+    largest,
+    load,
+    load_vectors,
+    sqrt,
+    store,
+    total,
+    vectors,
+)
+from propagators.ensemble.records import EXHAUST_SPEED, Record
+from propagators.ensemble.sunlight import full_pressure, light_the_points
+from propagators.ensemble.thrust import burn_size, in_gcrf
+
+TOLERANCE = 1e-3  # m, inside a segment; its end is far more exact
+_SETTLED = 1e-5  # m that further passes may still move a point
+_MOST_PASSES, _MOST_ITERATIONS = 10, 40
+# An iteration that moves no point by more than this share of the radius is the last: for the first guess, in the first
+# pass, and in later ones.
+_ROUGH, _FAIR, _EXACT = 3e-6, 1e-9, 1e-14
+_SHADOW_MOVED = 3e3  # m
+_E2 = EARTH_FLATTENING * (2 - EARTH_FLATTENING)
+
+AGAIN, SOLVED, TOO_LONG = range(3)
+
+
+@compiled
+def _iterate(work: Record, tolerance: float) -> bool:
+    """Bring `position` and `acceleration` to agree, and say whether they do."""
+    state, square = work.state, work.step * work.step
+    start, frozen = vectors(state[1], state[2], state[3]), load_vectors(work.frozen, 0)
+    straight = start + vectors(state[4], state[5], state[6]) * (work.step * load(work.points, 0))
+    limit = tolerance * tolerance * (state[1] ** 2 + state[2] ** 2 + state[3] ** 2)
+    position = load_vectors(work.position, 0)
+    exact = True
+    for _ in range(_MOST_ITERATIONS):
+        acceleration = central_and_j2(work, position) + frozen
+        if exact:
+            store(work.acceleration, 0, acceleration)
+            change = straight + integral(work.twice, work.acceleration) * square - position
+        else:
+            # A small correction needs only single precision.
+            store(work.correction, 0, converted(acceleration - load_vectors(work.acceleration, 0), np.float32))
+            store(work.acceleration, 0, acceleration)
+            change = converted(integral(work.twice_single, work.correction), np.float64) * square
+        position += change
+        size = dot(change, change)
+        if total(size) < limit:
+            store(work.position, 0, position)
+            return True
+        exact = False
+    return False
+
+
+@compiled
+def locate(work: Record) -> None:
+    """Fill in the Earth-fixed position, and the geodetic altitude and latitude by one step of Bowring's method."""
+    position, axes = load_vectors(work.position, 0), work.axes
+    x, y = dot(position, load_vectors(axes, 0)), dot(position, load_vectors(axes, 3))
+    z = dot(position, load_vectors(axes, 6))
+    store(work.fixed, 0, vectors(x, y, z))
+    across = sqrt(x * x + y * y)
+    cos = across * (1 - EARTH_FLATTENING)
+    scale = 1.0 / sqrt(cos * cos + z * z)
+    cos, sin = cos * scale, z * scale
+    cos = across - (_E2 * EARTH_RADIUS) * cos * cos * cos
+    sin = z + (_E2 * EARTH_RADIUS / (1 - EARTH_FLATTENING)) * sin * sin * sin
+    scale = 1.0 / sqrt(cos * cos + sin * sin)
+    cos, sin = cos * scale, sin * scale
+    store(work.sin_latitude, 0, sin)
+    store(work.altitude, 0, across * cos + z * sin - EARTH_RADIUS * sqrt(1.0 - _E2 * sin * sin))
+
+
+@compiled
+def _update(work: Record) -> None:
+    state = work.state
+    store(work.velocity, 0, vectors(state[4], state[5], state[6]) + integral(work.once, work.acceleration) * work.step)
+    locate(work)
+
+
+@compiled
+def first_guess(work: Record) -> bool:
+    """The flight under the central and J2 terms alone, roughly. False if the segment is too long for that."""
+    state = work.state
+    rate = math.sqrt(work.mu / math.sqrt(state[1] ** 2 + state[2] ** 2 + state[3] ** 2) ** 3)
+    cos, sin = cos_sin(rate * work.step * load(work.points, 0))
+    circle = vectors(state[1], state[2], state[3]) * cos + vectors(state[4], state[5], state[6]) * (sin * (1 / rate))
+    store(work.position, 0, circle)
+    store(work.frozen, 0, vectors(0.0, 0.0, 0.0))
+    work.passes = 0
+    if not _iterate(work, _ROUGH):
+        return False
+    _update(work)
+    return True
+
+
+@compiled
+def _freeze(work: Record, job: Record, burns: Array, single: Array, double: Array) -> None:
+    position, velocity = load_vectors(work.position, 0), load_vectors(work.velocity, 0)
+    by_mass = 1.0 / (work.state[7] - job.flow * work.step * load(work.points, 0))
+    pole, frozen = load_vectors(work.axes, 6), vectors(0.0, 0.0, 0.0)
+    if len(single) or len(double):
+        x, y, z = components(harmonics(work, single) if len(single) else harmonics(work, double))
+        frozen = load_vectors(work.axes, 0) * x + load_vectors(work.axes, 3) * y + pole * z
+    if work.sun_mu:
+        frozen += third_body(work.sun_mu, load_vectors(work.sun, 0), position)
+    if work.moon_mu:
+        frozen += third_body(work.moon_mu, load_vectors(work.moon, 0), position)
+    if work.has_drag and job.drag_area:
+        wind = cross(pole, position) * EARTH_ROTATION_RATE - velocity
+        frozen += wind * (0.5 * job.drag_area * load(work.density, 0) * sqrt(dot(wind, wind)) * by_mass)
+    if job.flow:
+        force = job.flow * burns[0, EXHAUST_SPEED]
+        frozen += in_gcrf(burns[0], position, velocity) * (force / burn_size(burns[0]) * by_mass)
+    sunlight = vectors(0.0, 0.0, 0.0)
+    if work.has_srp and job.srp_area:
+        if work.passes == 0 or work.moved > _SHADOW_MOVED:
+            light_the_points(work)
+        sunlight = full_pressure(work, position) * (job.srp_area * load(work.lit, 0) * by_mass)
+    store(work.sunlight, 0, sunlight)
+    store(work.frozen, 0, frozen + sunlight)
+
+
+@compiled
+def truncation_error(work: Record) -> float:
+    """What the last two terms of the acceleration's Legendre series add to the position, in m."""
+    smooth = load_vectors(work.acceleration, 0) - load_vectors(work.sunlight, 0)
+    square = 0.0
+    for term in range(2):
+        x, y, z = components(smooth * load(work.tail, term))
+        square += total(x) ** 2 + total(y) ** 2 + total(z) ** 2
+    return math.sqrt(square) * (work.step / (2 * WIDTH)) ** 2
+
+
+@compiled
+def improve(work: Record, job: Record, burns: Array, single: Array, double: Array) -> int:
+    """One pass. `work.density` must belong to the present positions."""
+    before, moved_before = load_vectors(work.position, 0), work.moved
+    _freeze(work, job, burns, single, double)
+    if not _iterate(work, _EXACT if work.passes else _FAIR):
+        return TOO_LONG
+    _update(work)
+    change = load_vectors(work.position, 0) - before
+    work.moved = math.sqrt(largest(dot(change, change)))
+    work.passes += 1
+    if not truncation_error(work) < TOLERANCE:
+        return TOO_LONG
+    # The passes converge geometrically, which tells what the next would do.
+    if work.passes > 1 and work.moved * work.moved <= _SETTLED * max(moved_before, work.moved):
+        return SOLVED
+    return AGAIN if work.passes < _MOST_PASSES else TOO_LONG
