@@ -96,9 +96,10 @@ def _moved(state: State, error: list[float]) -> State:
     # Turned rather than shifted, so that kilometres along the track add no energy.
     forward, sideways, rolled = (ahead - 2 * perigee_ahead) / radius, aside / radius, tilt / radius
     up, level = (1.0, forward, sideways), (-forward - sideways * rolled, 1.0, rolled)
-    distance = (radius + height - perigee_here) / math.hypot(*up)
-    climb = (climb - rate * perigee_ahead) / math.hypot(*up)
-    speed = (speed + rate * (perigee_here - height / 2)) / math.hypot(*level)
+    a = 1 / (2 / radius - (climb**2 + speed**2) / EARTH_MU) + height
+    distance, climb = radius + height - perigee_here, climb - rate * perigee_ahead
+    speed = math.sqrt(max(EARTH_MU * (2 / distance - 1 / a) - climb**2, 0.0)) / math.hypot(*level)
+    distance, climb = distance / math.hypot(*up), climb / math.hypot(*up)
     local = [distance * u for u in up], [climb * u + speed * v for u, v in zip(up, level, strict=True)]
     position, velocity = np.dot(local, axes)
     return State(state.epoch, position, velocity, state.mass)
