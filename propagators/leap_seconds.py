@@ -1,5 +1,13 @@
-"""TAI − UTC since 1972, from the IERS table in `astropy-iers-data`."""
+"""TAI − UTC since 1972, from the IERS's Leap_Second.dat.
 
+Epochs are converted as they are read, so a process has one table, for Python and Orekit alike. It is the newest of
+the installed one, the one of `data update`, and the one in the folder that ORBIT_VERIFY_DATA names.
+"""
+
+import os
+import re
+from dataclasses import dataclass
+from datetime import date
 from functools import cache
 from pathlib import Path
 
@@ -8,17 +16,73 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from propagators.arrays import Array
+from propagators.data.files import bad_line, parsing, read_lines
+from propagators.data.folders import named_folder, updates_folder
+from propagators.errors import InputError
 
 LEAP_SECOND_FILE = Path(astropy_iers_data.IERS_LEAP_SECOND_FILE)
 
+_FIRST_ROW = 41317, 10  # 1972-01-01
+_MJD_ZERO = date(1858, 11, 17)
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+
+
+@dataclass(frozen=True, eq=False)
+class LeapSeconds:
+    path: Path
+    days: Array  # MJD of the UTC days on which each offset starts
+    offsets: Array  # TAI − UTC in s from then on
+    expiry: int  # MJD up to which the IERS rules out another
+
+    def at(self, mjd: ArrayLike) -> Array:
+        return self.offsets[np.maximum(np.searchsorted(self.days, mjd, side="right") - 1, 0)]
+
+    def first_not_in(self, other: "LeapSeconds") -> int | None:
+        """The day of the first row that `other` lacks or contradicts."""
+        missing = self.days[~np.isin(self.days, other.days) | (other.at(self.days) != self.offsets)]
+        return int(missing[0]) if missing.size else None
+
+
+def read_leap_seconds(path: Path) -> LeapSeconds:
+    lines, rows = read_lines(path), list[tuple[int, int]]()
+    for number, line in enumerate(lines, 1):
+        if not line.strip() or line.lstrip().startswith("#"):
+            continue
+        try:
+            mjd, day, month, year, offset = (int(field.removesuffix(".0")) for field in line.split())
+            dated = (date(year, month, day) - _MJD_ZERO).days == mjd
+        except (ValueError, OverflowError):
+            raise bad_line(path, number, "a row of the IERS's Leap_Second.dat") from None
+        follows = mjd > rows[-1][0] and abs(offset - rows[-1][1]) == 1 if rows else (mjd, offset) == _FIRST_ROW
+        if not (dated and follows):
+            raise bad_line(path, number, "the next leap second")
+        rows.append((mjd, offset))
+    with parsing(path, "the IERS's Leap_Second.dat, with its rows and its expiry date"):
+        last_day, name, last_year = re.findall(r"expires on\s+(\d\d?)\s+(\w{3})\w*\s+(\d{4})", "\n".join(lines))[0]
+        expiry = date(int(last_year), _MONTHS.index(name.lower()) + 1, int(last_day))
+        days, offsets = np.array(rows).T.copy()
+    return LeapSeconds(path, days, offsets, (expiry - _MJD_ZERO).days)
+
 
 @cache
+def leap_seconds() -> LeapSeconds:
+    """The table of this process."""
+    own = [folder / LEAP_SECOND_FILE.name for folder in (named_folder(), updates_folder()) if folder]
+    tables = [read_leap_seconds(path) for path in (LEAP_SECOND_FILE, *filter(os.path.lexists, own))]
+    newest = max(tables, key=lambda table: (table.expiry, len(table.days)))
+    for table in tables:
+        if table.first_not_in(newest):
+            raise InputError(
+                f"{table.path} has a leap second that the newer {newest.path} lacks. "
+                "Remove the file that is wrong, and run `orbit-verify data update`."
+            )
+    return newest
+
+
 def leap_table() -> tuple[Array, Array]:
     """The UTC days (MJD) on which each offset starts, and TAI − UTC in s from then on."""
-    days, offsets = np.loadtxt(LEAP_SECOND_FILE, usecols=(0, 4), unpack=True, encoding="latin-1")
-    return days.astype(int), offsets.astype(int)
+    return leap_seconds().days, leap_seconds().offsets
 
 
 def tai_minus_utc(mjd: ArrayLike) -> Array:
-    days, offsets = leap_table()
-    return offsets[np.maximum(np.searchsorted(days, mjd, side="right") - 1, 0)]
+    return leap_seconds().at(mjd)

@@ -4,9 +4,10 @@ from typing import Any, TypeAlias
 
 from propagators.data.catalog import Catalog, DataFile, manifest
 from propagators.data.orientation import read_orientation
-from propagators.data.spans import ephemeris_spans, jb2008_span, leap_second_span
+from propagators.data.spans import ephemeris_spans, jb2008_span
 from propagators.data.weather import read_weather
 from propagators.epoch import date_of
+from propagators.leap_seconds import read_leap_seconds
 
 _Span: TypeAlias = tuple[float, float] | None
 
@@ -37,7 +38,8 @@ def _spans(file: DataFile) -> tuple[_Span, _Span]:
     if file.kind == "ephemeris":
         return ephemeris_spans([file.path])[0], None
     if file.kind == "leap_seconds":
-        return leap_second_span(), None
+        table = read_leap_seconds(file.path)
+        return (table.days[0], table.expiry), None
     return (None if file.kind == "gravity" else jb2008_span(file.path)), None
 
 

@@ -1,0 +1,155 @@
+"""`data update`: new leap seconds, Earth orientation and space weather, all three or none."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from propagators.constants import DAY
+from propagators.data.catalog import Catalog, DataFile, files_in, installed_files, manifest, published_names
+from propagators.data.files import read_bytes
+from propagators.data.folders import named_folder, updates_folder
+from propagators.data.update_checks import coverage, require_fit
+from propagators.data.update_download import download
+from propagators.epoch import date_of
+from propagators.errors import InputError
+
+MIRROR_VARIABLE = "ORBIT_VERIFY_MIRROR"
+
+# The other two are checked against the leap seconds.
+_ORDER = ("leap_seconds", "earth_orientation", "space_weather")
+
+
+@dataclass(frozen=True)
+class Written:
+    """A file that an update put into the data folder."""
+
+    kind: str
+    path: Path
+    origin: str
+    known_until: date | None = None  # None for a copy of an installed file
+    changed: bool = True
+
+    def describe(self) -> dict[str, Any]:
+        state = {"known_until": self.known_until and str(self.known_until), "changed": self.changed}
+        return {"set": self.kind, "path": str(self.path), "source": self.origin} | state
+
+
+def addresses(mirror: str | None) -> dict[str, str]:
+    """Where each set comes from: `mirror`, else the one of ORBIT_VERIFY_MIRROR, else its publisher."""
+    origin, mirror = (MIRROR_VARIABLE, os.environ.get(MIRROR_VARIABLE)) if mirror is None else ("--mirror", mirror)
+    if mirror is None:
+        return {kind: manifest()[kind]["address"] for kind in _ORDER}
+    if not mirror.lower().startswith(("http://", "https://")):
+        if not os.path.isdir(mirror):  # noqa: PTH112 - pathlib takes an empty name for the working directory
+            raise InputError(
+                f"{origin} is {mirror!r}, which is neither a folder nor an http or https address. "
+                f"Name a place that holds {', '.join(published_names().values())}."
+            )
+        mirror = Path(mirror).resolve().as_uri()
+    return {kind: f"{mirror.rstrip('/')}/{published_names()[kind]}" for kind in _ORDER}
+
+
+def update(data: Path | None, mirror: str | None, timeout: float) -> list[Written]:
+    """Update the data folder that is named, or else the user's folder of updates to the installed data."""
+    if not 0 < timeout <= DAY:
+        raise InputError(f"--timeout is {timeout:g}. Give a time above 0 and up to {DAY:g} seconds.")
+    sources, named = addresses(mirror), named_folder(data)
+    folder = named or updates_folder()
+    present = files_in(folder)
+    installed = {file.kind: file.path for file in installed_files()}
+    replaced = {kind: _replaced(kind, folder, present) for kind in _ORDER}
+    with _staging(folder) as staging:
+        written, new_leap_seconds = [], staging / published_names()["leap_seconds"]
+        for kind, address in sources.items():
+            new, old = staging / published_names()[kind], replaced[kind]
+            sound = old if old and _is_sound(kind, old) else None
+            with _refusing(address, staging, folder):
+                new.write_bytes(download(address, timeout))
+                known = require_fit(kind, new, sound or installed[kind], new_leap_seconds).known
+            changed = read_bytes(new) != read_bytes(sound or installed[kind]) or old != sound
+            written.append(Written(kind, (old.parent if old else folder) / new.name, address, date_of(known), changed))
+        if named and not present:  # a named folder is never topped up, so a new one has to be whole
+            for file in installed_files():
+                if file.kind not in sources:
+                    shutil.copyfile(file.path, staging / file.path.name)
+                    written.append(Written(file.kind, folder / file.path.name, file.source))
+        _swap(staging, [file.path for file in written], [path for path in replaced.values() if path])
+    return written
+
+
+def _replaced(kind: str, folder: Path, present: list[DataFile]) -> Path | None:
+    if kind == "leap_seconds":  # only this one is read; a tai-utc.dat is there for other programs
+        path = folder / published_names()[kind]
+        return path if os.path.lexists(path) else None
+    return Catalog(folder, tuple(present)).one(kind).path if any(file.kind == kind for file in present) else None
+
+
+def _is_sound(kind: str, path: Path) -> bool:
+    """A damaged file must not stand in the way of its own repair."""
+    try:
+        coverage(kind, path)
+    except InputError:
+        return False
+    return True
+
+
+@contextmanager
+def _refusing(address: str, staging: Path, folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        # The readers name the staged file, and their last sentence is advice for a file that is in use.
+        reason = str(error).replace(f"{staging}{os.sep}", "")
+        if reason != str(error):
+            reason = reason.rpartition(". ")[0] + "."
+        raise InputError(
+            f"{address}: {reason}\nNothing in {folder} has changed. Try again later, or use another --mirror."
+        ) from None
+
+
+@contextmanager
+def _staging(folder: Path) -> Iterator[Path]:
+    """A place on the folder's own file system that the catalog does not search."""
+    is_new = not os.path.lexists(folder)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".update-", dir=folder) as staging:
+            yield Path(staging)
+    except OSError as error:
+        raise InputError(
+            f"cannot write to {folder} ({error.strerror}). Nothing has changed. Choose another folder with --data."
+        ) from None
+    finally:
+        if is_new:
+            with suppress(OSError):
+                folder.rmdir()  # succeeds only if the update left nothing
+
+
+def _swap(staging: Path, targets: list[Path], old: list[Path]) -> None:
+    """Move the staged files to their targets and remove the old ones, or put all back as it was.
+
+    Each move is atomic, so even a process that is killed leaves only whole files.
+    """
+    for target in targets:
+        with (staging / target.name).open("rb+") as stream:
+            os.fsync(stream.fileno())
+    saved = {path: Path(shutil.copy2(path, staging / f"old-{path.name}", follow_symlinks=False)) for path in old}
+    try:
+        for target in targets:
+            (staging / target.name).replace(target)
+        for path in set(old) - set(targets):
+            path.unlink()
+    except BaseException:
+        for target in targets:
+            if target not in saved and not (staging / target.name).exists():
+                target.unlink()
+        for path, copy in saved.items():
+            if not (os.path.lexists(path) and (staging / path.name).exists()):
+                copy.replace(path)
+        raise

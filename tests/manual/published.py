@@ -1,0 +1,38 @@
+"""Small files in the publishers' formats, for an invented 2030."""
+
+from datetime import date
+
+from propagators.epoch import mjd_of
+from propagators.leap_seconds import LEAP_SECOND_FILE
+from tests.propagators.sample_files import days, weather_file, weather_row
+
+LEAPS, ORIENTATION, WEATHER = "Leap_Second.dat", "finals2000A.all", "SpaceWeather-All-v1.2.txt"
+LEAP_DAY = date(2030, 7, 1)
+
+
+def leap_file(expiry="28 June 2031", leap=False):
+    rows = [line for line in LEAP_SECOND_FILE.read_text().splitlines() if not line.startswith("#")][:28]  # to 2017
+    rows += [f"    {mjd_of(LEAP_DAY)}.0    1  7 2030       38"] * leap
+    return "\n".join([f"#  File expires on {expiry}", *rows, ""]).encode()
+
+
+def orientation_file(observed=60, predicted=365, leap=False, first="2030-06-01"):
+    """UT1 − UTC is −0.4 s, and 0.6 s after the leap second."""
+    rows = []
+    for row, day in enumerate(days(first, observed + predicted)):
+        flag, ut1 = "I" if row < observed else "P", -0.4 + (leap and day >= LEAP_DAY)
+        rows.append(f"{day:%y%m%d} {mjd_of(day)}.00 {flag}  0.100000 0.000100  0.300000 0.000100  {flag}{ut1:10.7f}\n")
+    return "".join(rows).encode()
+
+
+def flux_file(observed=60, flux=150.0, first="2030-06-01"):
+    rows = [weather_row(day, flux, flux) for day in days(first, observed)]
+    return weather_file(rows, map(weather_row, days("2030-09-01", 1))).encode()
+
+
+def published(leap=False, observed=60, flux=150.0):
+    return {
+        LEAPS: leap_file(leap=leap),
+        ORIENTATION: orientation_file(observed, leap=leap),
+        WEATHER: flux_file(observed, flux),
+    }
