@@ -3,17 +3,12 @@
 import doctest
 import importlib
 import re
-import shlex
-from pathlib import Path
-from typing import get_args
 
 import pytest
 
-from tests.sample_cases import command
-from verify import Case
-from verify.case.section import Section
+from propagators.data import update
+from tests.manual.pages import ROOT, blocks, commands, follow, parse
 
-ROOT = Path(__file__).resolve().parents[1]
 PAGES = {path.name: path for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
 WITH_EXAMPLES = [
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
@@ -33,48 +28,31 @@ def test_docstring_examples(module):
     assert attempted > failed == 0
 
 
-@pytest.mark.parametrize(
-    "page", ["README.md", "cases.md", "results.md", "own-strategy.md", "data.md", "geo.md", "manoeuvre.md"]
-)
+@pytest.mark.parametrize("page", PAGES)
+def test_the_commands_fit_the_command_line(page):
+    for language, block in blocks(text(page)):
+        for step in commands(block) if language == "sh" else ():
+            if step.words[0] == "orbit-verify":
+                parse(step.words)  # raises on an unknown verb or option
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if re.search("```(sh|python)", text(page))])
 @pytest.mark.slow(seconds=6)
-def test_a_page_can_be_followed_from_top_to_bottom(page):
-    """A block that starts with `# name.ext` is a file. Python blocks are run, and so are `orbit-verify` commands."""
-    steps = 0
-    for language, block in re.findall(r"^```(\w+)\n(.*?)^```", text(page), re.DOTALL | re.MULTILINE):
-        if file := re.match(r"# (\S+\.\w+)\n", block):
-            Path(file[1]).write_text(block, encoding="utf-8")
-        elif language == "python":
-            exec(block, {})
-            steps += 1
-        for line in re.findall(r"^orbit-verify (.*)", block, re.MULTILINE):
-            outcome = command(*shlex.split(line))
-            assert outcome.exit_code == 0, outcome.output
-            steps += 1
-    assert steps
-
-
-def _keys(annotation):
-    if isinstance(annotation, type) and issubclass(annotation, Section):
-        for name, field in annotation.model_fields.items():
-            yield name
-            yield from _keys(field.annotation)
-    for inner in get_args(annotation):
-        yield from _keys(inner)
-
-
-def test_every_key_of_a_case_is_in_its_manual():
-    manual = "".join(text(page) for page in ("cases.md", "manoeuvre.md", "determination.md", "formats.md"))
-    assert [key for key in _keys(Case) if not re.search(rf"`\[*{key}\b", manual)] == []
+def test_a_page_can_be_followed_from_top_to_bottom(page, monkeypatch):
+    """tests/manual/pages.py has the rules, and the few commands that are only parsed."""
+    monkeypatch.setattr(update, "download", lambda *_: pytest.fail("a page may not download"))
+    follow(text(page))
 
 
 @pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text(page)):
         path = PAGES[page].parent / (target or page)
-        assert path.exists()
+        assert path.exists(), target
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+            anchors = [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+            assert anchor in anchors, f"{target}#{anchor}"
 
 
 def test_the_tests_that_the_docs_name_exist():

@@ -35,16 +35,29 @@ def tracks_per_target(box: GroundTrackBox) -> int:
 
 class AcquisitionOptions(Section):
     model: Literal["published", "extended"] = "extended"
+    """The drift model. `"published"` plans once on the paper's linear theory; `"extended"` after every burn."""
     planner: Planner
+    """Continuous thrust or separate burns, for the least delta-v or the least time."""
     wait_days: NonNegative = 0.0
-    deadline_days: Positive | None = None  # by default as late as leaves `hold_days` of the run
+    """No burn for so long after `initial.epoch`."""
+    deadline_days: Positive | None = None
+    """The latest arrival, from the start. Without it, as late as leaves `hold_days` of the run."""
     hold_days: Annotated[Positive, Field(ge=1)] = 7.0
+    """The run must go on this long after the deadline. The extended model centres the track over this time."""
     delta_v_budget_m_s: Positive | None = None
+    """The most for all of the acquisition's burns. Without it there is no limit."""
     daily_limit_m_s: Positive | None = None
+    """The most delta-v in a UTC day. A continuous plan needs it, and thrusts at this rate. A stepwise case is refused
+    if `[operations]` would allow more."""
     calibration_burn_m_s: SizeRange | None = None
+    """The least and largest size of a stepwise plan's first burn. It also holds for the first along-track one.
+    Without it, the sizes of `[operations]`."""
     touch_up_burn_m_s: SizeRange | None = None
+    """The least and largest size of a stepwise plan's last burn. Without it, the sizes of `[operations]`."""
     inclination_tolerance_deg: Positive = 0.005
+    """A smaller change of plane is not made."""
     local_time_recovery_days: Annotated[Positive, Field(ge=1)] = 90.0
+    """The time in which a biased inclination takes out the local-time error."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

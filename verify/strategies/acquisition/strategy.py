@@ -38,6 +38,8 @@ _GRACE, _LATEST = 4 * DAY, 20 * DAY  # that an arrival may slip to save delta-v,
 
 
 class AcquisitionStrategy(AcquisitionOptions):
+    """Takes the spacecraft from its injection orbit to a track of the pattern."""
+
     def plan(self, situation: Situation) -> Plan:
         if situation.plans_of(KIND) and situation.arrival and situation.arrival.epoch <= situation.epoch:
             return Plan()  # only so that the prediction is made anew, now that the last burn has been tracked

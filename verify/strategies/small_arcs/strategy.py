@@ -36,14 +36,21 @@ _GAP = 1.0  # s between arcs, at least
 
 
 class SmallArcsStrategy(Section):
-    """The keys of the strategy's table. The targets are mean elements on the true equator."""
+    """Reaches a circular orbit, an inclination, or both, by one short arc of thrust an orbit."""
 
     model: Literal["published", "extended"] = "extended"
+    """The control equations. `"extended"` takes Gauss's for any e, on the changing orbit and mass; `"published"` keeps
+    the first orbit's n and e and the first mass."""
     semi_major_axis_km: Annotated[Number, Field(gt=(EARTH_RADIUS + REENTRY_ALTITUDE) / 1e3, le=1e5)] | None = None
+    """Mean radius of the circular orbit to reach. Give it, `inclination_deg`, or both."""
     perigee_burns: Count = 1
+    """Arcs at the perigee. One at each apsis is the paper's full correction."""
     apogee_burns: Count = 1
+    """Arcs at the apogee."""
     inclination_deg: Annotated[Number, Field(gt=0, lt=180)] | None = None
+    """Mean inclination to reach, on the true equator. Without it the plane is left alone."""
     node_burns: Count = 1
+    """Arcs at a node, for the change of plane."""
 
     @model_validator(mode="after")
     def _has_a_target(self) -> Self:

@@ -1,0 +1,105 @@
+"""A shipped case as a start for the user's own: each key with its meaning, and the files that it names."""
+
+import re
+import textwrap
+import tomllib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from propagators import InputError
+from verify.case.reference_schema import Schema, entry_of
+from verify.case.section import suggestion
+from verify.case.shipped import shipped_cases
+
+_WIDTH, _COLUMN, _FARTHEST_COLUMN = 120, 40, 70
+
+
+def copy_case(name: str, folder: Path, schema: Schema) -> list[Path]:
+    """Write all of the files into `folder`, or none. Nothing is overwritten."""
+    cases, name = shipped_cases(), name.removesuffix(".toml")
+    if name not in cases:
+        hint = suggestion(name, list(cases)).replace("Remove it, or use", "Use")
+        raise InputError(f"{name} is not a shipped case. {hint}")
+    source = cases[name]
+    text = source.read_text(encoding="utf-8")
+    heading = f"# A copy of {name}. `orbit-verify cases keys` describes all keys, and those that are left out here.\n"
+    contents = {source.name: (heading + commented(text, schema)).encode()}
+    contents |= {file: (source.parent / file).read_bytes() for file in _named_files(tomllib.loads(text), schema)}
+    written: list[Path] = []
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for file, content in contents.items():
+            with (folder / file).open("xb") as stream:
+                written.append(folder / file)
+                stream.write(content)
+    except OSError as error:
+        for path in written:
+            path.unlink()
+        if isinstance(error, FileExistsError):
+            raise InputError(f"{error.filename} exists already. Move it, or choose a folder with --out.") from None
+        raise InputError(f"cannot write to {folder} ({error.strerror}). Choose another folder with --out.") from None
+    return written
+
+
+def _named_files(value: Any, schema: Schema) -> Iterator[str]:
+    if isinstance(value, dict):
+        for key, inner in value.items():
+            yield from _named_files(inner, entry_of(schema, key, value.get("kind")))
+    elif isinstance(value, list):
+        for inner in value:
+            yield from _named_files(inner, schema.get("items", {}))
+    elif schema.get("format") == "path":
+        yield value
+
+
+def commented(text: str, schema: Schema) -> str:
+    """The same TOML, with the meaning of each key and table beside its first use. The file's own comments stay."""
+    lines, table, kind, explained = [], schema, None, set()
+    for statement, comment in _statements(text):
+        parsed = tomllib.loads(statement)
+        if not parsed:
+            lines.append(statement + comment)
+            continue
+        if statement.startswith("["):
+            entry = _follow(schema, statement.strip("[] ").split("."), kind)
+            table = entry.get("items", entry)
+        else:
+            kind = parsed.get("kind", kind)
+            entry = _follow(table, statement.partition("=")[0].split("."), kind)
+        own = comment.removeprefix("#").strip()
+        meaning = "" if id(entry) in explained else entry.get("description", "").replace("`", "")
+        explained.add(id(entry))
+        lines += _beside(statement.rstrip(), f"{meaning} ({own})" if meaning and own else meaning or own)
+    return "\n".join(lines) + "\n"
+
+
+def _statements(text: str) -> Iterator[tuple[str, str]]:
+    """Each header, assignment or other line, and the comment after it. A value may take several lines."""
+    pending = ""
+    for line in text.splitlines():
+        for end in (*(mark.start() for mark in re.finditer("#", line)), len(line)):
+            try:
+                tomllib.loads(pending + line[:end])
+            except tomllib.TOMLDecodeError:
+                continue
+            yield pending + line[:end], line[end:]
+            pending = ""
+            break
+        else:
+            pending += line + "\n"
+
+
+def _follow(table: Schema, keys: list[str], kind: object) -> Schema:
+    for key in keys:
+        table = entry_of(table.get("items", table), key.strip(), kind)
+    return table
+
+
+def _beside(statement: str, note: str) -> list[str]:
+    """A long statement gets its note above it."""
+    if len(statement) + 2 > _FARTHEST_COLUMN or "\n" in statement:
+        return [*(f"# {line}" for line in textwrap.wrap(note, _WIDTH - 2)), statement]
+    column = max(_COLUMN, len(statement) + 2)
+    notes = textwrap.wrap(note, _WIDTH - 2 - column)
+    return [f"{'' if row else statement:{column}}# {line}" for row, line in enumerate(notes)] or [statement]
