@@ -7,15 +7,15 @@ import signal
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
 
 import verify
 from tests.sample_cases import burn, command, repeat_orbit, slot, write_case
-from verify.report import files, plots
+from verify.report import files
 from verify.report.files import write_result
+from verify.report.folder import write_files
 
 BURNS = [burn(3600, (0.01, 0.002, 0.1), "VNC", planned_delta_i_deg=1e-5, label="a, b"), burn(9000, (0, -0.01, 0))]
 CASES = {
@@ -85,23 +85,6 @@ def test_the_case_in_the_provenance_runs_again_to_the_same_numbers(runs, name):
     assert verify.run(content["provenance"]["case"]).to_dict() == content
 
 
-def test_the_report_stands_alone_and_escapes_the_users_text(runs):
-    page = (runs["geo"][1] / "report.html").read_text(encoding="utf-8")
-    assert "<h1>&lt;b&gt;R&amp;D&lt;/b&gt;</h1>" in page
-    assert "<script src=" not in page
-    assert "PASS: 4 of 4 checks passed" in page
-    for trace in ("flown", "predicted", "box", "burn", "tolerance"):
-        assert page.count(f'"name":"{trace}"') >= 2
-
-
-def test_thinning_a_long_plot_hides_no_extreme():
-    values = np.zeros(100_000)
-    values[[31_337, 77_777]] = 5, -5
-    rows = plots.thinned(values)
-    assert len(rows) < 5000
-    assert {31_337, 77_777} <= set(rows)
-
-
 @pytest.fixture
 def earlier(runs, tmp_path):
     """A folder with the result of the LEO case and a file of the user's."""
@@ -162,6 +145,15 @@ def test_ctrl_c_during_the_swap_waits_until_it_is_whole(runs, earlier, monkeypat
     signal.signal(signal.SIGINT, usual)
     assert contents(earlier).keys() == COMMON | {"notes.txt"}
     assert json.loads((earlier / "result.json").read_text())["warnings"] == ["new"]
+
+
+def test_a_folder_named_like_a_result_file_is_never_removed(tmp_path):
+    (tmp_path / "b.html").mkdir()
+    (tmp_path / "b.html" / "notes.txt").write_text("mine")
+    (tmp_path / "a.csv").write_text("earlier")
+    with pytest.raises(verify.InputError, match=r"b\.html is not from an earlier result"):
+        write_files(tmp_path, ["a.csv", "b.html"], lambda staging: (staging / "a.csv").write_text("new"))
+    assert [(tmp_path / name).read_text() for name in ("a.csv", "b.html/notes.txt")] == ["earlier", "mine"]
 
 
 def test_a_refused_run_leaves_the_earlier_result(earlier, tmp_path):

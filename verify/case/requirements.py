@@ -22,13 +22,30 @@ def _boxed(quantity: str, noun: str, box: str, tolerance: str) -> dict[str, Chec
 
 
 _BUDGET = "promises.budget_tolerance_percent"
-CHECKS = {
+_BOXED = {
     **_boxed("ground_track", "Ground track", "[ground_track]", "ground_track.tolerance_km"),
     **_boxed("local_time", "Local time", "[local_time]", "local_time.tolerance_s"),
     **_boxed("eccentricity", "Eccentricity", "[eccentricity]", "eccentricity.tolerance"),
     **_boxed("longitude", "Longitude", "geo_box.longitude_half_width_deg", "geo_box.tolerance_deg"),
     **_boxed("latitude", "Latitude", "geo_box.latitude_half_width_deg", "geo_box.tolerance_deg"),
     **_boxed("half_cone", "Half cone", "geo_box.half_cone_deg", "geo_box.half_cone_deg and geo_box.tolerance_deg"),
+}
+_CROSS_CHECKS = {
+    **{
+        f"cross_check.{name}": CheckKind(f"{kind.title}, in the other engine", "--cross-check, and a box that holds")
+        for name, kind in _BOXED.items()
+        if name.endswith(".containment")
+    },
+    **{
+        f"cross_check.{name}.agreement": CheckKind(
+            f"{name.replace('_', ' ').capitalize()} against the other engine", "--cross-check, and a box for it"
+        )
+        for name in ("ground_track", "local_time", "longitude", "latitude")
+    },
+}
+# Checks that appear only when they fail, such as a re-entry, are left out: nothing that rests on one could be met.
+CHECKS = {
+    **_BOXED,
     "delta_a.agreement": CheckKind("Change of semi-major axis against planned", "[burn_effects]"),
     "delta_e.agreement": CheckKind("Change of eccentricity against planned", "[burn_effects]"),
     "delta_i.agreement": CheckKind("Change of inclination against planned", "[burn_effects]"),
@@ -51,6 +68,7 @@ CHECKS = {
     "constraint.sun_angle": CheckKind("Sun angle to the payload", "constraints.min_sun_angle_deg"),
     "constraint.slew_gap": CheckKind("Time between slews", "two burns and a limit on attitude in [constraints]"),
     "ephemeris.coverage": CheckKind("Gaps in the ephemeris", "`assess`"),
+    **_CROSS_CHECKS,
 }
 
 

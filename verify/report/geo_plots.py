@@ -14,7 +14,7 @@ from propagators.constants import DAY
 from propagators.epoch import J2000_JD, J2000_MJD, utc_mjd
 from verify.case.boxes import GeoBox
 from verify.flight.result import Result
-from verify.report import wording
+from verify.report import burn_tables
 from verify.report.plot_style import FLOWN, GUIDE, LIMIT, SERIES, axis_times, plot_text, styled
 from verify.report.thinning import outline, thinned
 from verify.strategies.geo.daily import STEP, daily_mean, eccentricity_from, pole_from
@@ -100,7 +100,7 @@ def _add_circle(plot: go.Figure, radius: float | None, name: str) -> None:
 
 def _delta_v(result: Result) -> go.Figure | None:
     """A row of bars for each label, since north-south burns would dwarf the others."""
-    groups = wording.by_label(result._manoeuvres, _MOST_ROWS)
+    groups = burn_tables.by_label(result._manoeuvres, _MOST_ROWS)
     if not groups:
         return None
     plot = make_subplots(len(groups), 1, shared_xaxes=True, vertical_spacing=0.06)

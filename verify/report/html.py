@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from verify.flight.result import Result
-from verify.report import geo_plots, margins, wording
+from verify.report import burn_tables, geo_plots, margins, wording
 from verify.report.assumptions import assumptions
 from verify.report.page import render_page
 from verify.report.plots import Plot, plots
@@ -22,15 +22,24 @@ def render(result: Result) -> str:
         "report.html.jinja",
         {title: plot.figure for title, plot in drawn.items()},
         result=result,
+        burn_tables=burn_tables,
         plots=drawn,
         plotted={plot.quantity for plot in drawn.values()},
         checks=checks,
         other_checks=[check for check in checks if check["name"] not in cited],
-        tightest=margins.tightest(checks),
+        tightest=_tightest(checks),
         manoeuvres=len(result._manoeuvres),
         figures={name: _figure_table(plans) for name, plans in wording.figure_tables(result).items() if plans},
         assumptions=assumptions(result),
     )
+
+
+def _tightest(checks: Sequence[margins.CheckEntry]) -> dict[str, margins.CheckEntry]:
+    """Plans often sit right on a limit of operations, which says nothing of the room in the box. So both are shown."""
+    if (overall := margins.tightest(checks)) is None:
+        return {}
+    box = margins.tightest([check for check in checks if check["name"].endswith(".containment")])
+    return {"Tightest margin": overall} | ({"Tightest box": box} if box and box is not overall else {})
 
 
 def _figure_table(plans: Sequence[dict[str, Any]]) -> tuple[list[str], list[list[str]]]:

@@ -1,6 +1,8 @@
 """index.html: several results on one page, with those of one orbit side by side."""
 
 import os
+import zlib
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,7 +16,7 @@ from verify.report.page import is_our_page, render_page
 INDEX = "index.html"
 
 _MOST_COLUMNS = 4  # on paper
-_NO_SETTINGS = ("name", "description", "expect", "requirements", "burns")
+_NO_SETTINGS = ("name", "description", "expect", "requirements")
 
 
 @dataclass(frozen=True)
@@ -78,10 +80,10 @@ def _summary(results: Sequence[Mapping[str, Any]]) -> tuple[str | None, str]:
             outcome = "without a result"
         elif result["verdict"] == "pass":
             outcome = "passed" if result["expect"] == "pass" else "passed against expectation"
-        elif result["verdict"] == "fail" or not all(check["passed"] for check in result["checks"]):
+        elif not all(check["passed"] for check in result["checks"]):
             outcome = "failed" if result["expect"] == "pass" else "failed as expected"
         else:
-            outcome = "without a verdict"
+            outcome = "failed" if result["verdict"] else "without a verdict"
         counts[outcome] += 1
     trouble = counts["failed"] or counts["passed against expectation"] or counts["without a result"]
     colour = "fail" if trouble else "pass" if results and counts["passed"] == len(results) else None
@@ -98,8 +100,14 @@ def _groups(entries: Sequence[_Entry]) -> Iterator[dict[str, Any]]:
         parts = -(-len(peers) // _MOST_COLUMNS)
         for part in range(parts):
             shown = peers[part * len(peers) // parts : (part + 1) * len(peers) // parts]
-            checks = dict.fromkeys(check["name"] for entry in shown for check in entry.result["checks"])
-            yield {"title": orbit, "entries": shown, "checks": checks, "differences": _differences(shown)}
+            yield {"title": orbit, "entries": shown, "checks": _to_compare(shown), "differences": _differences(shown)}
+
+
+def _to_compare(entries: Sequence[_Entry]) -> list[str]:
+    """The checks that two of the cases share, or that one fails."""
+    checks = [check for entry in entries for check in entry.result["checks"]]
+    failed = {check["name"] for check in checks if not check["passed"]}
+    return [name for name, count in Counter(check["name"] for check in checks).items() if count > 1 or name in failed]
 
 
 def _differences(entries: Sequence[_Entry]) -> dict[str, list[str]]:
@@ -113,7 +121,9 @@ def _settings(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
     for key, value in table.items():
         if isinstance(value, Mapping):
             yield from _settings(value, f"{prefix}{key}.")
+        elif prefix + key == "burns" and value:
+            yield key, f"{len(value)} listed, checksum {zlib.crc32(repr(value).encode()):08x}"
         elif isinstance(value, list) and value and isinstance(value[0], Mapping):
             yield from _settings({f"{key}[{index}]": item for index, item in enumerate(value)}, prefix)
         else:
-            yield prefix + key, str(value)
+            yield prefix + key, "–" if value == [] else str(value)

@@ -7,14 +7,18 @@ from typing import Any, TypeAlias
 CheckEntry: TypeAlias = Mapping[str, Any]
 
 
+def lacks_evidence(check: CheckEntry) -> bool:
+    """Whether it fails though nothing that was measured breaks its limit. Then it has no margin to show."""
+    return not check["passed"] and not (check["margin"] is not None and check["margin"] < 0)
+
+
 def margin_percent(check: CheckEntry) -> float | None:
-    """None without a value, with a limit of zero, or if the check fails within its limit, for want of evidence."""
+    """None without evidence, or with a limit of zero."""
     margin = check["margin"]
-    if margin is None or not math.isfinite(margin) or not check["limit"]:
+    if margin is None or not math.isfinite(margin) or not check["limit"] or lacks_evidence(check):
         return None
-    if check["passed"]:
-        return max(100 * margin / abs(check["limit"]), 0.0)  # it may be over by a rounding error
-    return 100 * margin / abs(check["limit"]) if margin < 0 else None
+    share = 100 * margin / abs(check["limit"])
+    return max(share, 0.0) if check["passed"] else share  # a pass may be over by a rounding error
 
 
 def tightest(checks: Sequence[CheckEntry]) -> CheckEntry | None:

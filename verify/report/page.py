@@ -10,8 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from verify.report import wording
-from verify.report.margins import margin_percent
+from verify.report import margins, wording
 
 # With these as JSON escapes, no string can end its script element or open a comment in it.
 _JSON_IN_HTML = str.maketrans({"<": r"\u003c", ">": r"\u003e", "&": r"\u0026"})
@@ -37,7 +36,7 @@ def _templates() -> Environment:
     loader = PackageLoader("verify.report")
     templates = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     templates.filters["number"] = wording.number
-    templates.globals.update(wording=wording, margin_percent=margin_percent)
+    templates.globals.update(wording=wording, margins=margins)
     return templates
 
 

@@ -11,7 +11,13 @@ from propagators.epoch import utc_datetimes
 FLOWN, PREDICTED, LIMIT, GUIDE = "#0b5cad", "#d97706", "#b42318", "#667085"
 SERIES = (FLOWN, PREDICTED, "#067647", "#7a5af8", "#0e9384", GUIDE)
 
-_AXIS = {"gridcolor": "#e4e7ec", "zerolinecolor": "#d0d5dd", "exponentformat": "e", "automargin": True}
+_AXIS = {
+    "gridcolor": "#e4e7ec",
+    "zerolinecolor": "#d0d5dd",
+    "exponentformat": "e",
+    "automargin": True,
+    "title": {"font": {"size": 12}},
+}
 _TEMPLATE = go.layout.Template(
     layout={
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#344054"},

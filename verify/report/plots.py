@@ -12,8 +12,9 @@ from propagators.constants import DAY
 from verify.comparators.check import Comparison
 from verify.flight.result import Result
 from verify.report import wording
+from verify.report.burn_tables import LONGEST_LABEL
 from verify.report.plot_style import FLOWN, GUIDE, LIMIT, PREDICTED, axis_times, plot_text, styled
-from verify.report.thinning import BUCKETS, thinned
+from verify.report.thinning import bucket_size, thinned
 
 TITLES = {
     "ground_track": "Ground-track error, east positive",
@@ -26,7 +27,6 @@ TITLES = {
 _UNSIGNED = ("half_cone", "eccentricity")
 _MOST_ON_THE_CURVE = 60  # more burns would hide it, so they go below it
 _BURN_BUCKETS = 750
-_LONGEST_LABEL = 60
 
 
 @dataclass(frozen=True)
@@ -61,9 +61,7 @@ class _Burns:
         burns = result._manoeuvres
         burns = burns.iloc[thinned(burns["delta_v_m_s"].to_numpy(dtype=float), buckets=_BURN_BUCKETS)]
         pairs = zip(burns["delta_v_m_s"], burns["label"], strict=True)
-        labels = [
-            plot_text(f"{size:.4g} m/s {wording.clipped(label, _LONGEST_LABEL)}".strip()) for size, label in pairs
-        ]
+        labels = [plot_text(f"{size:.4g} m/s {wording.clipped(label, LONGEST_LABEL)}".strip()) for size, label in pairs]
         return cls(np.array([Epoch.parse(epoch).seconds for epoch in burns["epoch"]]), labels)
 
 
@@ -78,15 +76,19 @@ def _figure(result: Result, comparison: Comparison, burns: _Burns) -> go.Figure:
         traces.append(_line(times, curve, "flown", FLOWN))
     if predicted:
         traces.append(_line(times, _drawn(comparison.predicted), "predicted", PREDICTED))
-        if flown:  # under a dense prediction the flight would vanish
+        if flown:  # dots fill a band of daily swings, and would hide the flight
             dense = comparison.continuous and end - start > 40 * DAY
             traces[-1].update({"zorder": -1} if dense else {"line_dash": "dot"})
     if (width := comparison.half_width) and comparison.applies_from < end:
         traces.append(_limits(max(comparison.applies_from, start), end, [width * s for s in signs], "box", "solid"))
     if burns.times.size and np.isfinite(curve).any():
-        traces.append(_burn_marks(burns, times, curve, min(signs) * (width or 0.0) if len(signs) > 1 else 0.0))
+        traces.append(_burn_marks(burns, times, curve, min(*signs, 0) * (width or 0.0)))
     traces += _marks(result, f"{comparison.quantity}.containment", times, curve)
-    layout: dict[str, Any] = {"xaxis": {"type": "date", "title": {"text": "UTC"}}, "yaxis": {"title": {"text": unit}}}
+    span = axis_times(np.array([start, end]) + np.array([-0.01, 0.01]) * max(end - start, 100))
+    layout: dict[str, Any] = {
+        "xaxis": {"type": "date", "title": {"text": "UTC", "standoff": 4}, "range": span},
+        "yaxis": {"title": {"text": unit}},
+    }
     if not (flown and predicted):
         return styled(go.Figure(traces, layout), 340).update_layout(showlegend=True)
 
@@ -97,8 +99,11 @@ def _figure(result: Result, comparison: Comparison, burns: _Burns) -> go.Figure:
         below.append(_limits(start, end, levels, "tolerance", "dash"))
     marks = _marks(result, f"{comparison.quantity}.agreement", times, residuals)
     below += [mark.update(showlegend=all(mark.name != trace.name for trace in traces)) for mark in marks]
-    layout["xaxis"]["anchor"], layout["yaxis"]["domain"] = "y2", [0.36, 1]
-    layout["yaxis2"] = {"domain": [0, 0.3], "title": {"text": f"flown − predicted<br>({unit})"}}
+    layout["xaxis"]["anchor"], layout["yaxis"]["domain"] = "y2", [0.37, 1]
+    layout["yaxis2"] = {
+        "domain": [0, 0.29],
+        "title": {"text": "residual" if comparison.unit == "1" else f"residual ({unit})"},
+    }
     return styled(go.Figure([*traces, *(trace.update(yaxis="y2") for trace in below)], layout), 440)
 
 
@@ -143,7 +148,8 @@ def _marks(result: Result, name: str, times: Array, values: Array) -> list[go.Sc
             if epoch:
                 x, y = axis_times(np.array([epoch.seconds])), [float(np.interp(epoch.seconds, times, values))]
                 marker = {"symbol": symbol, "size": 11, "color": colour, "line": {"width": 1.5 * (label == "worst")}}
-                marks.append(go.Scatter(x=x, y=y, name=label, legendgroup=label, mode="markers", marker=marker))
+                mark = go.Scatter(x=x, y=y, name=label, legendgroup=label, mode="markers", marker=marker)
+                marks.append(mark.update(cliponaxis=False))
     return marks
 
 
@@ -153,10 +159,10 @@ def _caption(result: Result, comparison: Comparison, burns: _Burns) -> str:
     if result.job != "plan" and (known := residuals[np.isfinite(residuals)]).size:
         sizes = np.abs(known).max(), np.sqrt(np.mean(known**2))
         largest, rms = (wording.quantity(size, comparison.unit) for size in sizes)
-        sentences.append(f"Residuals: largest {largest}, RMS {rms}.")
-    if (count := comparison.times.size) > 2 * BUCKETS:
-        hours = np.ptp(comparison.times) / BUCKETS / 3600
-        sentences.append(f"Of {count:,} points, the lowest and highest in about every {hours:.3g} h are drawn.")
+        sentences.append(f"Residuals, flown − predicted: largest {largest}, RMS {rms}.")
+    if (size := bucket_size(count := comparison.times.size)) > 1:
+        stretch = f"{size} ({np.ptp(comparison.times) * size / count / 3600:.2g} h)"
+        sentences.append(f"Of {count:,} points, the lowest and the highest of every {stretch} are drawn.")
     if burns.times.size < (count := len(result._manoeuvres)):
         sentences.append(f"Of {count:,} burns, {burns.times.size:,} are marked, with the largest of each stretch.")
     return " ".join(sentences).strip()

@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.text import Text
 
 from verify.flight.result import Result
-from verify.report import wording
+from verify.report import burn_tables, wording
 
 _MOST_BURNS = 12
 _MOST_PLANS = 3
@@ -71,11 +71,11 @@ def print_result(console: Console, result: Result) -> None:
 
 def _print_burns(console: Console, result: Result) -> None:
     say(console)
-    if rows := wording.burn_rows(result, _MOST_BURNS):
-        print_table(console, *wording.without_empty_last(wording.BURN_COLUMNS, rows))
+    if rows := burn_tables.burn_rows(result, _MOST_BURNS):
+        print_table(console, *wording.without_empty_last(burn_tables.BURN_COLUMNS, rows))
     if more := len(result._manoeuvres) - len(rows):
         say(console, f"and {more} more in burns.csv")
-    say(console, wording.burn_caption(result))
+    say(console, burn_tables.burn_caption(result))
 
 
 def _print_checks(console: Console, result: Result) -> None:

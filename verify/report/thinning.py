@@ -4,16 +4,20 @@ import numpy as np
 
 from propagators.arrays import Array
 
-BUCKETS = 2000
+_BUCKETS = 2000
 _CELLS = 100
 
 
-def thinned(*series: Array, buckets: int = BUCKETS) -> Array:
-    """Both ends, and in each of `buckets` runs of rows the lowest, the highest and a missing value of every series."""
+def bucket_size(count: int, buckets: int = _BUCKETS) -> int:
+    """How many rows share one lowest and one highest value; 1 if all are drawn."""
+    return 1 if count <= 2 * buckets else -(-count // buckets)
+
+
+def thinned(*series: Array, buckets: int = _BUCKETS) -> Array:
+    """Both ends, and in each bucket of rows the lowest, the highest and a missing value of every series."""
     count = len(series[0])
-    if count <= 2 * buckets:
+    if (size := bucket_size(count, buckets)) == 1:
         return np.arange(count)
-    size = -(-count // buckets)
     rows = [np.array([0, count - 1])]
     for values in series:
         # Repeats of the last value fill the last bucket, and are never the first of their size.

@@ -2,34 +2,17 @@
 
 import json
 import math
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import pandas as pd
-
-from propagators import Epoch
 from verify.case.requirements import CHECKS
 from verify.comparators.check import Check
 from verify.flight.result import Result
-from verify.formats.burns import RTN
-from verify.report.margins import CheckEntry, margin_percent
+from verify.report.margins import CheckEntry, lacks_evidence, margin_percent
 
 CHECK_COLUMNS = ("Check", "Result", "Worst", "Limit", "Margin", "Unit", "Worst at (UTC)", "First violation (UTC)")
-BURN_COLUMNS = (
-    "Epoch (UTC)",
-    "Δv R, T, N (m/s)",
-    "Duration (s)",
-    "Propellant (kg)",
-    "Δa (m)",
-    "Δe",
-    "Δi (deg)",
-    "Label",
-)
-TOTAL_COLUMNS = ("Label", "Count", "Delta-v (m/s)", "Smallest (m/s)", "Largest (m/s)", "Propellant (kg)")
 NEGATIVE_SHARE = "A negative share means that the gap widens without that cause."
-
-_MOST_LABELS = 12
-_LONGEST_LABEL = 60
 
 
 def number(value: Any) -> str:
@@ -38,26 +21,33 @@ def number(value: Any) -> str:
     return f"{value + 0.0:.6g}" if isinstance(value, float) else str(value)
 
 
-def _short(value: float | None) -> str:
+def short(value: float | None) -> str:
     return "–" if value is None or math.isnan(value) else f"{value + 0.0:.{4 if abs(value) < 1e4 else 6}g}"
 
 
 def quantity(value: float | None, unit: str) -> str:
-    text = _short(value)
+    text = short(value)
     return text if text == "–" or unit == "1" else f"{text} {unit}"
 
 
-def percent(value: float | None) -> str:
-    if value is None:
+def margin_share(check: CheckEntry) -> str:
+    """What is left of a check's limit, or by how much it is missed."""
+    if (share := margin_percent(check)) is None:
         return "–"
-    return f"{value:,.0f} %" if abs(value) >= 100 else f"{value + 0.0:.3g} %"
+    size = f"{abs(share):,.0f}" if abs(share) >= 100 else f"{abs(share):.3g}"
+    return f"{size} % {'to spare' if check['passed'] else 'short' if check['limit_is_minimum'] else 'over'}"
+
+
+def unbroken(text: str) -> str:
+    """With each number tied to the word after it."""
+    return re.sub(r"(?<=\d) ", "\N{NO-BREAK SPACE}", text)
 
 
 def counted(count: float, noun: str) -> str:
-    return f"{count:,g} {noun}{'s' * (count != 1)}"
+    return f"{count:,.10g} {noun}{'s' * (count != 1)}"
 
 
-def time(epoch: str | None) -> str:
+def moment(epoch: str | None) -> str:
     return epoch[:19].replace("T", " ") if epoch else "–"
 
 
@@ -78,10 +68,10 @@ def check_title(name: str) -> str:
 def standing(check: CheckEntry) -> str:
     """A check's worst value against its limit."""
     title, value, limit = check_title(check["name"]), check["value"], quantity(check["limit"], check["unit"])
-    if not check["passed"] and margin_percent(check) is None and (check["margin"] is None or check["margin"] >= 0):
+    if lacks_evidence(check):
         return f"{title}: evidence is missing"
-    bound = "at least" if check["limit_is_minimum"] else "at most"
-    return f"{title}: {quantity(value, check['unit'])}, against {bound} {limit}"
+    bound = "minimum" if check["limit_is_minimum"] else "limit"
+    return f"{title}: {quantity(value, check['unit'])}, {bound} {limit}"
 
 
 def not_made(result: Result, name: str) -> str:
@@ -94,64 +84,8 @@ def not_made(result: Result, name: str) -> str:
 
 def check_row(check: Check) -> list[str]:
     epochs = [epoch.iso(0) if epoch else "–" for epoch in (check.worst_epoch, check.first_violation_epoch)]
-    figures = [_short(value) for value in (check.value, check.limit, check.margin)]
+    figures = [short(value) for value in (check.value, check.limit, check.margin)]
     return [check.name, "pass" if check.passed else "FAIL", *figures, check.unit, *epochs]
-
-
-def burn_rows(result: Result, most: int) -> list[list[str]]:
-    """A row for each of the first manoeuvres. Attitude-control impulses are left to burns.csv."""
-    return [_burn_row(burn) for burn in result._manoeuvres.head(most).to_dict("records")]
-
-
-def _burn_row(burn: dict[Any, Any]) -> list[str]:
-    changes = []
-    for name, decimals in (("delta_a_m", 3), ("delta_e", 10), ("delta_i_deg", 7)):
-        planned, achieved = (round(burn[f"{which}_{name}"], decimals) for which in ("expected", "achieved"))
-        changes.append(_short(planned) if math.isnan(achieved) else f"{_short(achieved)} ({_short(planned)})")
-    delta_v = ", ".join(_short(round(burn[name], 7)) for name in RTN)
-    epoch = Epoch.parse(burn["epoch"]).iso(0)
-    label = clipped(burn["label"], _LONGEST_LABEL)
-    return [epoch, delta_v, _short(burn["duration_s"]), _short(burn["propellant_kg"]), *changes, label]
-
-
-def by_label(burns: pd.DataFrame, most: int) -> list[tuple[str, pd.DataFrame]]:
-    """At most so many groups. Of more labels, the part before the colon counts, and those of least delta-v merge."""
-    names = burns["label"]
-    if names.nunique() > most:
-        names = names.map(lambda label: label.partition(":")[0])
-    if names.nunique() > most:
-        names = names.where(names.isin(burns.groupby(names)["delta_v_m_s"].sum().nlargest(most - 1).index), "others")
-    return [(clipped(str(name), _LONGEST_LABEL) or "no label", part) for name, part in burns.groupby(names, sort=False)]
-
-
-def burn_totals(result: Result) -> list[list[str]]:
-    """A row for each label: the manoeuvres', and then those of attitude control."""
-    rows = []
-    for burns in (result._manoeuvres, result.burns.drop(result._manoeuvres.index)):
-        for label, part in by_label(burns, _MOST_LABELS):
-            sizes = part["delta_v_m_s"]
-            figures = sizes.sum(), sizes.min(), sizes.max(), part["propellant_kg"].sum()
-            rows.append([label, f"{len(part):,}", *map(_short, figures)])
-    return rows
-
-
-def burn_counts(result: Result) -> str:
-    text, impulses = counted(len(result._manoeuvres), "manoeuvre"), len(result.burns) - len(result._manoeuvres)
-    text += f" and {counted(impulses, 'attitude impulse')}" * bool(impulses)
-    return f"{text}, {quantity(result.total_propellant_kg, 'kg')} of propellant" if len(result.burns) else text
-
-
-def _total(burns: pd.DataFrame, noun: str) -> str:
-    count, delta_v, propellant = len(burns), burns["delta_v_m_s"].sum(), burns["propellant_kg"].sum()
-    return f"{count} {noun}{'s' * (count != 1)}, {delta_v:.4g} m/s, {propellant:.4g} kg"
-
-
-def burn_caption(result: Result) -> str:
-    manoeuvres = result._manoeuvres
-    caption = _total(manoeuvres, "burn")
-    if len(attitude := result.burns.drop(manoeuvres.index)):
-        caption += f", and {_total(attitude, 'attitude-control impulse')}"
-    return caption if result.job == "plan" or manoeuvres.empty else f"{caption}. Changes are achieved (planned)."
 
 
 def headline(result: Result) -> str:
@@ -188,7 +122,7 @@ def cause_table(entry: Mapping[str, Any]) -> tuple[list[str], list[list[str]]]:
     rows = []
     for cause in entry["causes"]:
         share = "–" if cause["share_percent"] is None else str(round(cause["share_percent"]))
-        rows.append([cause["cause"], share, _short(cause["gap_without"]), _short(cause["effect"]), cause["note"]])
+        rows.append([cause["cause"], share, short(cause["gap_without"]), short(cause["effect"]), cause["note"]])
     return without_empty_last(header, rows)
 
 

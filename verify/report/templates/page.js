@@ -7,12 +7,15 @@
     showSendToCloud: false,
     modeBarButtonsToRemove: ["select2d", "lasso2d"],
   };
-  const PAPER_WIDTH = 700; // px, within the margins of A4 and of Letter
+  const PAPER_WIDTH = 875; // px; at the zoom of page.css, within the margins of A4 and of Letter
   const plots = [...document.querySelectorAll(".plot")];
   for (const plot of plots) {
     const figure = JSON.parse(plot.nextElementSibling.textContent);
     Plotly.newPlot(plot, figure.data, figure.layout, options);
   }
+
+  // For the foot of each printed page.
+  document.documentElement.style.setProperty("--title", `"${CSS.escape(document.title.slice(0, 110))}"`);
 
   let opened = [];
   addEventListener("beforeprint", () => {
