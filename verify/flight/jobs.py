@@ -11,7 +11,7 @@ from verify.comparators.operations import check_operations
 from verify.comparators.promises import budget_figures, check_promises
 from verify.comparators.survival import cut_short, survival_checks
 from verify.flight import cross_check as second_engine
-from verify.flight import tables
+from verify.flight import explanation, tables
 from verify.flight.clearance import clear
 from verify.flight.judging import compare
 from verify.flight.logbook import Logbook
@@ -31,7 +31,9 @@ def require_something_to_check(case: Case) -> None:
         )
 
 
-def perform(job: Job, setup: Setup, progress: Progress | None = None, cross_check: bool = False) -> Result:
+def perform(
+    job: Job, setup: Setup, progress: Progress | None = None, cross_check: bool = False, explain: bool = False
+) -> Result:
     if cross_check:
         second_engine.require_both_engines(setup)
     # Taken first, so that the checksums are of the files as they were read.
@@ -42,11 +44,11 @@ def perform(job: Job, setup: Setup, progress: Progress | None = None, cross_chec
     else:
         fly([pilot], setup.engine, progress)
     result = gather(job, setup, pilot.log, origin)
-    return (
-        replace(result, checks=(*result.checks, *second_engine.cross_check(setup, pilot.log)))
-        if cross_check
-        else result
-    )
+    if cross_check:
+        result = replace(result, checks=(*result.checks, *second_engine.cross_check(setup, pilot.log)))
+    if explain:
+        result = replace(result, explanation=explanation.explain(setup, pilot.log, result._comparisons))
+    return result
 
 
 def _warn_of_broken_boxes(comparisons: list[Comparison], log: Logbook) -> None:
