@@ -2,11 +2,14 @@
 
 import math
 
+import pandas as pd
 import pytest
 
 from verify import Burn, Epoch, InputError
+from verify.case.limits import LARGEST_TABLE_MB, MOST_BURNS
 from verify.formats.burns import read_burns
 from verify.formats.predictions import read_prediction
+from verify.formats.users_text import csv_text, file_name
 
 START = Epoch.parse("2024-03-01")
 HEADER = "epoch,frame,delta_v_x_m_s,delta_v_y_m_s,delta_v_z_m_s"
@@ -38,6 +41,16 @@ FORMS = {
     "code page in a comment": f"# 19\N{DEGREE SIGN} W\n{TEXT}".encode("cp1252"),
     "trailing commas": TEXT.replace("\n", ",\n"),
     "comment column": f"{HEADER},comment\n" + ROWS.replace("\n", ',"1,5 or 1.5"\n'),
+    "quoted decimal commas": TEXT.replace("0.0165", '"0,0165"').replace("-0.125", '"-0,125"').replace("1.5", '"1,5"'),
+    "units in brackets": TEXT.replace(HEADER, "Epoch (UTC),Frame," + ",".join(f"Delta-V {x} [m/s]" for x in "XYZ")),
+    "title that names a column": f"sep=,\nFrame,see below\n2024-02-28 review\n{TEXT}",
+    "title in another script": f"\u041f\u043b\u0430\u043d 7\n{TEXT}".encode("cp1251"),
+    "header as a comment": f"# {TEXT}",
+    "two files joined": f"{HEADER}\n" + ROWS.replace("\n", f"\n\ufeff{HEADER}\n", 1),
+    "numbered rows": f",{HEADER}\n" + "".join(f"{n},{row}\n" for n, row in enumerate(ROWS.split())),
+    "remark on two lines": f"{HEADER},Remarks\n" + ROWS.replace("\n", ',"late,\nsee log 7"\n'),
+    "dates with points": TEXT.replace("2024-03-01T", "01.03.2024 ").replace("2024-03-02T", "2.3.2024 "),
+    "fortran exponent": TEXT.replace("0.0165", "1.65D-02"),
     "typographic minus": TEXT.replace("-0.125", "−0.125"),
 }
 
@@ -59,7 +72,18 @@ def test_planned_changes_are_read_in_si_and_may_be_left_blank(saved):
         (ROWS, "has no header"),
         (ROWS + TEXT, "has no header"),
         (b"PK\x03\x04\x00\x00", "is not a text file"),
-        (f"{HEADER},label\n2024-03-01,RTN,0,0,1,\xe9\n".encode("cp1252"), "line 2: .* not UTF-8"),
+        (f"{HEADER},label\n2024-03-01,RTN,0,0,1,\u041f\u043b\u0430\u043d".encode("cp1251"), "line 2: .* not UTF-8"),
+        (f"1 Mar 2024 03:00,RTN,0,1,0\n{TEXT}", "line 1: it looks like data"),
+        (f"Times in TAI\n{TEXT}", "line 1: the title says TAI"),
+        (f"{TEXT}#REF!,RTN,0,1,0", "line 4: it starts with #REF!"),
+        (f"{TEXT}########,RTN,0,1,0", "line 4: it starts with ########"),
+        (f"label,{HEADER}\n#1,2024-03-01,RTN,0,1,0", "line 2 is ambiguous: it could be a comment"),
+        (f"{HEADER},label\n2024-03-01,RTN,0,0,5,0,", "line 2: 0,0 is ambiguous"),
+        (f"{HEADER},label\n2024-03-01,RTN,0,0,05,0", "line 2: 0,05 is ambiguous"),
+        (f'{HEADER},label\n2024-03-01,RTN,0,1,0,"a\n2024-03-02,RTN,0,1,0,b"', "line 2: .* Check the quotes"),
+        (TEXT.replace("1.5", "1_5"), "not a number"),
+        (TEXT.replace("2024-03-01T", "13/03/2024 ").replace("2024-03-02T", "03/14/2024 "), "its dates are ambiguous"),
+        (TEXT.replace("z_m_s", "z_mm_s"), "Did you mean delta_v_z_m_s. Its unit differs"),
         (TEXT.replace("frame,", ""), "line 2: there is a value under no column"),
         ("epoch,frame\n", "has no column delta_v_x_m_s"),
         (TEXT.replace("z_m_s", "z_km_s"), "line 1: 'delta_v_z_km_s' is not a known column. Did you mean delta_v_z_m_s"),
@@ -68,7 +92,7 @@ def test_planned_changes_are_read_in_si_and_may_be_left_blank(saved):
         (TEXT.replace(",1.5", ""), "line 3: delta_v_z_m_s is missing"),
         (TEXT.replace("1.5", "NaN"), "line 3: delta_v_z_m_s is 'NaN', which is not a number"),
         (TEXT.replace("TNW", "LVLH"), "line 3: the frame LVLH is ambiguous"),
-        (TEXT.replace("2024-03-02T", "02/03/2024 "), "line 3: epoch: .* is not an epoch"),
+        (TEXT.replace("2024-03-02T", "02/03/2024 "), "line 3: epoch: .* is ambiguous"),
         (TEXT.replace("RTN", '"RTN'), "Check the quotes"),
     ],
 )
@@ -88,10 +112,58 @@ def test_a_prediction_is_timed_by_epoch_or_from_the_start(saved, content):
 
 
 @pytest.mark.parametrize(
+    "rows",
+    ["0,5;1,234\n86 400;1", "0,5;1,234\n86.400,0;1", "0.5;1.234\n86,400.0;1", "0.5;1.234\n86'400;1"],
+)
+def test_the_other_numbers_settle_what_a_mark_means(saved, rows):
+    prediction = read_prediction(saved(f"elapsed_s;latitude_deg\n{rows}"), START)
+    assert list(prediction.times - START.seconds) == [0.5, 86400]
+    assert list(prediction.histories["latitude_deg"]) == [1.234, 1]
+
+
+@pytest.mark.parametrize("dates", [("02/03/2024", "13/03/2024"), ("3/2/2024", "3/13/2024")])
+def test_the_other_dates_settle_the_order_of_day_and_month(saved, dates):
+    prediction = read_prediction(saved("epoch,latitude_deg\n" + "".join(f"{day},0\n" for day in dates)), START)
+    assert list(prediction.times - START.seconds) == [86400, 12 * 86400]
+
+
+def test_a_label_in_the_western_code_page_is_read(saved):
+    ((_, burn),) = read_burns(saved(f"{HEADER},label\n2024-03-01,RTN,0,0,1,Größe 19°\n".encode("cp1252")))
+    assert burn.label == "Größe 19°"
+
+
+@pytest.mark.parametrize("label", ["=1+1", "+X", "-X jet", "@a", "a;=b", 'a;"=b', "'=a", "'a", "#1, or 2", "a - b"])
+def test_a_label_is_no_formula_in_a_spreadsheet_and_reads_back_the_same(saved, label):
+    text = csv_text(pd.DataFrame([["2024-03-01", "RTN", 0, -1.5, 0, label]], columns=[*HEADER.split(","), "label"]))
+    assert not any(cell.lstrip('"').startswith(tuple("=+-@")) for cell in text.split(",-1.5,0,")[1].split(";"))
+    assert read_burns(saved(text)) == [(2, Burn(START, "RTN", (0, -1.5, 0), label=label))]
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [("../../x", "x"), ("C:\\a*b", "C-a-b"), ("..", "case"), ("con.txt", "con-.txt"), ("ไทยโชต", "ไทยโชต")],
+)
+def test_a_name_is_one_harmless_part_of_a_path(text, name):
+    assert file_name(text) == name
+    assert len(file_name(text * 200).encode()) <= 101
+
+
+def test_too_much_is_refused_before_it_is_parsed(saved):
+    with pytest.raises(InputError, match=f"more than {MOST_BURNS:,} rows"):
+        read_burns(saved(f"{HEADER}\n" + "x\n" * (MOST_BURNS + 1)))
+    with (path := saved(TEXT)).open("ab") as file:
+        file.truncate(LARGEST_TABLE_MB * 10**6 + 1)
+    with pytest.raises(InputError, match=f"larger than {LARGEST_TABLE_MB} MB"):
+        read_burns(path)
+
+
+@pytest.mark.parametrize(
     ("content", "cause"),
     [
         ("elapsed_s\n0\n", "needs a column epoch or elapsed_s, and one or more of"),
         ("elapsed_s,latitude_deg\n", "no rows"),
+        ("elapsed_s;latitude_deg\n0;1,234\n", "1,234 on line 2 is ambiguous.* Write 1234 or 1,2340"),
+        ("elapsed_s;latitude_deg\n0;0\n86.400;1\n", "86.400 on line 3 is ambiguous"),
         ("elapsed_s,latitude_deg\n0,0\n60,\n", "line 3: latitude_deg is missing"),
         ("elapsed_s,latitude_deg\n60,0\n0,0\n", "line 3: it is not later than the row before"),
         ("elapsed_s;latitude_deg\n0;0,5\n86.400;1\n", "both 86.400 on line 3 and 0,5 on line 2"),

@@ -57,6 +57,19 @@ def test_utc_agrees_with_erfa(moment):
         "2024-03-07T12:00:37 TAI",
         "2024-03-07T12:00:18 GPS",
         "2024-03-07T12:01:09.184 TT",
+        "2024/3/7 12:00",
+        "2024:067:12:00:00",
+        "20240307T120000Z",
+        "07.03.2024 12:00:00,000",
+        "7 Mar 2024 12:00:00.000 UTCG",
+        "07-MAR-2024 12:00:18 GPST",
+        "2024-Mar-07 12:00",
+        "March 7th, 2024 at 12:00 PM",
+        "7 March 2024 12:30 a.m. UTC-11:30",
+        "Thu, 07 Mar 2024 13:00:00 +0100",
+        "Thu Mar  7 12:00:00 UTC 2024",
+        "2024-03-07 7:00 PM GMT+7",
+        "2024\u201103\u201107\u00a012:00",
     ],
 )
 def test_spellings_of_one_instant(text):
@@ -68,6 +81,15 @@ def test_spellings_of_one_instant(text):
     [
         ("next Thursday", "not an epoch"),
         ("2024-03-07T12:00:00 UT1", "not an epoch"),
+        ("03/04/2024 12:00", "ambiguous: it could be 2024-03-04 or 2024-04-03"),
+        ("03-04-2024", "ambiguous"),
+        ("13/04/24", "ambiguous: its year has two digits"),
+        ("45358.5", "ambiguous: a number"),
+        ("42:30.0", "has no date"),
+        ("03.25.2024", "not a date"),
+        ("Fri 7 Mar 2024", "2024-03-07 is a Thursday"),
+        ("2024-03-07 13:00 AM", "the hour is 1 to 12"),
+        ("2024-03-07 12:00 CST", "not an epoch"),
         ("2023-02-29", "not a date"),
         ("2023-366", "no day 366"),
         ("2023-000", "no day 000"),
@@ -82,6 +104,17 @@ def test_spellings_of_one_instant(text):
 def test_refusals(text, cause):
     with pytest.raises(InputError, match=cause):
         Epoch.parse(text)
+
+
+@quick
+@given(st.datetimes(datetime(1972, 1, 1), datetime(2199, 1, 1)))
+def test_a_date_with_slashes_is_read_rightly_or_refused(moment):
+    for form in ("%d/%m/%Y %H:%M:%S.%f", "%m/%d/%Y %I:%M:%S.%f %p"):
+        if moment.day > 12 or moment.day == moment.month:
+            assert Epoch.parse(moment.strftime(form)) == Epoch.parse(moment.isoformat())
+        else:
+            with pytest.raises(InputError, match="ambiguous"):
+                Epoch.parse(moment.strftime(form))
 
 
 def test_rounding_carries_into_and_out_of_a_leap_second():

@@ -2,7 +2,7 @@
 
 from propagators import InputError
 
-LARGEST_CASE_MB = 20
+LARGEST_CASE_MB = 10
 LARGEST_TABLE_MB = 100  # burns, predictions, commands and measurements in CSV
 LARGEST_FILE_MB = 200  # orbit and tracking files
 LONGEST_RUN_DAYS = 36525

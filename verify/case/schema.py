@@ -22,7 +22,7 @@ from verify.case.initial import LEO_OFFSETS, Initial
 from verify.case.limits import LONGEST_RUN_DAYS, MOST_SAMPLES, require_few_burns
 from verify.case.operations import Operations
 from verify.case.propulsion import ConstraintsTable, PropulsionTable
-from verify.case.requirements import Requirement
+from verify.case.requirements import Requirements
 from verify.case.section import EpochValue, ExistingFile, NonNegative, Number, Positive, Section, Switch, Vector, Whole
 
 CASE_FORMAT = 1
@@ -229,7 +229,7 @@ class Case(Section):
     """The measurements and settings of `determine`."""
     campaign: CampaignTable | None = None
     """The members and the required probability of `campaign`."""
-    requirements: tuple[Requirement, ...] = ()
+    requirements: Requirements = ()
     """Your own requirements, which the report sets against their checks."""
 
     _path: Path | None = PrivateAttr(None)

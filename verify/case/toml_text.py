@@ -13,9 +13,13 @@ _REPAIRS = (
     (re.compile(r"(true|false)\b", re.IGNORECASE), lambda found: found[0].lower()),
     (re.compile(r"[\u00a0\u202f\u3000]+"), lambda _: " "),
     (re.compile(r"[−–](?=\d)"), lambda _: "-"),
-    (re.compile(r"""[“„]([^“”"]*)[”“]|\u2018([^\u2018\u2019"]*)\u2019"""), lambda found: f'"{found[1] or found[2] or ""}"'),
+    (
+        re.compile(r"""[“„]([^“”"]*)[”“]|\u2018([^\u2018\u2019"]*)\u2019"""),
+        lambda found: f'"{found[1] or found[2] or ""}"',
+    ),
 )
 _HINTS = (
+    ("\N{REPLACEMENT CHARACTER}", "Save the file as UTF-8."),
     (r"\\", "Write a path with / or in single quotes."),
     (r"^[^=\[\]]*$", "Start a title or a remark with #, and give a key its value with =."),
     (

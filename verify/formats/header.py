@@ -10,6 +10,7 @@ from verify.formats.numbers import is_number
 from verify.formats.spelling import did_you_mean, folded
 
 _DELIMITERS = ",;\t|"
+_REMARKS = ("comments", "remark", "remarks", "note", "notes")
 _LONGEST_PREAMBLE = 200  # lines
 _MEANING = re.compile(r"\b(TAI|TT|TDB|UT1|GPST|(?i:GPS time|time ?zone|[kcm]m/s|ft/s)|(UTC|GMT) ?[-+] ?0?[1-9]\d*)\b")
 
@@ -24,6 +25,7 @@ class Header:
 def column_names(cells: Sequence[str], known: Collection[str]) -> list[str]:
     names = {folded(name): name for name in known}
     names |= {f"{key}utc": name for key, name in names.items() if name.endswith("epoch")}
+    names |= dict.fromkeys(_REMARKS if "comment" in known else (), "comment")
     return [names.get(folded(cell), cell) for cell in cells]
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from propagators import InputError
 
-_SIGNS = str.maketrans("−–\u00a0\u202f\u2009\u2019", "--   '")
+_SIGNS = str.maketrans("−–\u00a0\u202f\u2009\u2019", "--   '") | {wide: wide - 0xFEE0 for wide in range(0xFF0B, 0xFF1A)}
 _FORMS = {
     mark: re.compile(
         rf"[-+]?(?=[{mark}]?\d)(?:\d*|[1-9]\d{{0,2}}(?P<group>[{other} '])\d{{3}}(?:(?P=group)\d{{3}})*)"

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from collections.abc import Collection
 
 _UNIT = re.compile(r"_(?:[kcm]?m(?:_?s|2)?|k?g|m?s|min|h|hours|days?|deg|rad|m?n|bar|pa|[km]?hz|l|percent)$")
@@ -9,7 +10,7 @@ _UNIT = re.compile(r"_(?:[kcm]?m(?:_?s|2)?|k?g|m?s|min|h|hours|days?|deg|rad|m?n
 
 def folded(name: str) -> str:
     """What is left of a name without letter case and punctuation: `Delta-V (m/s)` is `delta_v_m_s`."""
-    return re.sub(r"[\s_\-/()\[\]]+", "", name).casefold()
+    return re.sub(r"[\s_\-/()\[\]]+", "", unicodedata.normalize("NFKC", name)).casefold()
 
 
 def spelled(word: str, known: Collection[str]) -> str:

@@ -67,4 +67,13 @@ def _legacy_line(line: bytes) -> str:
     """Western text has a special letter here and there. A row of them is another script, in one of many code pages."""
     with suppress(UnicodeDecodeError):
         return line.decode()
-    return re.sub(r"[^\x00-\x7f]{3,}", lambda run: _UNREADABLE * len(run[0]), line.decode("cp1252", errors="replace"))
+    text = line.decode(errors="surrogateescape")
+    if re.search("[\u00c0-\u017f]", text) and not re.search(
+        "[\u0180-\u1fff\u2e00-\ud7ff]", text
+    ):  # UTF-8 but for strays
+        return re.sub("[\udc80-\udcff]", lambda stray: _western(bytes([ord(stray[0]) & 0xFF])), text)
+    return re.sub(r"[^\x00-\x7f]{3,}|[\u201a\u0192]", lambda run: _UNREADABLE * len(run[0]), _western(line))
+
+
+def _western(content: bytes) -> str:
+    return content.decode("cp1252", errors="replace")

@@ -7,13 +7,16 @@ from propagators import InputError
 from propagators.orekit.element_sets import ElementSets
 from propagators.orekit.readers import Record
 
-_LONGEST_NAME = 40
+# A name or a title has no such run of decimals, so a damaged line is never taken for one.
+_ELEMENTS = re.compile(r"[12] +(\d{1,5}|[A-Z]\d{4})[UCS]? |.*\d[.,]\d{4}")
 
 
 def read_tles(text: str, wanted: str | None) -> list[tuple[str, Record]]:
     """By catalogue number. Only the object that is `wanted`, or the only one, gets its sets."""
-    stripped = ((number, line.strip()) for number, line in enumerate(text.split("\n"), 1))
-    lines = [(n, line) for n, line in stripped if re.match(r"[12] ", line) or len(line) > _LONGEST_NAME]
+    stripped = (
+        (number, line.strip()) for number, line in enumerate(text.replace("\u00a0", " ").upper().split("\n"), 1)
+    )
+    lines = [(n, line) for n, line in stripped if _ELEMENTS.match(line)]
     lines = [(number, line) for number, line in lines if not line.startswith("#")]
     pairs: dict[str, list[tuple[int, str, str]]] = defaultdict(list)
     for (number, first), (_, second) in zip(lines[::2], [*lines[1::2], (0, "")], strict=False):

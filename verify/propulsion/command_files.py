@@ -1,15 +1,23 @@
-"""Commands as rows of a table. The commands.csv of a result can be read again, to verify what will be sent."""
+"""Commands as rows of a table. The commands.csv or .json of a result can be read again."""
 
+import json
 import math
+import re
 from pathlib import Path
 from typing import Any
 
 from propagators import InputError
 from propagators.arrays import norm
+from propagators.errors import located
+from verify.case.limits import LARGEST_TABLE_MB, MOST_BURNS, require_few_burns
+from verify.formats.header import column_names
 from verify.formats.table import Row, read_table
+from verify.formats.text import read_text
+from verify.propulsion.attitude import CONVENTION
 from verify.propulsion.blowdown import BAR
 from verify.propulsion.commands import Command, Order
 
+COMMANDS_FORMAT = 1
 QUATERNION = ("quaternion_w", "quaternion_x", "quaternion_y", "quaternion_z")
 _REQUIRED = ("start_epoch", "pulses", *QUATERNION)
 # The others are what the tank model expects. They are ignored on reading.
@@ -47,12 +55,48 @@ def command_row(order: Order) -> dict[str, Any]:
 
 
 def read_commands(path: Path) -> list[Command]:
-    header = ",".join(_REQUIRED)
-    columns, rows = read_table(path, (*COLUMNS, "decision", "comment"), header)
-    for name in _REQUIRED:
-        if name not in columns:
-            raise InputError(f"{path} has no column {name}. The header needs: {header}")
+    text, header = read_text(path, LARGEST_TABLE_MB), ",".join(_REQUIRED)
+    if re.search(r'^\s*\{|"commands"\s*:', text):
+        with located(path):
+            entries = _json_entries(text)
+        rows = [Row(f"{path}, command {number}", number, cells) for number, cells in enumerate(entries, 1)]
+    else:
+        columns, rows = read_table(path, (*COLUMNS, "decision", "comment"), header, MOST_BURNS)
+        for name in _REQUIRED:
+            if name not in columns:
+                raise InputError(f"{path} has no column {name}. The header needs: {header}")
     return sorted(map(_command, rows), key=lambda command: command.start)
+
+
+def _json_entries(text: str) -> list[dict[str, str]]:
+    """The keys that are sent, as the cells of a table."""
+    try:
+        content = json.loads(text, object_pairs_hook=_json_object)
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise InputError(f"this is not valid JSON: {error}. Correct it, and save it as UTF-8.") from None
+    if not isinstance(content, dict):
+        raise InputError("it is a list. Give one object, with the list under the key commands.")
+    if str(version := content.get("schema_version", COMMANDS_FORMAT)).removesuffix(".0") != str(COMMANDS_FORMAT):
+        raise InputError(f"schema_version is {version!r}, but this release reads {COMMANDS_FORMAT}. Upgrade it.")
+    if _words(str(content.get("quaternion_convention", CONVENTION))) != _words(CONVENTION):
+        raise InputError(f"its quaternion_convention is another than ours. Convert the quaternions to: {CONVENTION}")
+    entries = content.get("commands")
+    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
+        raise InputError(f"it has no list of commands. Give one, each with {', '.join(_REQUIRED)}.")
+    require_few_burns(len(entries))
+    return [{name: str(entry[name]).strip() for name in _REQUIRED if entry.get(name) is not None} for entry in entries]
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"\w+", text.casefold())
+
+
+def _json_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    known = ("schema_version", "quaternion_convention", "commands", *_REQUIRED)
+    names = column_names([name for name, _ in pairs], known)
+    if twice := [name for name in known if names.count(name) > 1]:
+        raise InputError(f"the key {twice[0]} stands twice in one object. Remove one.")
+    return {name: value for name, (_, value) in zip(names, pairs, strict=True)}
 
 
 def _command(row: Row) -> Command:
