@@ -72,7 +72,7 @@ def update(data: Path | None, mirror: str | None, timeout: float) -> list[Writte
             with _refusing(address, staging, folder):
                 new.write_bytes(download(address, timeout))
                 known = require_fit(kind, new, sound or installed[kind], new_leap_seconds).known
-            changed = read_bytes(new) != read_bytes(sound or installed[kind]) or old != sound
+            changed = not sound or read_bytes(new) != read_bytes(sound)
             written.append(Written(kind, (old.parent if old else folder) / new.name, address, date_of(known), changed))
         if named and not present:  # a named folder is never topped up, so a new one has to be whole
             for file in installed_files():
