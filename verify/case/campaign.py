@@ -9,10 +9,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from propagators import InputError
+from verify.case.limits import MOST_MEMBERS
 from verify.case.section import EpochValue, Number, Section, Whole
 from verify.case.spread import Spread
 
-MOST_LIVES = 100_000  # members times cells
 MOST_CELLS = 100
 
 _KEY = re.compile(r"\w+(\.\w+|\[\d+\])*")
@@ -25,33 +25,58 @@ class History(Section):
     """A span of observed space weather. Each member gets a stretch that lies wholly within it."""
 
     first: EpochValue
+    """The start of the span."""
     last: EpochValue
+    """The end of the span."""
 
 
 class Dispersions(Section):
-    """Drawn once for each life, and added to the keys of the same names in `[errors]`."""
+    """Drawn once for each life, and added to the keys of the same names in `[errors]`. One left out is not drawn."""
 
     density_percent: Spread | None = None
+    """Of the density of the air."""
     reflectivity_percent: Spread | None = None
+    """Of radiation pressure."""
     thrust_percent: Spread | None = None
+    """Of the size of every burn."""
     delta_v_m_s: Spread | None = None
-    pointing_deg: Spread | None = None  # about each axis
+    """Added to the size of every manoeuvre."""
+    pointing_deg: Spread | None = None
+    """A rotation of every burn about each axis of its frame."""
     timing_s: Spread | None = None
-    weather: History | None = None  # sets forces.weather_from
+    """Of the epoch of every manoeuvre."""
+    weather: History | None = None
+    """Solar activity from real history. Each member's `forces.weather_from` is drawn evenly from this span."""
 
 
 class CampaignTable(Section):
-    members: Annotated[Whole, Field(ge=1, le=MOST_LIVES)] = 1000
+    """What the verb `campaign` flies, and what it must prove. The other verbs ignore it."""
+
+    members: Annotated[Whole, Field(ge=1, le=MOST_MEMBERS)] = 1000
+    """The lives to fly in each cell. A cell with nothing random is flown once."""
     seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 0
+    """All draws follow from it and the member's number."""
     probability_percent: Annotated[Number, Field(gt=1, lt=100)] | None = None
+    """The required probability of staying in every box. Leave it out for a sweep with nothing random."""
     per: Literal["cycle", "lifetime"] | None = None
+    """What the probability is of. It goes with `probability_percent`."""
     confidence_percent: Annotated[Number, Field(ge=50, lt=100)] = 95.0
-    cycle_of: str | None = None  # the kind of the strategy whose manoeuvres end one cycle and start the next
+    """Of the one-sided bound that decides."""
+    cycle_of: str | None = None
+    """The kind of the strategy whose manoeuvres part the cycles.
+
+    Without it, that is "ground-track" or "geo-east-west", or else the first strategy.
+    """
     recheck_worst: Count = 2
+    """How many of the worst members Orekit flies again. With 0 a campaign cannot pass."""
     recheck_random: Count = 2
+    """How many others Orekit flies again."""
     driver_members: Count = 16
+    """How many members fly again without each key of `[errors.each_burn]` and `[errors.knowledge]`."""
     dispersions: Dispersions = Dispersions()
+    """Errors that are drawn once for each life."""
     sweep: dict[str, list[Any]] = Field(default_factory=dict)
+    """Keys of the case, each with a list of values. Every combination is a cell with a verdict of its own."""
 
     @field_validator("sweep", mode="before")
     @classmethod

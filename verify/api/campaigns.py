@@ -1,0 +1,75 @@
+"""Campaigns: many lives of one case."""
+
+import os
+from pathlib import Path
+
+from propagators import InputError
+from propagators.data.folders import named_folder
+from propagators.errors import located
+from verify.api.jobs import CaseLike, Options, PathLike, Progress
+from verify.case.campaign import CampaignTable
+from verify.case.loading import load_case
+from verify.case.schema import Case
+from verify.flight.campaign.conduct import conduct
+from verify.flight.campaign.dispatch import cluster_crew, local_crew
+from verify.flight.campaign.members import settings
+from verify.flight.campaign.preparation import prepare
+from verify.flight.campaign.result import Campaign
+from verify.flight.campaign.store import Store
+from verify.flight.setup import EngineName
+from verify.flight.workers import usable_cores
+from verify.report.campaign_files import BATCH_FOLDER, CAMPAIGN_FILES, write_campaign
+from verify.report.files import require_usable
+
+_MOST_WORKERS = 1024
+
+
+def campaign(
+    case: CaseLike,
+    *,
+    members: int | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    engine: EngineName = "ensemble",
+    out: PathLike | None = None,
+    data: PathLike | None = None,
+    allow_code: bool = False,
+    progress: Progress | None = None,
+) -> Campaign:
+    """Fly the lives that the case's `[campaign]` describes, and judge the probability of staying in the box.
+
+    `members` and `seed` override the case's. `workers` is the number of processes, by default one for each core; with
+    0 this process does the work. `scheduler` is the address of a Dask cluster to use instead. `out` also keeps the
+    finished batches, from which the same call goes on after a kill. The other arguments are those of `run`.
+    """
+    Options(engine=engine)
+    if workers is not None and scheduler is not None:
+        raise InputError("a cluster brings its own workers. Give workers or scheduler, not both.")
+    if workers is not None and (type(workers) is not int or not 0 <= workers <= _MOST_WORKERS):
+        raise InputError(f"workers is {workers!r}. Give a whole number from 0 to {_MOST_WORKERS}.")
+    case, folder, data = (
+        overridden(case, members, seed),
+        None if out is None else Path(out),
+        named_folder(os.fspath(data or "")),
+    )
+    store = Store(folder and folder / BATCH_FOLDER)
+    with located(case.path or case.name):
+        if folder:
+            require_usable(folder, case, CAMPAIGN_FILES)
+        cells = prepare(case, engine, str(data) if data else None, allow_code)
+        local = local_crew(usable_cores() if workers is None else workers)
+        with local if scheduler is None else cluster_crew(scheduler) as crew:
+            result = conduct(case, cells, crew, store, progress)
+    if folder:
+        write_campaign(result, folder)
+        store.drop_unused()
+    return result
+
+
+def overridden(source: CaseLike, members: int | None, seed: int | None) -> Case:
+    case = source if isinstance(source, Case) else load_case(source)
+    changes = {key: value for key, value in (("members", members), ("seed", seed)) if value is not None}
+    CampaignTable.read(changes)
+    with located(case.path or case.name):
+        return case.model_copy(update={"campaign": settings(case).model_copy(update=changes)})

@@ -1,0 +1,85 @@
+"""Which members Orekit flies again, and what their second flights say."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from propagators import Epoch
+from verify.case.campaign import CampaignTable
+from verify.comparators.check import Check
+from verify.flight.campaign.life import Life
+from verify.flight.campaign.members import stream
+
+Why = Literal["worst", "random"]
+
+_REPRODUCTION_PERCENT = 0.1  # of a half width
+
+
+def chosen(campaign: CampaignTable, lives: Sequence[Life]) -> dict[int, Why]:
+    """A crashed member has no flight to check, and is a failure already."""
+    flown = [life for life in lives if life.outcome != "crashed"]
+    # A lost spacecraft is counted against the campaign whatever Orekit says; a narrow escape is not.
+    flown.sort(key=lambda life: (not life.finished, life.margin_percent))
+    worst, others = flown[: campaign.recheck_worst], flown[campaign.recheck_worst :]
+    # Where members failed, a false pass would hide among those that only just held.
+    worst += [life for life in others if life.outcome == "inside"][: any(life.outcome == "outside" for life in worst)]
+    whys: dict[int, Why] = {life.member: "worst" for life in worst}
+    rest = [life.member for life in others if life.member not in whys]
+    rest.sort(key=lambda member: stream(campaign.seed, member, "recheck").random())
+    return whys | dict.fromkeys(rest[: campaign.recheck_random], "random")
+
+
+@dataclass(frozen=True)
+class Recheck:
+    member: int
+    why: Why
+    checks: tuple[Check, ...]
+
+    @classmethod
+    def from_record(cls, life: Life, why: Why, record: dict[str, Any]) -> "Recheck":
+        if not record.get("checks"):
+            message = f"It could not be flown again: {record.get('error', 'there was nothing to compare')}"
+            return cls(life.member, why, (Check("cross_check.flown", False, None, 0.0, "", message=message),))
+        epochs = ("worst_epoch", "first_violation_epoch")
+        checks = [Check(**each | {n: each[n] and Epoch.parse(each[n]) for n in epochs}) for each in record["checks"]]
+        return cls(life.member, why, (_reproduction(life, record["worst"]), *checks))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"member": self.member, "why": self.why, "checks": [check.to_dict() for check in self.checks]}
+
+
+def _reproduction(life: Life, worst: dict[str, float | None]) -> Check:
+    """Orekit vouches for the second flight, so that must be the flight that the campaign counted."""
+    again = {name: value for name, value in worst.items() if value is not None}
+    check = Check("cross_check.reproduction", False, None, _REPRODUCTION_PERCENT, "%")
+    if again.keys() != life.boxes.keys():
+        return replace(check, message="Flown alone, it is judged on other boxes than in its batch.")
+    gap = max((100 * abs(again[name] - box.worst) / box.limit for name, box in life.boxes.items()), default=0.0)
+    message = "Its worst errors when flown alone, against those in its batch, in percent of the half width."
+    return replace(check, passed=gap <= check.limit, value=gap, message=message)
+
+
+def close_calls(lives: Sequence[Life], rechecks: Sequence[Recheck]) -> list[int]:
+    """The members inside that were not flown again, and whose margin the engines' largest difference would use up."""
+    gaps: dict[str, float] = {}
+    for check in (check for recheck in rechecks for check in recheck.checks if check.name.endswith(".agreement")):
+        quantity = check.name.split(".")[1]
+        gaps[quantity] = max(gaps.get(quantity, 0.0), check.value or 0.0)
+    gaps["half_cone"] = math.hypot(gaps.get("longitude", 0.0), gaps.get("latitude", 0.0))
+    again = {recheck.member for recheck in rechecks}
+    return [
+        life.member
+        for life in lives
+        if life.outcome == "inside" and life.member not in again
+        if any(box.limit - box.worst < gaps.get(name, 0.0) for name, box in life.boxes.items())
+    ]
+
+
+def merged_checks(rechecks: Sequence[Recheck]) -> list[Check]:
+    """Of each name, the check of the member that did worst."""
+    if not any(recheck.why == "worst" for recheck in rechecks):
+        return [Check("cross_check.flown", False, None, 0.0, "", message="Orekit has not flown the worst member.")]
+    checks = [replace(c, message=f"Member {r.member}. {c.message}".strip()) for r in rechecks for c in r.checks]
+    ranked = sorted(checks, key=lambda check: (check.passed, check.margin or 0.0))
+    return [next(check for check in ranked if check.name == name) for name in dict.fromkeys(c.name for c in checks)]

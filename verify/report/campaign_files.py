@@ -1,0 +1,52 @@
+"""The files of a campaign, and a member as a case file."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import tomlkit
+
+from propagators import InputError
+from verify.case.schema import Case
+from verify.flight.campaign.members import as_table
+from verify.flight.campaign.result import Campaign
+from verify.formats.users_text import csv_text, file_name
+from verify.report import campaign_plots, campaign_wording
+from verify.report.files import to_json
+from verify.report.folder import write_files
+from verify.report.page import render_page
+
+CAMPAIGN_FILES = ("members.csv", "report.html", "result.json")
+BATCH_FOLDER = "batches"
+
+_LONGEST_STEM = 60  # characters of the campaign's name, so that the member's number is never cut off
+
+
+def render(result: Campaign) -> str:
+    charts, most = campaign_plots.figures(result), campaign_plots.MOST_CELLS_DRAWN
+    return render_page("campaign.html.jinja", charts, result=result, text=campaign_wording, most_cells_drawn=most)
+
+
+def write_campaign(result: Campaign, folder: Path) -> None:
+    texts = csv_text(result.members), render(result), to_json(result.to_dict()) + "\n"
+    _write(folder, dict(zip(CAMPAIGN_FILES, texts, strict=True)))
+
+
+def write_members(members: Sequence[Case], folder: Path) -> list[Path]:
+    """A file that is there with other content may have been edited, and is not replaced."""
+    texts = {}
+    for member in members:
+        stem, _, number = member.name.rpartition("-member-")
+        texts[f"{file_name(stem)[:_LONGEST_STEM]}-member-{number}.toml"] = tomlkit.dumps(as_table(member))
+    for name, text in texts.items():
+        if (path := folder / name).is_file() and path.read_text(encoding="utf-8", errors="replace") != text:
+            raise InputError(f"{path} exists already, with other content. Remove it, or use another --out.")
+    _write(folder, texts)
+    return [folder / name for name in texts]
+
+
+def _write(folder: Path, texts: dict[str, str]) -> None:
+    def write(staging: Path) -> None:
+        for name, text in texts.items():
+            (staging / name).write_text(text, encoding="utf-8")
+
+    write_files(folder, list(texts), write)
