@@ -58,3 +58,9 @@ def test_links_lead_somewhere(page):
 def test_the_tests_that_the_docs_name_exist():
     sources = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "tests").rglob("test_*.py"))
     assert [name for name in re.findall(r"`(test_\w+)`", text("validation.md")) if f"def {name}(" not in sources] == []
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_the_files_that_the_docs_name_exist(page):
+    named = re.findall(r"`((?:verify|propagators|tests|docs)/[\w/.-]*)`", text(page))
+    assert [name for name in named if not (ROOT / name).exists()] == []

@@ -103,9 +103,12 @@ def test_a_copy_says_the_same_and_explains_every_key(schema, name):
 def test_comments_follow_the_kind_and_leave_awkward_values_alone(schema):
     text = 'name = "a # b"  # mine\n[[strategies]]\nkind = "small-arcs"\nnode_burns = 2\n[[burns]]\n'
     text += "delta_v_m_s = [\n  0,  # radial\n  1, 0]\n"
+    text += '[[strategies]]\nkind = "geo-attitude"\noff_loading.pitch = { equinox_pulses = 52 }\n'
     copy = commented(text, schema)
     assert tomllib.loads(copy) == tomllib.loads(text)
-    assert all(words in copy for words in ("(mine)", "# radial", "# Arcs at a node"))
+    assert all(
+        words in copy for words in ("(mine)", "# radial", "# Arcs at a node", "# Reaches a circ", "equinox_pulses: ")
+    )
 
 
 def test_a_copy_brings_its_files_and_overwrites_none():

@@ -29,8 +29,7 @@ def reference_page(case: Schema) -> str:
 def _sections(heading: str, about: str, table: Schema, prefix: str) -> Iterator[str]:
     yield _section(heading, about, table)
     for kind, own in kinds_of(table).items():
-        summary = " ".join(own.get("description", "").partition("\n\n")[0].split())
-        yield from _sections(f'### `kind = "{kind}"`', summary, own, prefix)
+        yield from _sections(f'### `kind = "{kind}"`', own["description"], own, prefix)
     for key, entry in keys_of(table).items():
         if inner := _inner_table(entry):
             name = prefix + key + (".NAME" if "properties" not in entry and "items" not in entry else "")
@@ -82,7 +81,7 @@ def _value(entry: Schema) -> str:
         return _either([f"`{json.dumps(choice)}`" for choice in choices])
     if "anyOf" in entry:
         return _either([_value(choice) for choice in entry["anyOf"]])
-    kind = entry.get("format", entry.get("type"))
+    kind = entry.get("format", entry["type"])
     if kind == "array":
         count = entry.get("minItems")
         size = f" of {count}" if count and count == entry.get("maxItems") else ""

@@ -51,6 +51,7 @@ def case_schema(strategies: Mapping[str, type[Section]]) -> Schema:
     strategy["allOf"] = []
     for kind, table in strategies.items():
         own = _table_schema(table)
+        own["description"] = " ".join(own.get("description", "").partition("\n\n")[0].split())
         own["properties"] = dict.fromkeys(shared, True) | own["properties"]
         strategy["allOf"].append({"if": {"properties": {"kind": {"const": kind}}, "required": ["kind"]}, "then": own})
     about = {"title": "orbit-verify case", "description": "A spacecraft, its burns or strategies, and what is judged."}

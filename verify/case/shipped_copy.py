@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from propagators import InputError
-from verify.case.reference_schema import Schema, entry_of
+from verify.case.reference_schema import Schema, entry_of, kinds_of
 from verify.case.section import suggestion
 from verify.case.shipped import shipped_cases
 
@@ -55,7 +55,8 @@ def _named_files(value: Any, schema: Schema) -> Iterator[str]:
 
 def commented(text: str, schema: Schema) -> str:
     """The same TOML, with the meaning of each key and table beside its first use. The file's own comments stay."""
-    lines, table, kind, explained = [], schema, None, set()
+    lines: list[str] = []
+    table, kind, explained = schema, None, set[int]()
     for statement, comment in _statements(text):
         parsed = tomllib.loads(statement)
         if not parsed:
@@ -63,13 +64,16 @@ def commented(text: str, schema: Schema) -> str:
             continue
         if statement.startswith("["):
             entry = _follow(schema, statement.strip("[] ").split("."), kind)
-            table = entry.get("items", entry)
+            table, entries = entry.get("items", entry), [("", entry)]
         else:
             kind = parsed.get("kind", kind)
-            entry = _follow(table, statement.partition("=")[0].split("."), kind)
-        own = comment.removeprefix("#").strip()
-        meaning = "" if id(entry) in explained else entry.get("description", "").replace("`", "")
-        explained.add(id(entry))
+            entries = list(_entries(parsed, table, kind))
+        meanings = []
+        for depth, (key, entry) in enumerate(entries):
+            if id(entry) not in explained and "description" in entry:
+                meanings.append(f"{key}: " * bool(depth) + " ".join(entry["description"].replace("`", "").split()))
+            explained.add(id(entry))
+        meaning, own = " ".join(meanings), comment.removeprefix("#").strip()
         lines += _beside(statement.rstrip(), f"{meaning} ({own})" if meaning and own else meaning or own)
     return "\n".join(lines) + "\n"
 
@@ -88,6 +92,15 @@ def _statements(text: str) -> Iterator[tuple[str, str]]:
             break
         else:
             pending += line + "\n"
+
+
+def _entries(values: dict[str, Any], table: Schema, kind: object) -> Iterator[tuple[str, Schema]]:
+    """The keys of one assignment, which may be dotted or hold a table. A built-in kind speaks for itself."""
+    for key, value in values.items():
+        entry = entry_of(table, key, kind)
+        yield key, kinds_of(table).get(str(value), entry) if key == "kind" else entry
+        if isinstance(value, dict):
+            yield from _entries(value, entry, kind)
 
 
 def _follow(table: Schema, keys: list[str], kind: object) -> Schema:
