@@ -5,10 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from propagators.data.catalog import DATA_VARIABLE
+from propagators.data.folders import DATA_VARIABLE
 from tests.propagators.sample_files import icgem_file
 from tests.sample_cases import burn, command, data_folder, leo, slot, write_case
-from verify import load_case
 from verify.api import jobs
 from verify.case.shipped import shipped_cases
 
@@ -106,13 +105,6 @@ def test_cases_lists_every_shipped_case():
     assert "faults/wrong-sign" in command("cases").stdout
 
 
-@pytest.mark.parametrize("name", shipped_cases())
-def test_a_copied_case_loads_and_is_not_overwritten(name):
-    (copy, *_) = json.loads(command("cases", name, "--out", "mine", "--json").stdout)
-    assert load_case(copy).name == name
-    assert "exists already" in command("cases", name, "--out", "mine").stderr
-
-
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -120,7 +112,6 @@ def test_a_copied_case_loads_and_is_not_overwritten(name):
         (["run", "."], "neither a case file nor a shipped case"),
         (["run", "qzs-3/free-drift", "--burn-model", "slow"], "--burn-model"),
         (["run", "qzs-3/free-drift", "--data", "absent"], "--data is absent, which is not a folder"),
-        (["cases", "absent"], "not a shipped case"),
         (["run"], "CASE"),
         (["determine", "determination/four-station-doppler", "--engine", "ensemble"], "in Orekit only"),
         (["assess", "qzs-3/free-drift", "--ephemeris", "any.sp3", "--engine", "ensemble"], "in Orekit only"),

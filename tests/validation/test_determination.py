@@ -22,10 +22,15 @@ def position_error(estimate):
     return np.linalg.norm([estimate.figures["true_error"][f"{axis}_m"] for axis in ("radial", "along_track", "normal")])
 
 
-@pytest.mark.slow(seconds=12)
-@pytest.mark.parametrize("eccentricity", [0.001, 0])
-def test_four_station_doppler_converges_from_10_km(eccentricity, figure):
-    estimate = verify.determine(doppler(initial={"eccentricity": eccentricity}))
+@pytest.mark.parametrize(
+    "circular",
+    [
+        pytest.param(False, marks=pytest.mark.shipped("determination/four-station-doppler")),
+        pytest.param(True, marks=pytest.mark.slow(seconds=12)),
+    ],
+)
+def test_four_station_doppler_converges_from_10_km(circular, request, figure):
+    estimate = verify.determine(doppler(initial={"eccentricity": 0})) if circular else request.getfixturevalue("flown")
     figure("iterations", estimate.figures["fit"]["iterations"])
     figure("m off", position_error(estimate))
     figure("m sigma", estimate.checks[0].value)
@@ -50,9 +55,9 @@ def test_the_state_at_the_end_of_an_arc_through_eclipses():
     assert estimate.figures["true_error"]["chi_square"] < chi2.ppf(0.999, 6)
 
 
-@pytest.mark.slow(seconds=4)
-def test_geo_from_range_and_angles(figure):
-    estimate = verify.determine("determination/geo-range-and-angles")
+@pytest.mark.shipped("determination/geo-range-and-angles")
+def test_geo_from_range_and_angles(flown, figure):
+    estimate = flown
     fitted = estimate.figures["coefficients"]
     figure("m off", position_error(estimate))
     figure("m sigma", estimate.checks[0].value)

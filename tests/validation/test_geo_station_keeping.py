@@ -1,4 +1,6 @@
-"""The GEO strategies, flown in Orekit."""
+"""The GEO strategies, in flight."""
+
+from itertools import product
 
 import numpy as np
 import pytest
@@ -53,34 +55,28 @@ def test_a_thrust_error_far_beyond_the_allowance_is_caught():
     assert "longitude.agreement" in failed(verify.run(case))
 
 
-@pytest.mark.slow(seconds=15)
-def test_lsat_for_a_year():
-    assert failed(verify.run("lsat/one-year")) == []
-
-
-@pytest.mark.slow(seconds=90)
-def test_lsat_for_its_life(figure):
-    result = verify.run("lsat/seven-years")
-    assert failed(result) == []
-    assert figure("m/s north-south", spent(result, NORTH_SOUTH)) == pytest.approx(357.4, rel=0.02)
-    assert figure("m/s east-west", spent(result, EAST_WEST)) == pytest.approx(36, rel=0.1)
-    starts, days = cycle_starts(result), labelled(result, NORTH_SOUTH)["day"].to_numpy()[1:]
+@pytest.mark.shipped("lsat/seven-years")
+def test_lsat_for_its_life(flown, figure):
+    assert figure("m/s north-south", spent(flown, NORTH_SOUTH)) == pytest.approx(357.4, rel=0.02)
+    assert figure("m/s east-west", spent(flown, EAST_WEST)) == pytest.approx(36, rel=0.1)
+    starts, days = cycle_starts(flown), labelled(flown, NORTH_SOUTH)["day"].to_numpy()[1:]
     into_cycle = days - starts[np.searchsorted(starts, days) - 1]
     assert into_cycle.min() > 10.4 and into_cycle.max() < 13.8
 
 
-@pytest.mark.slow(seconds=15)
-def test_the_papers_equations_alone_hold_the_box_but_miss_their_prediction():
-    result = verify.run("lsat/as-published")
-    assert result.verdict == result.case.expect == "fail"
-    assert "longitude.agreement" in failed(result)
-    assert not [name for name in failed(result) if name.endswith("containment")]
+@pytest.mark.shipped("lsat/as-published")
+def test_the_papers_equations_alone_hold_the_box_but_miss_their_prediction(flown):
+    assert "longitude.agreement" in failed(flown)
+    assert not [name for name in failed(flown) if name.endswith("containment")]
 
 
 @pytest.mark.slow(seconds=6)
-@pytest.mark.parametrize("burn_model", ["impulsive", "finite"])
-@pytest.mark.parametrize("longitude_deg", [75, -11.5, 117, 180])
+@pytest.mark.parametrize(
+    ("longitude_deg", "burn_model"),
+    [pair for pair in product([75, -11.5, 117, 180], ["impulsive", "finite"]) if pair != (117, "finite")],
+)
 def test_an_ordinary_satellite_for_a_year(longitude_deg, burn_model):
+    """The one that is left out is the shipped case."""
     case = shipped("geo/ordinary", geo_box={"longitude_deg": longitude_deg}, burn_model=burn_model)
     assert failed(verify.run(case)) == []
 

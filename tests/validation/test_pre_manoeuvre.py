@@ -11,25 +11,23 @@ from verify.case.shipped import shipped_cases
 SIX = ("burn_duration", "impulse", "burn_gap", "transition_gap", "off_sun", "sun_angle")
 
 
-@pytest.mark.slow(seconds=8)
-def test_thaichote_goes_from_a_state_file_to_a_go(figure):
-    result = verify.run("thaichote/pre-manoeuvre")
-    assert result.case.initial.file.suffix == ".opm"
-    assert result.verdict == "pass"
-    assert figure("%", result.check("burn_size.agreement").value) < 0.2
-    assert figure("deg", result.check("burn_direction.agreement").value) < 0.01
-    assert figure("s", result.check("burn_centroid.agreement").value) < 0.5
-    assert figure("% of the change of height", result.check("delta_a.agreement").value) < 0.2
-    assert all(result.check(f"constraint.{name}").margin > 0 for name in SIX)
+@pytest.mark.shipped("thaichote/pre-manoeuvre")
+def test_thaichote_goes_from_a_state_file_to_a_go(flown, figure):
+    assert flown.case.initial.file.suffix == ".opm"
+    assert flown.verdict == "pass"
+    assert figure("%", flown.check("burn_size.agreement").value) < 0.2
+    assert figure("deg", flown.check("burn_direction.agreement").value) < 0.01
+    assert figure("s", flown.check("burn_centroid.agreement").value) < 0.5
+    assert figure("% of the change of height", flown.check("delta_a.agreement").value) < 0.2
+    assert all(flown.check(f"constraint.{name}").margin > 0 for name in SIX)
 
 
-@pytest.mark.slow(seconds=5)
-def test_sun_in_the_payload_is_a_no_go_and_its_slot_a_go(figure):
-    result = verify.run("faults/sun-in-payload")
-    assert failed(result) == ["constraint.sun_angle"]
-    figure("deg", result.check("constraint.sun_angle").value)
+@pytest.mark.shipped("faults/sun-in-payload")
+def test_sun_in_the_payload_is_a_no_go_and_its_slot_a_go(flown, figure):
+    assert failed(flown) == ["constraint.sun_angle"]
+    figure("deg", flown.check("constraint.sun_angle").value)
     case = tomllib.loads(shipped_cases()["faults/sun-in-payload"].read_text(encoding="utf-8"))
-    assert verify.run(case | {"burns": [result.commands[0]["free_slot"]]}).verdict == "pass"
+    assert verify.run(case | {"burns": [flown.commands[0]["free_slot"]]}).verdict == "pass"
 
 
 @pytest.mark.slow(seconds=15)

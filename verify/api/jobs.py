@@ -37,6 +37,7 @@ def run(
     engine: EngineName = "orekit",
     allow_code: bool = False,
     cross_check: bool = False,
+    explain: bool = False,
     progress: Progress | None = None,
 ) -> Result:
     """Plan, fly and judge a case. A failed check is in the result; bad input raises `InputError`.
@@ -44,9 +45,12 @@ def run(
     `case` is a `Case`, or anything that `load_case` takes. `out` is a folder for the result files; without it nothing
     is written. `burn_model` overrides the case's. `data` is an Orekit data folder. `allow_code` lets the case import
     the Python classes that it names. `cross_check` flies the burns again in the other engine, and checks that the two
-    agree. `progress` is called with the fraction done.
+    agree. `explain` ranks the causes of the gap between prediction and flight.
+    `progress` is called with the fraction done.
     """
-    return Task.prepare("run", case, out, Options(burn_model, data, engine, allow_code, cross_check)).perform(progress)
+    return Task.prepare("run", case, out, Options(burn_model, data, engine, allow_code, cross_check, explain)).perform(
+        progress
+    )
 
 
 def plan(
@@ -158,6 +162,7 @@ class Options:
     engine: EngineName = "orekit"
     allow_code: bool = False
     cross_check: bool = False
+    explain: bool = False
 
     def __post_init__(self) -> None:
         if self.burn_model not in (None, *get_args(BurnModel)):
@@ -196,9 +201,7 @@ class Task:
                 progress((reached - case.start) / (case.end - case.start))
 
         with located(case.path or case.name):
-            result = perform(
-                self.job, self.setup, report, **({"cross_check": True} if self.options.cross_check else {})
-            )
+            result = perform(self.job, self.setup, report, self.options.cross_check, self.options.explain)
         if self.out:
             write_result(result, self.out)
         return result

@@ -36,14 +36,23 @@ app = typer.Typer(
 )
 
 
-def _work(job: str, cases: list[str], out: Path | None, json: bool, export: Syntax | None, **options: Any) -> None:
+def _work(
+    job: str,
+    cases: list[str],
+    out: Path | None,
+    json: bool,
+    export: Syntax | None,
+    workers: int | None = None,
+    **options: Any,
+) -> None:
     options = {name: value.value if isinstance(value, Enum) else value for name, value in options.items()}
     with exit_status():
         from verify.api.jobs import Options
-        from verify.cli.jobs import work
+        from verify.cli import batch, jobs
 
-        all_passed = work(job, cases, out, json, export and export.value, Options(**options))
-    raise typer.Exit(PASSED if all_passed else FAILED)
+        shared = out, json, export and export.value, Options(**options)
+        status = batch.work(cases, *shared, workers) if len(cases) > 1 else jobs.work(job, cases[0], *shared)
+    raise typer.Exit(status)
 
 
 def _require_orekit(verb: str, engine: Engine) -> None:
@@ -83,6 +92,13 @@ def run(
     cross_check: Annotated[
         bool, typer.Option("--cross-check", help="Fly the burns again in the other engine, which must agree.")
     ] = False,
+    explain: Annotated[
+        bool,
+        typer.Option("--explain", help="Fly again with one cause at a time removed, and rank the causes of the gap."),
+    ] = False,
+    workers: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Cases to fly at once. [default: one for each core]")
+    ] = None,
 ) -> None:
     """Plan, fly, compare and report."""
     _work(
@@ -96,6 +112,8 @@ def run(
         engine=engine,
         allow_code=allow_code,
         cross_check=cross_check,
+        explain=explain,
+        workers=workers,
     )
 
 

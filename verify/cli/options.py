@@ -30,22 +30,46 @@ class Engine(StrEnum):
     ensemble = "ensemble"
 
 
+def _name_data_folder(context: typer.Context, folder: Path | None) -> Path | None:
+    """Epochs are read before the data are opened, and in other processes too, with this folder's leap seconds."""
+    if folder:
+        from propagators.data.folders import naming
+
+        context.with_resource(naming(folder))
+    return folder
+
+
 CASE_HELP = "A case file, or the name of a shipped case."
 OneCase = Annotated[str, typer.Argument(metavar="CASE", help=CASE_HELP)]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Folder for the result files. [default: results/NAME]")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON on standard output, and nothing else.")]
-Data = Annotated[Path | None, typer.Option(metavar="DIR", help="Your Orekit data folder. Or set ORBIT_VERIFY_DATA.")]
+Data = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", callback=_name_data_folder, help="Your Orekit data folder. Or set ORBIT_VERIFY_DATA."),
+]
 Burns = Annotated[BurnModel | None, typer.Option(help="Overrides the case's burn_model.")]
 Export = Annotated[Syntax | None, typer.Option(help="Also write a CCSDS OEM, and an OPM with the burns.")]
 Engines = Annotated[Engine, typer.Option(help="The numerical propagator.")]
 AllowCode = Annotated[bool, typer.Option("--allow-code", help="Let the case run the Python classes that it names.")]
 
 
+def complain(error: Exception, case: str = "") -> tuple[int, str]:
+    """Say on standard error what went wrong. Returns the exit status and the message."""
+    from propagators.errors import InputError
+
+    if os.environ.get(DEBUG_VARIABLE):
+        traceback.print_exception(error)
+    if isinstance(error, InputError):
+        print(error, file=sys.stderr)
+        return BAD_INPUT, str(error)
+    message = f"Internal error{f' in {case!r}' * bool(case)}: {type(error).__name__}: {error}"
+    print(f"{message}\nPlease report it, with the case and the output under {DEBUG_VARIABLE}=1.", file=sys.stderr)
+    return INTERNAL_ERROR, message
+
+
 @contextmanager
 def exit_status() -> Iterator[None]:
     """Turn whatever goes wrong into a message and a status."""
-    from propagators.errors import InputError
-
     try:
         yield
     except typer.Exit:
@@ -54,11 +78,4 @@ def exit_status() -> Iterator[None]:
         print("Interrupted. Earlier results are untouched.", file=sys.stderr)
         raise typer.Exit(INTERRUPTED) from None
     except Exception as error:
-        if os.environ.get(DEBUG_VARIABLE):
-            traceback.print_exc()
-        if isinstance(error, InputError):
-            print(error, file=sys.stderr)
-            raise typer.Exit(BAD_INPUT) from None
-        print(f"Internal error: {type(error).__name__}: {error}", file=sys.stderr)
-        print(f"Please report it, with the case and the output under {DEBUG_VARIABLE}=1.", file=sys.stderr)
-        raise typer.Exit(INTERNAL_ERROR) from None
+        raise typer.Exit(complain(error)[0]) from None

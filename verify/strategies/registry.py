@@ -17,6 +17,7 @@ from propagators import InputError
 from propagators.errors import located
 from verify.case.schema import Case, StrategyTable
 from verify.case.section import suggestion
+from verify.formats.spelling import spelled
 from verify.strategies.seam import Plan, Situation, Strategy
 
 ENTRY_POINT_GROUP = "orbit_verify.strategies"
@@ -108,6 +109,7 @@ def _find(kind: str, folder: Path) -> Any:
         except ModuleNotFoundError as error:
             raise InputError(f"{error}. Put the module beside the case file, or install it.") from None
     installed = entry_points(group=ENTRY_POINT_GROUP)
+    kind = spelled(kind, installed.names)
     if kind in installed.names:
         return installed[kind].load()
     hint = suggestion(kind, [*BUILT_IN, *sorted(installed.names)])

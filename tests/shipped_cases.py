@@ -1,0 +1,49 @@
+"""How each shipped case is flown in the regression suite. One that is not listed is slow, and needs a baseline.
+
+Every paper keeps a flight in Orekit, with a baseline. The rest go to the ensemble engine, which is far quicker, and
+have none: a closed loop of years may tip a burn into the next orbit on a rounding error.
+"""
+
+import pytest
+
+QUICK = ("qzs-3/free-drift", "spot-5/flown-burns", "thaichote/inclination-series")
+
+# With their rough CPU seconds.
+IN_OREKIT = {
+    "acquisition/continuous-least-delta-v": 14,
+    "acquisition/stepwise-least-time": 14,
+    "cbers/conservative": 30,
+    "determination/four-station-doppler": 12,
+    "determination/geo-range-and-angles": 5,
+    "faults/sun-in-payload": 5,
+    "faults/wrong-sign": 8,
+    "geo/ordinary": 6,
+    "lsat/one-year": 15,
+    "small-arcs/coplanar": 4,
+    "small-arcs/plane-change": 4,
+    "thaichote/pre-manoeuvre": 8,
+}
+IN_THE_ENSEMBLE = {
+    "acquisition/continuous-least-time": 5,
+    "acquisition/launch-to-routine": 20,
+    "acquisition/stepwise-least-delta-v": 5,
+    "cbers/left-boundary": 2,
+    "cbers/optimum": 2,
+    "cbers/relaxed": 2,
+    "lsat/as-published": 3,
+    "lsat/seven-years": 20,
+    "sentinel-3a/2019": 20,
+    "thaichote/as-published": 4,
+    "thaichote/ground-track": 4,
+    "thaichote/local-time": 20,
+    "thaichote/three-years": 30,
+}
+
+
+def marks(name):
+    if name in IN_THE_ENSEMBLE:
+        return [
+            pytest.mark.orbit_case(engine="ensemble", baseline=False),
+            pytest.mark.slow(seconds=IN_THE_ENSEMBLE[name]),
+        ]
+    return [pytest.mark.baseline, *[pytest.mark.slow(seconds=IN_OREKIT.get(name, 30))] * (name not in QUICK)]

@@ -1,0 +1,96 @@
+"""`run` on several cases: the progress bar, one summary, and the index page."""
+
+import sys
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import closing, redirect_stdout
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+from verify.api.batches import run_all
+from verify.api.jobs import Options
+from verify.case.schema import Case
+from verify.cli.jobs import RESULTS, folders, loaded
+from verify.cli.options import FAILED, PASSED, complain
+from verify.flight.workers import usable_cores
+from verify.report import margins, wording
+from verify.report.files import to_json
+from verify.report.index import INDEX, require_index_usable, write_index
+from verify.report.terminal import print_table, say
+
+_COLUMNS = ("Case", "Verdict", "Expected", "Tightest check", "Margin", "Unit", "Δv (m/s)", "Warnings")
+
+
+def work(
+    sources: Sequence[str], out: Path | None, as_json: bool, export: str | None, options: Options, workers: int | None
+) -> int:
+    """Returns the exit status: the gravest of any case."""
+    home, contents, statuses = out or RESULTS, dict[int, dict[str, Any]](), [PASSED]
+    require_index_usable(home)
+
+    def give_up(row: int, name: str, error: Exception) -> None:
+        status, message = complain(error, name)
+        statuses.append(status)
+        contents[row] = {"case": name, "verdict": None, "error": message}
+
+    cases: dict[int, Case] = {}
+    for row, source in enumerate(sources):
+        try:
+            cases[row] = loaded(source, export)
+        except Exception as error:
+            give_up(row, source, error)
+    rows, places = list(cases), folders("run", list(cases.values()), home, each_its_own=True)
+    outcomes = run_all(list(cases.values()), places, options, max(min(workers or usable_cores(), len(cases)), 1))
+    columns = "Cases", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    bar = Progress(*columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty())
+    # A user's strategy may print, and standard output is for the result.
+    with redirect_stdout(sys.stderr), bar, closing(outcomes):
+        for number, outcome in bar.track(outcomes, len(cases)):
+            if isinstance(outcome, Exception):
+                give_up(rows[number], cases[rows[number]].name, outcome)
+            else:
+                contents[rows[number]] = outcome.to_dict()
+                statuses.append(PASSED if outcome.verdict == "pass" else FAILED)
+    place_of = dict(zip(rows, places, strict=True))
+    entries = [(contents[row], place_of.get(row, home)) for row in range(len(sources))]
+    if as_json:
+        print(to_json([content for content, _ in entries]))
+    else:
+        _print_summary(Console(), [content for content, _ in entries], home)
+    write_index(entries, home)
+    return max(statuses)
+
+
+def _print_summary(console: Console, contents: Sequence[dict[str, Any]], home: Path) -> None:
+    print_table(console, _COLUMNS, [_row(content) for content in contents])
+    say(console)
+    for content in contents:
+        for entry in content.get("explanation", ()):
+            say(console, f"{content['case']}: {wording.gap(entry)} {entry['summary']}")
+    counts = Counter(content["verdict"] for content in contents)
+    tally = f"{counts['pass']} passed, {counts['fail']} failed" + f", {counts[None]} without a result" * bool(
+        counts[None]
+    )
+    passed = counts["pass"] == len(contents)
+    say(console, f"{'PASS' if passed else 'FAIL'}: {tally}", "bold green" if passed else "bold red")
+    say(console, f"Index: {home / INDEX}")
+
+
+def _row(content: dict[str, Any]) -> list[str]:
+    if "error" in content:
+        return [content["case"], "NO RESULT", *[""] * (len(_COLUMNS) - 2)]
+    check = margins.tightest(content["checks"])
+    margin = None if check is None or margins.lacks_evidence(check) else check["margin"]
+    return [
+        content["case"],
+        "pass" if content["verdict"] == "pass" else "FAIL",
+        content["expect"],
+        check["name"] if check else "",
+        wording.short(margin),
+        check["unit"] if check else "",
+        wording.short(content["total_delta_v_m_s"]),
+        str(len(content["warnings"])),
+    ]

@@ -1,0 +1,153 @@
+"""Ranks what accounts for the gap between a prediction and the flight."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from propagators import Epoch, Trajectory
+from propagators.arrays import Array
+from propagators.constants import DAY
+from verify.comparators.check import Comparison
+from verify.flight.judging import compare
+from verify.flight.logbook import FlownLeg, Logbook
+from verify.flight.reflight import DRAG, MOON, SUN, Reflight, Trial
+from verify.flight.result import plain
+from verify.flight.setup import Setup
+
+_MOST = 0.5  # of the gap
+_WORTH_NAMING = 0.1
+_STEADY = 0.01  # of the median
+
+
+@dataclass(frozen=True, eq=False)
+class _Cause:
+    name: str
+    family: str
+    effect: Array  # the flight with it, less the flight without it
+    note: str = ""
+
+
+def explain(setup: Setup, log: Logbook, comparisons: Sequence[Comparison]) -> tuple[dict[str, Any], ...]:
+    """An entry for each quantity that breaks its tolerance; if none does, for each quantity."""
+    legs = [leg for leg in log.legs if isinstance(leg, FlownLeg)]
+
+    @cache
+    def trials(first: float, last: float) -> list[Trial]:
+        return list(Reflight(setup, [leg for leg in legs if first <= leg.leg.start.epoch.seconds < last]).trials())
+
+    @cache
+    def judged(trajectory: Trajectory, first: float) -> dict[str, Comparison]:
+        # A ground track is followed from the first node of the run.
+        before = [] if setup.case.is_geo else [leg for leg in legs if leg.leg.start.epoch.seconds < first]
+        return {each.quantity: each for each in compare(setup, Trajectory.join([*before, trajectory]), log)}
+
+    def effect(trial: Trial, quantity: str, first: float, times: Array) -> Array:
+        including, without = (judged(flown, first)[quantity] for flown in (trial.including, trial.without))
+        if trial.without.stop or not without.times.size:
+            return np.full(len(times), np.nan)
+        change = np.interp(times, including.times, including.flown) - np.interp(times, without.times, without.flown)
+        return change - trial.drifts.get(quantity, 0.0) * (times - first)
+
+    def ranking(comparison: Comparison) -> dict[str, Any]:
+        gap, quantity, times = comparison.flown - comparison.predicted, comparison.quantity, comparison.times
+        if legs[-1].stop or np.isnan(gap).all():
+            reason = "The flight ended early" if legs[-1].stop else "Nothing was both flown and predicted"
+            return {"summary": f"{reason}, so no cause is ranked.", "causes": []}
+        first, last = _life_of_prediction(log, quantity, times[np.nanargmax(np.abs(gap))])
+        # The instant of a new plan belongs to the old one.
+        rows = ((times > first) | (first == setup.case.start.seconds)) & (times <= last) & ~np.isnan(gap)
+        causes = [
+            _Cause(t.cause, t.family, effect(t, quantity, first, times[rows]), t.note) for t in trials(first, last)
+        ]
+        if quantity == "ground_track":
+            causes += list(_varying_decay(causes, comparison.predicted[rows], times[rows] - first))
+        return _ranking(gap[rows], _with_both_bodies(causes, gap[rows]), comparison, Epoch.from_seconds(first))
+
+    return tuple(
+        plain(
+            {"quantity": c.quantity, "unit": c.unit, "gap": _size(c.flown - c.predicted), "tolerance": c.tolerance}
+            | ranking(c)
+        )
+        for c in _worst_first(comparisons)
+    )
+
+
+def _worst_first(comparisons: Sequence[Comparison]) -> list[Comparison]:
+    def excess(comparison: Comparison) -> float:
+        size = _size(comparison.flown - comparison.predicted)
+        return np.nan_to_num(size / comparison.tolerance, nan=np.inf) if comparison.tolerance else 0.0
+
+    # The half cone only repeats longitude and latitude.
+    ranked = sorted((each for each in comparisons if each.quantity != "half_cone"), key=excess, reverse=True)
+    return [each for each in ranked if excess(each) > 1] or ranked
+
+
+def _life_of_prediction(log: Logbook, quantity: str, time: float) -> tuple[float, float]:
+    """From when to when the prediction in force at `time` held. The next one starts from the flown state."""
+    entries = next(entries for name, entries in log.predictions.entries.items() if name.startswith(quantity))
+    renewals = [made for (_, earlier, _), (made, prediction, _) in pairwise(entries) if prediction is not earlier]
+    first = max((made for made in renewals if made < time), default=entries[0][0])
+    return first, min((made for made in renewals if made >= time and made > first), default=np.inf)
+
+
+def _with_both_bodies(causes: list[_Cause], gap: Array) -> list[_Cause]:
+    """The Sun and Moon as one cause. Either stays a cause of its own only if it explains clearly more alone."""
+    bodies = [cause for cause in causes if cause.name in (SUN, MOON)]
+    if len(bodies) < 2:
+        return causes
+    sun, moon = bodies
+    note = f"The Sun's own effect is {_size(sun.effect):.3g}, the Moon's {_size(moon.effect):.3g}."
+    both = _Cause("Sun and Moon", sun.family, sun.effect + moon.effect, note)
+    clearly_less = min(_size(gap - both.effect), _size(gap)) - _WORTH_NAMING * _size(gap)
+    return [both, *(cause for cause in causes if cause not in bodies or _size(gap - cause.effect) < clearly_less)]
+
+
+def _varying_decay(causes: list[_Cause], predicted: Array, elapsed: Array) -> Iterator[_Cause]:
+    """A predicted track that bends alike from day to day, but for its burns, assumes one decay rate."""
+    drag = next((cause for cause in causes if cause.name == DRAG), None)
+    bends = np.diff(np.interp(np.arange(elapsed[0], elapsed[-1], DAY), elapsed, predicted), 2) / DAY**2
+    if drag and bends.size > 2:
+        bend = np.median(bends)
+        if np.mean(np.abs(bends - bend) < _STEADY * bend) > 0.6:
+            note = "Against the one decay rate that the prediction assumes."
+            yield _Cause("Varying decay", DRAG, drag.effect - bend * elapsed**2 / 2, note)
+
+
+def _ranking(gap: Array, causes: list[_Cause], comparison: Comparison, made: Epoch) -> dict[str, Any]:
+    size, unit = _size(gap), "" if comparison.unit == "1" else f" {comparison.unit}"
+
+    def share(*removed: _Cause) -> float:
+        return 1 - _size(gap - sum(cause.effect for cause in removed)) / size if size else np.nan
+
+    def row(cause: _Cause) -> dict[str, Any]:
+        own, note = _size(cause.effect), cause.note
+        if np.isnan(own):
+            note = "Without it the flight does not get as far."
+        elif own > 3 * size and not note:
+            note = f"The prediction must allow for it; {100 * size / own:.2g} % of it is as large as the gap."
+        figures = {"share_percent": 100 * share(cause), "gap_without": _size(gap - cause.effect), "effect": own}
+        return {"cause": cause.name} | figures | {"note": note}
+
+    causes = sorted(causes, key=lambda cause: np.nan_to_num(-share(cause), nan=np.inf))
+    summary, closed = f"It arose under the prediction of {made.iso(0)}.", 0.0
+    if causes and (closed := share(best := causes[0])) >= _WORTH_NAMING:
+        summary += f" The chief cause: {best.name}, without which it would be {(1 - closed) * size:.3g}{unit}."
+        others = [cause for cause in causes if cause.family != best.family and share(best, cause) > closed]
+        second = max(others, key=lambda cause: share(best, cause), default=None)
+        if second and share(best, second) - closed >= _WORTH_NAMING:
+            closed = share(best, second)
+            summary += f" Next: {second.name}; without both, {(1 - closed) * size:.3g}{unit}."
+    if comparison.tolerance and size <= comparison.tolerance:
+        summary += " It is within the tolerance."
+    elif not closed >= _MOST:
+        summary += " No removal closes most of it: look at the prediction's own start, burns and force models."
+    return {"summary": summary, "causes": [row(cause) for cause in causes]}
+
+
+def _size(values: Array) -> float:
+    """The largest magnitude; NaN if there is none."""
+    return float(np.fmax.reduce(np.abs(values), initial=np.nan))

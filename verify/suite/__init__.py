@@ -1,0 +1,1 @@
+"""Regression suites: the pytest plugin and its baselines."""

@@ -1,0 +1,163 @@
+"""A case's key results, stored to notice when they move. They are our own output, and prove nothing else."""
+
+import json
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from propagators import Epoch, InputError
+from propagators.burns import ATTITUDE_LABEL
+from verify.formats.text import read_text
+from verify.report.folder import write_files
+
+BASELINE_FORMAT = 1
+
+# Rounding differs between machines, and steers an adaptive integrator. A result may move by this share of itself,
+_SHARE = 1e-4
+# and by this much of its unit for each month of the run or part of one.
+_FLOORS = {"km": 2e-4, "m": 1e-2, "s": 1e-3, "h": 1e-4, "deg": 1e-6, "%": 1e-3, "m/s": 1e-6, "kg": 1e-6}
+_OTHER_FLOOR, _EPOCH_FLOOR_S, _POSITION_FLOOR_KM = 1e-9, 0.1, 5e-3
+_MOST_LINES = 12
+_ORIGINS = {
+    "case": "The case",
+    "inputs": "Its files",
+    "data": "The data",
+    "engine": "The engine",
+    "versions": "Versions",
+}
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """`results` are named with their unit in brackets. `origin` has flat tables of what they came from."""
+
+    results: dict[str, Any]
+    origin: dict[str, dict[str, Any]]
+
+    @classmethod
+    def of(cls, content: Mapping[str, Any]) -> "Baseline":
+        """From the content of a result.json."""
+        provenance = content["provenance"]
+        origin = {part: dict(_flat(provenance[part])) for part in ("case", "engine", "versions")}
+        for part in ("inputs", "data"):
+            # The case is compared key by key, so that a comment is no change.
+            files = [file for file in provenance[part] if file["set"] != "case"]
+            origin[part] = {f"{file['set']} ({file['file']})": file["sha256"][:12] for file in files}
+        return cls(dict(_key_results(content)), origin)
+
+    @classmethod
+    def read(cls, path: Path) -> "Baseline":
+        try:
+            table = json.loads(read_text(path))
+            if (version := table["schema_version"]) <= BASELINE_FORMAT:
+                return cls(dict(table["results"]), {part: dict(table["origin"][part]) for part in _ORIGINS})
+        except (ValueError, KeyError, TypeError):
+            raise InputError(f"{path} is not a baseline. Restore it, or delete it and use --orbit-accept.") from None
+        raise InputError(
+            f"{path} has schema_version {version}; this release reads up to {BASELINE_FORMAT}. Upgrade it."
+        )
+
+    def write(self, path: Path) -> None:
+        """An entry a line, which reads well in a review."""
+
+        def text(value: Any, indent: str) -> str:
+            if not isinstance(value, dict) or not value:
+                return json.dumps(value)
+            entries = (f"{indent}  {json.dumps(key)}: {text(item, indent + '  ')}" for key, item in value.items())
+            return "{\n" + ",\n".join(entries) + f"\n{indent}}}"
+
+        content = text({"schema_version": BASELINE_FORMAT} | asdict(self), "") + "\n"
+        write_files(path.parent, [path.name], lambda folder: (folder / path.name).write_text(content, encoding="utf-8"))
+
+    def difference_from(self, stored: "Baseline") -> str:
+        """What moved, by how much, and what else is not as it was. Empty if the results stand."""
+        months = math.ceil(self.origin["case"]["duration_days"] / 30)
+        moves = [
+            f"{name}: {move}"
+            for name in stored.results | self.results
+            if (move := _move(name, stored.results.get(name, "absent"), self.results.get(name, "absent"), months))
+        ]
+        if not moves:
+            return ""
+        lines, same = ["results have moved from the baseline.", *_indented(moves)], []
+        for part, title in _ORIGINS.items():
+            old, new = stored.origin[part], self.origin[part]
+            changes = [
+                f"{key}: {old.get(key, 'absent')} -> {new.get(key, 'absent')}"
+                for key in old | new
+                if old.get(key) != new.get(key)
+            ]
+            lines += [f"{title} changed:", *_indented(changes)] if changes else []
+            same += [] if changes else [title.lower()]
+        if len(same) == len(_ORIGINS):
+            same[-1] += ". So the code changed under the same version, or this machine rounds differently"
+        return "\n".join(lines + [f"Unchanged: {', '.join(same)}."] * bool(same))
+
+
+def _key_results(content: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    yield "verdict", content["verdict"]
+    seen = Counter[str]()
+    for check in content["checks"]:
+        seen[check["name"]] += 1
+        name = check["name"] + f" #{seen[check['name']]}" * (seen[check["name"]] > 1)
+        yield f"{name} passed", check["passed"]
+        yield f"{name} [{check['unit']}]", check["value"]
+        yield f"{name} limit", check["limit"]
+    if state := content.get("final_state") or content.get("state"):
+        yield "final position [km]", state["position_km"]
+        yield "final mass used [kg]", content["provenance"]["case"]["spacecraft"]["mass_kg"] - state["mass_kg"]
+    if "burns" in content:
+        # Attitude-control impulses come in thousands, and count in the total only.
+        burns = [burn for burn in content["burns"] if burn["label"].partition(":")[0] != ATTITUDE_LABEL]
+        yield "total delta-v [m/s]", content["total_delta_v_m_s"]
+        yield "burns", len(burns)
+        for number, burn in enumerate(burns, 1):
+            yield f"burn {number} [UTC]", burn["epoch"]
+            yield f"burn {number} RTN [m/s]", burn["delta_v_rtn_m_s"]
+
+
+def _move(name: str, old: Any, new: Any, months: int) -> str:
+    """How a result has moved; empty if by no more than is allowed."""
+    if old == new:
+        return ""
+    unit = name.partition("[")[2].removesuffix("]")
+    try:
+        if unit == "UTC":
+            distance, allowed, unit = Epoch.parse(new) - Epoch.parse(old), _EPOCH_FLOOR_S * months, "s"
+        elif name == "final position [km]":
+            distance, allowed = math.dist(old, new), _POSITION_FLOOR_KM * months**2
+        else:
+            distance, size = (math.dist(old, new), math.hypot(*old)) if isinstance(old, list) else (new - old, abs(old))
+            allowed = _SHARE * size + _FLOORS.get(unit, _OTHER_FLOOR) * months
+    except (TypeError, ValueError, InputError):  # one of them is missing
+        unit = ""
+    change = f"{_shown(old)} -> {_shown(new)}"
+    if not unit:
+        return change
+    return "" if abs(distance) <= allowed < math.inf else f"{change}, by {distance:.3g} {unit} ({allowed:.2g} allowed)"
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, list):
+        return f"({', '.join(map(_shown, value))})"
+    return f"{value:.8g}" if isinstance(value, float) else str(value)
+
+
+def _indented(lines: list[str]) -> list[str]:
+    more = len(lines) - _MOST_LINES
+    return [f"  {line}" for line in lines[:_MOST_LINES] + [f"and {more} more"] * (more > 0)]
+
+
+def _flat(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
+    """Nested tables under dotted keys. Of a path only the name is kept, as the rest differs between machines."""
+    if isinstance(value, Mapping):
+        for name, item in value.items():
+            yield from _flat(item, f"{key}.{name}" if key else name)
+    elif isinstance(value, list) and not all(isinstance(item, int | float) for item in value):
+        for index, item in enumerate(value):
+            yield from _flat(item, f"{key}[{index}]")
+    else:
+        yield key, Path(value).name if isinstance(value, str) and Path(value).is_absolute() else value

@@ -1,0 +1,130 @@
+"""The pytest plugin. Every pytest run loads it, so it imports nothing more until a case is to be flown."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pytest
+
+if TYPE_CHECKING:
+    from verify.suite.judging import Suite
+
+_NOT_CASES = ("pyproject.toml", "pytest.toml", "ruff.toml", "tox.toml", "uv.toml", "pixi.toml")
+_FOLDERS = pytest.StashKey[list[Path]]()
+_SUITE = pytest.StashKey["Suite"]()
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    option = parser.getgroup("orbit-verify").addoption
+    option("--orbit-cases", action="store_true", help="Take the .toml files under the given paths for cases.")
+    option("--orbit-baselines", metavar="DIR", help="Compare each case's key results with those stored here.")
+    option("--orbit-accept", action="store_true", help="Store the results that have moved, or have no baseline.")
+    option("--orbit-engine", choices=("orekit", "ensemble"), help="The propagator. [default: orekit]")
+    option("--orbit-data", metavar="DIR", help="Your Orekit data folder.")
+    option("--orbit-out", metavar="DIR", help="Keep each case's report and result files here.")
+    option("--allow-code", action="store_true", help="Let cases run the Python classes that they name.")
+    parser.addini("orbit_cases", "Folders whose .toml files are orbit-verify cases.", type="paths")
+    parser.addini("orbit_baselines", "The folder of their baselines.")
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    config.addinivalue_line("markers", "orbit_case(engine='orekit', baseline=True): a test that flies a case")
+    config.addinivalue_line("markers", "orbit_campaign: a case that has a [campaign]")
+    folders = config.stash[_FOLDERS] = [folder.resolve() for folder in config.getini("orbit_cases")]
+    for folder in folders:
+        if not folder.is_dir():
+            raise pytest.UsageError(f"orbit_cases names {folder}, which is not a folder. Correct it.")
+    if config.getoption("orbit_accept") and not _baselines(config):
+        raise pytest.UsageError("--orbit-accept needs a folder to write to. Add --orbit-baselines DIR.")
+    if config.args_source == pytest.Config.ArgsSource.TESTPATHS:
+        searched = [Path(path).resolve() for path in config.args]
+        config.args += [str(folder) for folder in folders if not any(map(folder.is_relative_to, searched))]
+
+
+def pytest_report_header(config: pytest.Config) -> str | None:
+    if not config.getoption("orbit_cases") and not config.stash[_FOLDERS]:
+        return None
+    return f"orbit-verify: baselines in {folder}" if (folder := _baselines(config)) else "orbit-verify: no baselines"
+
+
+def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
+    config = parent.config
+    if file_path.suffix.lower() != ".toml" or file_path.name.lower() in _NOT_CASES or file_path.name.startswith("."):
+        return None
+    if config.getoption("orbit_cases") or any(map(file_path.resolve().is_relative_to, config.stash[_FOLDERS])):
+        return CaseFile.from_parent(parent, path=file_path)
+    return None
+
+
+def pytest_terminal_summary(terminalreporter: Any) -> None:
+    """What was accepted comes by way of the reports, which alone travel back from xdist's workers."""
+    reports = terminalreporter.stats.get("passed", [])
+    notes = [text for report in reports for name, text in report.user_properties if name == "accepted"]
+    if notes:
+        terminalreporter.section("baselines accepted")
+        terminalreporter.write_line("\n".join(notes))
+
+
+class CaseFile(pytest.File):
+    def collect(self) -> Iterator[pytest.Item]:
+        name, is_campaign = _suite(self.config).enrol(self.path)
+        item = CaseItem.from_parent(self, name=name)
+        item.add_marker("orbit_case")
+        if is_campaign:
+            item.add_marker("orbit_campaign")
+        yield item
+
+
+class CaseItem(pytest.Item):
+    def runtest(self) -> None:
+        _fly(self, self.path)
+
+    def reportinfo(self) -> tuple[Path, int, str]:
+        return self.path, 0, self.name
+
+    def repr_failure(self, excinfo: pytest.ExceptionInfo[BaseException], style: Any = None) -> Any:
+        return super().repr_failure(excinfo, "short")
+
+
+@pytest.fixture
+def orbit_case(request: pytest.FixtureRequest) -> Callable[[Any], Any]:
+    """Judges a case as its own test would, baseline and all, and returns the result for further assertions."""
+    return lambda case: _fly(request.node, case)
+
+
+def _fly(item: pytest.Item, case: Any) -> Any:
+    from propagators import InputError
+    from verify.suite.judging import Unexpected
+
+    settings = {key: value for mark in [*item.iter_markers("orbit_case")][::-1] for key, value in mark.kwargs.items()}
+    try:
+        return _suite(item.config).judge(case, item.user_properties.append, **settings)
+    except Unexpected as error:
+        reason = str(error)
+    except InputError as error:
+        reason = f"Refused, so there is no verdict: {error}"
+    pytest.fail(reason, pytrace=False)
+
+
+def _suite(config: pytest.Config) -> "Suite":
+    from verify.suite.judging import Suite
+
+    if _SUITE not in config.stash:
+        config.stash[_SUITE] = Suite(
+            baselines=_baselines(config),
+            accept=config.getoption("orbit_accept"),
+            engine=config.getoption("orbit_engine"),
+            data=_path(config, "orbit_data"),
+            out=_path(config, "orbit_out"),
+            allow_code=config.getoption("allow_code"),
+        )
+    return config.stash[_SUITE]
+
+
+def _path(config: pytest.Config, option: str) -> Path | None:
+    return config.invocation_params.dir / value if (value := config.getoption(option)) else None
+
+
+def _baselines(config: pytest.Config) -> Path | None:
+    stated, home = config.getini("orbit_baselines"), config.inipath.parent if config.inipath else config.rootpath
+    return _path(config, "orbit_baselines") or (home / stated if stated else None)
