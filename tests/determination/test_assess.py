@@ -1,6 +1,7 @@
 """`assess` on ephemerides whose truth is known, and the calibration of burns."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ import verify
 from propagators import Epoch, InputError
 from propagators.orekit.writers import Opm, opm_text
 from tests.formats.sample_files import RATE, oem, saved
+from tests.propulsion.samples import PERIOD, commanded
 from tests.sample_cases import J2_ALONE, burn, command, leo, merged, repeat_orbit, slot, write_case
 
 WIDE = leo(local_time={"node": "ascending", "reference": "13:23:00", "half_width_s": 600})
@@ -85,6 +87,12 @@ def flown_with(*burns):
     return verify.propagate(merged(PLANNED, burns=list(burns), export="kvn"), out="real")
 
 
+def state_after(*burns):
+    state = verify.propagate(merged(PLANNED, burns=list(burns))).final_state
+    motion = (np.array(state[name]) * 1e3 for name in ("position_km", "velocity_km_s"))
+    return saved(opm_text(Opm("SAT", Epoch.parse(state["epoch"]), *motion, {"mass_kg": 1000})))
+
+
 @pytest.mark.parametrize(
     ("scale", "verdict"), [(1.01, "pass"), pytest.param(0, "fail", marks=pytest.mark.slow(seconds=2))]
 )
@@ -104,14 +112,46 @@ def test_the_right_size_in_the_wrong_direction_fails():
 
 @pytest.mark.slow(seconds=2)
 def test_calibration_from_a_state_before_and_a_state_after():
-    state = flown_with(burn(6000, (0, 0.19, 0)), burn(9000, (0, 0.095, 0))).final_state
-    motion = (np.array(state[name]) * 1e3 for name in ("position_km", "velocity_km_s"))
-    later = saved(opm_text(Opm("SAT", Epoch.parse(state["epoch"]), *motion, {"mass_kg": 1000})))
+    later = state_after(burn(6000, (0, 0.19, 0)), burn(9000, (0, 0.095, 0)))
     result = verify.assess(PLANNED, later)
     assert result.figures["calibration"][0]["error_percent"] == pytest.approx(-5, abs=0.01)
     assert result.figures["calibration"][0]["across_m_s"] < 1e-4
     assert result.check("ephemeris.coverage").passed
     assert not verify.assess(merged(PLANNED, duration_days=0.3), later).check("ephemeris.coverage").passed
+
+
+@pytest.mark.slow(seconds=1)
+@pytest.mark.parametrize(
+    "burns",
+    [(burn(6000, (0, 0.22, 0)), burn(9000, (0, 0.08, 0))), (burn(9000, (0, 0.2, 0)), burn(12000, (0, 0.1, 0)))],
+    ids=["errors that cancel", "half an orbit late"],
+)
+def test_the_right_sum_from_the_wrong_burns_fails(burns):
+    result = verify.assess(merged(PLANNED, burn_effects={"tolerance_percent": 5}), state_after(*burns))
+    assert abs(result.figures["calibration"][0]["error_percent"]) < 5
+    assert result.verdict == "fail"
+    assert "unexplained" in result.check("delta_v.agreement").message
+
+
+@pytest.mark.slow(seconds=1)
+def test_two_states_point_to_a_burn_on_another_revolution():
+    result = verify.assess(merged(PLANNED, burns=[burn(6000, (0, 0.2, 0))]), state_after(burn(11927, (0, 0.2, 0))))
+    slip = re.search(r"is (\S+) m along the track", result.warnings[-1])[1]
+    assert float(slip) == pytest.approx(3 * 0.2 * PERIOD, rel=0.02)
+
+
+@pytest.mark.slow(seconds=4)
+def test_commanded_burns_are_calibrated_in_their_parts_and_with_the_thrust_that_is_left():
+    case = commanded(
+        duration_days=0.3,
+        burns=[burn(5000, (0, 0, 6))],
+        constraints={"max_duration_s": 1000, "min_gap_s": 7000},
+        burn_effects={"tolerance_percent": 5},
+        export="kvn",
+    )
+    verify.propagate(case, out="real")
+    calibrations = verify.assess(case, "real/trajectory.oem").figures["calibration"]
+    assert [each["achieved_m_s"] for each in calibrations] == pytest.approx([3, 3], rel=2e-3)
 
 
 def test_a_burn_too_near_the_end_is_not_calibrated_and_cannot_pass():

@@ -121,6 +121,24 @@ def test_outliers_are_rejected_and_nothing_else(tracking):
     assert miss(estimate) < 0.05
 
 
+def test_an_unlisted_burn_near_the_end_of_the_arc_gives_no_state():
+    verify.propagate(leo(duration_days=0.15, burns=[burn(12200, (0, 0.5, 0))], export="kvn"), out="real")
+    fit = case({}, measurements=["real/trajectory.oem"], position_sigma_m=5, position_step_s=120)
+    estimate = verify.determine(fit)
+    assert [check.name for check in estimate.checks if not check.passed] == ["estimate.arc_ends"]
+    assert estimate.state is None
+
+
+def test_a_few_ranges_that_do_not_fit_are_not_lost_among_many_angles(tracking):
+    table = tracking.drop(columns="range_rate_m_s")
+    rows = table.index[table["station"] == "A"][:8]
+    table["range_km"] = table.loc[rows, "range_km"] + 0.006 * (-1.0) ** np.arange(8)
+    estimate = verify.determine(from_csv(table))
+    assert estimate.figures["fit"]["weighted_rms"] < 3
+    assert estimate.state is None
+    assert "does not fit the range from A" in estimate.checks[2].message
+
+
 def test_the_opm_has_the_covariance_and_starts_a_case():
     ephemeris = saved(oem(range(0, 12001, 60)))
     fit = case(measurements=[str(ephemeris)], position_sigma_m=10, epoch=after(12000))
@@ -200,6 +218,15 @@ def test_a_coefficient_that_the_arc_cannot_tell_gives_no_state():
         ({"initial": {"epoch": "2024-04-01"}}, "no measurement lies within"),
         ({"initial": {"semi_major_axis_km": 6800, "eccentricity": 0.06, "mean_anomaly_deg": 180}}, "re-enters"),
         ({"burns": [burn(3000, (0, 0.1, 0))]}, "must be a coast"),
+        (
+            {
+                "duration_days": 0.3,
+                "burn_model": "finite",
+                "spacecraft": {"thrust_n": 1},
+                "burns": [burn(14000, (0, 8, 0))],
+            },
+            "must be a coast",
+        ),
     ],
 )
 def test_refusals(tracking, changes, reason):

@@ -8,7 +8,7 @@ LARGEST_FILE_MB = 200  # orbit and tracking files
 LONGEST_RUN_DAYS = 36525
 MOST_BURNS = 100_000  # listed ones; four a day for 15 years are 22,000
 MOST_SAMPLES = 3_000_000  # of a trajectory, and rows of a table
-MOST_MEMBERS = 1_000_000  # of a campaign
+MOST_MEMBERS = 100_000  # of a campaign, over all its cells
 
 
 def require_few_burns(count: int) -> None:

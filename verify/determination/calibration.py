@@ -31,6 +31,12 @@ class Calibration:
     achieved: float  # along the planned directions
     across: float
     rms: float  # of the positions about the fit, in m
+    unexplained: float  # the impulse that would move the orbit by as much as `rms`
+    slip: float = 0.0  # of the later of two orbits along the track, in m
+
+    @classmethod
+    def unknown(cls, burns: tuple[Burn, ...]) -> "Calibration":
+        return cls(burns, math.nan, math.nan, math.nan, math.nan)
 
     @property
     def planned(self) -> float:
@@ -39,6 +45,11 @@ class Calibration:
     @property
     def error_percent(self) -> float:
         return 100 * (self.achieved / self.planned - 1)
+
+    @property
+    def whole_error_percent(self) -> float:
+        """A late burn, or two whose errors cancel, can give the planned sum. Then the orbit does not fit."""
+        return 100 * math.hypot(self.achieved - self.planned, self.across, self.unexplained) / self.planned
 
 
 def period_of(state: State) -> float:
@@ -94,7 +105,8 @@ class Calibrator:
         full_effect = nudge * planned * self.period / math.tau * math.sqrt(after.sum())
         unknowns, misses = _least_squares(positions, observed.position.ravel(), nudges, _CANCELLED * full_effect)
         rms = math.sqrt(3 * np.mean(misses**2))
-        return Calibration(group, planned * (1 + unknowns[6]), planned * math.hypot(*unknowns[_ANGLES]), rms)
+        achieved, across = planned * (1 + unknowns[6]), planned * math.hypot(*unknowns[_ANGLES])
+        return Calibration(group, achieved, across, rms, rms * math.tau / self.period, float(unknowns[9:].sum()))
 
     def _windows(self, group: tuple[Burn, ...], step: float) -> tuple[Array, Array, float]:
         """Times on one grid that the orbit covers and no other manoeuvre spoils, which are after, and the mass."""

@@ -179,7 +179,7 @@ def _check(constraint: Constraint, limit: float, manoeuvres: Sequence[Manoeuvre]
         f"constraint.{constraint.name}", True, None, limit, constraint.unit, None, None, "", constraint.is_minimum
     )
     readings = [each for manoeuvre in manoeuvres for each in manoeuvre.readings if each.constraint is constraint]
-    worst = min(readings, key=lambda reading: reading.margin, default=None)
+    worst = min(readings, key=lambda reading: -math.inf if math.isnan(reading.margin) else reading.margin, default=None)
     if worst is None or worst.margin == math.inf:
         return replace(check, message=constraint.when_idle)
     offenders = [manoeuvre for manoeuvre in manoeuvres if constraint in manoeuvre.broken]

@@ -10,7 +10,7 @@ import pandas as pd
 
 from propagators import InputError, Leg, Spacecraft, State
 from propagators.arrays import Array
-from propagators.burns import frame_axes
+from propagators.burns import frame_axes, schedule
 from propagators.constants import EARTH_RADIUS
 from propagators.data.catalog import DataFile
 from propagators.earth import GCRF_TO_EME2000
@@ -20,8 +20,9 @@ from propagators.tracking import Kind, Measurement
 from verify.case.determination import SIGMA_KEYS, DeterminationTable
 from verify.case.schema import Case
 from verify.comparators.check import Check
-from verify.determination.correction import LARGEST_LAST_STEP, LARGEST_RMS, Corrector, Solution
+from verify.determination.correction import LARGEST_LAST_STEP, Corrector, Solution
 from verify.determination.simulation import exact_measurements, first_guess, with_noise
+from verify.flight.estimate_checks import fit_checks, rejection_warnings, unobservable
 from verify.flight.provenance import provenance
 from verify.flight.result import RESULT_FORMAT, plain
 from verify.flight.setup import Setup
@@ -29,8 +30,6 @@ from verify.flight.tables import state_entry
 from verify.formats.measurements import MeasurementReader
 
 _LOW_PERIGEE = EARTH_RADIUS + 350e3
-_MOST_REJECTED_PERCENT = 10.0
-_LARGEST_COEFFICIENT_SIGMA_PERCENT = 50.0
 _UNITS = {"range": ("m", 1.0), "range_rate": ("m/s", 1.0), "position": ("m", 1.0)}
 _DEGREES = ("deg", 180 / math.pi)
 _RESIDUAL_COLUMNS = ("epoch_utc", "elapsed_s", "kind", "source", "residual", "sigma", "unit", "used")
@@ -99,6 +98,7 @@ def estimate_orbit(setup: Setup) -> Estimate:
     if solution and solution.covariance is not None and all(check.passed for check in checks):
         state, turn = state_entry(solution.fit.state, setup.environment.earth), np.kron(np.eye(2), GCRF_TO_EME2000)
         covariance = turn @ solution.covariance[:6, :6] @ turn.T
+        warnings += rejection_warnings(solution, measurements)
         figures |= _state_figures(setup, table, solution.fit.state, solution.fit.spacecraft, solution.covariance)
     residuals = _residual_table(case, measurements, solution)
     return Estimate(
@@ -155,8 +155,9 @@ def _require_no_reentry(setup: Setup) -> None:
 
 def _require_no_burn(setup: Setup, table: DeterminationTable, measurements: Sequence[Measurement]) -> None:
     last = max(measurements[-1].epoch, table.epoch or setup.case.start)
+    craft, finite = setup.case.spacecraft, setup.case.burn_model == "finite"
     for burn in setup.burns:
-        if burn.epoch <= last:
+        if any(firing.start <= last for firing in schedule([burn], craft.build(), craft.mass_kg, finite)):
             raise InputError(
                 f"the burn at {burn.epoch} lies within the arc to fit, which must be a coast. "
                 "Determine the orbits before and after it apart; `assess` then calibrates it."
@@ -173,51 +174,16 @@ def _solved(
 ) -> tuple[Solution | None, list[Check]]:
     unknowns, values = 6 + len(set(table.estimate)), sum(len(each.values) for each in corrector.measurements)
     if values <= unknowns:
-        return None, [_unobservable(table, f"there are {values} measured values for {unknowns} unknowns")]
+        return None, [unobservable(table, f"there are {values} measured values for {unknowns} unknowns")]
     try:
         solution = corrector.solve(guess, setup.case.spacecraft.build())
-        if table.epoch and table.epoch != guess.epoch and all(check.passed for check in _checks(solution, table)):
+        checks = fit_checks(solution, table, corrector.measurements)
+        if table.epoch and table.epoch != guess.epoch and all(check.passed for check in checks):
             solution = corrector.moved(solution, _flown(setup, solution.fit.state, solution.fit.spacecraft, table))
     except DivergenceError as error:
         message = f"The fit does not converge ({error}). Start from a better guess, and check units and stations."
         return None, [Check("estimate.convergence", False, None, LARGEST_LAST_STEP, "σ", message=message)]
-    return solution, _checks(solution, table)
-
-
-def _unobservable(table: DeterminationTable, reason: str, sigma: float | None = None) -> Check:
-    message = f"The orbit is not observable: {reason}. Add passes, stations or kinds of measurement."
-    return Check("estimate.observability", False, sigma, table.max_position_sigma_m, "m", message=message)
-
-
-def _limit(name: str, value: float, limit: float, unit: str, message: str) -> Check:
-    passed = bool(value <= limit)
-    return Check(f"estimate.{name}", passed, float(value), limit, unit, message="" if passed else message)
-
-
-def _checks(solution: Solution, table: DeterminationTable) -> list[Check]:
-    unsettled = "The fit does not converge. Start from a better guess, or raise determination.max_iterations."
-    misfit = (
-        "The orbit does not fit the measurements. Look at the residuals for a burn, a wrong station or unit, "
-        "or a guess that is too far off. If the noise really is this large, raise its sigma."
-    )
-    rejected = "Too many measurements are outliers. Look at the residuals for a burn or a bad station."
-    checks = [
-        _limit("convergence", solution.last_step, LARGEST_LAST_STEP, "σ", unsettled),
-        _limit("residuals", solution.rms, LARGEST_RMS, "σ", misfit),
-        _limit("outliers", 100 * float(np.mean(~solution.used)), _MOST_REJECTED_PERCENT, "%", rejected),
-    ]
-    if solution.covariance is None:
-        return [_unobservable(table, "the measurements leave a combination of the unknowns free"), *checks]
-    variances = np.diag(solution.covariance)
-    spread = math.sqrt(variances[:3].sum())
-    vague = _unobservable(table, f"the position is known only to {spread:.3g} m").message
-    checks.insert(0, _limit("observability", spread, table.max_position_sigma_m, "m", vague))
-    for name, variance in zip(dict.fromkeys(table.estimate), variances[6:], strict=True):
-        value, sigma = getattr(solution.fit.spacecraft, name), math.sqrt(variance)
-        message = f"The {name} is not observable: {value:.3g} ± {sigma:.3g}. Fit a longer arc, or do not estimate it."
-        percent = 100 * sigma / max(value, 1e-6 * sigma)
-        checks.append(_limit(name, percent, _LARGEST_COEFFICIENT_SIGMA_PERCENT, "%", message))
-    return checks
+    return solution, fit_checks(solution, table, corrector.measurements)
 
 
 def _fit_figures(solution: Solution) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """An orbit from elsewhere as a trajectory, so that the comparators of a flight can judge it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -80,14 +81,14 @@ def _nodes(orbit: OrbitFile, spans: Array, earth: Earth, step: float) -> States:
     return nodes[np.diff(nodes.times, prepend=-np.inf) > _SAME_NODE]
 
 
-def bridged(orbit: OrbitFile, setup: Setup) -> tuple[OrbitFile, Epoch]:
+def bridged(orbit: OrbitFile, setup: Setup, listed: Sequence[Burn]) -> tuple[OrbitFile, Epoch]:
     """From the state of the case and a single later one: each flown up to the last burn between them.
 
     Both are also flown outward, for the calibration's sake. The epoch of the later state comes back too.
     """
     epoch, frame, position, velocity = orbit.state_at(None)
     start, spacecraft = setup.start, setup.case.spacecraft.build()
-    burns = sorted((burn for burn in setup.burns if burn.epoch < epoch), key=lambda burn: burn.epoch)
+    burns = sorted((burn for burn in listed if burn.epoch < epoch), key=lambda burn: burn.epoch)
     if not burns:
         raise InputError(
             f"the file holds a single state, at {epoch}, and the case lists no burn before it. "
