@@ -8,7 +8,7 @@ import pytest
 
 import verify
 from tests.report.samples import MARKUP, drifting, figures, marked_up, printed, with_check, with_keys, words
-from tests.sample_cases import burn, slot
+from tests.sample_cases import burn, repeat_orbit, slot
 from verify.report.html import render
 from verify.report.margins import margin_percent, tightest
 
@@ -50,8 +50,12 @@ def test_margins_are_ranked_by_their_share_of_the_limit():
     kept, broken = (verify.Check("count", count == 0, count, 0, "burns").to_dict() for count in (0, 1))
     assert [margin_percent(check) for check in (wide, narrow, minimum, kept)] == pytest.approx([10, 50, -25, None])
     assert tightest([kept, narrow, wide]) is wide
-    assert tightest([wide, minimum, broken]) is minimum
-    assert tightest([wide, broken]) is broken
+    assert tightest([wide, kept, minimum]) is minimum
+    assert tightest([wide, minimum, broken]) is broken
+
+
+def test_a_re_entry_is_on_the_first_screen():
+    assert "Re-entry: the spacecraft falls" in first_screen(verify.run(repeat_orbit(burns=[burn(9000, (0, -400, 0))])))
 
 
 def test_a_plot_marks_the_box_the_burn_and_where_the_box_is_left():

@@ -15,7 +15,7 @@ from verify.case.loading import load_case
 from verify.flight.sweep import require_size, sweep
 from verify.formats.users_text import file_name
 from verify.report.sweep import require_writable, summary, table, write_sweep
-from verify.report.terminal import print_table
+from verify.report.terminal import print_table, say
 
 
 def work(
@@ -48,8 +48,9 @@ def work(
     if as_json:
         print(table(result).to_json(orient="records", indent=2))
         return
+    console = Console()
     header, *rows = summary(result)
-    print_table(Console(), header, rows)
+    print_table(console, header, rows)
     for warning in result.attrs["warnings"].splitlines():
-        print(f"Warning: {warning}")
-    print(f"Files: {folder}")
+        say(console, f"Warning: {warning}", "yellow")
+    say(console, f"Files: {folder}")

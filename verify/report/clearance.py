@@ -8,12 +8,11 @@ import pandas as pd
 from verify.flight.result import Result, plain
 from verify.formats.users_text import csv_text
 from verify.propulsion.attitude import CONVENTION
-from verify.propulsion.command_files import COLUMNS
+from verify.propulsion.command_files import COLUMNS, COMMANDS_FORMAT
 from verify.propulsion.constraints import CONSTRAINTS
 from verify.report import wording
 from verify.report.page import render_page
 
-COMMANDS_FORMAT = 1
 CLEARANCE_FILES = ("commands.csv", "commands.json", "go-no-go.html")
 
 _MOST_COMMANDS = 4  # side by side on the page

@@ -22,7 +22,11 @@ def margin_percent(check: CheckEntry) -> float | None:
 
 
 def tightest(checks: Sequence[CheckEntry]) -> CheckEntry | None:
-    """The check with the least of its limit left. If any failed, it is one of those."""
+    """The check with the least of its limit left. If any failed it is one of those: first one that allows nothing."""
     failed = [check for check in checks if not check["passed"]]
-    ranked = [check for check in failed or checks if margin_percent(check) is not None]
-    return min(ranked, key=lambda check: margin_percent(check) or 0.0, default=failed[0] if failed else None)
+    absolute = [check for check in failed if not check["limit"] and not lacks_evidence(check)]
+    ranked = sorted(
+        (check for check in failed or checks if margin_percent(check) is not None),
+        key=lambda check: margin_percent(check) or 0.0,
+    )
+    return next(iter(absolute + ranked + failed), None)

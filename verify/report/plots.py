@@ -8,7 +8,6 @@ import plotly.graph_objects as go
 
 from propagators import Epoch
 from propagators.arrays import Array
-from propagators.constants import DAY
 from verify.comparators.check import Comparison
 from verify.flight.result import Result
 from verify.report import wording
@@ -76,9 +75,8 @@ def _figure(result: Result, comparison: Comparison, burns: _Burns) -> go.Figure:
         traces.append(_line(times, curve, "flown", FLOWN))
     if predicted:
         traces.append(_line(times, _drawn(comparison.predicted), "predicted", PREDICTED))
-        if flown:  # dots fill a band of daily swings, and would hide the flight
-            dense = comparison.continuous and end - start > 40 * DAY
-            traces[-1].update({"zorder": -1} if dense else {"line_dash": "dot"})
+        if flown:
+            traces[-1].update({"zorder": -1} if _is_a_band(curve) else {"line_dash": "dot"})
     if (width := comparison.half_width) and comparison.applies_from < end:
         traces.append(_limits(max(comparison.applies_from, start), end, [width * s for s in signs], "box", "solid"))
     if burns.times.size and np.isfinite(curve).any():
@@ -112,9 +110,16 @@ def _drawn(values: Array) -> Array:
     return np.abs(values) if np.iscomplexobj(values) else values
 
 
+def _is_a_band(values: Array) -> bool:
+    """Whether a curve swings so often that a dotted twin on top would hide it."""
+    known = values[np.isfinite(values)]
+    return bool(known.size and np.abs(np.diff(known)).sum() > 80 * np.ptp(known))
+
+
 def _line(times: Array, values: Array, name: str, colour: str) -> go.Scatter:
     rows = thinned(values)
-    mode, style = "lines" if len(rows) > 30 else "lines+markers", {"color": colour, "width": 1.4}
+    mode = "lines" if len(rows) > 30 else "lines+markers"
+    style = {"color": colour, "width": 1.4, "simplify": False}  # Plotly would thin it again, in its own way
     return go.Scatter(x=axis_times(times[rows]), y=values[rows].astype("f4"), name=name, mode=mode, line=style)
 
 

@@ -70,6 +70,8 @@ def standing(check: CheckEntry) -> str:
     title, value, limit = check_title(check["name"]), check["value"], quantity(check["limit"], check["unit"])
     if lacks_evidence(check):
         return f"{title}: evidence is missing"
+    if not check["limit"] and check["message"]:  # such as a re-entry
+        return str(check["message"])
     bound = "minimum" if check["limit_is_minimum"] else "limit"
     return f"{title}: {quantity(value, check['unit'])}, {bound} {limit}"
 
