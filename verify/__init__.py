@@ -11,12 +11,14 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from propagators import Burn, Epoch, InputError
+    from verify.api.campaigns import campaign
     from verify.api.jobs import analyse, assess, determine, plan, propagate, run
     from verify.case.loading import load_case
     from verify.case.prediction import Prediction
     from verify.case.promise import Arrival, Promise
     from verify.case.schema import Case
     from verify.comparators.check import Check
+    from verify.flight.campaign.result import Campaign
     from verify.flight.estimation import Estimate
     from verify.flight.result import Result
     from verify.strategies.predict import predict
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Arrival",
     "Burn",
+    "Campaign",
     "Case",
     "Check",
     "Epoch",
@@ -37,6 +40,7 @@ __all__ = [
     "Situation",
     "analyse",
     "assess",
+    "campaign",
     "determine",
     "load_case",
     "plan",
@@ -47,12 +51,14 @@ __all__ = [
 
 _HOMES = {
     "propagators": ("Burn", "Epoch", "InputError"),
+    "verify.api.campaigns": ("campaign",),
     "verify.api.jobs": ("analyse", "assess", "determine", "plan", "propagate", "run"),
     "verify.case.loading": ("load_case",),
     "verify.case.prediction": ("Prediction",),
     "verify.case.promise": ("Arrival", "Promise"),
     "verify.case.schema": ("Case",),
     "verify.comparators.check": ("Check",),
+    "verify.flight.campaign.result": ("Campaign",),
     "verify.flight.estimation": ("Estimate",),
     "verify.flight.result": ("Result",),
     "verify.strategies.predict": ("predict",),
