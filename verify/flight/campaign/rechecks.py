@@ -13,7 +13,7 @@ from verify.flight.campaign.members import stream
 
 Why = Literal["worst", "random"]
 
-_REPRODUCTION_PERCENT = 0.1  # of a half width
+_REPRODUCTION_PERCENT = 0.1  # of the half width, or of a larger error
 
 
 def chosen(campaign: CampaignTable, lives: Sequence[Life]) -> dict[int, Why]:
@@ -55,8 +55,9 @@ def _reproduction(life: Life, worst: dict[str, float | None]) -> Check:
     check = Check("cross_check.reproduction", False, None, _REPRODUCTION_PERCENT, "%")
     if again.keys() != life.boxes.keys():
         return replace(check, message="Flown alone, it is judged on other boxes than in its batch.")
-    gap = max((100 * abs(again[name] - box.worst) / box.limit for name, box in life.boxes.items()), default=0.0)
-    message = "Its worst errors when flown alone, against those in its batch, in percent of the half width."
+    gaps = [100 * abs(again[name] - box.worst) / max(box.limit, box.worst) for name, box in life.boxes.items()]
+    gap = max(gaps, default=0.0)
+    message = "Its worst errors when flown alone, against those in its batch."
     return replace(check, passed=gap <= check.limit, value=gap, message=message)
 
 

@@ -25,7 +25,9 @@ def lower_bound(inside: ArrayLike, trials: ArrayLike, confidence: float) -> Arra
     0.99
     """
     inside = np.asarray(inside)
-    return np.where(inside > 0, betaincinv(np.maximum(inside, 1), np.subtract(trials, inside) + 1, 1 - confidence), 0.0)
+    return np.where(
+        inside > 0, betaincinv(np.maximum(inside, 1e-9), np.subtract(trials, inside) + 1, 1 - confidence), 0.0
+    )
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ class Probability:
     def needed_to_decide(self, required: float) -> int | None:
         """The trials in all that would give a verdict, if they went on failing at the present rate."""
         trials = self._more()
-        failed = np.round(trials * (1 - self.inside / self.trials if self.trials else 0))
+        failed = trials * (1 - self.inside / self.trials if self.trials else 0)
         lower, upper = (
             lower_bound(trials - failed, trials, self.confidence),
             lower_bound(failed, trials, self.confidence),

@@ -18,7 +18,7 @@ from verify.flight.judging import compare
 from verify.flight.logbook import Logbook
 from verify.flight.setup import Setup
 
-_CHUNK = 56 * DAY  # of GEO samples that wait to be judged
+_CHUNK = 112 * DAY  # of GEO samples that wait to be judged
 
 
 class Watch:
