@@ -1,7 +1,8 @@
 """What a strategy says will happen. Strategies write it and comparators read it, so it lives below both."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,6 +34,7 @@ class Prediction:
         seconds = epochs if isinstance(epochs, np.ndarray) else [getattr(at, "seconds", at) for at in epochs]
         self.times = np.array(seconds, dtype=float)
         self.histories = {name: np.array(values, dtype=float) for name, values in histories.items()}
+        self.quantities = tuple(histories)
         if self.times.ndim != 1 or not self.times.size or not np.all(np.diff(self.times) >= 0):
             raise InputError("a prediction needs at least one epoch, and its epochs in time order.")
         for name, values in self.histories.items():
@@ -53,6 +55,20 @@ class Prediction:
             values = np.unwrap(values, period=360)
         covered = (times >= self.times[0] - slack) & (times <= self.times[-1] + slack)
         return np.where(covered, np.interp(times, self.times, values), np.nan)
+
+
+class DeferredPrediction(Prediction):
+    """Worked out when it is first read, which a campaign never does. `make` holds only what was known beforehand."""
+
+    def __init__(self, quantities: tuple[str, ...], make: Callable[[], Prediction]) -> None:
+        self.quantities, self._make = quantities, make
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in ("times", "histories"):
+            raise AttributeError(name)
+        made = self._make()
+        self.times, self.histories = made.times, {quantity: made.histories[quantity] for quantity in self.quantities}
+        return getattr(self, name)
 
 
 @dataclass

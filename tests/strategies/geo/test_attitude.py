@@ -12,6 +12,7 @@ from tests.sample_cases import burn
 from tests.strategies.geo.cases import ATTITUDE, at_rest, labelled, options, shipped, situation_of
 from verify.strategies.geo.attitude import AttitudeStrategy, BurnPulses
 from verify.strategies.geo.eccentricity import eccentricity_change
+from verify.strategies.geo.sky import sun_angles
 from verify.strategies.geo.slot import Slot
 
 LSAT = shipped("lsat/one-year")
@@ -24,7 +25,7 @@ def situation():
 
 def one_day(situation, date, axis, **keys):
     strategy, start = AttitudeStrategy.read(options(LSAT, ATTITUDE) | keys), Epoch.parse(date).seconds
-    return [burn for burn in strategy.trains(Slot.of(situation), start, start + DAY) if axis in burn.label]
+    return [burn for burn in strategy.trains(situation.case, start, start + DAY) if axis in burn.label]
 
 
 @pytest.mark.parametrize(
@@ -49,7 +50,7 @@ def test_a_train_opposes_radiation_pressure_whichever_way_it_pushes(situation, d
     train = {"pulse_m_s": [-7.988e-5, transverse, 0], "equinox_pulses": 52, "solstice_pulses": 44}
     burns, slot = one_day(situation, date, "pitch", off_loading={"pitch": train}), Slot.of(situation)
     change = sum(eccentricity_change(*b.delta_v[:2], float(slot.right_ascension(b.epoch.seconds))) for b in burns)
-    sunward = np.exp(1j * slot.sun(burns[0].epoch.seconds)[0])
+    sunward = np.exp(1j * sun_angles(burns[0].epoch.seconds)[0])
     assert np.angle(change / sunward, deg=True) == pytest.approx(-90, abs=0.3)
 
 

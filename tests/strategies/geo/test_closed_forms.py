@@ -14,10 +14,11 @@ from tests.strategies.geo.cases import shipped, situation_of
 from verify.case.boxes import GeoBox
 from verify.strategies.geo.daily import STEP, daily_mean, eccentricity_from, pole_from
 from verify.strategies.geo.deadband import Allocation, Cycles, Errors
+from verify.strategies.geo.drift import mean_elements
 from verify.strategies.geo.eccentricity import SunPointing, eccentricity_change, natural_circle
 from verify.strategies.geo.pole import PolePath, equal_inclination_start, periodic_offset, pole_change, secular_rate
 from verify.strategies.geo.pulses import equivalent_offsets, train_effect, train_sums
-from verify.strategies.geo.slot import DEG_PER_DAY, DRIFT_PER_DELTA_V, GEO_SPEED, Slot, triaxial_acceleration
+from verify.strategies.geo.slot import DEG_PER_DAY, DRIFT_PER_DELTA_V, GEO_SPEED, half_widths, triaxial_acceleration
 
 ERRORS = Errors(math.radians(0.0073), 1e-3 * DEG_PER_DAY, 0.025, math.radians(0.0054))
 CYCLES = Cycles.one_sided(-2.092e-3 * DEG_PER_DAY / DAY, 14 * DAY, ERRORS)
@@ -134,14 +135,14 @@ def test_equivalent_impulses_move_the_eccentricity_as_the_pulses_do(count, spaci
     assert total * count / len(offsets) == pytest.approx(exact, rel=tolerance, abs=0)
 
 
-def test_seven_years_of_the_poles_motion(environment):
+def test_seven_years_of_the_poles_motion():
     """An independent calculation gives 349.2 m/s for the secular motion, and 356.8 to undo each 16 days' motion."""
     times = np.linspace(LAUNCH, LAUNCH + 7 * JULIAN_YEAR, 161)
     rates = secular_rate(Forces(), times)
     assert GEO_SPEED * np.trapezoid(np.abs(rates), times) == pytest.approx(349.2, rel=0.005)
     assert np.degrees(np.abs(np.angle(rates))).max() < 10  # the paper's bound on δ
-    path = PolePath(Forces(), environment.earth, times[0], times[-1], published=True)
-    assert GEO_SPEED * np.abs(np.diff(path.at(times))).sum() == pytest.approx(356.8, rel=0.005)
+    path = PolePath(Forces(), times[0], times[-1], published=True)
+    assert GEO_SPEED * np.abs(np.diff([path.at(time) for time in times])).sum() == pytest.approx(356.8, rel=0.005)
 
 
 def test_the_suns_half_yearly_circle():
@@ -151,11 +152,11 @@ def test_the_suns_half_yearly_circle():
     assert (offsets.imag.min(), offsets.imag.max()) == pytest.approx((-radius, radius), rel=1e-3)
 
 
-def test_a_cycle_ends_at_the_inclination_it_started_with(environment):
+def test_a_cycle_ends_at_the_inclination_it_started_with():
     times = LAUNCH + np.arange(0, 350, 16) * DAY
-    path = PolePath(Forces(), environment.earth, LAUNCH, LAUNCH + 370 * DAY, published=True)
-    periodic, motion = periodic_offset(Forces(), times), path.at(times + 16 * DAY) - path.at(times)
-    starts = equal_inclination_start(periodic, motion)
+    path = PolePath(Forces(), LAUNCH, LAUNCH + 370 * DAY, published=True)
+    periodic, motion = periodic_offset(Forces(), times), np.array([path.at(t + 16 * DAY) - path.at(t) for t in times])
+    starts = np.vectorize(equal_inclination_start)(periodic, motion)
     assert np.abs(starts + motion) == pytest.approx(np.abs(starts), rel=1e-9)
     assert starts.imag == pytest.approx(periodic.imag)
 
@@ -166,6 +167,8 @@ def test_daily_means_recover_the_elements():
     east, north = drift + 2 * 2e-4 * np.sin(angle - 0.7), 5e-4 * np.sin(angle - 2.1)
     assert daily_mean(east) == pytest.approx(drift, abs=1e-12)
     assert eccentricity_from(east - drift, angle) == pytest.approx(cmath.rect(2e-4, 0.7))
+    mean, eccentricity = mean_elements(east - drift, 1.0)
+    assert mean == pytest.approx(0, abs=1e-12) and eccentricity == pytest.approx(cmath.rect(2e-4, 0.7))
     assert pole_from(north, angle) == pytest.approx(5e-4 * complex(math.sin(2.1), -math.cos(2.1)))
 
 
@@ -178,6 +181,5 @@ def test_daily_means_recover_the_elements():
         ({"longitude_half_width_deg": 0.05, "latitude_half_width_deg": 0.07, "half_cone_deg": 0.2}, (0.05, 0.07)),
     ],
 )
-def test_the_box_that_is_used_fits_into_the_cone(environment, limits, expected):
-    half_widths = Slot(GeoBox(longitude_deg=0.0, **limits), environment.earth).half_widths()
-    assert np.degrees(half_widths) == pytest.approx(expected, abs=1e-4)
+def test_the_box_that_is_used_fits_into_the_cone(limits, expected):
+    assert np.degrees(half_widths(GeoBox(longitude_deg=0.0, **limits))) == pytest.approx(expected, abs=1e-4)

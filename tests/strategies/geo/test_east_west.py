@@ -19,8 +19,9 @@ from tests.strategies.geo.cases import (
     shipped,
     situation_of,
 )
-from verify.strategies.geo.drift import ExtendedDrift
+from verify.strategies.geo.drift import eccentricity_at
 from verify.strategies.geo.east_west import EastWestStrategy
+from verify.strategies.geo.forecasts import ExtendedDrift
 from verify.strategies.seam import MadePlan
 
 CORRECTION = "geo-east-west: correction"
@@ -65,7 +66,7 @@ def test_the_linear_response_to_a_burn_is_that_of_the_full_model():
     linear = free.after(fired.epoch.seconds, -0.05, 0.2)
     assert np.abs(linear.east - full.east).max() < 0.003 * np.abs(free.east - full.east).max()
     day_4 = situation.epoch.seconds + 4 * DAY
-    assert abs(linear.eccentricity_at(day_4) - full.eccentricity_at(day_4)) < 1e-6
+    assert abs(eccentricity_at(linear, day_4) - eccentricity_at(full, day_4)) < 1e-6
 
 
 @pytest.mark.parametrize(("longitude_deg", "sign", "cycle"), [(117, -1, "in the west"), (180, 1, "in the east")])

@@ -1,14 +1,17 @@
 """The north-south strategy in closed loop on the analytical model."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import verify
 from propagators import InputError
 from tests.strategies.geo.cases import NORTH_SOUTH, at_rest, farthest, labelled, options, shipped, situation_of
+from verify.strategies.geo.daily import SIDEREAL_DAY
 from verify.strategies.geo.north_south import NorthSouthStrategy
-from verify.strategies.geo.pole import PolePath, pole_of
-from verify.strategies.geo.slot import SIDEREAL_DAY
+from verify.strategies.geo.pole import PolePath
+from verify.strategies.geo.slot import Slot
 from verify.strategies.models.geo import GeoModel
 
 
@@ -43,10 +46,11 @@ def test_the_secular_policy_is_cheaper_and_needs_more_room():
 def test_the_averaged_pole_follows_the_full_model():
     """Over a month, in which leaving out the Moon's nearness would cost 1 % of the motion."""
     situation = situation_of(alone())
-    first, earth = situation.epoch.seconds, situation.environment.earth
+    first = situation.epoch.seconds
     states = GeoModel(situation).states((), first + 28 * SIDEREAL_DAY)
-    moved = pole_of(states.state(-1), earth) - pole_of(situation.state, earth)
-    path = PolePath(situation.environment.forces, earth, first, states.times[-1], published=False)
+    later = replace(situation, state=states.state(-1))
+    moved = Slot.of(later).pole_of(later.state) - Slot.of(situation).pole_of(situation.state)
+    path = PolePath(situation.environment.forces, first, states.times[-1], published=False)
     assert path.at(states.times[-1]).real == pytest.approx(moved.real, rel=0.003)
 
 

@@ -1,9 +1,11 @@
 """Propellant for a delta-v budget. Over years the north-south burns lighten the spacecraft for all the others."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
+from propagators import Forces
 from propagators.constants import DAY, STANDARD_GRAVITY
 from verify.case.promise import Promise
 from verify.strategies.geo.peers import NORTH_SOUTH
@@ -16,9 +18,13 @@ def secular_north_south(situation: Situation) -> float:
     """Delta-v against the secular motion of the pole to the end of the run; zero if nobody opposes it."""
     if not any(table.kind == NORTH_SOUTH for table in situation.case.strategies):
         return 0.0
-    now, end = situation.epoch.seconds, situation.case.end.seconds
+    return _secular_delta_v(situation.environment.forces, situation.epoch.seconds, situation.case.end.seconds)
+
+
+@lru_cache(maxsize=16)
+def _secular_delta_v(forces: Forces, now: float, end: float) -> float:
     times = np.linspace(now, end, math.ceil((end - now) / (30 * DAY)) + 2)
-    return float(GEO_SPEED * np.trapezoid(np.abs(secular_rate(situation.environment.forces, times)), times))
+    return float(GEO_SPEED * np.trapezoid(np.abs(secular_rate(forces, times)), times))
 
 
 def mean_mass_share(situation: Situation, delta_v: float = 0.0) -> float:

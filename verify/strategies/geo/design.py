@@ -8,8 +8,10 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
-from propagators import InputError
+from propagators import Forces, InputError, Spacecraft
 from propagators.constants import DAY, MEAN_SUN_RATE
+from propagators.data.gravity import GravityField
+from verify.case.schema import Case
 from verify.case.section import NonNegative, Number, Section
 from verify.strategies.geo import budget
 from verify.strategies.geo.attitude import AttitudeStrategy
@@ -18,24 +20,46 @@ from verify.strategies.geo.eccentricity import SunPointing, eccentricity_change,
 from verify.strategies.geo.north_south import NorthSouthStrategy
 from verify.strategies.geo.peers import ATTITUDE, NORTH_SOUTH, peer
 from verify.strategies.geo.pole import secular_rate
-from verify.strategies.geo.slot import DEG_PER_DAY, DRIFT_PER_DELTA_V, GEO_SPEED, Slot, triaxial_acceleration
+from verify.strategies.geo.shared import shared
+from verify.strategies.geo.sky import sun_right_ascension
+from verify.strategies.geo.slot import (
+    DEG_PER_DAY,
+    DRIFT_PER_DELTA_V,
+    GEO_SPEED,
+    box_of,
+    half_widths,
+    triaxial_acceleration,
+)
 from verify.strategies.seam import Situation
 
 _USUAL_CYCLES_DAYS = range(14, 2, -1)
+_SEASON, _MASS_STEP = 90 * DAY, 0.005  # the design is renewed after so long, and when this share of the mass has gone
 
 
 class EastWestKeys(Section):
     """Errors are at 2.58 sigma."""
 
     model: Literal["published", "extended"] = "extended"
+    """How the longitude is forecast. "published" has the paper's parabola and circle; "extended" adds Sun, Moon and
+    every pulse."""
     min_cycle_days: Annotated[Number, Field(ge=3, le=120)] | None = None
+    """The shortest time between manoeuvres, with the errors at their worst. Without it, the longest of 3 to 14 days
+    that leaves the eccentricity enough room."""
     longitude_error_deg: NonNegative = 0.002
+    """Tracking error of the longitude to leave room for, at 2.58 sigma."""
     drift_error_deg_day: NonNegative = 0.0002
+    """Tracking error of the drift to leave room for, at 2.58 sigma."""
     burn_error_percent: Annotated[Number, Field(ge=0, le=20)] = 2.5
+    """Error of the thrust level to leave room for, at 2.58 sigma."""
     libration_error_deg: NonNegative = 0.002
+    """Daily swing of the longitude from an imperfect eccentricity correction, at 2.58 sigma."""
     cross_coupling_m_s: NonNegative = 0.005
+    """The unknown in-plane part of a north-south burn. It sets the window for that burn."""
     triaxiality_deg_day2: Annotated[Number, Field(ge=-0.01, le=0.01)] | None = None
+    """The Earth's pull on the longitude, for the design and the published forecast. Without it, the gravity field's."""
     north_south_eccentricity: Annotated[Number, Field(ge=0, le=0.01)] | None = None
+    """What the pulses of a north-south burn add to the eccentricity, for the design. Without it, that of the
+    `geo-attitude` strategy."""
 
     @property
     def errors(self) -> Errors:
@@ -56,13 +80,13 @@ class Coupling:
     transverse: float = 0.0
 
     @classmethod
-    def of(cls, situation: Situation, attitude: AttitudeStrategy | None) -> "Coupling":
-        north_south = peer(situation, NORTH_SOUTH, NorthSouthStrategy)
+    def of(cls, case: Case, forces: Forces, spacecraft: Spacecraft, mass: float, time: float) -> "Coupling":
+        attitude, north_south = peer(case, ATTITUDE, AttitudeStrategy), peer(case, NORTH_SOUTH, NorthSouthStrategy)
         if not (attitude and north_south):
             return cls()
         interval = north_south.cycle_days * DAY
-        size = GEO_SPEED * interval * abs(secular_rate(situation.environment.forces, situation.epoch.seconds))
-        return cls(interval, *attitude.mean_coupling(situation, float(size)))
+        size = GEO_SPEED * interval * abs(secular_rate(forces, time))
+        return cls(interval, *attitude.mean_coupling(spacecraft, mass, float(size)))
 
     @property
     def eccentricity_rise(self) -> float:
@@ -73,27 +97,45 @@ class Coupling:
 class Design:
     """It is made for the season in which the off-loading pulls hardest and helps the eccentricity least."""
 
-    def __init__(self, keys: EastWestKeys, situation: Situation) -> None:
-        self._keys, self._situation, self.errors = keys, situation, keys.errors
-        slot, environment = Slot.of(situation), situation.environment
-        half_width = slot.half_widths()[0]
+    def __init__(
+        self,
+        keys: EastWestKeys,
+        case: Case,
+        field: GravityField,
+        forces: Forces,
+        spacecraft: Spacecraft,
+        mass: float,
+        time: float,
+    ) -> None:
+        self._keys, self.errors, box = keys, keys.errors, box_of(case)
+        half_width = half_widths(box)[0]
         if half_width is None:
             raise InputError("it needs a limit to hold. Add longitude_half_width_deg or half_cone_deg to [geo_box].")
-        self.attitude = peer(situation, ATTITUDE, AttitudeStrategy)
-        self.triaxiality = float(triaxial_acceleration(environment.gravity, slot.longitude))
+        self.attitude = peer(case, ATTITUDE, AttitudeStrategy)
+        self.triaxiality = _triaxiality(field, math.radians(box.longitude_deg))
         if keys.triaxiality_deg_day2 is not None:
             self.triaxiality = keys.triaxiality_deg_day2 * DEG_PER_DAY / DAY
         self._accelerations = self.triaxiality + (self.attitude.accelerations() if self.attitude else np.zeros(2))
         self.acceleration = float(max(self._accelerations, key=abs))
-        self.natural_circle = natural_circle(situation.spacecraft, situation.state.mass) * environment.forces.srp
+        self.natural_circle = natural_circle(spacecraft, mass) * forces.srp
         self._reductions = self.attitude.circle_reductions() if self.attitude else np.zeros(2)
         self.circle = self.natural_circle - float(self._reductions.min())  # negative if the pulses outdo the Sun
-        self._coupling = Coupling.of(situation, self.attitude)
+        self._coupling = Coupling.of(case, forces, spacecraft, mass, time)
         given = keys.north_south_eccentricity
         self._rise = self._coupling.eccentricity_rise if given is None else given
         self.allocation = self._allocate(half_width)
         self.cycles = self.allocation.cycles
         self.window = self.cycles.window(-DRIFT_PER_DELTA_V * keys.cross_coupling_m_s, self.errors)
+        self.rules = self.allocation.rules(self.circle)
+
+    @staticmethod
+    def of(keys: EastWestKeys, situation: Situation) -> "Design":
+        """Mass and time are counted in steps from the start, so that many plans share one."""
+        case, environment = situation.case, situation.environment
+        full, start = case.spacecraft.mass_kg, case.start.seconds
+        mass = full * math.exp(_MASS_STEP * round(math.log(situation.state.mass / full) / _MASS_STEP))
+        time = start + (situation.state.epoch.seconds - start) // _SEASON * _SEASON
+        return _design(keys, case, environment.gravity, environment.forces, situation.spacecraft, mass, time)
 
     def _allocate(self, half_width: float) -> Allocation:
         """Without a stated cycle: the longest usual one that leaves the eccentricity half of the room, or enough."""
@@ -138,9 +180,9 @@ class Design:
     def _drift_delta_v(self, acceleration: float) -> float:
         return abs(acceleration * self.cycles.lengths[1] / DRIFT_PER_DELTA_V)
 
-    def delta_v(self, eccentricity: complex) -> float:
+    def delta_v(self, situation: Situation, eccentricity: complex) -> float:
         """From now to the end of the run, starting with this eccentricity vector."""
-        situation, coupling = self._situation, self._coupling
+        coupling = self._coupling
         span = situation.case.end - situation.epoch
         count = span / self.cycles.lengths[1]
         if self._keys.model == "published":
@@ -151,7 +193,7 @@ class Design:
         share = budget.mean_mass_share(situation)
         steady = self._steady(self.natural_circle / share - float(self._reductions.mean()), 0.0)
         each = float(np.abs(steady.burns(self._drift_delta_v(float(self._accelerations.mean())))).sum())
-        sun = float(Slot.of(situation).sun(situation.epoch.seconds)[0])
+        sun = sun_right_ascension(situation.epoch.seconds)
         entry = GEO_SPEED * abs(cmath.rect(steady.start, sun) - eccentricity) / 2
         # The first manoeuvre also moves the eccentricity out toward the Sun, at right angles to its usual change.
         first = math.hypot(entry, each)
@@ -191,3 +233,11 @@ class Design:
         if self.window:
             figures |= {"window_opens_days": self.window[0] / DAY, "window_closes_days": self.window[1] / DAY}
         return figures
+
+
+_design = shared(objects=3, most=512)(Design)
+
+
+@shared(objects=1, most=16)
+def _triaxiality(field: GravityField, longitude: float) -> float:
+    return float(triaxial_acceleration(field, longitude))

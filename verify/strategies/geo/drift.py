@@ -1,116 +1,99 @@
-"""Forecasts of the longitude, and what further burns would make of them."""
+"""A forecast of the longitude, and what further burns would make of it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+import math
+from typing import NamedTuple
 
 import numpy as np
 
-from propagators import Burn, InputError
 from propagators.arrays import Array
-from propagators.constants import DAY, EARTH_ROTATION_RATE, MEAN_SUN_RATE
-from verify.case.prediction import Prediction
-from verify.strategies.geo.attitude import AttitudeStrategy
-from verify.strategies.geo.daily import STEP, daily_mean, eccentricity_from
+from propagators.constants import EARTH_ROTATION_RATE
+from verify.strategies.geo.compiled import compilable, compiled
+from verify.strategies.geo.daily import SAMPLES_PER_DAY, STEP, TURNS, Vectors, daily_mean, value_at
 from verify.strategies.geo.eccentricity import eccentricity_change
-from verify.strategies.geo.slot import GEO_SPEED, Slot, Vectors
-from verify.strategies.models.geo import GeoModel
-from verify.strategies.seam import Situation
+from verify.strategies.geo.gauss import turned
+from verify.strategies.geo.slot import DRIFT_PER_DELTA_V, GEO_SPEED
 
-_SHORTEST = 3 * DAY  # from which daily means can be taken
-_MODEL_STEP = 900.0
+# Reports use them too, and should not have to load Numba.
+compilable(daily_mean)
+compilable(value_at)
 
 
-@dataclass(frozen=True, eq=False)
-class Drift:
-    """Histories in rad, east of the slot."""
+class Drift(NamedTuple):
+    """Histories in rad, east of the slot, with samples `STEP` apart."""
 
-    times: Array
-    right_ascension: Array
+    first: float  # the time of the first sample
+    right_ascension: float  # of the slot then
     east: Array
     mean: Array  # without the daily swing
     eccentricity: Vectors
 
     def after(self, time: float, transverse: float, radial: float = 0.0) -> "Drift":
         """With one more impulse, by the linear equations of motion about the slot."""
-        angle = EARTH_ROTATION_RATE * np.maximum(self.times - time, 0.0)
-        fired = self.times > time
-        shift = -(3 * transverse * angle + 2 * radial * fired) / GEO_SPEED
-        swing = (4 * transverse * np.sin(angle) + 2 * radial * fired * np.cos(angle)) / GEO_SPEED
-        at = self.right_ascension[0] + EARTH_ROTATION_RATE * (time - self.times[0])
-        eccentricity = self.eccentricity + fired * eccentricity_change(radial, transverse, at)
-        return replace(self, east=self.east + shift + swing, mean=self.mean + shift, eccentricity=eccentricity)
-
-    def mean_at(self, time: float) -> float:
-        return float(np.interp(time, self.times, self.mean))
-
-    def rate_at(self, time: float) -> float:
-        return (self.mean_at(time + STEP) - self.mean_at(time - STEP)) / (2 * STEP)
-
-    def eccentricity_at(self, time: float) -> complex:
-        return complex(np.interp(time, self.times, self.eccentricity))
-
-    def between(self, first: float, last: float) -> slice:
-        return slice(*np.searchsorted(self.times, [first, last]))
-
-    def first_time(self, condition: Array) -> float:
-        """Infinite if it never holds."""
-        return float(self.times[np.argmax(condition)]) if condition.any() else np.inf
+        return Drift(self.first, self.right_ascension, *_after(self, time, transverse, radial))
 
 
-class ExtendedDrift:
-    """Triaxiality, radiation pressure, Sun and Moon, and every burn and pulse."""
-
-    def __init__(self, situation: Situation, attitude: AttitudeStrategy | None) -> None:
-        self._situation, self._attitude, self._slot = situation, attitude, Slot.of(situation)
-
-    def forecast(self, burns: Sequence[Burn], until: float) -> tuple[Drift, Prediction]:
-        situation, slot = self._situation, self._slot
-        until = max(until, situation.epoch.seconds + _SHORTEST)
-        pulses = self._attitude.still_to_plan(situation, until, burns) if self._attitude else []
-        states = GeoModel(situation, _MODEL_STEP).states([*burns, *pulses], until)
-        if states.times[-1] < until - 1:
-            raise InputError("the burns take the spacecraft out of the geostationary region. Check their sizes.")
-        east, north = slot.offsets(states.times, states.position)
-        east = np.unwrap(east)
-        prediction = Prediction(
-            states.times, longitude_deg=np.degrees(slot.longitude + east), latitude_deg=np.degrees(north)
-        )
-        times = np.arange(states.times[0], until, STEP)
-        east, angle = np.interp(times, states.times, east), slot.right_ascension(times)
-        mean = daily_mean(east)
-        return Drift(times, angle, east, mean, eccentricity_from(east - mean, angle + mean)), prediction
+@compiled
+def mean_elements(east: Array, right_ascension: float) -> tuple[Array, Vectors]:
+    """Mean longitude, and the vector of `eccentricity_from`. The slot is at `right_ascension` at the first sample."""
+    mean, swings = daily_mean(east), np.empty(len(east), np.complex128)
+    first = complex(math.sin(right_ascension), -math.cos(right_ascension))
+    for row in range(len(east)):
+        # The spacecraft is ahead of the slot by a small angle.
+        ahead = complex(1 - mean[row] ** 2 / 2, mean[row])
+        swings[row] = (east[row] - mean[row]) * first * TURNS[row % SAMPLES_PER_DAY] * ahead
+    return mean, daily_mean(swings)
 
 
-class PublishedDrift:
-    """A parabola and an arc of the eccentricity circle, from mean elements such as two days of tracking give."""
-
-    def __init__(self, situation: Situation, attitude: AttitudeStrategy | None, acceleration: float, circle: float):
-        self._situation, self._attitude, self._slot = situation, attitude, Slot.of(situation)
-        self._acceleration, self._circle = acceleration, circle
-        off_loading = attitude and attitude.model_copy(update={"north_south": {}})
-        quiet = replace(situation, committed_burns=tuple(filter(_is_off_loading, situation.committed_burns)))
-        self._tracked = ExtendedDrift(quiet, off_loading).forecast((), 0.0)[0]
-
-    def forecast(self, burns: Sequence[Burn], until: float) -> tuple[Drift, Prediction]:
-        situation, slot, tracked = self._situation, self._slot, self._tracked
-        now = situation.epoch.seconds
-        times, fit = np.arange(now, max(until, now + _SHORTEST), STEP), now + DAY
-        since, angle = times - fit, slot.right_ascension(times)
-        rate = (tracked.mean_at(fit + DAY / 2) - tracked.mean_at(fit - DAY / 2)) / DAY
-        mean = tracked.mean_at(fit) + rate * since + self._acceleration * since**2 / 2
-        arc = self._circle * np.exp(1j * slot.sun(fit)[0]) * (np.exp(1j * MEAN_SUN_RATE * since) - 1)
-        eccentricity = tracked.eccentricity_at(fit) + arc
-        drift = Drift(times, angle, mean + 2 * (np.exp(1j * angle) * eccentricity.conj()).imag, mean, eccentricity)
-        pulses = self._attitude.still_to_plan(situation, now) if self._attitude else []
-        for burn in (*situation.committed_burns, *pulses, *burns):
-            if burn.frame != "RTN":
-                raise InputError(
-                    f"the published model takes burns in RTN only, and one is in {burn.frame}. Convert it."
-                )
-            if not _is_off_loading(burn):
-                drift = drift.after(burn.epoch.seconds, burn.delta_v[1], burn.delta_v[0])
-        return drift, Prediction(times, longitude_deg=np.degrees(slot.longitude + drift.east))
+@compiled
+def _after(drift: Drift, time: float, transverse: float, radial: float) -> tuple[Array, Array, Vectors]:
+    east, mean, eccentricity = drift.east.copy(), drift.mean.copy(), drift.eccentricity.copy()
+    change, swing = eccentricity_step(drift, time, transverse, radial), daily_swing(drift, time, transverse, radial)
+    for row in range(row_after(drift, time), len(east)):
+        shift = DRIFT_PER_DELTA_V * transverse * (drift.first + row * STEP - time) - 2 * radial / GEO_SPEED
+        east[row] += shift + (swing * TURNS[row % SAMPLES_PER_DAY]).imag
+        mean[row] += shift
+        eccentricity[row] += change
+    return east, mean, eccentricity
 
 
-def _is_off_loading(burn: Burn) -> bool:
-    return burn.is_attitude_control and burn.label.endswith("off-loading")
+@compilable
+def eccentricity_step(drift: Drift, time: float, transverse: float, radial: float) -> complex:
+    return eccentricity_change(radial, transverse, drift.right_ascension + EARTH_ROTATION_RATE * (time - drift.first))
+
+
+@compilable
+def daily_swing(drift: Drift, time: float, transverse: float, radial: float) -> complex:
+    """Turned by the Earth's rotation since the first sample, its imaginary part is the swing from an impulse."""
+    return complex(4 * transverse / GEO_SPEED, 2 * radial / GEO_SPEED) * turned(
+        EARTH_ROTATION_RATE * (drift.first - time)
+    )
+
+
+@compilable
+def row_after(drift: Drift, time: float) -> int:
+    """The number of samples up to `time`."""
+    return min(max(math.floor((time - drift.first) / STEP) + 1, 0), len(drift.east))
+
+
+@compilable
+def last_time(drift: Drift) -> float:
+    return drift.first + (len(drift.east) - 1) * STEP
+
+
+@compilable
+def mean_at(drift: Drift, time: float) -> float:
+    return value_at(drift.mean, (time - drift.first) / STEP)
+
+
+@compilable
+def rate_at(drift: Drift, time: float) -> float:
+    return (mean_at(drift, time + STEP) - mean_at(drift, time - STEP)) / (2 * STEP)
+
+
+@compilable
+def eccentricity_at(drift: Drift, time: float) -> complex:
+    return value_at(drift.eccentricity, (time - drift.first) / STEP)
+
+
+def sample_times(drift: Drift) -> Array:
+    return drift.first + STEP * np.arange(len(drift.east))

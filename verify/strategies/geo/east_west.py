@@ -7,25 +7,26 @@ from typing import Any
 import numpy as np
 
 from propagators import Burn, Epoch, InputError
-from propagators.arrays import wrap
 from propagators.constants import DAY
 from verify.case.prediction import Prediction
 from verify.case.promise import Promise
 from verify.strategies.geo import budget
-from verify.strategies.geo.cycle import Cycle, EastWestPlan, last_plan
+from verify.strategies.geo.cycle import Cycle, EastWestPlan, Expected, last_plan
+from verify.strategies.geo.daily import STEP
 from verify.strategies.geo.deadband import TRACKING_ARC
 from verify.strategies.geo.design import Design, EastWestKeys
-from verify.strategies.geo.drift import Drift, ExtendedDrift, PublishedDrift
-from verify.strategies.geo.manoeuvres import Manoeuvre, Targeting
+from verify.strategies.geo.drift import Drift, eccentricity_at, last_time, rate_at, row_after
+from verify.strategies.geo.forecasts import ExtendedDrift, PublishedDrift
+from verify.strategies.geo.manoeuvres import Manoeuvre, correction, new_cycle
 from verify.strategies.geo.north_south import NorthSouthStrategy
 from verify.strategies.geo.peers import EAST_WEST, NORTH_SOUTH, peer, require_only_one
-from verify.strategies.geo.pole import pole_of
-from verify.strategies.geo.slot import DEG_PER_DAY
+from verify.strategies.geo.slot import DEG_PER_DAY, Slot
 from verify.strategies.geo.switching import next_manoeuvre
-from verify.strategies.geo.timing import made_clear, manoeuvres, reach, within_run
+from verify.strategies.geo.timing import longest_wait, made_clear, manoeuvres, pace, reach, within_run
 from verify.strategies.seam import Plan, Situation
 
 _CORRECTION = f"{EAST_WEST}: correction"
+_WITHIN_CYCLE = Promise(within_cycle=True)
 _LEAD = 1.1 * DAY  # a manoeuvre is planned this long before it is due
 _AFTER_A_BURN = 600.0  # s from the end of a north-south burn to the earliest correction
 _TOO_LATE_TO_CORRECT = 1.5 * DAY  # before the end of a cycle
@@ -34,7 +35,7 @@ _FARTHEST = math.radians(2)  # the equations of motion are linear about the slot
 
 
 class EastWestStrategy(EastWestKeys):
-    """Its keys are those of `EastWestKeys`."""
+    """Holds the longitude and the eccentricity of a geostationary orbit with drift cycles."""
 
     def plan(self, situation: Situation) -> Plan:
         require_only_one(situation, EAST_WEST)
@@ -43,37 +44,36 @@ class EastWestStrategy(EastWestKeys):
     def needs_new_plan(self, situation: Situation, plan: Plan) -> bool:
         """When someone else adds a manoeuvre, or tracking finds the spacecraft off its forecast."""
         assert isinstance(plan, EastWestPlan) and plan.expected
-        if not plan.known.issuperset(manoeuvres(situation.committed_burns)):
-            return True
-        now = np.array([situation.epoch.seconds])
-        longitude = situation.environment.earth.longitude_latitude(now[0], situation.state.position)[0]
-        surprise = wrap(longitude - np.radians(plan.expected.at("longitude_deg", now, 1.0)[0]))
-        return not abs(surprise) < max(self.errors.indent, _LEAST_SURPRISE)
+        for burn in situation.committed_burns:
+            if not burn.is_attitude_control and burn not in plan.known:
+                return True
+        surprise = Slot.of(situation).east_of(situation.state) - plan.expected.at(situation.state.epoch.seconds)
+        return not abs(surprise) < max(math.radians(self.longitude_error_deg) / math.sqrt(2), _LEAST_SURPRISE)
 
 
 class _Planner:
     def __init__(self, keys: EastWestKeys, situation: Situation) -> None:
-        self._situation, self._now = situation, situation.epoch.seconds
-        self._design = design = Design(keys, situation)
+        self._situation, self._now = situation, situation.state.epoch.seconds
+        self._design = design = Design.of(keys, situation)
+        self._north_south = north_south = peer(situation.case, NORTH_SOUTH, NorthSouthStrategy)
         self._model: ExtendedDrift | PublishedDrift = (
             PublishedDrift(situation, design.attitude, design.acceleration, design.circle)
             if keys.model == "published"
-            else ExtendedDrift(situation, design.attitude)
+            else ExtendedDrift(situation, design.attitude, not north_south or north_south.model != "published")
         )
-        self._targeting, self._last = Targeting(situation, design), last_plan(situation)
+        self._last, self._wait = last_plan(situation), longest_wait(situation, 2 * design.cycles.lengths[2])
         self._cycle = self._last.cycle if self._last else None
-        self._north_south = peer(situation, NORTH_SOUTH, NorthSouthStrategy)
-        self._lead = _LEAD + self._targeting.wait
+        self._lead = _LEAD + self._wait
         self._next_cycle_end = self._now + design.cycles.lengths[2] + 2 * self._lead + DAY
         self._committed = manoeuvres(situation.committed_burns)
         self._own = [burn for burn in self._committed if burn.label in (EAST_WEST, _CORRECTION)]
         self._news = [burn for burn in self._committed if not self._last or burn not in self._last.known]
 
     def plan(self) -> Plan:
-        drift, expected = self._model.forecast((), self._horizon())
+        drift, prediction = self._model.forecast((), self._horizon())
         if self._last is None:
             self._require_on_station(drift)
-        plan = self._next_step(drift, expected)
+        plan = self._next_step(drift, prediction)
         return plan if self._last else self._with_design(plan, drift)
 
     def _horizon(self) -> float:
@@ -89,7 +89,7 @@ class _Planner:
                 f"the spacecraft is {math.degrees(offset):+.3g} deg east of the slot, which is a relocation and no "
                 "station keeping. Check geo_box.longitude_deg (east is positive) and the initial state."
             )
-        inclination = abs(pole_of(self._situation.state, self._situation.environment.earth))
+        inclination = abs(Slot.of(self._situation).pole_of(self._situation.state))
         if not self._north_south and (eight := inclination**2 / 4) > self._design.allocation.half_width:
             raise InputError(
                 f"an inclination of {math.degrees(inclination):.2g} deg swings the longitude by "
@@ -97,26 +97,30 @@ class _Planner:
                 f'that. Widen the box, or add a "{NORTH_SOUTH}" strategy.'
             )
 
-    def _next_step(self, drift: Drift, expected: Prediction) -> EastWestPlan:
-        due, in_order = next_manoeuvre(self._design.allocation, drift, self._cycle)
-        if self._cycle and not in_order and (correction := self._correction(drift, self._cycle)):
-            return self._with_burns(correction, _CORRECTION)
+    def _next_step(self, drift: Drift, prediction: Prediction) -> EastWestPlan:
+        cycle = self._cycle
+        due, in_order = next_manoeuvre(self._design.rules, drift, *(cycle[:2] if cycle else (0.0, 0.0)))
+        if cycle and not in_order and (manoeuvre := self._correction(drift, cycle)):
+            return self._with_burns(manoeuvre, _CORRECTION)
         if due < self._now + self._lead + DAY / 2 and not self._own:
-            if drift.times[-1] < self._next_cycle_end - DAY / 2:
-                drift = self._model.forecast((), self._next_cycle_end)[0]
+            ahead = drift
+            if last_time(drift) < self._next_cycle_end - DAY / 2:
+                ahead = self._model.forecast((), self._next_cycle_end)[0]
             due = max(due, self._now)
-            if manoeuvre := self._targeting.new_cycle(self._with_north_south(drift, due), due):
+            if manoeuvre := new_cycle(
+                self._situation, self._design, self._with_north_south(ahead, due), due, self._wait
+            ):
                 return self._with_burns(manoeuvre, EAST_WEST)
-        return self._until(due, [], self._cycle, expected)
+        return self._until(due, [], cycle, drift, prediction)
 
     def _correction(self, drift: Drift, cycle: Cycle) -> Manoeuvre | None:
         """After the burn that causes the trouble, if there is one."""
-        ends = [burn.epoch.seconds + reach(self._situation, burn.size) for burn in (*self._own, *self._news[:1])]
+        each = pace(self._situation)
+        ends = [burn.epoch.seconds + reach(each, burn.size) for burn in (*self._own, *self._news[:1])]
         earliest = max([self._now, *ends]) + _AFTER_A_BURN
         if earliest > cycle.start + cycle.length - _TOO_LATE_TO_CORRECT:
             return None
-        correction = self._targeting.correction(drift, cycle, earliest)
-        return correction if correction and correction.burns else None
+        return correction(self._situation, self._design, drift, cycle, earliest, self._wait)
 
     def _with_north_south(self, drift: Drift, start: float) -> Drift:
         """With the radial pulses of the cycle's north-south burn. A correction will undo the transverse ones."""
@@ -132,47 +136,44 @@ class _Planner:
         situation, cycle, cycles = self._situation, manoeuvre.cycle, self._design.cycles
         burns = [Burn(Epoch.from_seconds(round(t)), "RTN", (0, size, 0), label=label) for t, size in manoeuvre.burns]
         burns = made_clear(situation, burns)
-        drift, expected = self._model.forecast(burns, cycle.start + cycles.lengths[2] + DAY)
+        drift, prediction = self._model.forecast(burns, cycle.start + cycles.lengths[2] + DAY)
         last = max([cycle.start, *(burn.epoch.seconds for burn in burns)])
         # Only the manoeuvre's own forecast has the north-south pulses that the cycle allows for.
-        due = next_manoeuvre(self._design.allocation, manoeuvre.drift, cycle)[0]
-        plan = self._until(max(due, last + self._lead), within_run(situation, burns), cycle, expected)
-        if not plan.burns:
-            return plan
+        due = max(next_manoeuvre(self._design.rules, manoeuvre.drift, cycle.start, cycle.length)[0], last + self._lead)
+        if not (burns := within_run(situation, burns)):
+            return self._until(due, burns, cycle, drift, prediction)
         figures = {
             "manoeuvre": "correction" if label == _CORRECTION else "new cycle",
-            "burns": len(plan.burns),
-            "delta_v_m_s": sum(burn.size for burn in plan.burns),
-            "drift_deg_day": drift.rate_at(last + DAY) / DEG_PER_DAY,
+            "burns": len(burns),
+            "delta_v_m_s": sum(burn.size for burn in burns),
+            "drift_deg_day": float(rate_at(drift, last + DAY)) / DEG_PER_DAY,
         }
-        wait = self._targeting.wait
-        lengths = max(cycles.lengths[0] - wait, 0.0), cycles.lengths[2] + wait if cycles.side else math.inf
-        promise = Promise(within_cycle=True) if label == _CORRECTION else Promise(cycle=lengths)
-        return replace(plan, figures=figures, promise=promise)
+        lengths = max(cycles.lengths[0] - self._wait, 0.0), cycles.lengths[2] + self._wait if cycles.side else math.inf
+        promise = _WITHIN_CYCLE if label == _CORRECTION else Promise(cycle=lengths)
+        return self._until(due, burns, cycle, drift, prediction, figures=figures, promise=promise)
 
-    def _until(self, due: float, burns: list[Burn], cycle: Cycle | None, expected: Prediction) -> EastWestPlan:
-        replan = max(min(due - self._lead, expected.times[-1] - DAY), self._now + DAY / 4)
+    def _until(
+        self, due: float, burns: list[Burn], cycle: Cycle | None, drift: Drift, prediction: Prediction, **claims: Any
+    ) -> EastWestPlan:
+        predicted_until, last = last_time(drift) - STEP, self._last
+        replan = max(min(due - self._lead, predicted_until - DAY), self._now + DAY / 4)
+        # Only new burns renew a prediction. A spacecraft that has strayed is still judged by what was said before.
+        if last and last.prediction and not burns and not self._news and last.predicted_until >= replan + DAY / 2:
+            prediction, predicted_until = last.prediction, last.predicted_until
         return EastWestPlan(
             burns,
-            self._prediction(burns, expected, replan),
+            prediction,
             Epoch.from_seconds(replan),
             review_every=TRACKING_ARC,
             cycle=cycle,
-            known=frozenset([*self._committed, *burns]),
-            expected=expected,
+            known=(*self._committed, *burns),
+            expected=Expected(drift.first, drift.east[: row_after(drift, replan) + 2].astype(np.float32)),
+            predicted_until=predicted_until,
+            **claims,
         )
 
-    def _prediction(self, burns: list[Burn], expected: Prediction, until: float) -> Prediction:
-        """Only new burns renew it. A spacecraft that has strayed is still judged against what was said before."""
-        earlier = self._last.prediction if self._last else None
-        if earlier and not burns and not self._news and earlier.times[-1] >= until + DAY / 2:
-            return earlier
-        if self._north_south and self._north_south.model == "published":
-            return Prediction(expected.times, longitude_deg=expected.histories["longitude_deg"])
-        return expected
-
     def _with_design(self, plan: EastWestPlan, drift: Drift) -> Plan:
-        delta_v = self._design.delta_v(drift.eccentricity_at(self._now))
+        delta_v = self._design.delta_v(self._situation, eccentricity_at(drift, self._now))
         propellant = budget.promise(self._situation, delta_v).propellant
         figures: dict[str, Any] = {**self._design.figures(), "budget_m_s": delta_v, **plan.figures}
         promise = replace(plan.promise or Promise(), delta_v=delta_v, propellant=propellant)

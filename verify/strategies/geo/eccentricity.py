@@ -8,7 +8,10 @@ import numpy as np
 
 from propagators import Spacecraft
 from propagators.constants import MEAN_SUN_RATE, SOLAR_PRESSURE
-from verify.strategies.geo.slot import GEO_SPEED, Vectors
+from verify.strategies.geo.compiled import compilable
+from verify.strategies.geo.daily import Vectors
+from verify.strategies.geo.gauss import turned
+from verify.strategies.geo.slot import GEO_SPEED
 
 
 def natural_circle(spacecraft: Spacecraft, mass: float) -> float:
@@ -17,20 +20,23 @@ def natural_circle(spacecraft: Spacecraft, mass: float) -> float:
     return 1.5 * acceleration / (GEO_SPEED * MEAN_SUN_RATE)
 
 
+@compilable
 def eccentricity_change(radial: float, transverse: float, right_ascension: float) -> complex:
     """By an impulse, in m/s (section 2.3.3)."""
-    return (2 * transverse - 1j * radial) / GEO_SPEED * cmath.exp(1j * right_ascension)
+    return complex(2 * transverse / GEO_SPEED, -radial / GEO_SPEED) * turned(right_ascension)
 
 
+@compilable
 def sunward_shift(path: Vectors, middle: complex, sun: float, limit: float, circle: float) -> complex:
     """What to add to a cycle's `path` so that its `middle` points at the Sun, as far out as `limit` allows.
 
     The nearer that is to the natural `circle`, the less is left to correct.
     """
-    sunward = cmath.exp(1j * sun)
-    about_middle = (path - middle) / sunward
-    room = np.sqrt(np.maximum(limit**2 - about_middle.imag**2, 0.0)) - about_middle.real
-    return float(np.clip(room.min(), 0.0, circle)) * sunward - middle
+    sunward, room = turned(sun), circle
+    for row in range(len(path)):
+        about_middle = (path[row] - middle) * sunward.conjugate()
+        room = min(room, math.sqrt(max(limit**2 - about_middle.imag**2, 0.0)) - about_middle.real)
+    return max(room, 0.0) * sunward - middle
 
 
 @dataclass(frozen=True)

@@ -6,30 +6,21 @@ from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 from pydantic import Field
 
 from propagators import Burn, Epoch, InputError
-from propagators.arrays import Array
-from propagators.burns import frame_axes
 from propagators.constants import DAY, EARTH_ROTATION_RATE
 from verify.case.prediction import Prediction
 from verify.case.promise import Promise
 from verify.case.section import NonNegative, Number, Section
 from verify.strategies.geo import budget
-from verify.strategies.geo.attitude import AttitudeStrategy
 from verify.strategies.geo.cycle import Cycle, last_plan
-from verify.strategies.geo.peers import ATTITUDE, NORTH_SOUTH, peer, require_only_one
-from verify.strategies.geo.pole import (
-    PolePath,
-    equal_inclination_start,
-    periodic_offset,
-    pole_change,
-    pole_of,
-    secular_rate,
-)
-from verify.strategies.geo.slot import GEO_SPEED, SIDEREAL_DAY, Slot, Vectors
-from verify.strategies.geo.timing import Calendar, made_clear, within_run
+from verify.strategies.geo.daily import SIDEREAL_DAY
+from verify.strategies.geo.inclination import PoleForecast
+from verify.strategies.geo.peers import NORTH_SOUTH, require_only_one
+from verify.strategies.geo.pole import equal_inclination_start, pole_change
+from verify.strategies.geo.slot import GEO_SPEED, Slot, box_of, half_widths
+from verify.strategies.geo.timing import Calendar, allows, longest_wait, made_clear, nearest_size, within_run
 from verify.strategies.seam import Plan, Situation
 
 _LEAD = 1.5 * DAY  # a burn further off than this waits for a later plan
@@ -37,13 +28,20 @@ _LONGEST_ARC = math.radians(60)  # of one burn, which then loses 4.5 %
 
 
 class NorthSouthStrategy(Section):
-    """The keys of the strategy's table."""
+    """Holds the latitude of a geostationary orbit with one normal burn a cycle."""
 
     model: Literal["published", "extended"] = "extended"
+    """How the pole's motion is forecast. "published" has Sun and Moon on circles; "extended" has their true places,
+    the equator's motion, off-loading, and the loss over a long burn."""
     policy: Literal["equal-inclination", "secular"] = "equal-inclination"
-    thrusters: Literal["prime", "back-up"] = "prime"  # prime ones push north
+    """Where a burn puts the pole. With "equal-inclination" a cycle starts and ends at the same inclination; "secular"
+    opposes the secular motion alone, which is a little cheaper and needs more room."""
+    thrusters: Literal["prime", "back-up"] = "prime"
+    """Prime ones push north near a right ascension of 270 deg, back-up ones south near 90 deg."""
     cycle_days: Annotated[Number, Field(ge=3, le=366)] = 14.0
+    """Time between burns. It gives way to a whole number of east-west cycles that is at most a tenth longer."""
     latitude_error_deg: NonNegative = 0.003
+    """Room kept free at each edge of the box."""
 
     def plan(self, situation: Situation) -> Plan:
         require_only_one(situation, NORTH_SOUTH)
@@ -63,19 +61,18 @@ def _length_in_step(wanted: float, east_west: Cycle | None) -> float:
 class _Planner:
     def __init__(self, options: NorthSouthStrategy, situation: Situation, east_west: Cycle | None) -> None:
         self._options, self._situation, self._slot = options, situation, Slot.of(situation)
-        self._now, self._end = situation.epoch.seconds, situation.case.end.seconds
-        self._forces, self._published = situation.environment.forces, options.model == "published"
+        self._now, self._published = situation.state.epoch.seconds, options.model == "published"
         in_step = _length_in_step(options.cycle_days * DAY, east_west)
         self._east_west, self._length = east_west if in_step else None, in_step or options.cycle_days * DAY
-        half_width = self._slot.half_widths()[1]
+        half_width = half_widths(box_of(situation.case))[1]
         if half_width is None:
             raise InputError("it needs a limit to hold. Add latitude_half_width_deg or half_cone_deg to [geo_box].")
         self._limit = half_width - math.radians(options.latitude_error_deg)
-        self._calendar, self._sign = Calendar(situation), 1 if options.thrusters == "prime" else -1
-        self._wait = self._calendar.longest_wait(2 * self._length)
-        self._pole = pole_of(situation.state, self._slot.earth)
-        self._path = self._path_until(self._now + 3 * self._length + self._wait + 4 * DAY)
-        self._add_committed_burns()
+        self._sign, self._wait = 1 if options.thrusters == "prime" else -1, longest_wait(situation, 2 * self._length)
+        self._calendar = Calendar.of(situation, self._wait, 3 * self._length)
+        self._pole = PoleForecast(
+            situation, self._slot, self._now + 3 * self._length + self._wait + 4 * DAY, self._published
+        )
 
     def plan(self) -> Plan:
         first = not self._situation.plans_of(NORTH_SOUTH)
@@ -99,59 +96,62 @@ class _Planner:
 
     def next_burn(self) -> Burn | None:
         """The whole correction, on the open day nearest to when it is due and before the box is left."""
-        outside = self._path.times[np.abs(self._pole + self._path.moved) > self._limit]
-        deadline = outside[0] if outside.size else math.inf
+        deadline = self._pole.first_beyond(self._limit)
         due = max(min(self._due(deadline), deadline - DAY / 2), self._now)
-        choices = []
-        span = self._wait + _LEAD
-        # Guesses a whole day apart could each fall to the far side of one pass, and miss it.
-        for time in np.arange(max(due - span, self._now), max(due, self._now + DAY) + span, 0.6 * DAY):
-            for _ in range(2):
-                change = self._change(time)
-                time = self._slot.nearest_pass(cmath.phase(1j * self._sign * change), time)
-            size = GEO_SPEED * abs(change)
-            if self._calendar.allows(time, self._split(size)[1]):
-                choices.append((max(time - deadline, 0.0), abs(time - due), time, size))
-        if not choices:
+        best = self._choice(due, due, deadline)
+        if best is None or best[0] or best[1] > 0.45 * DAY:  # or else no other pass can be nearer
+            span = self._wait + _LEAD
+            # Guesses a whole day apart could each fall to the far side of one pass, and miss it.
+            guesses = np.arange(max(due - span, self._now), max(due, self._now + DAY) + span, 0.6 * DAY).tolist()
+            best = min(filter(None, (self._choice(guess, due, deadline) for guess in guesses)), default=None)
+        return best and Burn(Epoch.from_seconds(round(best[2])), "RTN", (0.0, 0.0, self._sign * best[3]))
+
+    def _choice(self, time: float, due: float, deadline: float) -> tuple[float, float, float, float] | None:
+        """At the pass nearest to `time`, if that is open: how late it is, how far from `due`, its time and its size."""
+        for _ in range(2):
+            change = self._start(self._pole, time) - self._pole.at(time)
+            time = self._slot.nearest_pass(cmath.phase(1j * self._sign * change), time)
+        size = GEO_SPEED * abs(change)
+        if not allows(self._calendar, time, self._split(size)[1]):
             return None
-        *_, time, size = min(choices)
-        return Burn(Epoch.from_seconds(round(time)), "RTN", (0.0, 0.0, self._sign * size))
+        return max(time - deadline, 0.0), abs(time - due), time, size
 
     def _due(self, deadline: float) -> float:
         """A cycle after the last burn, or half a cycle after the start; in the window that is nearest to that."""
         plans = self._situation.plans_of(NORTH_SOUTH)
-        earlier = [made.plan.burns[0].epoch.seconds for made in plans if made.plan.burns]
-        begun = plans[0].epoch.seconds if plans else self._now
-        due = earlier[-1] + self._length if earlier else begun + self._length / 2
+        if last := next((made.plan.burns for made in reversed(plans) if made.plan.burns), None):
+            due = last[0].epoch.seconds + self._length
+        else:
+            due = (plans[0].epoch.seconds if plans else self._now) + self._length / 2
         if (cycle := self._east_west) and cycle.window:
-            middles = cycle.start + sum(cycle.window) / 2 + cycle.length * np.arange(self._length / cycle.length + 2)
-            middles = middles[(middles > self._now - DAY / 2) & (middles < deadline)]
-            if middles.size and np.abs(middles - due).min() < 0.75 * cycle.length:
-                return float(middles[np.argmin(np.abs(middles - due))])
+            first, count = cycle.start + sum(cycle.window) / 2, round(self._length / cycle.length) + 2
+            middles = [first + cycle.length * number for number in range(count)]
+            gaps = [(abs(middle - due), middle) for middle in middles if self._now - DAY / 2 < middle < deadline]
+            if gaps and min(gaps)[0] < 0.75 * cycle.length:
+                return min(gaps)[1]
         return due
 
-    def _change(self, time: float) -> complex:
-        return complex(self._starts(self._path, time) - self._pole - self._path.at(time))
-
-    def _starts(self, path: PolePath, times: ArrayLike) -> Vectors:
+    def _start(self, pole: PoleForecast, time: float) -> complex:
         """Where the pole should be just after a burn."""
-        times = np.asarray(times)
-        periodic = periodic_offset(self._forces, times)
+        periodic = pole.path.periodic_offset(time)
         if self._options.policy == "secular":
-            return periodic - secular_rate(self._forces, times) * self._length / 2
-        return equal_inclination_start(periodic, path.at(times + self._length) - path.at(times))
+            return periodic - pole.path.secular_rate(time) * self._length / 2
+        return equal_inclination_start(periodic, pole.at(time + self._length) - pole.at(time))
 
     def _within_limits(self, burn: Burn) -> list[Burn]:
         """A correction above the largest burn is spread over several days; one under the smallest may be left out."""
         limits = self._situation.case.operations
         pieces, size = self._split(burn.size)
-        size = self._calendar.nearest_size(self._sign * size)
+        size = nearest_size(self._calendar, self._sign * size)
         times: list[float] = []
-        for time in np.round(burn.epoch.seconds + np.arange(0, self._length - DAY, SIDEREAL_DAY)):
-            rested = not times or time - times[-1] >= limits.min_interval + 3600
-            if len(times) < pieces and rested and self._calendar.allows(time, size):
+        for day in range(math.ceil((self._length - DAY) / SIDEREAL_DAY)):
+            time = round(burn.epoch.seconds + day * SIDEREAL_DAY)
+            if (not times or time - times[-1] >= limits.min_interval + 3600) and allows(self._calendar, time, size):
                 times.append(time)
-        if len(times) < pieces and burn.size < 1.5 * GEO_SPEED * abs(self._path.at(self._now + self._length)):
+            if len(times) == pieces:
+                break
+        usual = GEO_SPEED * abs(self._pole.at(self._now + self._length) - self._pole.at(self._now))
+        if len(times) < pieces and burn.size < 1.5 * usual:
             raise InputError(
                 f"a cycle needs {burn.size:.3g} m/s, which takes {pieces} burns, but there is room for {len(times)}. "
                 "Raise spacecraft.thrust_n or operations.max_burn_m_s, open more days, or lower "
@@ -170,33 +170,15 @@ class _Planner:
         pieces = math.ceil(impulse / (utmost * math.sin(min(largest / utmost, _LONGEST_ARC / 2)))) or 1
         return pieces, utmost * math.asin(impulse / pieces / utmost)
 
-    def _path_until(self, last: float) -> PolePath:
-        return PolePath(self._forces, self._slot.earth, self._now, last, self._published)
-
-    def _add_committed_burns(self) -> None:
-        burns = self._situation.committed_burns
-        burns = tuple(burn for burn in burns if not (self._published and burn.is_attitude_control))
-        times = np.array([burn.epoch.seconds for burn in burns])
-        self._path.add_impulses(times, pole_change(self._normal_parts(burns), self._slot.right_ascension(times)))
-
-    def _normal_parts(self, burns: tuple[Burn, ...]) -> Array:
-        state = self._situation.state
-        normal = frame_axes("RTN", state.position, state.velocity)[2]
-        axes = {frame: frame_axes(frame, state.position, state.velocity) @ normal for frame in {b.frame for b in burns}}
-        return np.array([axes[burn.frame] @ burn.delta_v for burn in burns])
-
     def _lifetime(self) -> tuple[Promise, dict[str, Any]]:
         """The budget of evenly spaced cycles to the end of the run. Refuses a policy that the box cannot hold."""
-        length, path = self._length, self._path_until(self._end + 3 * self._length)
-        attitude = peer(self._situation, ATTITUDE, AttitudeStrategy)
-        if attitude and not self._published:
-            trains = attitude.trains(self._slot, self._now, self._end)
-            at = np.array([burn.epoch.seconds for burn in trains])
-            path.add_impulses(at, pole_change([burn.delta_v[2] for burn in trains], self._slot.right_ascension(at)))
-        times = np.arange(self._now + length / 2, max(self._end, self._now + length), length)
-        offsets = self._starts(path, times) - path.at(times)
-        sizes = GEO_SPEED * np.abs(np.diff(offsets, prepend=self._pole))
-        highest = np.abs(offsets[:, None] + path.at(times[:, None] + np.linspace(0, length, 33))).max()
+        length, end = self._length, self._situation.case.end.seconds
+        pole = PoleForecast(replace(self._situation, committed_burns=()), self._slot, end + 3 * length, self._published)
+        times = np.arange(self._now + length / 2, max(end, self._now + length), length)
+        offsets = np.array([self._start(pole, time) - pole.at(time) for time in times.tolist()])
+        sizes = GEO_SPEED * np.abs(np.diff(offsets, prepend=0))
+        free = np.interp(times[:, None] + np.linspace(0, length, 33), *pole.history(self._now, end + 2 * length))
+        highest = np.abs(offsets[:, None] + free).max()
         if highest > self._limit:
             other = ', use policy = "equal-inclination"' if self._options.policy == "secular" else ""
             raise InputError(
@@ -204,7 +186,7 @@ class _Planner:
                 f"box less latitude_error_deg leaves {math.degrees(self._limit):.4f}. Lower cycle_days{other}, "
                 "or widen the box."
             )
-        total = math.fsum(math.prod(self._split(size)) for size in sizes[times < self._end])
+        total = math.fsum(math.prod(self._split(size)) for size in sizes[times < end].tolist())
         steady = sizes[1:] if len(sizes) > 1 else sizes
         return budget.promise(self._situation, total, north_south=True), {
             "cycle_days": length / DAY,
@@ -216,7 +198,7 @@ class _Planner:
 
     def _figures(self, burns: list[Burn]) -> dict[str, Any]:
         time = burns[0].epoch.seconds
-        start = complex(self._starts(self._path, time))
+        start = self._start(self._pole, time)
         figures = {
             "delta_v_m_s": sum(burn.size for burn in burns),
             "right_ascension_deg": math.degrees(self._slot.right_ascension(time)) % 360,
@@ -229,7 +211,7 @@ class _Planner:
 
     def _prediction(self, burns: list[Burn], until: float) -> Prediction:
         times = np.arange(self._now, until + DAY, 900.0)
-        poles = self._pole + self._path.at(times)
+        poles = np.array([self._pole.at(time) for time in times.tolist()])
         for burn in burns:
             at = burn.epoch.seconds
             poles += (times > at) * pole_change(burn.delta_v[2], self._slot.right_ascension(at))

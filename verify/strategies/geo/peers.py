@@ -3,7 +3,9 @@
 from typing import TypeVar
 
 from propagators import InputError
+from verify.case.schema import Case
 from verify.case.section import Section
+from verify.strategies.geo.shared import shared
 from verify.strategies.seam import Situation
 
 EAST_WEST, NORTH_SOUTH, ATTITUDE = "geo-east-west", "geo-north-south", "geo-attitude"
@@ -11,11 +13,12 @@ EAST_WEST, NORTH_SOUTH, ATTITUDE = "geo-east-west", "geo-north-south", "geo-atti
 _Strategy = TypeVar("_Strategy", bound=Section)
 
 
-def peer(situation: Situation, kind: str, strategy: type[_Strategy]) -> _Strategy | None:
-    tables = [table for table in situation.case.strategies if table.kind == kind]
+@shared(objects=1, most=64)
+def peer(case: Case, kind: str, strategy: type[_Strategy]) -> _Strategy | None:
+    tables = [table for table in case.strategies if table.kind == kind]
     return strategy.read(dict(tables[0].model_extra or {})) if tables else None
 
 
 def require_only_one(situation: Situation, kind: str) -> None:
-    if sum(table.kind == kind for table in situation.case.strategies) > 1:
+    if [table.kind for table in situation.case.strategies].count(kind) > 1:
         raise InputError("the case has it more than once, and each would undo the other's work. Keep one.")

@@ -3,14 +3,15 @@
 The pole is X + iY = i (sin Ω − i cos Ω), in rad: the orbit normal seen from the north.
 """
 
+import cmath
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import erfa
 import numpy as np
 from numpy.typing import ArrayLike
 
-from propagators import Forces, State
+from propagators import Forces
 from propagators.arrays import Array, norm, rotate, running_total, unit
 from propagators.constants import (
     ASTRONOMICAL_UNIT,
@@ -21,26 +22,20 @@ from propagators.constants import (
     MOON_MU,
     SUN_MU,
 )
-from propagators.earth import Earth
 from propagators.elements import orbit_axes
 from propagators.sky import terrestrial_days
-from verify.strategies.geo.slot import GEO_SPEED, Vectors
+from verify.strategies.geo.daily import Vectors, value_at
+from verify.strategies.geo.sky import OBLIQUITY, true_equator
+from verify.strategies.geo.slot import GEO_SPEED
 from verify.strategies.models.accelerations import third_bodies
-
-OBLIQUITY = math.radians(23.439)
 
 _MOON_INCLINATION, _MOON_DISTANCE, _MOON_RATE = math.radians(5.145), 384.4e6, math.tau / (27.3217 * DAY)
 _STEP = DAY / 4
 
 
-def pole_of(state: State, earth: Earth) -> complex:
-    x, y, _ = rotate(earth.true_equator(state.epoch.seconds), unit(np.cross(state.position, state.velocity)))
-    return complex(x, y)
-
-
-def pole_change(normal_delta_v: ArrayLike, right_ascension: ArrayLike) -> Vectors:
+def pole_change(normal_delta_v: float, right_ascension: float) -> complex:
     """A northward burn at 270 deg moves the pole toward −X."""
-    return -1j * np.asarray(normal_delta_v) / GEO_SPEED * np.exp(1j * np.asarray(right_ascension))
+    return -1j * cmath.rect(normal_delta_v / GEO_SPEED, right_ascension)
 
 
 def _torque(one: Array, other: Array) -> Vectors:
@@ -77,13 +72,18 @@ def periodic_offset(forces: Forces, times: ArrayLike) -> Vectors:
 class PolePath:
     """How far an uncontrolled pole near the origin has moved since `first`."""
 
-    def __init__(self, forces: Forces, earth: Earth, first: float, last: float, published: bool) -> None:
-        self.times = times = np.arange(first, last + _STEP, _STEP)
+    def __init__(
+        self, forces: Forces, first: float, last: float, published: bool, kicks: Sequence[tuple[float, complex]] = ()
+    ) -> None:
+        """`kicks` are times in order, each with a change of the pole."""
+        self.first, self.times = first, np.arange(first, last + _STEP, _STEP)
+        times = self.times
+        secular, periodic = secular_rate(forces, times), periodic_offset(forces, times)
         if published:
-            rates, offsets = secular_rate(forces, times), periodic_offset(forces, times)
+            rates, offsets = secular, periodic
         else:
             # The true Sun and Moon, and the equator's own precession and nutation.
-            equator, rates = earth.true_equator(times), np.zeros(len(times), complex)
+            equator, rates = true_equator(times), np.zeros(len(times), complex)
             for mu, position in third_bodies(forces, times):
                 toward = rotate(equator, unit(position))
                 # The tide's fourth-degree term: the Moon is near enough for it to add 1 % to the budget.
@@ -92,19 +92,27 @@ class PolePath:
             offsets = -(equator[:, 2, 0] + 1j * equator[:, 2, 1])
         steps = (rates[:-1] + rates[1:]) / 2 * _STEP
         self.moved = running_total(steps.real) + 1j * running_total(steps.imag) + offsets - offsets[0]
+        kicked = np.cumsum([0j, *(change for _, change in kicks)])
+        self.moved += kicked[np.searchsorted([time for time, _ in kicks], times)]
+        self._moved, self._secular, self._periodic = self.moved.tolist(), secular.tolist(), periodic.tolist()
 
-    def add_impulses(self, times: Array, changes: Vectors) -> None:
-        order = np.argsort(times)
-        self.moved = self.moved + np.append(0, np.cumsum(changes[order]))[np.searchsorted(times[order], self.times)]
+    def at(self, time: float) -> complex:
+        return value_at(self._moved, (time - self.first) / _STEP)
 
-    def at(self, times: ArrayLike) -> Vectors:
-        return np.interp(np.asarray(times, dtype=float), self.times, self.moved)
+    def secular_rate(self, time: float) -> complex:
+        return value_at(self._secular, (time - self.first) / _STEP)
+
+    def periodic_offset(self, time: float) -> complex:
+        return value_at(self._periodic, (time - self.first) / _STEP)
+
+    def rows(self, first: float, last: float) -> slice:
+        return slice(math.ceil((first - self.first) / _STEP), math.ceil((last - self.first) / _STEP) + 1)
 
 
-def equal_inclination_start(periodic: Vectors, motion: Vectors) -> Vectors:
+def equal_inclination_start(periodic: complex, motion: complex) -> complex:
     """The start from which a cycle's `motion` ends at the same inclination, with no secular offset in Y."""
     y_start, y_end = periodic.imag, periodic.imag + motion.imag
-    along = np.maximum(motion.real, 1e-12)
+    along = max(motion.real, 1e-12)
     # In a very short cycle the pole may hardly move along X, and the exact answer would lie far outside the box.
-    shift = np.clip((y_start**2 - y_end**2) / (2 * along), -along, along)
-    return shift - motion.real / 2 + 1j * y_start
+    shift = min(max((y_start**2 - y_end**2) / (2 * along), -along), along)
+    return complex(shift - motion.real / 2, y_start)
