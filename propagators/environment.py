@@ -8,12 +8,14 @@ from propagators.constants import EARTH_RADIUS, EARTH_ROTATION_RATE
 from propagators.data.catalog import Catalog, DataFile
 from propagators.data.gravity import GravityField, read_gravity
 from propagators.data.orientation import EarthOrientation, read_orientation
+from propagators.data.remembering import remembered
 from propagators.data.spans import ephemeris_spans, jb2008_span
 from propagators.data.weather import SpaceWeather, read_weather, require_no_gap
 from propagators.earth import Earth
 from propagators.epoch import Epoch, date_of, utc_mjd
 from propagators.errors import InputError
 from propagators.forces import Forces
+from propagators.leap_seconds import leap_seconds
 
 WEATHER_MEMORY_DAYS = 81  # a forecast needs so many days before the run
 
@@ -45,7 +47,7 @@ class Environment:
         if forces.gravity_file:
             survey.files.append(DataFile("gravity", forces.gravity_file, "forces.gravity_file"))
         gravity_file = forces.gravity_file or survey.use("gravity")
-        gravity = read_gravity(gravity_file, forces.gravity_degree, forces.gravity_order, survey.first_day)
+        gravity = remembered(read_gravity, gravity_file, forces.gravity_degree, forces.gravity_order, survey.first_day)
         if forces.sun or forces.moon or forces.srp or forces.drag != "none":
             survey.ephemeris()
         weather = survey.weather(forces)
@@ -109,7 +111,7 @@ class _Survey:
         return self.files[-1].path
 
     def orientation(self) -> EarthOrientation:
-        orientation = read_orientation(self.use("earth_orientation"))
+        orientation = remembered(read_orientation, self.use("earth_orientation"), leap_seconds())
         first, last = orientation.days[[0, -1]]
         if self.first_day < first:
             raise self._uncovered(orientation.path, first, last)
@@ -145,7 +147,7 @@ class _Survey:
             if not any(file.kind == "space_weather" for file in self.catalog.files):
                 return None  # only the analytical prediction would need it
         path = self.use("space_weather")
-        weather = read_weather(path)
+        weather = remembered(read_weather, path)
         if forces.weather_from:
             return weather  # other days of it will be flown
         # The density of a day depends on the flux of the day before.
