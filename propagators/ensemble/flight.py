@@ -7,6 +7,7 @@ import numpy as np
 from propagators.arrays import Array
 from propagators.constants import EARTH_RADIUS, REENTRY_ALTITUDE
 from propagators.ensemble.collocation import basis, find_roots
+from propagators.ensemble.density import fill_density
 from propagators.ensemble.lanes import WIDTH, compiled, largest, load, store, total
 from propagators.ensemble.records import ARRIVED, NEEDS_DENSITY, OFFSET, REENTRY, STUCK, TIME, Record
 from propagators.ensemble.segment import SOLVED, TOLERANCE, TOO_LONG, first_guess, improve, truncation_error
@@ -134,6 +135,7 @@ def _begin(work: Record, job: Record, samples: Array) -> None:
     state[0], state[1], state[2], state[3] = job.start, job.x, job.y, job.z
     state[4], state[5], state[6], state[7] = job.vx, job.vy, job.vz, job.mass
     work.offset = work.longest_step = 0.0
+    work.amplitudes_day = -1
     work.samples = work.nodes = work.edges = work.burns = work.next_sample = 0
     _keep_state(work, samples)
 
@@ -147,6 +149,7 @@ def fly(
     rows: Array,
     sky: Array,
     days: Array,
+    fit: Array,
     single: Array,
     double: Array,
 ) -> int:
@@ -183,7 +186,8 @@ def fly(
                 break
         outcome = TOO_LONG
         if is_open and largest(0.0 - load(work.altitude, 0)) < 20e3 - REENTRY_ALTITUDE:
-            if work.has_drag and job.drag_area and not work.has_density:
+            lacks_density = work.has_drag and job.drag_area and not work.has_density
+            if lacks_density and not fill_density(work, job.start, days[work.day], fit):
                 return NEEDS_DENSITY
             outcome = improve(work, job, burns, single, double)
         work.has_density = 0

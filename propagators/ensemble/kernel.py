@@ -29,12 +29,13 @@ def compile_kernel(cache: bool) -> Callable[..., Any]:
         rows: Array,
         sky: Array,
         days: Array,
+        fit: Array,
         single: Array,
         double: Array,
     ) -> tuple[int, float, int, int, int, int]:
         _ = digest
         work = works[0]
-        status = fly(work, jobs[0], burns, offsets, rows, sky, days, single, double)
+        status = fly(work, jobs[0], burns, offsets, rows, sky, days, fit, single, double)
         return status, work.offset, work.nodes, work.edges, work.burns, work.samples
 
     return njit(cache=cache, nogil=True, no_cfunc_wrapper=True)(kernel)

@@ -18,6 +18,10 @@ FRAME_CODES = {"RTN": 0, "TNW": 1, "VNC": 2, "LVLH_CCSDS": 3, "GCRF": 4, "EME200
 # of `States.from_rows`.
 OFFSET, TIME, FRAME, DELTA_V, EXHAUST_SPEED, USES = 0, 1, 2, 3, 6, 7
 
+# The sizes of the density fit.
+DAY_TERMS, WAVES, POINT_TERMS, PROFILE, GASES = 28, 73, 85, 3, 9
+AMPLITUDE_ROWS = -(-POINT_TERMS * (PROFILE + GASES) // WIDTH)
+
 
 def _fields(kind: str, names: str, *shape: int) -> list[tuple[Any, ...]]:
     return [(name, kind, shape) for name in names.split()]
@@ -44,10 +48,12 @@ WORK = np.dtype(
     + _fields("f4", "correction", 3, WIDTH)
     + _fields("f8", "fixed", 3, WIDTH)
     + _fields("f8", "altitude sin_latitude density lit signal penumbra umbra scratch", WIDTH)
+    + _fields("f4", "terms", POINT_TERMS, WIDTH)
+    + _fields("f4", "amplitudes", AMPLITUDE_ROWS * WIDTH)
     + _fields("f8", "roots", 4 * WIDTH)
     + _fields("f8", "state", 8)  # the row at the start of the segment
     + _fields("f8", "offset step longest_step moved")
-    + _fields("i8", "passes day has_density samples nodes edges burns next_sample")
+    + _fields("i8", "passes day amplitudes_day has_density samples nodes edges burns next_sample")
     # The forces.
     + _fields("f8", "mu radius j2 sun_mu moon_mu sky_start")
     + _fields("i8", "degree order has_drag has_srp")

@@ -12,6 +12,7 @@ from propagators.burns import Burn, FlownBurn, frame_axes
 from propagators.constants import MOON_MU, SUN_MU
 from propagators.ensemble import records
 from propagators.ensemble.collocation import rule
+from propagators.ensemble.density import coefficients
 from propagators.ensemble.kernel import kernel
 from propagators.ensemble.msis import nrlmsise00
 from propagators.ensemble.tables import Tables
@@ -37,7 +38,8 @@ class Workbench:
 
     def __init__(self, environment: Environment, harmonics: tuple[Array, Array]) -> None:
         forces, field = environment.forces, environment.gravity
-        self._harmonics, self._weather, self._has_drag = harmonics, environment.weather, forces.drag != "none"
+        self._weather, self._has_drag = environment.weather, forces.drag != "none"
+        self._models = coefficients(), *harmonics
         self._works, self._jobs = records.aligned(records.WORK), records.aligned(records.JOB)
         constants = {
             "mu": field.mu,
@@ -90,7 +92,7 @@ class Workbench:
         days = self._tables.days((leg.weather or self._weather) if self._has_drag else None)
         if span < 0:
             offsets = offsets[::-1].copy()
-        arguments = self._works, self._jobs, burn_rows, offsets, rows, self._tables.sky, days, *self._harmonics
+        arguments = self._works, self._jobs, burn_rows, offsets, rows, self._tables.sky, days, *self._models
         status, flown, nodes, edges, impulses, samples = kernel(*arguments)
         while status == records.NEEDS_DENSITY:
             self._supply_density(start.epoch.seconds, days)

@@ -1,0 +1,186 @@
+"""NRLMSISE-00 as a fit that has the model's own form, since pymsis would cost thirty times the rest of a flight.
+
+The three numbers that fix the temperature profile (Bates, 1959) are sums of waves in latitude, local time, longitude
+and UT. So is the logarithm of each gas, once diffusion along that profile is allowed for. The amplitudes depend on the
+season and the indices alone, so they are added up once for a member's day. `fitting.py` makes the coefficients.
+"""
+
+import math
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from propagators.arrays import Array
+from propagators.constants import DAY
+from propagators.ensemble.lanes import (
+    Lanes,
+    compiled,
+    components,
+    converted,
+    cos_sin,
+    inlined,
+    largest,
+    load,
+    load_vectors,
+    maximum,
+    power_of_two,
+    rounded,
+    sqrt,
+    store,
+)
+from propagators.ensemble.records import AMPLITUDE_ROWS, DAY_TERMS, GASES, POINT_TERMS, PROFILE, WAVES, Record
+
+FIT_FILE = Path(__file__).with_name("nrlmsise00_fit.npy")
+
+# Where the fit holds. Elsewhere pymsis itself is asked.
+ALTITUDES = (200e3, 3000e3)
+MEAN_FLUXES, FLUX_EXCESSES, LEAST_FLUX, MOST_AP = (60.0, 300.0), (-130.0, 200.0), 50.0, 400.0
+
+DENSITY_UNIT = 1e-15  # kg/m³
+_BASE, _POLAR_RADIUS = 120.0, 6356.77  # km
+# The model saturates with Ap at these rates, read off pymsis: for most things, for oxygen atoms, and for helium.
+_AP_RATES = (0.0847, 0.06407, 0.09821)
+
+
+@cache
+def coefficients() -> Array:
+    """Indexed [day term, amplitude]. The amplitudes run over the outputs within each point term."""
+    return np.load(FIT_FILE)
+
+
+@compiled
+def covers_day(day: Array) -> bool:
+    flux, mean_flux, ap = day[2], day[3], day[4]
+    usual_flux = flux >= LEAST_FLUX and FLUX_EXCESSES[0] <= flux - mean_flux <= FLUX_EXCESSES[1]
+    return usual_flux and MEAN_FLUXES[0] <= mean_flux <= MEAN_FLUXES[1] and 0 <= ap <= MOST_AP
+
+
+@compiled
+def day_terms(day: Array) -> tuple[float, ...]:
+    """Of a row of `Tables.days`."""
+    cos, sin = math.cos(math.tau / 365 * day[1]), math.sin(math.tau / 365 * day[1])
+    mean, excess = (day[3] - 170) / 100, (day[2] - day[3]) / 100
+    square, ap, calm = excess * excess, day[4] / 200, math.exp(-_AP_RATES[0] * day[4])
+    oxygen, helium = 10 * (math.exp(-_AP_RATES[1] * day[4]) - calm), 10 * (math.exp(-_AP_RATES[2] * day[4]) - calm)
+    return (
+        *(1.0, mean, excess, square, ap, calm, oxygen, helium),
+        *(cos, cos * mean, cos * excess, cos * square, cos * ap, cos * calm, cos * oxygen, cos * helium),
+        *(sin, sin * mean, sin * excess, sin * square, sin * ap, sin * calm, sin * oxygen, sin * helium),
+        *(mean * mean, mean * excess, cos * cos - sin * sin, 2 * cos * sin),
+    )
+
+
+@compiled
+def add_up_amplitudes(work: Record, day: Array, fit: Array) -> None:
+    terms = day_terms(day)
+    for row in range(AMPLITUDE_ROWS):
+        amplitudes = load(fit, row)
+        for term in range(1, DAY_TERMS):
+            amplitudes += load(fit, term * AMPLITUDE_ROWS + row) * terms[term]
+        store(work.amplitudes, row, amplitudes)
+
+
+@inlined
+def _exp(x: Lanes) -> Lanes:
+    """In single precision, to 3 parts in a million."""
+    twos = maximum(x * (1 / math.log(2)), -100.0)
+    whole = rounded(twos)
+    rest = (twos - whole) * math.log(2)
+    return power_of_two(whole) * (1 + rest * (1 + rest * (1 / 2 + rest * (1 / 6 + rest * (1 / 24 + rest * (1 / 120))))))
+
+
+@compiled
+def _wave(work: Record, row: int, cos: Lanes, sin: Lanes, sin_latitude: Lanes, powers: int) -> int:
+    for _ in range(powers):
+        store(work.terms, row, cos)
+        store(work.terms, row + 1, sin)
+        cos, sin, row = cos * sin_latitude, sin * sin_latitude, row + 2
+    return row
+
+
+@compiled
+def fill_waves(work: Record, seconds: Lanes) -> None:
+    """The first point terms. `seconds` are of the UTC day."""
+    x, y, _ = components(converted(load_vectors(work.fixed, 0), np.float32))
+    sin_latitude = converted(load(work.sin_latitude, 0), np.float32)
+    scale = sqrt(maximum(1 - sin_latitude * sin_latitude, 0.0) / (x * x + y * y + 1))
+    x, y = x * scale, y * scale
+    cos, sin = cos_sin(seconds * (math.tau / DAY) - math.pi)
+    ut_x, ut_y = converted(cos, np.float32), converted(sin, np.float32)
+    daily_x, daily_y = x * ut_x - y * ut_y, x * ut_y + y * ut_x
+    twice_x, twice_y = daily_x * daily_x - daily_y * daily_y, 2 * daily_x * daily_y
+    power = converted(1.0, np.float32)
+    for row in range(7):
+        store(work.terms, row, power)
+        power *= sin_latitude
+    waves = (
+        (daily_x, daily_y, 5),
+        (twice_x, twice_y, 4),
+        (twice_x * daily_x - twice_y * daily_y, twice_x * daily_y + twice_y * daily_x, 4),
+        (x, y, 7),
+        (ut_x, ut_y, 7),
+        (x * daily_x - y * daily_y, x * daily_y + y * daily_x, 6),
+    )
+    row = 7
+    for cos, sin, powers in waves:
+        row = _wave(work, row, cos, sin, sin_latitude, powers)
+
+
+def geopotential_height(km: Lanes) -> Lanes:
+    """Above the base of the profile, in km."""
+    return (km - _BASE) * (_POLAR_RADIUS + _BASE) / (km + _POLAR_RADIUS)
+
+
+_height = inlined(geopotential_height)
+
+
+@compiled
+def fill_heights(work: Record, exosphere: Lanes, base: Lanes, gradient: Lanes) -> None:
+    """The other point terms, from the temperatures far up and at the base, in 1000 K, and the rise there in 100 km."""
+    km = converted(load(work.altitude, 0), np.float32) * 1e-3
+    height, reach = _height(km) * 1e-2, (exosphere - base) / gradient
+    temperature = exosphere - (exosphere - base) * _exp(0 - height / reach)
+    # The logarithm of three times the ratio of the temperatures, which is near 1.
+    y = (3 * base - temperature) / (3 * base + temperature)
+    square = y * y
+    log = 2 * y * (1 + square * (1 / 3 + square * (1 / 5 + square * (1 / 7 + square * (1 / 9 + square * (1 / 11))))))
+    diffusion = ((log - math.log(3)) * reach - height) / exosphere
+    polar, low, bend = load(work.terms, 2), _exp((ALTITUDES[0] / 1e3 - km) * (1 / 76)), height * height * 0.05
+    terms = (
+        *(log, diffusion, diffusion * polar, bend / exosphere, bend * polar / exosphere),
+        *(height, height * polar, bend, low, low * polar, low * low, low * low * low),
+    )
+    for term in range(POINT_TERMS - WAVES):
+        store(work.terms, WAVES + term, terms[term])
+
+
+@inlined
+def _three_sums(work: Record, output: int, terms: int) -> tuple[Lanes, Lanes, Lanes]:
+    first = second = third = converted(0.0, np.float32)
+    for term in range(terms):
+        value, at = load(work.terms, term), term * (PROFILE + GASES) + output
+        first += value * work.amplitudes[at]
+        second += value * work.amplitudes[at + 1]
+        third += value * work.amplitudes[at + 2]
+    return first, second, third
+
+
+@compiled
+def fill_density(work: Record, start: float, day: Array, fit: Array) -> bool:
+    """At the points of the segment, unless the fit does not cover them all."""
+    altitude = load(work.altitude, 0)
+    if not (covers_day(day) and largest(altitude) <= ALTITUDES[1] and largest(0.0 - altitude) <= -ALTITUDES[0]):
+        return False
+    if work.amplitudes_day != work.day:
+        add_up_amplitudes(work, day, fit)
+        work.amplitudes_day = work.day
+    fill_waves(work, start - day[0] + work.offset + work.step * load(work.points, 0))
+    exosphere, base, gradient = _three_sums(work, 0, WAVES)
+    fill_heights(work, exosphere, base, gradient)
+    density = converted(0.0, np.float32)
+    for output in range(PROFILE, PROFILE + GASES, 3):
+        first, second, third = _three_sums(work, output, POINT_TERMS)
+        density += _exp(first) + _exp(second) + _exp(third)
+    store(work.density, 0, converted(density, np.float64) * DENSITY_UNIT)
+    return True
