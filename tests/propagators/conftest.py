@@ -1,8 +1,26 @@
-"""A user's own data folder, made of links to the installed files."""
+"""Each engine in turn, and a user's own data folder, made of links to the installed files."""
+
+from functools import partial
 
 import pytest
 
 from propagators.data.catalog import DATA_VARIABLE, Catalog
+from tests.propagators import flying
+
+
+@pytest.fixture(params=["orekit", "ensemble"])
+def engine(request):
+    return request.param
+
+
+@pytest.fixture
+def fly(engine):
+    return partial(flying.fly, engine=engine)
+
+
+@pytest.fixture
+def fly_in(engine):
+    return partial(flying.fly_in, engine=engine)
 
 
 @pytest.fixture(autouse=True)

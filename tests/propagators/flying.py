@@ -5,6 +5,7 @@ import numpy as np
 from propagators import Epoch, Forces, Leg, Spacecraft, State
 from propagators.constants import EARTH_MU, EARTH_RADIUS
 from propagators.elements import Keplerian
+from propagators.ensemble import EnsemblePropagator
 from propagators.environment import Environment
 from propagators.orekit import Integration, OrekitPropagator
 
@@ -30,9 +31,15 @@ def geo(epoch=EPOCH):
     return orbit(42164.17, epoch=epoch)
 
 
-def fly_in(environment, start, seconds, spacecraft=SPACECRAFT, settings=None, **leg):
-    engine = OrekitPropagator(environment, settings or Integration.default_for(start))
-    return engine.propagate([Leg(start, start.epoch + seconds, spacecraft, **leg)])[0]
+def engine_for(name, environment, start, settings=None):
+    if name == "ensemble":
+        return EnsemblePropagator(environment, threads=1)
+    return OrekitPropagator(environment, settings or Integration.default_for(start))
+
+
+def fly_in(environment, start, seconds, spacecraft=SPACECRAFT, settings=None, engine="orekit", **leg):
+    legs = [Leg(start, start.epoch + seconds, spacecraft, **leg)]
+    return engine_for(engine, environment, start, settings).propagate(legs)[0]
 
 
 def fly(forces, start, seconds, spacecraft=SPACECRAFT, catalog=None, **options):

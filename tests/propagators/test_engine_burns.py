@@ -1,4 +1,4 @@
-"""Burns in the engine, against closed forms. Point-mass gravity unless stated."""
+"""Burns in the engines, against closed forms. Point-mass gravity unless stated."""
 
 import math
 from dataclasses import replace
@@ -10,7 +10,7 @@ from propagators import Burn, Epoch, InputError, State, Trajectory
 from propagators.constants import DAY, EARTH_MU
 from propagators.elements import Keplerian, semi_major_axis
 from propagators.environment import Environment
-from tests.propagators.flying import EPOCH, POINT_MASS, SPACECRAFT, distance, fly_in, geo, leo, orbit
+from tests.propagators.flying import EPOCH, POINT_MASS, SPACECRAFT, distance, geo, leo, orbit
 
 EXHAUST_SPEED = 220 * 9.80665
 
@@ -41,14 +41,14 @@ def assert_one_tenth_flown(final):
     ],
     ids=["first instant", "last instant", "halves", "with a null burn", "finite first", "finite last"],
 )
-def test_no_burn_is_lost(world, burns, finite):
+def test_no_burn_is_lost(fly_in, world, burns, finite):
     flown = fly_in(world, leo(), 6000, burns=tuple(burns), finite_burns=finite)
     assert len(flown.burns) == len(burns)
     assert_one_tenth_flown(flown.final)
 
 
 @pytest.mark.parametrize("owner", [0, 1])
-def test_a_burn_on_the_seam_of_two_legs_is_flown_once(world, owner):
+def test_a_burn_on_the_seam_of_two_legs_is_flown_once(fly_in, world, owner):
     burns = [(forward(3000, 0.1),) if leg == owner else () for leg in (0, 1)]
     first = fly_in(world, leo(), 3000, burns=burns[0])
     whole = Trajectory.join([first, fly_in(world, first.final, 3000, burns=burns[1])])
@@ -57,7 +57,7 @@ def test_a_burn_on_the_seam_of_two_legs_is_flown_once(world, owner):
 
 
 @pytest.mark.parametrize(("at", "seconds"), [(-1, 600), (601, 600), (-300, -600)])
-def test_a_burn_outside_the_leg_or_on_a_backward_one_is_refused(world, at, seconds):
+def test_a_burn_outside_the_leg_or_on_a_backward_one_is_refused(fly_in, world, at, seconds):
     with pytest.raises(InputError, match="not within the flight"):
         fly_in(world, leo(), seconds, burns=(forward(at, 0.1),))
 
@@ -76,7 +76,7 @@ def test_a_burn_outside_the_leg_or_on_a_backward_one_is_refused(world, at, secon
         ("EME2000", (1, 2, 3)),
     ],
 )
-def test_burn_frames_with_r_along_x_and_v_along_y(world, frame, expected, finite):
+def test_burn_frames_with_r_along_x_and_v_along_y(fly_in, world, frame, expected, finite):
     """The burn is in cm/s: a larger one would turn its own frame while it lasts."""
     start, strong = orbit(7078.137), replace(SPACECRAFT, thrust=100)
     earlier = fly_in(world, start, -1).final
@@ -86,7 +86,7 @@ def test_burn_frames_with_r_along_x_and_v_along_y(world, frame, expected, finite
 
 
 @pytest.mark.parametrize("finite", [False, True])
-def test_along_the_velocity_is_not_along_track_on_an_ellipse(world, finite):
+def test_along_the_velocity_is_not_along_track_on_an_ellipse(fly_in, world, finite):
     """At the end of the minor axis the flight-path angle is asin(e)."""
     start = orbit(20000, 0.6, 30, anomaly_deg=math.degrees(math.pi / 2 - 0.6))
     earlier = fly_in(world, start, -10).final
@@ -96,7 +96,7 @@ def test_along_the_velocity_is_not_along_track_on_an_ellipse(world, finite):
     assert change == pytest.approx(0.01 * start.velocity / np.linalg.norm(start.velocity), abs=1e-6)
 
 
-def test_back_to_back_finite_burns_ignore_the_output_grid(world):
+def test_back_to_back_finite_burns_ignore_the_output_grid(fly_in, world):
     masses = 1000 - np.array([0, 300, 600]) / EXHAUST_SPEED
     sizes = EXHAUST_SPEED * np.log(masses[:-1] / masses[1:])
     burns = forward(167.3, sizes[0]), forward(467.3, sizes[1])
@@ -108,7 +108,7 @@ def test_back_to_back_finite_burns_ignore_the_output_grid(world):
     assert distance(fine.final, coarse.final) == 0
 
 
-def test_a_burn_inside_a_leap_second():
+def test_a_burn_inside_a_leap_second(fly_in):
     start, end = Epoch.parse("2016-12-31T23:59:00"), Epoch.parse("2017-01-01T00:01:00")
     world = Environment.load(POINT_MASS, start, end)
     burn = Burn(Epoch.parse("2016-12-31T23:59:60.5"), "RTN", (0, 0, 1e-6))
@@ -120,7 +120,7 @@ def test_a_burn_inside_a_leap_second():
 
 
 @pytest.mark.parametrize("finite", [False, True])
-def test_geo_without_eccentricity_or_inclination(world, finite):
+def test_geo_without_eccentricity_or_inclination(fly_in, world, finite):
     def flight(delta_v):
         burns = (Burn(EPOCH + 600, "RTN", delta_v),)
         return fly_in(world, geo(), 600 + 9 * 86164.09, burns=burns, finite_burns=finite, sample_step=3600.0)
@@ -134,7 +134,7 @@ def test_geo_without_eccentricity_or_inclination(world, finite):
 
 
 @pytest.mark.parametrize(("finite", "seconds"), [(False, 1000), (True, 500 + 0.2 * EXHAUST_SPEED)])
-def test_an_empty_tank_stops_the_flight_at_its_epoch(world, finite, seconds):
+def test_an_empty_tank_stops_the_flight_at_its_epoch(fly_in, world, finite, seconds):
     spacecraft, burns = replace(SPACECRAFT, dry_mass=999.8), (forward(1000, 1), forward(4000, 1))
     flown = fly_in(world, leo(), 6000, spacecraft, burns=burns, finite_burns=finite)
     assert (flown.stop.reason, flown.stop.epoch) == ("propellant", flown.final.epoch)
@@ -143,16 +143,16 @@ def test_an_empty_tank_stops_the_flight_at_its_epoch(world, finite, seconds):
     assert flown.final.mass == pytest.approx(999.8, abs=1e-9)
 
 
-def test_overlapping_finite_burns_are_refused(world):
+def test_overlapping_finite_burns_are_refused(fly_in, world):
     with pytest.raises(InputError, match="overlap"):
         fly_in(world, leo(), 6000, burns=(forward(1000, 0.3), forward(1200, 0.3)), finite_burns=True)
 
 
-def test_a_burn_to_escape_stops_the_flight(world):
+def test_a_burn_to_escape_stops_the_flight(fly_in, world):
     flown = fly_in(world, leo(), 6000, burns=(forward(1000, 3500),))
     assert (flown.stop.reason, flown.stop.epoch) == ("escape", EPOCH + 1000)
 
 
-def test_a_start_below_the_reentry_altitude_never_flies_on(world):
+def test_a_start_below_the_reentry_altitude_never_flies_on(fly_in, world):
     low = State(EPOCH, np.array([6378137 + 100e3, 0, 0]), np.array([0, 7844.0, 0]), 1000.0)
     assert fly_in(world, low, 6000).stop.epoch == EPOCH

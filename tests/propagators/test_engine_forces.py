@@ -1,4 +1,4 @@
-"""Drag, data edges and sampling in the engine."""
+"""Drag, data edges and sampling in the engines."""
 
 from dataclasses import replace
 
@@ -11,15 +11,17 @@ from propagators.constants import DAY, EARTH_MU, EARTH_RADIUS
 from propagators.elements import Keplerian, semi_major_axis
 from propagators.environment import Environment
 from propagators.epoch import date_of, utc_datetimes
-from propagators.orekit import Integration, OrekitPropagator
 from propagators.orekit.atmosphere import atmosphere
 from propagators.orekit.context import context_for
 from propagators.orekit.jvm import vector
-from tests.propagators.flying import EPOCH, POINT_MASS, SPACECRAFT, distance, fly, fly_in, leo, node_longitudes, orbit
+from tests.propagators.flying import EPOCH, POINT_MASS, SPACECRAFT, distance, engine_for, leo, node_longitudes, orbit
 from tests.propagators.sample_files import days, orientation_until, weather_file, weather_row
 
 DRAG_ALONE = replace(POINT_MASS, drag="nrlmsise00")
-DENSITY_MODELS = ["nrlmsise00", "harris-priester", "jb2008"]
+in_each_density_model = pytest.mark.parametrize(
+    ("engine", "drag"),
+    [("orekit", "nrlmsise00"), ("orekit", "harris-priester"), ("orekit", "jb2008"), ("ensemble", "nrlmsise00")],
+)
 
 
 def decay(start, flown):
@@ -46,7 +48,7 @@ def test_nrlmsise00_agrees_with_pymsis_given_the_same_indices(text):
         assert ours / theirs[0, 0] == pytest.approx(1, abs=1e-3)
 
 
-def test_the_engine_uses_the_observed_flux_not_the_adjusted(own_data):
+def test_the_engine_uses_the_observed_flux_not_the_adjusted(fly, own_data):
     catalog = own_data(space_weather=weather_file(map(weather_row, days("2014-02-20", 15))))
     from_file = decay(leo(), fly(DRAG_ALONE, leo(), 6000, catalog=catalog))
     observed, adjusted = (decay(leo(), fly(replace(DRAG_ALONE, f107=f, ap=15), leo(), 6000)) for f in (150, 100))
@@ -54,7 +56,7 @@ def test_the_engine_uses_the_observed_flux_not_the_adjusted(own_data):
     assert from_file > 2 * adjusted > 0
 
 
-def test_a_start_at_midnight_on_the_first_of_a_predicted_month():
+def test_a_start_at_midnight_on_the_first_of_a_predicted_month(fly_in):
     last_observed = date_of(Environment.load(DRAG_ALONE, EPOCH, EPOCH + 60).weather.last_observed_day)
     midnight, decays = Epoch.parse(f"{last_observed.year + 2}-06-01"), []
     for start in (leo(midnight), leo(midnight + 0.5)):
@@ -73,8 +75,8 @@ def test_harris_priester_spans_its_published_table():
     assert densities == pytest.approx([0.3916, 2.042], rel=1e-3)
 
 
-@pytest.mark.parametrize("drag", DENSITY_MODELS)
-def test_decay_follows_the_density(drag):
+@in_each_density_model
+def test_decay_follows_the_density(fly_in, drag):
     """On the equator, da/dt = -rho (Cd A / m) (v - w a)² / n, with the air turning with the Earth."""
     start, forces = orbit(6878.137), replace(POINT_MASS, drag=drag)
     environment = Environment.load(forces, EPOCH, EPOCH + DAY)
@@ -90,8 +92,9 @@ def test_decay_follows_the_density(drag):
     assert decay(start, flown) == pytest.approx(expected, rel=0.01)
 
 
+@pytest.mark.parametrize("engine", ["orekit"])
 @pytest.mark.parametrize("weather", [{}, {"f107": 80, "ap": 4}, {"f107": 200, "ap": 30}])
-def test_jb2008_is_near_nrlmsise00(weather):
+def test_jb2008_is_near_nrlmsise00(fly, weather):
     """Two independent fits to one atmosphere. The weather spans a factor of ten in density."""
     start = orbit(6778.137, i_deg=51.6)
     forces = [replace(POINT_MASS, drag=drag, **weather) for drag in ("jb2008", "nrlmsise00")]
@@ -99,13 +102,13 @@ def test_jb2008_is_near_nrlmsise00(weather):
     assert jb2008 / msis == pytest.approx(1, abs=0.3)
 
 
-@pytest.mark.parametrize("drag", DENSITY_MODELS)
+@in_each_density_model
 @pytest.mark.parametrize(
     ("start", "area"),
     [(orbit(6548, i_deg=51.6), 10), (orbit(6640, i_deg=51.6), 1000), (orbit(6800, 0.06, 51.6, anomaly_deg=180), 10)],
     ids=["decay", "drag sail", "plunge"],
 )
-def test_reentry_stops_the_flight_at_120_km(drag, start, area):
+def test_reentry_stops_the_flight_at_120_km(fly_in, drag, start, area):
     environment = Environment.load(Forces(4, 4, drag=drag), EPOCH, EPOCH + 3 * DAY)
     flown = fly_in(environment, start, 3 * DAY, replace(SPACECRAFT, drag_area=area), sample_step=60.0)
     assert (flown.stop.reason, flown.stop.epoch) == ("reentry", flown.final.epoch)
@@ -116,7 +119,7 @@ def test_reentry_stops_the_flight_at_120_km(drag, start, area):
     assert altitude.argmin() == len(samples) - 1
 
 
-def test_no_step_in_the_track_where_earth_orientation_ends(installed, own_data):
+def test_no_step_in_the_track_where_earth_orientation_ends(fly_in, installed, own_data):
     """UT1 − UTC was -0.41 s, so falling back on UTC would be a step of 190 m."""
     start, seconds = leo(Epoch.parse("2016-12-27")), 3 * DAY
     catalog = own_data(earth_orientation=orientation_until(installed, "2016-12-28"))
@@ -125,13 +128,13 @@ def test_no_step_in_the_track_where_earth_orientation_ends(installed, own_data):
     )
     with_whole, with_cut = fly_in(whole, start, seconds), fly_in(cut, start, seconds)
     assert np.abs(node_longitudes(whole, with_whole) - node_longitudes(cut, with_cut)).max() * EARTH_RADIUS < 3
-    assert distance(with_whole.final, with_cut.final) < 0.5  # Orekit's own Earth, which carries the gravity field
+    assert distance(with_whole.final, with_cut.final) < 0.5  # the engine's own Earth, which carries the gravity field
     assert not whole.warnings
     assert "ends on 2016-12-28" in cut.warnings[0]
     assert "0.003 km" in cut.warnings[0]
 
 
-def test_nodes_are_a_period_apart_on_the_earth_fixed_equator():
+def test_nodes_are_a_period_apart_on_the_earth_fixed_equator(fly_in):
     start = orbit(7078.137, i_deg=98.19, anomaly_deg=-90)
     environment = Environment.load(POINT_MASS, EPOCH, EPOCH + 5 * DAY)
     nodes, period = fly_in(environment, start, 5 * DAY).nodes, 2 * np.pi * np.sqrt(7078137**3 / EARTH_MU)
@@ -143,7 +146,7 @@ def test_nodes_are_a_period_apart_on_the_earth_fixed_equator():
     "elements",
     [(7000, 0, 180), (7000, 0.01, 150), (26560, 0.01, 55), (24400, 0.73, 7), (42164, 0, 179), (2e5, 0.96, 30)],
 )
-def test_two_body_samples_follow_keplers_equation(elements):
+def test_two_body_samples_follow_keplers_equation(fly, elements):
     samples = fly(POINT_MASS, orbit(*elements), 3 * DAY, sample_step=3000.0).samples
     a, e, i = elements[0] * 1e3, elements[1], np.radians(elements[2])
     anomaly = np.sqrt(EARTH_MU / a**3) * (samples.times - EPOCH.seconds)
@@ -151,7 +154,7 @@ def test_two_body_samples_follow_keplers_equation(elements):
     assert samples.position == pytest.approx(Keplerian(a, e, i, 0.0, 0.0, anomaly).cartesian(EARTH_MU)[0], abs=0.1)
 
 
-def test_a_backward_flight_retraces_the_forward_one():
+def test_a_backward_flight_retraces_the_forward_one(fly_in):
     start = orbit(7078.137, i_deg=98.19, anomaly_deg=10)
     environment = Environment.load(Forces(), EPOCH, EPOCH + DAY)
     there = fly_in(environment, start, DAY / 2, sample_step=3600.0)
@@ -161,10 +164,10 @@ def test_a_backward_flight_retraces_the_forward_one():
     assert back.nodes.times == pytest.approx(there.nodes.times, abs=1e-3)
 
 
-def test_legs_of_a_batch_do_not_affect_each_other():
-    engine = OrekitPropagator(Environment.load(Forces(), EPOCH, EPOCH + DAY), Integration.default_for(leo()))
+def test_legs_of_a_batch_do_not_affect_each_other(engine):
+    propagator = engine_for(engine, Environment.load(Forces(), EPOCH, EPOCH + DAY), leo())
     leg, reached = Leg(leo(), EPOCH + 6000, SPACECRAFT), []
-    first, other, again = engine.propagate(
+    first, other, again = propagator.propagate(
         [leg, replace(leg, spacecraft=replace(SPACECRAFT, drag_area=99)), leg], reached.append
     )
     assert distance(first.final, again.final) == 0
