@@ -4,6 +4,7 @@
   const options = {
     responsive: true,
     displaylogo: false,
+    showTips: false,
     showSendToCloud: false,
     modeBarButtonsToRemove: ["select2d", "lasso2d"],
   };
