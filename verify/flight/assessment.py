@@ -183,7 +183,7 @@ def _delta_v_check(calibrations: Sequence[Calibration], tolerance_percent: float
         return replace(check, message="The case lists no burn, so there is nothing to judge.")
     if np.isnan(errors).any():
         return replace(check, message="Some burns are not calibrated; see the warnings.")
-    worst = calibrations[errors.argmax()]
+    worst = calibrations[int(errors.argmax())]
     if not check.passed and worst.unexplained > math.hypot(worst.achieved - worst.planned, worst.across):
         causes = "A burn was at another time, erred unlike the others, or is not listed; or the orbit is too rough."
         return replace(check, message=f"The listed burns leave {worst.rms:.3g} m of the orbit unexplained. {causes}")

@@ -12,6 +12,7 @@ from verify.formats.spelling import did_you_mean, folded
 _DELIMITERS = ",;\t|"
 _REMARKS = ("comments", "remark", "remarks", "note", "notes")
 _LONGEST_PREAMBLE = 200  # lines
+_LONGEST_LINE = 10_000  # characters that are looked at
 _MEANING = re.compile(r"\b(TAI|TT|TDB|UT1|GPST|(?i:GPS time|time ?zone|[kcm]m/s|ft/s)|(UTC|GMT) ?[-+] ?0?[1-9]\d*)\b")
 
 
@@ -34,7 +35,7 @@ def find_header(lines: Sequence[str], known: Collection[str], example: str) -> H
     best, most = None, (False, False, 0)
     for number, line in enumerate(lines[:_LONGEST_PREAMBLE], 1):
         for delimiter in _DELIMITERS:
-            columns = column_names(_cells(line[:10_000].lstrip(" ").removeprefix("#"), delimiter), known)
+            columns = column_names(_cells(line[:_LONGEST_LINE].lstrip(" ").removeprefix("#"), delimiter), known)
             count = sum(name in known for name in columns)
             if count > is_comment(line) and (score := (count > 1, not is_comment(line), count)) > most:
                 best, most = Header(number, delimiter, columns), score
@@ -69,7 +70,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _require_a_title(number: int, line: str, header: Header) -> None:
-    if any(sum(map(is_value, _cells(line, delimiter))) > 1 for delimiter in _DELIMITERS):
+    if any(sum(map(is_value, _cells(line[:_LONGEST_LINE], delimiter))) > 1 for delimiter in _DELIMITERS):
         raise InputError(
             f"line {number}: it looks like data, but has no header above it. "
             f"Move it below the header on line {header.line}, or start it with # if it is a title."
