@@ -1,16 +1,25 @@
 """The built-in prediction for any list of burns."""
 
+import math
 from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from propagators import Burn, Epoch
-from propagators.arrays import Array
+from propagators import Burn, Epoch, States
+from propagators.arrays import Array, wrap
+from propagators.constants import DAY, EARTH_RADIUS, EARTH_ROTATION_RATE, MEAN_SUN_RATE
+from propagators.earth import Earth
+from verify.case.boxes import GroundTrackBox
 from verify.case.prediction import Prediction
 from verify.strategies.models.geo import GeoModel
 from verify.strategies.models.leo import LeoModel
 from verify.strategies.models.node_orbits import NodeOrbits
+from verify.strategies.models.sky_table import on_true_equator
 from verify.strategies.seam import Situation
+
+_SURE_STEP = 256  # revolutions, in which J2 turns no plane by half a turn
 
 
 def predict(situation: Situation, burns: Sequence[Burn], until: Epoch) -> Prediction:
@@ -35,25 +44,72 @@ def predict(situation: Situation, burns: Sequence[Burn], until: Epoch) -> Predic
     return Prediction(nodes.times, **histories)
 
 
-def _with_past(situation: Situation, nodes: NodeOrbits) -> tuple[Array, Array]:
-    """Times and longitudes of all nodes, since an error is followed from the first crossing of the run."""
-    earth, past = situation.environment.earth, situation.nodes[:-1]
-    longitudes = earth.longitude_latitude(past.times, past.position)[0]
-    return np.append(past.times, nodes.times), np.append(longitudes, nodes.longitude(earth))
-
-
 def track_errors(situation: Situation, nodes: NodeOrbits) -> Array:
     """Ground-track errors, in m, of predicted nodes that start with the last past one."""
-    assert situation.case.ground_track
+    case, box = situation.case, situation.case.ground_track
+    assert box
+    first, turned, elapsed = _since_first_node(situation, nodes)
     tracks = situation.arrival.tracks if situation.arrival else 0
-    return situation.case.ground_track.errors(*_with_past(situation, nodes), situation.case.start, tracks)[
-        -len(nodes) :
-    ]
+    revolutions = np.arange(-first.row, len(nodes) - first.row)
+    moved = turned - EARTH_ROTATION_RATE * elapsed + math.tau * box.repeat_days / box.repeat_revolutions * revolutions
+    return _first_track_error(box, first.time, first.longitude, case.start, tracks) + EARTH_RADIUS * moved
 
 
 def local_time_errors(situation: Situation, nodes: NodeOrbits) -> Array:
     """Local-time errors, in s, of predicted nodes that start with the last past one."""
     assert situation.case.local_time
-    times, longitudes = _with_past(situation, nodes)
-    local_times = situation.environment.earth.mean_local_time(times, longitudes)
-    return situation.case.local_time.errors(times, local_times, situation.case.start)[-len(nodes) :]
+    first, turned, elapsed = _since_first_node(situation, nodes)
+    local_time = situation.environment.earth.mean_local_time(first.time, first.longitude)
+    late = wrap(local_time - situation.case.local_time.ascending_reference, DAY)
+    return late + (turned - MEAN_SUN_RATE * elapsed) * (DAY / math.tau)
+
+
+class _FirstNode(NamedTuple):
+    """The first crossing of the run, from which an error is followed. `row` counts from the last past node."""
+
+    row: int
+    time: float
+    ut1: float
+    longitude: float
+    raan: float
+
+    @classmethod
+    def at(cls, row: int, time: float, raan: float, earth: Earth) -> "_FirstNode":
+        return cls(row, time, float(earth.ut1(time)), raan - float(earth.rotation_angle(time)), raan)
+
+
+def _since_first_node(situation: Situation, nodes: NodeOrbits) -> tuple[_FirstNode, Array, Array]:
+    """That node, and how far the plane has turned and UT1 has run since, without a walk through all the past."""
+    earth, start = situation.environment.earth, situation.case.start.seconds - 1e-3
+    if past := _first_past_node(situation.nodes, earth, start):
+        first, last_raan = past
+        turned = nodes.raan - (first.raan + math.tau * round((nodes.raan[0] - last_raan) / math.tau))
+    else:
+        row = min(int(nodes.times.searchsorted(start)), len(nodes) - 1)
+        first = _FirstNode.at(row, float(nodes.times[row]), float(nodes.raan[row]), earth)
+        turned = nodes.raan - first.raan
+    return first, turned, earth.ut1(nodes.times) - first.ut1
+
+
+@lru_cache(maxsize=2)
+def _first_past_node(past: States, earth: Earth, start: float) -> tuple[_FirstNode, float] | None:
+    """With the rough right ascension of the last past node, followed continuously from the first."""
+    row = int(past.times.searchsorted(start))
+    if row >= len(past) - 1:
+        return None
+    time = float(past.times[row])
+    rough = raan = _right_ascension(time, *past.position[row].tolist())
+    for x, y, _ in (*past.position[row::_SURE_STEP].tolist(), past.position[-1]):
+        rough += math.remainder(math.atan2(y, x) - rough, math.tau)
+    return _FirstNode.at(row + 1 - len(past), time, raan, earth), rough
+
+
+@lru_cache(maxsize=1024)
+def _right_ascension(time: float, *position: float) -> float:
+    x, y, _ = on_true_equator(np.array(time), np.array(position))
+    return math.atan2(y, x)
+
+
+@lru_cache(maxsize=1024)
+def _first_track_error(box: GroundTrackBox, time: float, longitude: float, start: Epoch, tracks: int) -> float:
+    return float(box.errors(np.array([time]), np.array([longitude]), start, tracks)[0])

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -43,7 +44,7 @@ class RepeatOrbit:
             a *= float(latitude_rate / (per_day * (EARTH_ROTATION_RATE - node_rate))) ** (2 / 3)
         return cls(revolutions, days, a, tilt, field)
 
-    @property
+    @cached_property
     def period(self) -> float:
         """From node to node, in s."""
         return math.tau / float(secular_rates(self.field, self.semi_major_axis, self.inclination)[2])

@@ -23,14 +23,22 @@ class Errors(NamedTuple):
 
     def between(self, first: float, last: float) -> "Errors":
         """Never fewer than three nodes, so that a parabola can be fitted."""
-        start = min(int(np.searchsorted(self.times, first)), max(len(self.times) - 3, 0))
-        rows = slice(start, max(int(np.searchsorted(self.times, last)), start + 3))
+        start = min(int(self.times.searchsorted(first)), max(len(self.times) - 3, 0))
+        rows = slice(start, max(int(self.times.searchsorted(last)), start + 3))
         return Errors(self.times[rows], self.values[rows])
 
     def parabola(self, origin: float, gain: float) -> tuple[float, float, float]:
         """Error and offset at the time `origin`, and the decay rate, of the parabola that fits best."""
-        curve, slope, error = np.polyfit(self.times - origin, self.values, 2)
-        return float(error), float(-slope / gain), float(2 * curve / gain)
+        if len(self.times) < 3:
+            raise InputError("the orbit decays too fast for the drift model.")
+        middle, half = (self.times[-1] + self.times[0]) / 2, (self.times[-1] - self.times[0]) / 2
+        powers = np.ones((3, len(self.times)))
+        powers[1] = (self.times - middle) / half
+        powers[2] = powers[1] ** 2
+        level, slope, curve = np.linalg.solve(powers @ powers.T, powers @ self.values)
+        at = (origin - middle) / half
+        error, rate = level + at * (slope + at * curve), (slope + 2 * at * curve) / half
+        return float(error), float(-rate / gain), float(2 * curve / half**2 / gain)
 
 
 @dataclass(frozen=True)
@@ -65,6 +73,8 @@ class Band:
     def exit(self, errors: Errors, after: float) -> Exit | None:
         """Where the errors first go beyond the limit, heading out, after the time `after`."""
         times, values = errors.times[:-_TREND], errors.values[:-_TREND]
+        if not len(values) or np.abs(values).max() <= self.limit:
+            return None
         outward = np.sign(values) * (errors.values[_TREND:] - values) > 0
         beyond = np.flatnonzero((times > after) & (np.abs(values) > self.limit) & outward)
         if not beyond.size:

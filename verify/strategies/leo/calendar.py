@@ -4,8 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from propagators import Burn, Epoch
 from propagators.burns import schedule
 from verify.strategies.seam import Situation
@@ -35,15 +33,17 @@ def scaled(burn: Burn, factor: float) -> Burn:
 class BurnCalendar:
     """About one predicted ascending node, from which the others follow by the period."""
 
-    def __init__(self, situation: Situation, node_time: float, period: float) -> None:
+    def __init__(self, situation: Situation, node_time: float, period: float, others: Sequence[Burn] = ()) -> None:
+        """`others` are burns to keep clear of, besides the committed ones."""
         self._situation, self._node, self._period = situation, node_time, period
         self._limits = situation.case.operations
-        self._taken = [*situation.past_burns[-1:], *situation.committed_burns]
+        self._taken = [*situation.past_burns[-1:], *situation.committed_burns, *others]
 
     def duration(self, burn: Burn) -> float:
         situation = self._situation
-        finite = situation.case.burn_model == "finite"
-        return schedule([burn], situation.spacecraft, situation.state.mass, finite)[0].duration
+        if situation.case.burn_model != "finite":
+            return 0.0
+        return schedule([burn], situation.spacecraft, situation.state.mass, True)[0].duration
 
     def in_short_arcs(self, parts: Sequence[Part]) -> list[Part]:
         """Parts that would take longer than the longest arc become equal shorter ones."""
@@ -56,7 +56,8 @@ class BurnCalendar:
         least, most, sized = self._limits.min_burn_m_s or 0.0, self._limits.max_burn_m_s or math.inf, []
         for part in (part for part in parts if part.burn.size > 0):
             count = max(math.ceil(part.burn.size / most), 1)
-            sized += [replace(part, burn=scaled(part.burn, max(1 / count, least / part.burn.size)))] * count
+            factor = max(1 / count, least / part.burn.size)
+            sized += [part if factor == 1 else replace(part, burn=scaled(part.burn, factor))] * count
         return sized
 
     def earliest(self, parts: Sequence[Part], not_before: float) -> list[Burn]:
@@ -78,8 +79,8 @@ class BurnCalendar:
     def latest(self, parts: Sequence[Part], deadline: float) -> list[Burn]:
         """All parts as late as can be before `deadline`; if they cannot all be, then as early as can be."""
         now = self._situation.epoch.seconds
-        for start in np.arange(deadline - self._period, now, -self._period):
-            burns = self.earliest(parts, float(start))
+        for revolutions in range(1, math.ceil((deadline - now) / self._period)):
+            burns = self.earliest(parts, deadline - revolutions * self._period)
             if len(burns) == len(parts) and all(burn.epoch.seconds <= deadline for burn in burns):
                 return burns
         return self.earliest(parts, now)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -19,18 +20,23 @@ _DEFAULT_MARGIN = 0.2  # of the half width
 _REVIEW = 7 * DAY
 _LOOK_AHEAD = 2 * _REVIEW
 
+_frozen_point = lru_cache(maxsize=1024)(frozen_eccentricity)
+
 
 def _target(situation: Situation, model: LeoModel) -> complex:
     box, latest = situation.case.eccentricity, model.latest
-    centre = box.centre if box else frozen_eccentricity
-    return centre(situation.environment.gravity, float(latest.semi_major_axis[0]), float(latest.inclination[0]))
+    if box and box.reference:
+        return complex(*box.reference)
+    a, inclination = round(float(latest.semi_major_axis[0]), -2), round(float(latest.inclination[0]), 4)
+    return _frozen_point(situation.environment.gravity, a, inclination)
 
 
 def way_to_frozen(situation: Situation, model: LeoModel, time: float) -> complex:
     """From the vector at about `time`, averaged over a day to take out the scatter, to where it should be."""
     nodes = model.nodes((), max(time, situation.epoch.seconds) + DAY / 2)
+    last_day = nodes.eccentricity[nodes.times.searchsorted(nodes.times[-1] - DAY, "right") :]
     try:
-        return _target(situation, model) - complex(np.mean(nodes.eccentricity[nodes.times > nodes.times[-1] - DAY]))
+        return _target(situation, model) - complex(last_day.sum()) / len(last_day)
     except InputError:
         if situation.case.eccentricity:
             raise
@@ -48,10 +54,12 @@ def along_track_parts(situation: Situation, a: float, pushes: Sequence[Push]) ->
 
 
 class FrozenEccentricityStrategy(Section):
-    """The keys of the strategy's table. The published model acts on the vector as it is; the other looks ahead."""
+    """Holds the eccentricity vector near its frozen point by pairs of opposed burns."""
 
     model: Literal["published", "extended"] = "extended"
+    """Act on the vector as it is, or look two weeks ahead."""
     margin: NonNegative | None = None
+    """Kept clear inside the box. By default 20 % of the half width."""
 
     def plan(self, situation: Situation) -> Plan:
         model = LeoModel(situation)

@@ -5,7 +5,7 @@ the falling inclination can outweigh drag, and then the cycle is mirrored.
 """
 
 from collections.abc import Sequence
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -21,7 +21,7 @@ from verify.strategies.leo.band import Band, Errors
 from verify.strategies.leo.calendar import BurnCalendar, Part
 from verify.strategies.leo.cycles import Cycle, Parabola
 from verify.strategies.leo.eccentricity import along_track_parts, way_to_frozen
-from verify.strategies.leo.keeper import BandKeeper, Correction
+from verify.strategies.leo.keeper import BandKeeper, Correction, is_under_way
 from verify.strategies.leo.parabolic import ParabolicDrift, in_rtn
 from verify.strategies.leo.tracking import largest_scatter, recent_errors
 from verify.strategies.models.leo import HISTORY, LeoModel
@@ -33,19 +33,32 @@ _SOLAR_ROTATION = 27 * DAY  # the decay rate is averaged over one
 _FARTHEST_FROM_REFERENCE = 10e3  # m of height
 _REVIEWS_A_CYCLE = 40
 
+_repeat_orbit = lru_cache(maxsize=256)(RepeatOrbit.design)
+
 
 class GroundTrackStrategy(Section):
-    """The keys of the strategy's table."""
+    """Holds the ground track in its band by cycles that make up for drag."""
 
     model: Literal["published", "extended"] = "extended"
+    """The papers' parabola, or the full drift model."""
     approach: Approach = "auto"
+    """Which of the CBERS cycles to fly. "auto" chooses by the errors allowed for, and says why."""
     decay_error_percent: Annotated[Number, Field(ge=0, le=90)] = 0.0
+    """ξ: how far the forecast decay may be off."""
     execution_error_m: NonNegative = 0.0
+    """ε: how far a burn may miss its height."""
     min_cycle_days: NonNegative = 7.0
+    """The "auto" approach relaxes when the conservative cycle could be shorter than this."""
     cycle_days: Positive | None = None
+    """A cycle of this length, where the band allows it. Without it a cycle uses the whole band."""
     placement: Literal["toward-frozen", "split", "two-burn"] = "toward-frozen"
+    """Where in the orbit to burn. One burn that best moves the eccentricity vector, two opposite halves that
+    preserve it, or two burns that also put it on the frozen point."""
     margin_km: NonNegative | None = None
+    """Kept clear at each edge, besides the scatter of the nodes. By default 5 % of the half width."""
     replan_early: Switch = True
+    """Plan again if the track is about to leave early. It is looked at about 40 times a cycle, and at least every
+    three days."""
 
     @model_validator(mode="after")
     def _has_its_errors(self) -> Self:
@@ -59,7 +72,7 @@ class GroundTrackStrategy(Section):
         return keeper.plan(keeper.review_interval() if self.replan_early else None)
 
     def needs_new_plan(self, situation: Situation, plan: Plan) -> bool:
-        return _TrackKeeper(self, situation).needs_new_plan(plan)
+        return not is_under_way(plan, situation) and _TrackKeeper(self, situation).needs_new_plan(plan)
 
 
 class _TrackKeeper(BandKeeper):
@@ -69,7 +82,7 @@ class _TrackKeeper(BandKeeper):
             raise InputError("it needs a band to hold. Add a [ground_track] table.")
         self._options, self._box, self._model = options, box, LeoModel(situation)
         field, inclination = situation.environment.gravity, float(self._model.latest.inclination[0])
-        orbit = self._orbit = RepeatOrbit.design(field, box.repeat_revolutions, box.repeat_days, inclination)
+        orbit = self._orbit = _repeat_orbit(field, box.repeat_revolutions, box.repeat_days, round(inclination, 4))
         scatter = largest_scatter(self._model)[0]
         band = Band.within(box.half_width_km, options.margin_km, scatter, "ground_track.half_width_km", 1e3)
         super().__init__(situation, band, orbit.drift_per_metre, orbit.period, options.model == "published")
@@ -86,7 +99,7 @@ class _TrackKeeper(BandKeeper):
 
     def review_interval(self) -> float:
         cycle = Parabola(self.gain, max(self._drag_decay, 1e-9), 2 * self.band.edge).optimum().longest
-        return float(np.clip(cycle / _REVIEWS_A_CYCLE, DAY / 4, 3 * DAY))
+        return min(max(float(cycle) / _REVIEWS_A_CYCLE, DAY / 4), 3 * DAY)
 
     @cached_property
     def _drag_decay(self) -> float:
@@ -107,8 +120,7 @@ class _TrackKeeper(BandKeeper):
 
     def _modelled(self, burns: Sequence[Burn], until: float) -> Errors:
         nodes = self._model.nodes(burns, until)
-        scatter = self._model.scatter(nodes.longitude(self.situation.environment.earth))[0]
-        return Errors(nodes.times, track_errors(self.situation, nodes) - scatter * EARTH_RADIUS)
+        return Errors(nodes.times, track_errors(self.situation, nodes) - self._model.scatter(nodes)[0] * EARTH_RADIUS)
 
     def errors(self, burns: Sequence[Burn], until: float) -> Errors:
         return (self._parabolic.errors if self.published else self._modelled)(burns, until)

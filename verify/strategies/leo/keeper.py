@@ -84,8 +84,6 @@ class BandKeeper(ABC):
 
     def needs_new_plan(self, plan: Plan) -> bool:
         """Whether, by the latest nodes and forecast, a burn is due before the next chance to plan one."""
-        if any(burn in self.situation.committed_burns for burn in plan.burns):
-            return False
         next_chance = min(self.now + (plan.review_every or 0), plan.replan_at.seconds if plan.replan_at else np.inf)
         start = self._start_time(self._next_exit((), self.now, next_chance + self._notice(next_chance)), ())
         return start is not None and start - _LEAD / 2 < next_chance
@@ -93,8 +91,11 @@ class BandKeeper(ABC):
     def _notice(self, time: float) -> float:
         """How long before an exit its burns may have to start."""
         limits, notice = self.situation.case.operations, 2 * _LEAD
-        for first, last in limits.closed_periods(self.situation.epoch, Epoch.from_seconds(time + JULIAN_YEAR / 2)):
-            notice += last - first if first.seconds < time + notice else 0.0
+        if limits.days_without_burns:
+            # Each closed day adds a day, which may take in further closed days.
+            day = self.now
+            while day < min(time + notice + DAY, time + JULIAN_YEAR):
+                notice, day = notice + DAY * limits.is_closed(day, day), day + DAY
         return notice + 4 * limits.min_interval
 
     def _next_exit(self, burns: Sequence[Burn], after: float, until: float) -> Exit | None:
@@ -106,8 +107,7 @@ class BandKeeper(ABC):
             reach += max(_FIRST_LOOK, (reach - after) / 4)
 
     def _place(self, change: float, leaving: Exit, others: Sequence[Burn] = ()) -> list[Burn]:
-        situation = replace(self.situation, committed_burns=(*self.situation.committed_burns, *others))
-        calendar = BurnCalendar(situation, leaving.time, leaving.period)
+        calendar = BurnCalendar(self.situation, leaving.time, leaving.period, others)
         parts = calendar.allowed_sizes(self.parts(change, leaving.time, calendar))
         # Any later, and the next node would lie further out than the last one inside.
         return calendar.latest(parts, leaving.time + leaving.period / 2)
@@ -206,5 +206,10 @@ class BandKeeper(ABC):
         return sum(part.burn.size for part in self.parts(change, time, BurnCalendar(self.situation, time, self.period)))
 
 
+def is_under_way(plan: Plan, situation: Situation) -> bool:
+    """Whether some of its burns are still to come. A review has nothing to add then."""
+    return any(burn in situation.committed_burns for burn in plan.burns)
+
+
 def _centroid(burns: Sequence[Burn]) -> float:
-    return float(np.average([burn.epoch.seconds for burn in burns], weights=[burn.size for burn in burns]))
+    return sum(burn.epoch.seconds * burn.size for burn in burns) / sum(burn.size for burn in burns)

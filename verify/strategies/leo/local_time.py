@@ -21,12 +21,12 @@ from verify.strategies.leo.approaches import choose
 from verify.strategies.leo.band import Band, Errors
 from verify.strategies.leo.calendar import BurnCalendar, Part
 from verify.strategies.leo.cycles import Cycle, Parabola
-from verify.strategies.leo.keeper import BandKeeper, Correction
+from verify.strategies.leo.keeper import BandKeeper, Correction, is_under_way
 from verify.strategies.leo.parabolic import ParabolicDrift, in_rtn
 from verify.strategies.leo.tilting import Tilting
 from verify.strategies.leo.tracking import largest_scatter, recent_errors
 from verify.strategies.models.leo import LeoModel
-from verify.strategies.predict import local_time_errors
+from verify.strategies.predict import local_time_errors, track_errors
 from verify.strategies.seam import Plan, Situation
 
 _REVIEW = 10 * DAY
@@ -34,12 +34,16 @@ _FARTHEST_FROM_SUN_SYNCHRONOUS = math.radians(1)
 
 
 class LocalTimeStrategy(Section):
-    """The keys of the strategy's table."""
+    """Holds the local time of the node in its band by burns that change the inclination."""
 
     model: Literal["published", "extended"] = "extended"
+    """The Sun's secular pull alone, or the full drift model."""
     cycle_days: Positive | None = None
+    """A shorter cycle, with a smaller swing of the inclination. Without it a cycle uses the whole band."""
     margin_s: NonNegative | None = None
+    """Kept clear at each edge. By default 5 % of the half width."""
     inclination_change_deg: Annotated[Number, Field(ge=-1, le=1)] | None = None
+    """Fly this one correction at once, at any inclination. Without it the strategy keeps the band."""
 
     def plan(self, situation: Situation) -> Plan:
         if self.inclination_change_deg is not None:
@@ -47,7 +51,7 @@ class LocalTimeStrategy(Section):
         return _TimeKeeper(self, situation).plan(_REVIEW)
 
     def needs_new_plan(self, situation: Situation, plan: Plan) -> bool:
-        return _TimeKeeper(self, situation).needs_new_plan(plan)
+        return not is_under_way(plan, situation) and _TimeKeeper(self, situation).needs_new_plan(plan)
 
 
 class _TimeKeeper(BandKeeper):
@@ -98,11 +102,10 @@ class _TimeKeeper(BandKeeper):
 
     def _modelled(self, burns: Sequence[Burn], until: float) -> Errors:
         nodes = self._model.nodes(burns, until)
-        longitudes = nodes.longitude(self.situation.environment.earth)
-        late = local_time_errors(self.situation, nodes) - self._model.scatter(longitudes)[1] * DAY / math.tau
-        if self._track_is_held and (box := self.situation.case.ground_track):
+        late = local_time_errors(self.situation, nodes) - self._model.scatter(nodes)[1] * DAY / math.tau
+        if self._track_is_held and self.situation.case.ground_track:
             # Burns not yet planned will take out the track's drift. The height that does so also turns the node.
-            drifted = box.errors(nodes.times, longitudes, self.situation.epoch) / EARTH_RADIUS
+            drifted = track_errors(self.situation, nodes) / EARTH_RADIUS
             late = late - 7 / 3 * MEAN_SUN_RATE / EARTH_ROTATION_RATE * (drifted - drifted[0]) * DAY / math.tau
         return Errors(nodes.times, -late)
 

@@ -21,5 +21,5 @@ def recent_errors(situation: Situation, measure: Callable[[Array, Array], Array]
 
 def largest_scatter(model: LeoModel) -> tuple[float, float]:
     """Of the ground track in m, and of local time in s."""
-    longitude, raan = model.scatter(np.linspace(0, math.tau, 360))
-    return float(np.abs(longitude).max()) * EARTH_RADIUS, float(np.abs(raan).max()) * DAY / math.tau
+    longitude, raan = model.gravity.largest_scatter
+    return longitude * EARTH_RADIUS, raan * DAY / math.tau

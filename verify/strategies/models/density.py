@@ -1,49 +1,47 @@
-"""Air density for the analytical side, from pymsis or the Harris-Priester table."""
+"""Air density for the analytical side. Each model gives it in kg/m³, and how fast it falls with height, in kg/m⁴."""
 
 import math
 from functools import cache
 
-import erfa
 import numpy as np
 import pymsis
 
-from propagators import InputError
-from propagators.arrays import Array, dot, rotate, spin, unit
-from propagators.constants import EARTH_FLATTENING, EARTH_RADIUS
-from propagators.environment import Environment
-from propagators.epoch import utc_datetimes
+from propagators.arrays import Array, dot, spin, unit
+from propagators.constants import EARTH_MU, EARTH_RADIUS
 from propagators.shipped import shipped_folder
-from propagators.sky import sun_position
 
 _BULGE_LAG = math.radians(30)  # the air is thickest two hours after noon
 _BULGE_EXPONENT = 4
 
+_BOLTZMANN, _DALTON = 1.380649e-23, 1.660539e-27
+_GASES = slice(pymsis.Variable.N2, pymsis.Variable.ANOMALOUS_O + 1)
+_MASSES = _DALTON * np.array([28, 32, 16, 4, 1, 40, 14, 16])  # N2, O2, O, He, H, Ar, N and anomalous O
+_ANOMALOUS_TEMPERATURE = 4000.0
 
-def density(environment: Environment, times: Array, position: Array) -> Array:
-    """In kg/m³, at positions of the true equator of date, shaped (revolutions, points, 3).
 
-    NRLMSISE-00 stands in for JB2008, which exists only inside Orekit.
+def nrlmsise(dates: Array, longitude: Array, latitude: Array, altitude: Array, indices: Array) -> tuple[Array, Array]:
+    """At geodetic places, all given as flat arrays. The rows of `indices` are those of `SpaceWeather.indices`.
+
+    The fall is that of gases in diffusive equilibrium, each with its own scale height.
     """
-    fixed = spin(position, -environment.earth.rotation_angle(times))
-    longitude, latitude, altitude = erfa.gc2gde(EARTH_RADIUS, EARTH_FLATTENING, fixed)
-    altitude = np.maximum(altitude, 100e3)
-    if environment.forces.drag == "harris-priester":
-        sun = rotate(environment.earth.true_equator(times[:, :1]), sun_position(times[:, :1]))
-        return _harris_priester(altitude, dot(unit(position), spin(unit(sun), _BULGE_LAG)))
-    if environment.weather is None:
-        raise InputError("predicting drag needs space weather. Add a CSSI file to the data folder.")
-    flux, mean_flux, ap = environment.weather.indices(times.ravel())
-    place = np.degrees(longitude).ravel(), np.degrees(latitude).ravel(), altitude.ravel() / 1e3
-    air = pymsis.calculate(utc_datetimes(times.ravel()), *place, flux, mean_flux, np.tile(ap, (7, 1)).T, version=0)
-    return np.asarray(air[..., 0], float).reshape(times.shape)
+    place, (flux, mean_flux, ap) = (np.degrees(longitude), np.degrees(latitude), altitude / 1e3), indices
+    air = pymsis.calculate(dates, *place, flux, mean_flux, ap[:, None], version=0).astype(float)
+    gases, temperature = np.fmax(air[:, _GASES], 0), air[:, pymsis.Variable.TEMPERATURE]
+    gases[:, -1] *= temperature / _ANOMALOUS_TEMPERATURE
+    gravity = EARTH_MU / (EARTH_RADIUS + altitude) ** 2
+    return air[:, pymsis.Variable.MASS_DENSITY], gases @ _MASSES**2 * gravity / (_BOLTZMANN * temperature)
+
+
+def harris_priester(altitude: Array, position: Array, sun: Array) -> tuple[Array, Array]:
+    """`position` and `sun` are on the true equator of date."""
+    altitudes_km, *extremes = _harris_priester_table()
+    heights_km = np.array([altitude, altitude - 1]) / 1e3
+    night, day = (np.exp(np.interp(heights_km, altitudes_km, np.log(rho), right=-np.inf)) for rho in extremes)
+    cos_from_bulge = dot(unit(position), spin(unit(sun), _BULGE_LAG))
+    here, below = night + (day - night) * ((1 + cos_from_bulge) / 2) ** (_BULGE_EXPONENT / 2)
+    return here, (below - here) * (here > 0)
 
 
 @cache
 def _harris_priester_table() -> Array:
     return np.loadtxt(shipped_folder("data") / "harris-priester.csv", delimiter=",", unpack=True)
-
-
-def _harris_priester(altitude: Array, cos_from_bulge: Array) -> Array:
-    altitudes_km, *extremes = _harris_priester_table()
-    night, day = (np.exp(np.interp(altitude / 1e3, altitudes_km, np.log(rho), right=-np.inf)) for rho in extremes)
-    return night + (day - night) * ((1 + cos_from_bulge) / 2) ** (_BULGE_EXPONENT / 2)

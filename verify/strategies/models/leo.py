@@ -1,53 +1,69 @@
 """Drift of a near-circular orbit from node to node: ground track, local time, inclination and eccentricity.
 
-J2 gives the nodal period and the turning of node and perigee. Every other force adds its change per revolution.
 First-order theory misses the period by far too much for a narrow band, so, as operators do, the model takes the
-rest of the period and of the node's rate from the last days' node crossings.
+rest of the period and of the node's rate from the last days' node crossings. `course` has the step itself.
 """
 
-import dataclasses
 import math
 from collections.abc import Hashable, Sequence
 from copy import copy
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import dataclass, field, replace
+from functools import cache, lru_cache
+from itertools import chain
 
 import numpy as np
 
 from propagators import Burn, InputError, States
-from propagators.arrays import Array, dot, rotate, running_total, wrap
-from propagators.burns import frame_axes
-from propagators.constants import DAY, EARTH_RADIUS, EARTH_ROTATION_RATE, REENTRY_ALTITUDE
+from propagators.arrays import Array, rotate, wrap
+from propagators.burns import INERTIAL_FRAMES, frame_axes
+from propagators.constants import ASTRONOMICAL_UNIT, DAY, EARTH_ROTATION_RATE, MOON_MU, SOLAR_PRESSURE, SUN_MU
+from propagators.earth import Earth
+from verify.strategies.models import tables as t
+from verify.strategies.models.course import ENDED, NEEDS_AIR, Setting, advance
+from verify.strategies.models.drag import Air, air_ahead
+from verify.strategies.models.gravity_series import GravitySeries, gravity_series
 from verify.strategies.models.impulses import Impulses
-from verify.strategies.models.node_orbits import NodeOrbits
-from verify.strategies.models.oblateness import flattening_term, secular_rates
-from verify.strategies.models.revolution import Change, GravityChanges, drag_changes, gauss, slow_changes
+from verify.strategies.models.node_orbits import NodeOrbits, observed_table
+from verify.strategies.models.oblateness import Oblate
+from verify.strategies.models.sky_table import sky_from
 from verify.strategies.seam import Situation
 
 HISTORY = 3 * DAY  # of node crossings to fit
 
 _SHORTEST_FIT = DAY
 _REMEMBERED = 6  # lists of burns whose nodes are kept, since planning asks for ever longer spans
-_BLOCK = 256  # revolutions worked out at once
 _PIECE = 60.0  # s of a finite burn taken as one impulse
 _LARGEST_ECCENTRICITY = 0.03
-_LOWEST_ORBIT = EARTH_RADIUS + REENTRY_ALTITUDE
-_STALE_HEIGHT, _STALE_TIME = 40.0, 120.0  # m and s by which a block may move before its drag is worked out again
+_MOST_NODES_A_DAY = 17
+_NO_IMPULSES = np.empty((0, t.STEERED + 1))
 
 
 @dataclass
-class _Work:
-    """What is worked out already. Strategies, prediction and rehearsal all ask about the same moment."""
+class _Course:
+    """The nodes so far for one list of burns, and what it takes to go on."""
 
-    period_bias: float = 0.0
-    raan_bias: float = 0.0
-    latest: NodeOrbits | None = None
-    known: dict[Hashable, tuple[NodeOrbits, int]] = dataclasses.field(default_factory=dict)
+    nodes: Array
+    air: Air | None
+    impulses: Array
+    masses: Array
+    used: int = 0
+    ended: bool = False
+
+
+@dataclass
+class _Fit:
+    """Strategies, prediction and rehearsal all ask about the same moment, and share this."""
+
+    gravity: GravitySeries
+    setting: Setting
+    latest: Array
+    air: Air | None = None
+    courses: dict[Hashable, _Course] = field(default_factory=dict)
 
 
 @lru_cache(maxsize=2)
-def _work_for(moment: Hashable) -> _Work:
-    return _Work()
+def _fit_of(moment: Hashable) -> list[_Fit]:
+    return []
 
 
 class LeoModel:
@@ -55,33 +71,13 @@ class LeoModel:
 
     def __init__(self, situation: Situation) -> None:
         self._situation, self._environment = situation, situation.environment
-        fitted, newest = _arcs(situation)
-        seen = NodeOrbits.observed(self._environment, newest)
-        a, e, inclination = seen.semi_major_axis[-1], abs(seen.eccentricity[-1]), seen.inclination[-1]
-        if e > _LARGEST_ECCENTRICITY or math.sin(inclination) < math.sin(math.radians(1)):
-            raise InputError(
-                f"the drift model holds for eccentricities up to {_LARGEST_ECCENTRICITY} and 1 deg or more from the "
-                f"equator, but the orbit has e = {e:.3g} and i = {math.degrees(inclination):.3g} deg."
-            )
-        # Rounded, so that the many models of one run share the series.
-        self.gravity = _gravity_changes(self._environment.gravity, float(round(a, -3)), float(round(inclination, 3)))
-        self._holds_height = False
-        state, model = situation.state, situation.case.burn_model
-        key = (
-            situation.nodes,
-            self._environment,
-            situation.spacecraft,
-            situation.past_burns,
-            state.epoch,
-            state.mass,
-            model,
-        )
-        self._work = _work_for(key)
-        if self._work.latest is None:
-            self._work.period_bias = self._work.raan_bias = 0.0
-            latest = self._fit(NodeOrbits.observed(self._environment, fitted), rates=True)
-            self._work.latest = latest if newest is fitted else self._fit(seen, rates=False)
-        self.latest = self._work.latest
+        self._field, self._holds_height = Oblate.of(self._environment.gravity), False
+        state, known = situation.state, (situation.nodes, self._environment, situation.spacecraft, situation.past_burns)
+        shared = _fit_of((*known, state.epoch, state.mass, situation.case.burn_model))
+        if not shared:
+            shared.append(self._fitted())
+        self._fit = shared[0]
+        self.gravity, self.latest = self._fit.gravity, NodeOrbits.of(self._fit.latest)
 
     def holding_height(self) -> "LeoModel":
         """The same model, as if burns made up for the decay all the time."""
@@ -94,15 +90,7 @@ class LeoModel:
 
         `burns` come on top of those that the situation has committed.
         """
-        every_burn = sorted((b.epoch, b.frame, b.delta_v) for b in (*self._situation.committed_burns, *burns))
-        key = self._holds_height, *every_burn
-        nodes, used = self._work.known.pop(key, (self.latest, 0))
-        if nodes.times[-1] <= until:
-            nodes, used = self._advance(
-                nodes, Impulses.of(self._situation, burns, self.latest.times[0], _PIECE), until, used
-            )
-        self._work.known = dict([*self._work.known.items(), (key, (nodes, used))][-_REMEMBERED:])
-        return nodes[: int(np.searchsorted(nodes.times, until, side="right")) + 1]
+        return NodeOrbits.of(self._table(burns, until))
 
     def states(self, nodes: NodeOrbits, burns: Sequence[Burn], times: Array) -> States:
         """Osculating states from `nodes`. A burn shows in them only from the next node on."""
@@ -115,120 +103,148 @@ class LeoModel:
         )
         return States(times, *before.cartesian(self._environment, times), mass)
 
-    def scatter(self, longitude: Array) -> tuple[Array, Array]:
-        """What the gravity field adds, in rad, to the longitude and the right ascension of nodes at `longitude`."""
-        node_rate, _, latitude_rate = secular_rates(
-            self._environment.gravity, self.latest.semi_major_axis[0], self.latest.inclination[0]
-        )
-        return self.gravity.scatter(longitude, float(math.tau * (node_rate - EARTH_ROTATION_RATE) / latitude_rate))
+    def scatter(self, nodes: NodeOrbits) -> tuple[Array, Array]:
+        """What the gravity field adds, in rad, to the longitude and the right ascension of `nodes`."""
+        setting = self._fit.setting
+        turned = setting.rotation_angle + EARTH_ROTATION_RATE * (nodes.times - setting.time)
+        return self.gravity.scatter(nodes.raan - turned)
 
     def decay_rate(self, span: float) -> float:
         """How fast drag lowers the orbit over the next `span` seconds, in m/s; positive."""
         if self._environment.forces.drag == "none":
             return 0.0
-        nodes = self.nodes((), self._situation.epoch.seconds + span)
-        mass = np.full(len(nodes) - 1, self._situation.state.mass)
-        changes = drag_changes(self._environment, self._situation.spacecraft, nodes, mass)
-        return float(-changes[:, Change.A].sum() / np.ptp(nodes.times))
+        nodes = self._table((), self._situation.epoch.seconds + span)
+        if len(nodes) < 2:
+            raise InputError("the orbit decays too fast for the drift model.")
+        lost = nodes[-1] - nodes[0]
+        return float(lost[t.DECAY] / lost[t.TIME])
 
-    def _fit(self, seen: NodeOrbits, rates: bool) -> NodeOrbits:
-        """The last node of the model that best follows the nodes `seen`. With `rates` it also sets the biases."""
-        impulses = Impulses.of(self._situation, (), seen.times[0], _PIECE)
-        first = seen[:1]
-        for _ in range(2):
-            modelled = self._advance(first, impulses, seen.times[-1] - 60)[0][: len(seen)]
-            if len(modelled) < len(seen):
-                raise InputError("the orbit decays too fast for the drift model.")
-            count = np.arange(len(seen))
-            lift = np.mean(seen.semi_major_axis - modelled.semi_major_axis)
-            tilt = np.mean(seen.inclination - modelled.inclination)
-            gaps = np.column_stack([seen.times - modelled.times, seen.raan - modelled.raan])
-            if rates:
-                (period, raan_step), (delay, raan) = np.polyfit(count, gaps, 1)
-                self._work.period_bias += period
-                self._work.raan_bias += raan_step
-                gaps = np.array([delay, raan]) + np.outer(count, [period, raan_step])
-            last = replace(
-                modelled[-1:], times=modelled.times[-1:] + gaps[-1, 0], raan=modelled.raan[-1:] + gaps[-1, 1]
+    def _table(self, burns: Sequence[Burn], until: float) -> Array:
+        fit, every_burn = self._fit, (*self._situation.committed_burns, *burns)
+        key = self._holds_height, *sorted((burn.epoch, burn.frame, burn.delta_v) for burn in every_burn)
+        course = fit.courses[key] = fit.courses.pop(key, None) or self._course(fit.latest, fit.air, burns)
+        if len(fit.courses) > _REMEMBERED:
+            del fit.courses[next(iter(fit.courses))]
+        self._advance(
+            course, fit.setting._replace(sinks=0.0) if self._holds_height else fit.setting, fit.gravity, until
+        )
+        return course.nodes[: course.nodes[:, t.TIME].searchsorted(until, "right") + 1]
+
+    def _fitted(self) -> _Fit:
+        situation, forces, craft = self._situation, self._environment.forces, self._situation.spacecraft
+        fitted, newest = _arcs(situation)
+        seen = observed_table(self._environment, newest)
+        time, a, e_cos, e_sin, inclination, *_ = seen[-1].tolist()
+        e = math.hypot(e_cos, e_sin)
+        if not (e <= _LARGEST_ECCENTRICITY and math.sin(inclination) >= math.sin(math.radians(1))):
+            raise InputError(
+                f"the drift model holds for eccentricities up to {_LARGEST_ECCENTRICITY} and 1 deg or more from the "
+                f"equator, but the orbit has e = {e:.3g} and i = {math.degrees(inclination):.3g} deg."
             )
-            # The second round starts from elements that are right on average, not just at the first node.
-            a, inclination = first.semi_major_axis + lift, first.inclination + tilt
-            first = NodeOrbits(first.times + gaps[0, 0], a, first.eccentricity, inclination, first.raan + gaps[0, 1])
-        return last
+        setting = Setting(
+            SUN_MU * forces.sun,
+            MOON_MU * forces.moon,
+            SOLAR_PRESSURE * ASTRONOMICAL_UNIT**2 * craft.reflectivity_coefficient * craft.srp_area * forces.srp,
+            float(craft.drag_coefficient * craft.drag_area),
+            time,
+            float(self._environment.earth.rotation_angle(time)),
+        )
+        fit = _Fit(gravity_series(self._environment.gravity, a, inclination), setting, seen[-1:])
+        if newest is not fitted:
+            self._follow(fit, observed_table(self._environment, fitted), rates=True)
+        self._follow(fit, seen, rates=newest is fitted)
+        return fit
 
-    def _advance(self, known: NodeOrbits, impulses: Impulses, until: float, used: int = 0) -> tuple[NodeOrbits, int]:
-        """`known` carried on past the time `until`, and the impulses used by then."""
-        parts, size = [known], _BLOCK
-        while (start := parts[-1][-1:]).times[0] <= until and size:
-            period = math.tau * math.sqrt(start.semi_major_axis[0] ** 3 / self._environment.gravity.mu)
-            block = self._block(start, impulses, used, min(size, int((until - start.times[0]) / period) + 3))
-            if block is None:
-                size //= 2  # the orbit changes too fast for so long a block; in the end it has re-entered
-            else:
-                parts.append(block[0][1:])
-                used, size = block[1], min(2 * size, _BLOCK)
-        return NodeOrbits.join(parts), used
+    def _follow(self, fit: _Fit, seen: Array, rates: bool) -> None:
+        """Ends `fit` on the last node of the course that best follows those `seen`. With `rates` it sets the biases."""
+        start, count = self._course(seen[:1], None, ()), len(seen)
+        start.air = self._air(_smoothed(seen), fit.gravity)
+        for _ in range(2):  # the second round starts from elements that are right on average, not just at first
+            course = _Course(start.nodes, start.air, start.impulses, start.masses)
+            self._advance(course, fit.setting, fit.gravity, seen[-1, t.TIME] - 60)
+            if len(course.nodes) < count:
+                raise InputError("the orbit decays too fast for the drift model.")
+            gaps = seen - course.nodes[:count]
+            first, last, step, mean = _line(count) @ gaps if rates else (gaps[0], gaps[-1], 0 * gaps[0], gaps.mean(0))
+            period_bias, raan_bias = fit.setting.period_bias + step[t.TIME], fit.setting.raan_bias + step[t.NODE]
+            fit.setting = fit.setting._replace(period_bias=float(period_bias), raan_bias=float(raan_bias))
+            start.nodes = start.nodes + first * _PHASES + mean * _SHAPE
+        fit.latest, fit.air = course.nodes[count - 1 : count] + last * _PHASES, course.air
 
-    def _block(self, first: NodeOrbits, impulses: Impulses, used: int, count: int) -> tuple[NodeOrbits, int] | None:
-        """`count` revolutions by successive approximation, and the impulses used by their end."""
-        nodes = self._accumulate(first, np.zeros((count, len(Change))))
-        basis, slow = None, np.zeros((count, len(Change)))
-        for attempt in range(9):
-            # The costly forces wait for a first guess that has the burns and the gravity field in it.
-            if attempt and (basis is None or not _close(basis, nodes, _STALE_HEIGHT, _STALE_TIME)):
-                mass = impulses.mass_at(nodes.times[:-1])
-                basis, slow = nodes, slow_changes(self._environment, self._situation.spacecraft, nodes, mass)
-                slow[:, [Change.A, Change.MEAN_A]] *= not self._holds_height
-            rows = slice(used, max(int(np.searchsorted(impulses.times, nodes.times[-1])), used))
-            tesseral = self.gravity.at(nodes[:-1].longitude(self._environment.earth))
-            with np.errstate(invalid="ignore"):
-                previous, nodes = nodes, self._accumulate(first, slow + tesseral + self._burns(nodes, impulses, rows))
-            perigee = nodes.semi_major_axis * (1 - np.abs(nodes.eccentricity))
-            if not (np.all(perigee > _LOWEST_ORBIT) and np.all(np.diff(nodes.times) > 0)):
-                return None
-            if attempt and _close(previous, nodes, 1.0, 0.05):
-                return nodes, rows.stop
-        return None
+    def _course(self, first: Array, air: Air | None, burns: Sequence[Burn]) -> _Course:
+        situation, since = self._situation, first[0, t.TIME]
+        if not (burns or situation.committed_burns or _may_fire_after(situation, since)):
+            return _Course(first, air, _NO_IMPULSES, np.array([situation.state.mass], float))
+        impulses = Impulses.of(situation, burns, since, _PIECE)
+        return _Course(first, air, _impulse_table(impulses, self._environment.earth), impulses.masses)
 
-    def _accumulate(self, first: NodeOrbits, changes: Array) -> NodeOrbits:
-        a = first.semi_major_axis + running_total(changes[:, Change.A])
-        inclination = first.inclination + running_total(changes[:, Change.I])
-        mean_a, mean_i = a[:-1] + changes[:, Change.MEAN_A], inclination[:-1] + changes[:, Change.MEAN_I]
-        rates = secular_rates(self._environment.gravity, mean_a, mean_i, np.abs(first.eccentricity))
-        node_rate, perigee_rate, latitude_rate = rates
-        turned = running_total(math.tau * perigee_rate / latitude_rate)
-        pushes = (changes[:, Change.EX] + 1j * changes[:, Change.EY]) * np.exp(-0.5j * (turned[:-1] + turned[1:]))
-        eccentricity = (first.eccentricity + running_total(pushes)) * np.exp(1j * turned)
-        nodes = NodeOrbits(first.times, a, eccentricity, inclination, first.raan)
-        period = (
-            math.tau + np.diff(nodes.mean_phase()) - changes[:, Change.PHASE]
-        ) / latitude_rate + self._work.period_bias
-        raan_steps = node_rate * period + changes[:, Change.RAAN] + self._work.raan_bias
-        return replace(nodes, times=first.times + running_total(period), raan=first.raan + running_total(raan_steps))
+    def _air(self, node: Array, gravity: GravitySeries) -> Air:
+        time, a, e_cos, e_sin, inclination, raan, _ = node.tolist()
+        elements = a, complex(e_cos, e_sin), inclination, raan
+        return air_ahead(self._environment, time, *elements, gravity.eccentricity_push)
 
-    def _burns(self, nodes: NodeOrbits, impulses: Impulses, rows: slice) -> Array:
-        changes, times = np.zeros((len(nodes) - 1, len(Change))), impulses.times[rows]
-        if not times.size:
-            return changes
-        field = self._environment.gravity
-        revolution = np.maximum(np.searchsorted(nodes.times, times, side="right") - 1, 0)
-        orbit = nodes[revolution]
-        a, inclination = orbit.semi_major_axis, orbit.inclination
-        u = math.tau * (times - orbit.times) / np.diff(nodes.times)[revolution]
-        position, velocity = orbit.cartesian(self._environment, times)
-        delta_v = impulses.vectors(rows, position, velocity)
-        each = gauss(field.mu, a, inclination, u, rotate(frame_axes("RTN", position, velocity), delta_v))
-        # The semi-major axis sets the drift, so it comes from the energy in full, J2's share included.
-        energy = dot(delta_v, velocity + delta_v / 2)
-        bulge = flattening_term(field, a)
-        d_a = 2 * a**2 / field.mu * energy / (1 + 3 * bulge * (1 - 1.5 * np.sin(inclination) ** 2))
-        d_a = d_a / (1 - d_a / a) - 1.5 * bulge * a * np.sin(2 * inclination) * each[:, Change.I]
-        each[:, Change.A], each[:, Change.MEAN_A] = d_a, d_a * (1 - u / math.tau)
-        np.add.at(changes, revolution, each)
-        return changes
+    def _advance(self, course: _Course, setting: Setting, gravity: GravitySeries, until: float) -> None:
+        """Carry `course` on past the time `until`. Its nodes do not depend on the stages in which that is done."""
+        parts, last = [course.nodes], course.nodes[-1]
+        while last[t.TIME] <= until and not course.ended:
+            air = course.air or self._air(last, gravity)
+            nodes = np.empty((len(air.days) * _MOST_NODES_A_DAY + 1, t.NODE_COLUMNS))
+            nodes[0], world = last, (self._field, setting, gravity.changes, air, sky_from(air.start))
+            count, course.used, outcome = advance(
+                nodes, float(until), *world, course.impulses, course.masses, course.used
+            )
+            course.ended = outcome == ENDED or (count == 1 and course.air is None)
+            course.air, last = None if outcome == NEEDS_AIR else air, nodes[count - 1]
+            parts.append(nodes[1:count])
+        if len(parts) > 1:
+            course.nodes = np.concatenate(parts)
 
 
-_gravity_changes = lru_cache(maxsize=16)(GravityChanges)
+# The columns of a node that a fit moves: by a line through the gaps, and by their mean.
+_PHASES, _SHAPE = (np.eye(t.NODE_COLUMNS)[rows].sum(0) for rows in ([t.TIME, t.NODE], [t.AXIS, t.INCLINATION]))
+
+
+def _smoothed(seen: Array) -> Array:
+    """The first node without its scatter, so that the same air serves again at the next look."""
+    first = _line(len(seen))[0] @ seen
+    first[t.TIME] = seen[0, t.TIME]
+    return first
+
+
+@lru_cache(maxsize=128)
+def _line(count: int) -> Array:
+    """Turns evenly spaced values into the first and last value, the step and the mean of their least-squares line."""
+    middle = (count - 1) / 2
+    return np.array([[0, 1], [2 * middle, 1], [1, 0], [middle, 1]]) @ np.linalg.pinv(np.vander(np.arange(count), 2))
+
+
+def _may_fire_after(situation: Situation, time: float) -> bool:
+    """Whether the last past burn may have been on after `time`."""
+    if not situation.past_burns:
+        return False
+    burn, thrust = situation.past_burns[-1], situation.spacecraft.thrust or math.inf
+    return burn.epoch.seconds + burn.size * 2 * situation.state.mass / thrust + 1 > time
+
+
+def _impulse_table(impulses: Impulses, earth: Earth) -> Array:
+    table = np.empty((len(impulses.times), t.STEERED + 1))
+    if len(table):
+        table[:, t.FIRED], table[:, t.STEERED] = impulses.times, impulses.steered
+    for frame in set(impulses.frames.tolist()):
+        rows = impulses.frames == frame
+        delta_v = impulses.delta_v[rows] @ _on_a_circle(frame)
+        axes = t.VELOCITY_AXES if frame in ("TNW", "VNC") else t.RADIAL_AXES
+        if frame in INERTIAL_FRAMES:
+            delta_v, axes = rotate(earth.true_equator(impulses.times[rows]), delta_v), t.EQUATOR_AXES
+        table[rows, t.DELTA_V : t.DELTA_V + 3], table[rows, t.AXES] = delta_v, axes
+    return table
+
+
+@cache
+def _on_a_circle(frame: str) -> Array:
+    """The frame's axes in RTN on a circular orbit, or in GCRF if they are fixed in space."""
+    outward, forward, _ = np.eye(3)
+    return frame_axes(frame, outward, forward)
 
 
 def _arcs(situation: Situation) -> tuple[States, States]:
@@ -236,20 +252,12 @@ def _arcs(situation: Situation) -> tuple[States, States]:
 
     No fit spans a burn, since nobody knows how well that came out.
     """
-    times = situation.nodes.times
-    cuts = np.searchsorted(times, [burn.epoch.seconds for burn in situation.past_burns])
-    arcs = [
-        rows[times[rows] > times[rows[-1]] - HISTORY] for rows in np.split(np.arange(len(times)), cuts) if rows.size
-    ]
-    long_enough = [rows for rows in arcs if rows.size > 2 and np.ptp(times[rows]) > _SHORTEST_FIT]
-    if not long_enough:
-        raise InputError("the drift model needs a day or more of past node crossings, and this orbit has too few.")
-    fitted = situation.nodes[long_enough[-1]]
-    return fitted, fitted if long_enough[-1] is arcs[-1] else situation.nodes[arcs[-1]]
-
-
-def _close(one: NodeOrbits, other: NodeOrbits, height: float, time: float) -> bool:
-    # Averaged, since the tesseral terms move the semi-major axis by tens of metres without changing the drag.
-    lift = abs(np.mean(one.semi_major_axis - other.semi_major_axis))
-    swing = np.abs(one.eccentricity - other.eccentricity).max() * EARTH_RADIUS
-    return bool(lift < height and swing < 10 * height and np.abs(one.times - other.times).max() < time)
+    times, newest = situation.nodes.times, None
+    end = len(times)
+    for burn_time in chain((burn.epoch.seconds for burn in reversed(situation.past_burns)), [-math.inf]):
+        if (cut := int(times.searchsorted(burn_time))) < end:
+            arc = situation.nodes[max(cut, int(times.searchsorted(times[end - 1] - HISTORY, "right"))) : end]
+            newest, end = newest or arc, cut
+            if len(arc) > 2 and arc.times[-1] - arc.times[0] > _SHORTEST_FIT:
+                return arc, newest
+    raise InputError("the drift model needs a day or more of past node crossings, and this orbit has too few.")

@@ -1,0 +1,198 @@
+"""Drag, averaged over each UTC day, along a reference orbit that the modelled one stays close to.
+
+The reference is the orbit of one moment, rounded, and carried on by the zonal terms alone. So every list of burns
+that is tried, and every spacecraft in the same weather, shares the costly densities.
+"""
+
+import cmath
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import erfa
+import numpy as np
+
+from propagators import Epoch, InputError, Spacecraft
+from propagators.arrays import Array
+from propagators.constants import DAY, EARTH_FLATTENING, EARTH_RADIUS, EARTH_ROTATION_RATE, MEAN_SUN_RATE
+from propagators.environment import Environment
+from propagators.epoch import J2000_JD, J2000_MJD
+from propagators.leap_seconds import tai_minus_utc
+from propagators.sky import sun_position
+from verify.strategies.models.density import harris_priester, nrlmsise
+from verify.strategies.models.node_orbits import NodeOrbits
+from verify.strategies.models.oblateness import Oblate, mean_radius, phasor, secular_rates
+from verify.strategies.models.revolution import gauss
+from verify.strategies.models.sky_table import on_true_equator
+from verify.strategies.models.tables import BY_AXIS, BY_E_COS, BY_E_SIN, CHANGES, A
+
+
+class _Lattice:
+    """A day's mean comes from points around the orbit, each at another time of day, given as a share of the day."""
+
+    def __init__(self, points: int, stride: int) -> None:
+        self.u, self.hours = math.tau * (np.arange(points) + 0.5) / points, np.arange(points) * stride / points
+        self.places = phasor(self.u)
+
+
+# They miss by 0.06 % and 0.5 % rms. The coarse one is for weather that is only assumed to persist.
+_FINE, _COARSE = _Lattice(21, 12), _Lattice(11, 5)
+_DAILY_SHIFT = (math.sqrt(5) - 1) / 2  # of the times of day, so that what a lattice misses does not add up
+
+# Days are worked out one by one until flux and Ap stay the same. The steady days after that lie on a parabola through
+# three of them, the nodes of Gauss's quadrature.
+_SINGLE_DAYS, _STEADY_DAYS, _STEADY_NODES = 14, 23, np.array([2, 11, 20])
+_ON_ALL, _ON_NODES = np.vander(np.arange(_STEADY_DAYS), 3), np.vander(_STEADY_NODES, 3)
+_TO_NODES, _FROM_NODES = _ON_NODES @ np.linalg.pinv(_ON_ALL), _ON_ALL @ np.linalg.inv(_ON_NODES)
+_STEADY_TURN, _STEADY_SWING = 0.1, 3e3  # rad against the Sun, and m of perigee, by which the orbit may move meanwhile
+_DAYS = np.arange(_SINGLE_DAYS + _STEADY_DAYS + 1)
+
+_LOWEST_AIR = 100e3
+_MJD_ZERO = np.datetime64("1858-11-17T00:00:00")
+
+
+class Air(NamedTuple):
+    """From the midnight `start` on. The reference orbit has `raan` then, and `eccentricity` at each midnight."""
+
+    start: float
+    a: float
+    inclination: float
+    raan: float
+    node_rate: float
+    eccentricity: Array
+    days: Array  # with the drag columns of `tables`
+
+
+def air_ahead(
+    environment: Environment, time: float, a: float, e: complex, inclination: float, raan: float, push: complex = 0j
+) -> Air:
+    """For an orbit with these mean elements at `time`, from that day on for two to five weeks.
+
+    `push` is that of the odd zonals on the eccentricity, in a revolution.
+    """
+    model, weather, field = environment.forces.drag, environment.weather, Oblate.of(environment.gravity)
+    day = Epoch.from_seconds(time).utc_day
+    start, indices, forecast = _midnight(day), b"", False
+    if model not in ("none", "harris-priester"):  # NRLMSISE-00 stands in for JB2008, which exists only inside Orekit
+        if weather is None:
+            raise InputError("predicting drag needs space weather. Add a CSSI file to the data folder.")
+        rows = _DAYS[:-1] + (day - weather.first_day)
+        columns = (weather.flux, rows - 1), (weather.mean_flux, rows), (weather.ap, rows)  # as `weather.indices`
+        indices = np.array([values.take(rows, mode="clip") for values, rows in columns], float).tobytes()
+        forecast = day - 1 <= weather.last_observed_day < day + _SINGLE_DAYS
+    a, inclination = round(a, -3), round(inclination, 4)
+    node_rate, perigee_rate, motion = map(float, secular_rates(field, a, inclination, abs(e)))
+    back = start - time
+    raan, e = (raan + node_rate * back) % math.tau, e * cmath.exp(1j * perigee_rate * back)
+    e += push * motion / math.tau * back
+    e, raan = complex(round(e.real, 4), round(e.imag, 4)), round(2 * raan, 3) / 2
+    return _air(field, model, day, a, e, inclination, raan, push, indices, forecast)
+
+
+def decay_rate(environment: Environment, spacecraft: Spacecraft, mass: float, node: NodeOrbits) -> float:
+    """How fast drag lowers the orbit of the first row of `node` in the 24 hours from then on, in m/s; positive."""
+    time, a, e = float(node.times[0]), float(node.semi_major_axis[0]), complex(node.eccentricity[0])
+    air = air_ahead(environment, time, a, e, float(node.inclination[0]), float(node.raan[0]))
+    passed = (time - air.start) / DAY
+    day, d_e = (1 - passed) * air.days[0] + passed * air.days[1], e - air.eccentricity[0]
+    thicker = math.exp(day[BY_AXIS] * (a - air.a) + day[BY_E_COS] * d_e.real + day[BY_E_SIN] * d_e.imag)
+    return float(-day[A] * thicker * spacecraft.drag_coefficient * spacecraft.drag_area / mass)
+
+
+@lru_cache(maxsize=4096)
+def _midnight(day: int) -> float:
+    return (day - J2000_MJD) * DAY + float(tai_minus_utc(day))
+
+
+@lru_cache(maxsize=2048)
+def _air(
+    field: Oblate,
+    model: str,
+    day: int,
+    a: float,
+    e: complex,
+    inclination: float,
+    raan: float,
+    push: complex,
+    weather: bytes,
+    forecast: bool,
+) -> Air:
+    node_rate, perigee_rate, motion = map(float, secular_rates(field, a, inclination, abs(e)))
+    turn = phasor(perigee_rate * DAY * _DAYS)
+    daily_push = push * motion / math.tau * DAY * cmath.exp(0.5j * perigee_rate * DAY)
+    vectors = e * turn + daily_push * (turn.cumsum() - turn)
+    if model == "none":
+        table = np.zeros((len(_DAYS) - 1, BY_E_SIN + 1))
+        return Air(_midnight(day), a, inclination, raan, node_rate, vectors, table)
+
+    indices = np.frombuffer(weather).reshape(3, -1) if weather else np.zeros((3, len(_DAYS) - 1))
+    changed = (indices[::2] != indices[::2, -1:]).any(axis=0).nonzero()[0]
+    single = int(changed[-1]) + 1 if changed.size else 0
+    steady = (
+        single <= _SINGLE_DAYS
+        and abs(node_rate - MEAN_SUN_RATE) * _STEADY_DAYS * DAY < _STEADY_TURN
+        and abs(vectors[_STEADY_DAYS] - e) * a < _STEADY_SWING
+    )
+    if steady:
+        # A forecast's mean flux still changes, and is smoothed rather than sampled.
+        days = np.concatenate([_DAYS[:single], single + _STEADY_NODES])
+        indices = np.concatenate([indices[:, :single], indices[:, single : single + _STEADY_DAYS] @ _TO_NODES.T], 1)
+    else:
+        days, indices = _DAYS[:_SINGLE_DAYS], indices[:, :_SINGLE_DAYS]
+    noon_e, noon_raan = (vectors[days] + vectors[days + 1]) / 2, raan + node_rate * DAY * (days + 0.5)
+    lattice = _COARSE if steady and forecast else _FINE
+    table = _daily_means(field, model, lattice, (day + days)[:, None], a, noon_e, inclination, noon_raan, indices)
+    if steady:
+        table = np.concatenate([table[:single], _FROM_NODES @ table[single:]])
+    return Air(_midnight(day), a, inclination, raan, node_rate, vectors, table)
+
+
+def _daily_means(
+    field: Oblate,
+    model: str,
+    lattice: _Lattice,
+    days: Array,
+    a: float,
+    e: Array,
+    inclination: float,
+    raan: Array,
+    indices: Array,
+) -> Array:
+    """In air that turns with the Earth. All day long the orbit keeps the place against the Sun that it has at noon."""
+    cos_i, sin_i, places, points = math.cos(inclination), math.sin(inclination), lattice.places, len(lattice.u)
+    radius = mean_radius(field, a, sin_i, e[:, None], places)
+    level = radius * (places.real + 1j * cos_i * places.imag) * phasor(raan)[:, None]
+    position = np.empty((*radius.shape, 3))
+    position[..., 0], position[..., 1], position[..., 2] = level.real, level.imag, radius * (sin_i * places.imag)
+    right_ascension, latitude, altitude, _ = erfa.ufunc.gc2gde(EARTH_RADIUS, EARTH_FLATTENING, position)
+    altitude, noon = np.maximum(altitude, _LOWEST_AIR), days + (0.5 - J2000_MJD)
+    if model == "harris-priester":
+        rho, fall = harris_priester(altitude, position, on_true_equator(noon * DAY, sun_position(noon * DAY)))
+    else:
+        hours = (lattice.hours + days * _DAILY_SHIFT) % 1
+        dates = _MJD_ZERO + ((days + hours) * DAY).astype("timedelta64[s]")
+        longitude = (right_ascension - erfa.ufunc.era00(J2000_JD, noon) - math.tau * (hours - 0.5)) % math.tau
+        air = nrlmsise(dates.ravel(), longitude.ravel(), latitude.ravel(), altitude.ravel(), indices.repeat(points, 1))
+        rho, fall = (values.reshape(radius.shape) for values in air)
+
+    speed, wind = math.sqrt(field.mu * a) / radius, EARTH_ROTATION_RATE * radius
+    along, normal = speed - wind * cos_i, wind * (sin_i * places.real)
+    # The time spent at a point goes as r², and the energy lost there as the speed.
+    braking = np.hypot(along, normal) * radius * (-0.5 / (points * a))
+    by_along, by_normal = _responses(lattice, field.mu, a, inclination)
+    table = np.empty((len(days), BY_E_SIN + 1))
+    table[:, :CHANGES] = (rho * braking * along) @ by_along + (rho * braking * normal) @ by_normal
+    weights = braking * along
+    shares = fall * weights / np.minimum((rho * weights).sum(axis=1, keepdims=True), -1e-300)
+    by_eccentricity = a * (shares @ places)
+    table[:, BY_AXIS] = -shares.sum(axis=1)
+    table[:, BY_E_COS], table[:, BY_E_SIN] = by_eccentricity.real, by_eccentricity.imag
+    return table
+
+
+@lru_cache(maxsize=256)
+def _responses(lattice: _Lattice, mu: float, a: float, inclination: float) -> tuple[Array, Array]:
+    """The changes for a unit of along-track and of normal delta-v, a row for each point."""
+    none, unit = np.zeros_like(lattice.u), np.ones_like(lattice.u)
+    along, normal = (gauss(mu, a, inclination, lattice.u, none, *push) for push in ((unit, none), (none, unit)))
+    return np.column_stack(along), np.column_stack(normal)
