@@ -3,18 +3,16 @@
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
-from operator import attrgetter
-from typing import NamedTuple
+from operator import itemgetter
+from typing import NamedTuple, TypeAlias
 
 from propagators import Burn, Epoch, Spacecraft, State
 from propagators.burns import Firing, require_within, schedule
 from verify.flight.burn_errors import BurnError, BurnErrors
 
 
-class Pending(NamedTuple):
-    nanoseconds: int  # of the commanded epoch, to sort by
-    commanded: Burn
-    error: BurnError
+# The commanded epoch in ns, to sort by, the burn, and its error. A plain tuple is five times quicker to make.
+_Entry: TypeAlias = tuple[int, Burn, BurnError]
 
 
 class Cut(NamedTuple):
@@ -25,59 +23,61 @@ class Cut(NamedTuple):
     commanded: tuple[Burn, ...]
 
 
-_WHEN, _COMMANDED = attrgetter("nanoseconds"), attrgetter("commanded")
+_WHEN, _COMMANDED = itemgetter(0), itemgetter(1)
 
 
 class BurnQueue:
     def __init__(self, errors: BurnErrors, finite: bool, end: Epoch) -> None:
         self._errors, self._finite, self._end = errors, finite, end
-        self.entries: list[Pending] = []
+        self._entries: list[_Entry] = []
         self._burns: tuple[Burn, ...] | None = ()
 
     @property
     def burns(self) -> tuple[Burn, ...]:
         """As commanded, in time order."""
         if self._burns is None:
-            self._burns = tuple(map(_COMMANDED, self.entries))
+            self._burns = tuple(map(_COMMANDED, self._entries))
         return self._burns
 
     def add(self, burns: Sequence[Burn], believed: Spacecraft, now: State) -> None:
         """Refuses burns that could not be flown as planned."""
         if not burns:
             return
-        self.entries += [Pending(burn.epoch.nanoseconds, burn, self._errors.draw(burn)) for burn in burns]
-        self.entries.sort(key=_WHEN)
+        self._entries += [(burn.epoch.nanoseconds, burn, self._errors.draw(burn)) for burn in burns]
+        self._entries.sort(key=_WHEN)
         self._burns = None
         # Impulses cannot overlap, so only the first and the last can be wrong.
-        doubtful = self.burns if self._finite else (self.entries[0].commanded, self.entries[-1].commanded)
+        doubtful = self.burns if self._finite else (self._entries[0][1], self._entries[-1][1])
         require_within(schedule(doubtful, believed, now.mass, self._finite), now.epoch, self._end)
 
+    def error_of(self, row: int) -> BurnError:
+        return self._entries[row][2]
+
     def remove(self, count: int) -> None:
-        del self.entries[:count]
+        del self._entries[:count]
         self._burns = self._burns and self._burns[count:]
 
     def cut(self, until: Epoch, spacecraft: Spacecraft, now: State, most: int | None = None) -> Cut:
         """A leg to `until`, or a little longer: no strategy is asked while a burn is on, overdue or early."""
-        entries = self.entries if most is None else self.entries[:most]
+        entries = self._entries if most is None else self._entries[:most]
         if not self._finite and not self._errors.shifts_burns:
             count = len(entries) if until >= self._end else bisect_left(entries, until.nanoseconds, key=_WHEN)
-            burns = tuple([error.spoil(burn) for _, burn, error in entries[:count]])
+            burns = tuple([error.spoil(burn) if error.matters else burn for _, burn, error in entries[:count]])
             return Cut(until, burns, self.burns[:count])
         firings = self._firings(entries, spacecraft, now)
         count, latest = 0, until
-        for row, (entry, firing) in enumerate(zip(entries, firings, strict=True)):
-            early = max(entry.commanded.epoch - firing.burn.epoch, 0.0)
-            late = max(firing.burn.epoch - entry.commanded.epoch, 0.0)
+        for row, ((_, commanded, _), firing) in enumerate(zip(entries, firings, strict=True)):
+            early, late = max(commanded.epoch - firing.burn.epoch, 0.0), max(firing.burn.epoch - commanded.epoch, 0.0)
             latest = max(latest, firing.end + early)
             if firing.start + -late < until or until >= self._end:
                 count, until = row + 1, min(latest, self._end)
         rows = sorted(range(count), key=lambda row: firings[row].burn.epoch)
-        return Cut(until, tuple(firings[row].burn for row in rows), tuple(entries[row].commanded for row in rows))
+        return Cut(until, tuple(firings[row].burn for row in rows), tuple(entries[row][1] for row in rows))
 
-    def _firings(self, entries: list[Pending], spacecraft: Spacecraft, now: State) -> list[Firing]:
+    def _firings(self, entries: list[_Entry], spacecraft: Spacecraft, now: State) -> list[Firing]:
         """In the order of the entries. Errors cannot put a burn into the past, past the end, or on top of another."""
         burns = [error.spoil(burn) for _, burn, error in entries]
-        if all(burn is entry.commanded for burn, entry in zip(burns, entries, strict=True)):
+        if all(burn is commanded for burn, (_, commanded, _) in zip(burns, entries, strict=True)):
             return schedule(burns, spacecraft, now.mass, self._finite)
         firings, free, mass = {}, now.epoch, now.mass
         for row in sorted(range(len(burns)), key=lambda row: burns[row].epoch):

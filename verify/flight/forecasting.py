@@ -23,13 +23,13 @@ def log_predictions(
     offers = [(made.plan.prediction, f"the {made.kind} strategy") for made in reversed(in_force)]
     if case.prediction_file:
         offers.insert(0, (setup.prediction, case.prediction_file.name))
-    given = {name for prediction, _ in offers if prediction for name in prediction.histories}
+    given = {name for prediction, _ in offers if prediction for name in prediction.quantities}
     if quantities.keys() - given:
         offers.append((_built_in(log, situation(), until), "the built-in model"))
     users_own = setup.prediction or not all(strategy.built_in for strategy in setup.strategies)
     for name, tolerance in quantities.items():
         for prediction, source in offers:
-            if prediction and name in prediction.histories:
+            if prediction and name in prediction.quantities:
                 log.predictions.add(name, now, prediction, source)
                 break
         if users_own and tolerance and name not in given:

@@ -1,7 +1,9 @@
 """The closed loop: plan, fly, plan again. It serves any engine, and any number of spacecraft at once."""
 
+import gc
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from operator import attrgetter
 
@@ -76,7 +78,7 @@ class Pilot:
     def next_leg(self) -> Leg | None:
         """Plan if it is time to, and say what to fly next. None when the flight is over."""
         now, log, commander = self._state.epoch, self.log, self._setup.commander
-        if self._stopped or (self._begun and now >= self._end and not self._queue.entries):
+        if self._stopped or (self._begun and now >= self._end and not self._queue.burns):
             if commander and not self._stopped:
                 commander.require_all_used(len(log.orders))
             return None
@@ -167,7 +169,7 @@ class Pilot:
         row = next((row for row, burn in enumerate(pending) if is_manoeuvre(burn)), None)
         if row is None:
             return self._leg(self._cut(pauses))
-        burn, error = pending[row], self._queue.entries[row].error
+        burn, error = pending[row], self._queue.error_of(row)
         approach = min(commander.approach(burn, state.mass, number) + min(error.delay, 0.0), end)
         if row:
             return self._leg(self._cut([*pauses, max(approach, pending[row - 1].epoch + _MOMENT)], row))
@@ -217,15 +219,20 @@ class Pilot:
         seat.review_at, seat.burns_known = self._state.epoch + interval if interval else None, len(self.log.planned)
 
 
-def fly(
-    pilots: Sequence[Pilot],
-    engine: Propagator,
-    progress: Progress | None = None,
-    after_leg: Callable[[Pilot], None] | None = None,
-) -> None:
+def fly(pilots: Sequence[Pilot], engine: Propagator, progress: Progress | None = None) -> None:
     """Fly every pilot to the end of its case."""
-    while active := [(pilot, leg) for pilot in pilots if (leg := pilot.next_leg())]:
-        for (pilot, _), flown in zip(active, engine.propagate([leg for _, leg in active], progress), strict=True):
-            pilot.record(flown)
-            if after_leg:
-                after_leg(pilot)
+    with _seldom_collecting():
+        while active := [(pilot, leg) for pilot in pilots if (leg := pilot.next_leg())]:
+            for (pilot, _), flown in zip(active, engine.propagate([leg for _, leg in active], progress), strict=True):
+                pilot.record(flown)
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """A flight makes millions of objects and next to no cycles. Searching for those would take a tenth of its time."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(100_000 if thresholds[0] else 0, *thresholds[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
