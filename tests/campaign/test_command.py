@@ -11,7 +11,7 @@ import verify
 from tests.campaign.toys import one_burn, seesaw
 from tests.sample_cases import command, merged, repeat_orbit, write_case
 from verify.flight.campaign.members import draws, member_case
-from verify.flight.campaign.preparation import prepare
+from verify.flight.campaign.preparation import cell_cases, prepare
 
 DRAG = {"drag": "nrlmsise00"}
 WEATHER = {"members": 50, "probability_percent": 50, "per": "lifetime"}
@@ -96,6 +96,16 @@ def test_a_damaged_batch_is_flown_again_and_a_newer_one_is_refused():
     batch.write_text(whole.replace('"schema_version":1', '"schema_version":2'))
     with pytest.raises(verify.InputError, match="newer release"):
         resumed(case)
+
+
+@pytest.mark.parametrize("name", ["lsat/acceptance", "cbers/acceptance", "sentinel-3a/acceptance"])
+def test_a_saved_member_of_a_shipped_campaign_reads_back_as_the_same_case(name):
+    paths = json.loads(command("campaign", name, "--save-member", 5, "--json").stdout)
+    cells = cell_cases(verify.load_case(name))
+    assert len(paths) == len(cells)
+    for path, (_, cell) in zip(paths, cells, strict=True):
+        names = {"name", "description", "expect"}
+        assert verify.load_case(path).model_dump(exclude=names) == member_case(cell, 5).model_dump(exclude=names)
 
 
 def test_adding_a_dispersion_leaves_the_other_draws_alone():

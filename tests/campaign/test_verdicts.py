@@ -123,6 +123,22 @@ def test_an_engine_that_flatters_the_members_fails_the_campaign(monkeypatch):
     assert any("less margin than the engines differ by" in warning for warning in result.warnings)
 
 
+def test_a_pass_that_rests_on_less_margin_than_the_engines_differ_by_is_unproven(monkeypatch):
+    honest = EnsemblePropagator.propagate
+
+    def slightly_off(self, legs, progress=None):
+        flights = honest(self, legs, progress)
+        for flown in flights:
+            flown.samples.position[1:-1, 2] += 300  # 0.0004 deg of latitude, which the cross-check allows
+        return flights
+
+    monkeypatch.setattr(EnsemblePropagator, "propagate", slightly_off)
+    result = campaign(one_burn(3, campaign={"dispersions": {"thrust_percent": {"sigma": 0.01}}}))
+    assert all(check.passed for recheck in result.cells[0].rechecks for check in recheck.checks)
+    assert result.cells[0].outcomes["inside"] == 20
+    assert (result.verdict, len(result.cells[0].close_calls)) == ("unproven", 19)
+
+
 def test_a_summary_that_is_not_the_members_flight_fails_the_campaign(monkeypatch):
     honest = Watch._judge
     monkeypatch.setattr(Watch, "_judge", lambda self, c, limit: honest(self, replace(c, flown=c.flown / 2), limit))

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import plotly.graph_objects as go
+from plotly.colors import hex_to_rgb
 from plotly.subplots import make_subplots
 
 from propagators.arrays import Array
@@ -15,7 +16,7 @@ from verify.report.plot_style import FLOWN, LIMIT, SERIES, axis_times, plot_text
 
 MOST_CELLS_DRAWN = len(SERIES)
 
-_BANDS = {100: 0.15, 99: 0.25, 90: 0.4, 50: 0.7}  # the percentile of each edge, and the opacity
+_BANDS = {100: 0.1, 99: 0.2, 90: 0.3, 50: 0.6}  # the percentile of each edge, and the opacity
 _UNSIGNED = ("half_cone", "eccentricity")
 _HISTOGRAMS = ("margin_percent", "cycle_days", "delta_v_m_s")
 _BARS = 40
@@ -57,9 +58,8 @@ def fan(cells: list[Cell], name: str) -> go.Figure:
                 y=_rounded(np.concatenate([upper, lower[::-1]])),
                 mode="lines",
                 fill="toself",
-                line={"width": 0.5, "color": FLOWN},
-                fillcolor=FLOWN,
-                opacity=opacity,
+                line={"width": 1 if percent == 100 else 0, "color": FLOWN},
+                fillcolor="rgba({}, {}, {}, {})".format(*hex_to_rgb(FLOWN), opacity),
                 name=title,
                 legendgroup=title,
                 showlegend=index == 0,
@@ -86,6 +86,9 @@ def histograms(cells: list[Cell]) -> go.Figure:
     for column, name in enumerate(names, 1):
         samples = [cell.samples[name][np.isfinite(cell.samples[name])] for cell in cells]
         edges = np.histogram_bin_edges(np.concatenate(samples).round(9), _BARS)
+        # Zero is an edge, so that no bar holds members from both sides of the box.
+        width = edges[1] - edges[0]
+        edges = width * np.arange(np.floor(edges[0] / width) - 1, np.floor(edges[-1] / width) + 2)
         for cell, values, colour in zip(cells, samples, SERIES, strict=False):
             plot.add_bar(
                 x=((edges[:-1] + edges[1:]) / 2).tolist(),

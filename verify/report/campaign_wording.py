@@ -23,9 +23,8 @@ def headline(result: Campaign) -> str:
         text = cells[0].judgement[1].rstrip(".")
     else:
         verdicts = [cell.judgement[0] for cell in cells]
-        text = (
-            ", ".join(f"{each} in {verdicts.count(each)}" for each in sorted(set(verdicts))) + f" of {len(cells)} cells"
-        )
+        counts = ", ".join(f"{verdicts.count(each)} {each}" for each in sorted(set(verdicts)))
+        text = f"of {len(cells)} cells, {counts}"
         text += "; no probability is claimed" * (cells[0].settings.per is None)
     expected = {"fail": " (as this case expects)", "pass": " (though this case expects a failure)"}.get(verdict, "")
     return f"{verdict.upper()}{expected * (result.case.expect == 'fail')}: {text}"
@@ -105,7 +104,10 @@ def percentiles(result: Campaign) -> Table:
 
     names = {0: "Least", 50: "Median", 100: "Most"}
     header = ["Percentiles", *(names.get(percent, f"{percent} %") for percent in PERCENTILES)]
-    return _by_cell(result, header, [rows(cell) for cell in result.cells])
+    columns, table = _by_cell(result, header, [rows(cell) for cell in result.cells])
+    # The cells stand side by side under each quantity.
+    titles = [row[-len(header)] for row in table]
+    return columns, sorted(table, key=lambda row: titles.index(row[-len(header)]))
 
 
 def _clear(row: dict[str, Any]) -> str:
@@ -170,4 +172,5 @@ def rechecks(result: Campaign) -> Table:
 
 
 def checks(result: Campaign) -> Table:
-    return list(CHECK_COLUMNS[:6]), [check_row(check)[:6] for check in result.checks]
+    """The probability has a table of its own."""
+    return list(CHECK_COLUMNS[:6]), [check_row(c)[:6] for c in result.checks if "probability." not in c.name]

@@ -1,6 +1,7 @@
 """The lives of one cell of a campaign, and the verdict on them."""
 
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, get_args
@@ -49,15 +50,20 @@ class Cell:
     @cached_property
     def probabilities(self) -> dict[str, Probability]:
         """By `per`. The cycles of a life hang together, so each life gives one trial: a cycle of it, at random."""
-        if not self.varied:
-            return {}
-        seed, confidence = self.settings.seed, self.settings.confidence_percent / 100
-        found = {"lifetime": Probability(self.outcomes["inside"], len(self.lives), confidence)}
-        if cycle_kind(self.case):
-            shares = [(life.member, life.cycles.share_outside) for life in self.lives]
-            trials = [stream(seed, n, "cycle").random() >= share for n, share in shares if share is not None]
-            found["cycle"] = Probability(sum(trials), len(trials), confidence)
-        return found
+        pers = ("lifetime", "cycle") if cycle_kind(self.case) else ("lifetime",)
+        return {per: self._probability(per) for per in pers} if self.varied else {}
+
+    def _probability(self, per: str, doubted: Collection[int] = ()) -> Probability:
+        """The `doubted` members are taken to have left the box once."""
+        trials = []
+        for life in self.lives:
+            doubt, cycles = life.member in doubted, life.cycles
+            if per == "lifetime":
+                trials.append(life.outcome == "inside" and not doubt)
+            elif cycles.share_outside is not None:
+                share = cycles.share_outside + doubt / cycles.counted
+                trials.append(stream(self.settings.seed, life.member, "cycle").random() >= share)
+        return Probability(sum(trials), len(trials), self.settings.confidence_percent / 100)
 
     @cached_property
     def checks(self) -> list[Check]:
@@ -91,7 +97,10 @@ class Cell:
         verdict, required = found.verdict(percent / 100), f"{percent:g} % is required"
         with_confidence = f"With {confidence:g} % confidence the probability per {per} is"
         if verdict == "pass":
-            return verdict, f"{with_confidence} at least {bound_text(found.lower, -1)} %; {required}."
+            reason = f"{with_confidence} at least {bound_text(found.lower, -1)} %; {required}."
+            if self._probability(per, set(self.close_calls)).verdict(percent / 100) != "pass":
+                return "unproven", f"{reason} But that rests on close calls that Orekit has not flown."
+            return verdict, reason
         if verdict == "fail":
             return verdict, f"{with_confidence} at most {bound_text(found.upper, 1)} %; {required}."
         if not found.trials:

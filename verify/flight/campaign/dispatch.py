@@ -3,7 +3,7 @@
 import json
 import queue
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future
+from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from importlib.metadata import version
@@ -48,7 +48,10 @@ def cluster_crew(address: str) -> Iterator[Crew]:
     with client:
         _require_equipped(client, address)
         executor = client.get_executor(pure=False)
-        yield Crew(lambda task: executor.submit(perform, task), (KilledWorker, MemoryError))
+        try:
+            yield Crew(lambda task: executor.submit(perform, task), (KilledWorker, MemoryError))
+        except CancelledError:
+            raise InputError(f"the scheduler at {address} went away. Run again: saved batches are kept.") from None
 
 
 def _require_equipped(client: Any, address: str) -> None:

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 import propagators
-import verify
 from propagators.data.files import checksum
 from verify.flight.campaign.members import as_table
 from verify.flight.provenance import provenance
@@ -52,7 +51,7 @@ def _texts(value: Any) -> Iterator[str]:
 @cache
 def _own_code() -> str:
     """A version number alone would miss the edits of a source checkout."""
-    roots = [Path(propagators.__file__).parent, *(Path(verify.__file__).parent / name for name in _FLYING_PACKAGES)]
+    roots = [Path(propagators.__file__).parent, *(Path(__file__).parents[2] / name for name in _FLYING_PACKAGES)]
     return _digest(path for root in roots for path in root.rglob("*.py"))
 
 

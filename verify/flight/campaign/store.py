@@ -35,7 +35,8 @@ class Store:
             return None
         if newer:
             raise InputError(f"{path} is from a newer release. Upgrade orbit-verify, or use another --out.")
-        return saved["records"] if whole else None
+        # A recheck that could not be flown may have been the machine's fault.
+        return saved["records"] if whole and not any("error" in record for record in saved["records"]) else None
 
     def save(self, task: Task, records: str) -> None:
         if self._folder is None:

@@ -37,7 +37,7 @@ class Brief:
     @classmethod
     def of(cls, cell: Setup, data: str | None, allow_code: bool) -> "Brief":
         path = cell.case.path or Path.cwd() / "case.toml"  # a strategy's module is looked for beside it
-        table, found = json.dumps(flight_table(cell), sort_keys=True), tuple(sorted(surroundings(cell).items()))
+        table, found = json.dumps(flight_table(cell)), tuple(sorted(surroundings(cell).items()))
         return cls(table, str(path), data, cell.engine_name, allow_code, found)
 
     @cached_property
