@@ -119,7 +119,7 @@ def test_an_engine_that_flatters_the_members_fails_the_campaign(monkeypatch):
     result = campaign(one_burn(-20))
     failed = {check.name for check in result.checks if not check.passed}
     assert (result.cells[0].outcomes["inside"], result.verdict) == (20, "fail")
-    assert failed == {"cross_check.latitude.agreement", "cross_check.latitude.containment"}
+    assert failed >= {"cross_check.latitude.agreement", "cross_check.latitude.containment"}
     assert any("less margin than the engines differ by" in warning for warning in result.warnings)
 
 

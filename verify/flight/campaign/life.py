@@ -62,7 +62,7 @@ class Life:
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "Life":
         cycles = record["cycles"] | {"lengths_days": np.array(record["cycles"]["lengths_days"], float)}
-        parts = {
+        parts: dict[str, Any] = {
             "boxes": {name: Excursion(**box) for name, box in record["boxes"].items()},
             "cycles": Cycles(**cycles),
             "envelopes": {name: np.array(rows, np.float32) for name, rows in record["envelopes"].items()},

@@ -117,4 +117,4 @@ class Watch:
 def _stretches(times: Array, marked: Array) -> Array:
     """Rows of the first and the last time of each unbroken run of marked times."""
     changes = np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)
-    return times[changes - [0, 1]]
+    return times[changes - np.array([0, 1], int)]
