@@ -1,15 +1,19 @@
 """The measured figures of docs/geo.md. From the root of the checkout:
 
-python -m tests.benchmarks.geo_life [life] [budgets] [slots]
+python -m tests.benchmarks.geo_life [life] [budgets] [slots] [planning]
 """
 
 import sys
 import tempfile
 import time
+from unittest.mock import patch
 
 import verify
 from tests.strategies.geo.cases import NORTH_SOUTH, options, shipped, situation_of
+from verify.flight.loop import Pilot, fly
+from verify.flight.setup import Setup
 from verify.strategies.geo.north_south import NorthSouthStrategy
+from verify.strategies.registry import LoadedStrategy
 
 
 def _flown(case):
@@ -52,7 +56,39 @@ def slots():
         _flown(shipped("geo/ordinary", geo_box={"longitude_deg": longitude_deg}))
 
 
+class _Forgetful(Pilot):
+    def record(self, flown):
+        super().record(flown)
+        self.log.legs.clear()
+
+
+def planning(members=32):
+    """CPU inside the strategies' calls, while members fly side by side in the ensemble engine."""
+    spent = [0.0]
+
+    def timed(method):
+        def call(*arguments):
+            start = time.thread_time()
+            answer = method(*arguments)
+            spent[0] += time.thread_time() - start
+            return answer
+
+        return patch.object(LoadedStrategy, method.__name__, call)
+
+    for name in ("lsat/acceptance", "lsat/seven-years", "geo/ordinary"):
+        cases = [verify.load_case(shipped(name, errors={"seed": seed})) for seed in range(members + 1)]
+        setup = Setup.of(cases[0], None, "ensemble")
+        figures = []
+        with timed(LoadedStrategy.plan), timed(LoadedStrategy.needs_new_plan):
+            for batch in (cases[:1], cases[1:]):  # the first member makes the tables that all share
+                spent[0] = 0.0
+                pilots = [_Forgetful(member, predicts=False) for member in setup.members(batch)]
+                fly(pilots, setup.engine)
+                figures.append(1e6 * spent[0] / len(batch) / setup.case.duration_days)
+        print(f"{name}: {figures[0]:.0f} µs a day for the first member, {figures[1]:.0f} for each of {members} more")
+
+
 if __name__ == "__main__":
-    for benchmark in (life, budgets, slots):
+    for benchmark in (life, budgets, slots, planning):
         if benchmark.__name__ in sys.argv[1:] or not sys.argv[1:]:
             benchmark()

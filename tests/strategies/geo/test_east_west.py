@@ -7,6 +7,7 @@ import pytest
 
 import verify
 from propagators import Burn, InputError
+from propagators.arrays import spin
 from propagators.constants import DAY
 from tests.sample_cases import POINT_MASS, burn, command, write_case
 from tests.strategies.geo.cases import (
@@ -117,6 +118,20 @@ def test_north_south_burns_fall_in_the_window_and_are_corrected_for(lsat):
 def test_someone_elses_burn_is_corrected_for():
     result = verify.plan(ordinary(days=30, burns=[burn(16 * DAY, (0, -0.08, 0), start="2024-01-01")]))
     assert farthest(result)[0] < 0.05  # left alone it would add 0.028 deg a day
+
+
+def test_a_correction_does_not_wait_for_a_manoeuvre_that_is_planned_already():
+    situation, strategy = situation_of(ordinary()), EastWestStrategy()
+    west = [spin(vector, np.radians(-0.06)) for vector in (situation.state.position, situation.state.velocity)]
+    situation = replace(situation, state=replace(situation.state, position=west[0], velocity=west[1]))
+    plan = strategy.plan(situation)
+    late = Burn(situation.epoch + 3 * DAY, "RTN", (0, 1e-3, 0), label=EAST_WEST)
+    past = (MadePlan(EAST_WEST, situation.epoch, replace(plan, known=(*plan.known, late))),)
+    theirs = Burn(situation.epoch + 600, "RTN", (0, 0.3, 0))
+    burns = theirs, *plan.burns, late
+    (correction,) = strategy.plan(replace(situation, committed_burns=burns, past_plans=past)).burns
+    assert correction.label == CORRECTION and correction.epoch - theirs.epoch < 1.01 * DAY
+    assert correction.delta_v[1] == pytest.approx(-0.3, rel=0.1)
 
 
 def test_a_start_outside_the_box_is_brought_in():

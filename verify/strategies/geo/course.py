@@ -91,6 +91,8 @@ def in_rtn(situation: Situation, burns: tuple[Burn, ...], until: float) -> tuple
     if not [burn for burn in burns if burn.frame != "RTN"]:
         return burns
     burns = tuple(burn for burn in burns if burn.epoch.seconds <= until)
+    if all(burn.frame == "RTN" for burn in burns):
+        return burns
     states = GeoModel(replace(situation, committed_burns=burns)).states((), until)
     return tuple(burn if burn.frame == "RTN" else _turned(burn, states, pace(situation)) for burn in burns)
 

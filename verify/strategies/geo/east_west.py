@@ -114,9 +114,9 @@ class _Planner:
         return self._until(due, [], cycle, drift, prediction)
 
     def _correction(self, drift: Drift, cycle: Cycle) -> Manoeuvre | None:
-        """After the burn that causes the trouble, if there is one."""
+        """After the burn that causes the trouble, if there is one; or else after its own."""
         each = pace(self._situation)
-        ends = [burn.epoch.seconds + reach(each, burn.size) for burn in (*self._own, *self._news[:1])]
+        ends = [burn.epoch.seconds + reach(each, burn.size) for burn in self._news[:1] or self._own]
         earliest = max([self._now, *ends]) + _AFTER_A_BURN
         if earliest > cycle.start + cycle.length - _TOO_LATE_TO_CORRECT:
             return None
@@ -128,9 +128,9 @@ class _Planner:
         if not (design.attitude and design.attitude.north_south and self._north_south):
             return drift
         burn = self._north_south.expected_burn(self._situation, Cycle(start, design.cycles.lengths[1], design.window))
-        for pulses in design.attitude.during(self._situation, burn) if burn else ():
-            drift = drift.after(pulses.epoch.seconds, 0.0, pulses.delta_v[0])
-        return drift
+        if not (pulses := design.attitude.during(self._situation, burn) if burn else []):
+            return drift
+        return drift.after(pulses[0].epoch.seconds, 0.0, sum(pulse.delta_v[0] for pulse in pulses))
 
     def _with_burns(self, manoeuvre: Manoeuvre, label: str) -> EastWestPlan:
         situation, cycle, cycles = self._situation, manoeuvre.cycle, self._design.cycles

@@ -99,7 +99,9 @@ class _Planner:
         deadline = self._pole.first_beyond(self._limit)
         due = max(min(self._due(deadline), deadline - DAY / 2), self._now)
         best = self._choice(due, due, deadline)
-        if best is None or best[0] or best[1] > 0.45 * DAY:  # or else no other pass can be nearer
+        if best and best[1] > 0.45 * DAY:  # the pass on the other side may be as near
+            best = min(best, self._choice(2 * due - best[2], due, deadline) or best)
+        if best is None or best[0]:
             span = self._wait + _LEAD
             # Guesses a whole day apart could each fall to the far side of one pass, and miss it.
             guesses = np.arange(max(due - span, self._now), max(due, self._now + DAY) + span, 0.6 * DAY).tolist()
