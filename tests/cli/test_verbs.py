@@ -7,7 +7,7 @@ import pytest
 
 from propagators.data.folders import DATA_VARIABLE
 from tests.propagators.sample_files import icgem_file
-from tests.sample_cases import burn, command, data_folder, leo, slot, write_case
+from tests.sample_cases import burn, command, data_folder, slot, write_case
 from verify.api import jobs
 from verify.case.shipped import shipped_cases
 
@@ -40,18 +40,6 @@ def test_a_failed_check_exits_with_1_whatever_the_case_expects(tmp_path, expect)
     assert outcome.exit_code == 1
     assert json.loads(outcome.stdout) == json.loads(Path("there/result.json").read_text())
     assert json.loads(outcome.stdout)["verdict"] == "fail"
-
-
-def test_one_failure_among_several_cases_fails_them_and_each_has_a_folder(good, tmp_path):
-    outcome = command("run", good, write_case(tmp_path, ASTRAY), good, "--json", "--out", "all")
-    assert outcome.exit_code == 1
-    assert [content["verdict"] for content in json.loads(outcome.stdout)] == ["pass", "fail", "pass"]
-    assert {path.name for path in Path("all").iterdir()} == {"sample", "astray", "sample-2"}
-
-
-def test_no_case_is_flown_until_all_are_accepted(good, tmp_path):
-    assert command("run", good, write_case(tmp_path, leo())).exit_code == 2
-    assert not Path("results").exists()
 
 
 @pytest.mark.parametrize(("verb", "flies"), [("plan", False), ("propagate", True)])

@@ -11,7 +11,7 @@ from typing import Annotated
 
 import typer
 
-PASSED, FAILED, BAD_INPUT, INTERNAL_ERROR, INTERRUPTED = 0, 1, 2, 3, 130
+PASSED, FAILED, BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, OUTPUT_CLOSED = 0, 1, 2, 3, 130, 141
 DEBUG_VARIABLE = "ORBIT_VERIFY_DEBUG"
 
 
@@ -74,6 +74,9 @@ def exit_status() -> Iterator[None]:
         yield
     except typer.Exit:
         raise
+    except BrokenPipeError:  # as after `| head`; nothing more may be flushed at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise typer.Exit(OUTPUT_CLOSED) from None
     except KeyboardInterrupt:
         print("Interrupted. Earlier results are untouched.", file=sys.stderr)
         raise typer.Exit(INTERRUPTED) from None

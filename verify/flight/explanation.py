@@ -18,8 +18,7 @@ from verify.flight.reflight import DRAG, MOON, SUN, Reflight, Trial
 from verify.flight.result import plain
 from verify.flight.setup import Setup
 
-_MOST = 0.5  # of the gap
-_WORTH_NAMING = 0.1
+_WORTH_NAMING, _MOST, _NEARLY_ALL = 0.1, 0.5, 0.9  # shares of the gap
 _STEADY = 0.01  # of the median
 
 
@@ -36,8 +35,12 @@ def explain(setup: Setup, log: Logbook, comparisons: Sequence[Comparison]) -> tu
     legs = [leg for leg in log.legs if isinstance(leg, FlownLeg)]
 
     @cache
-    def trials(first: float, last: float) -> list[Trial]:
-        return list(Reflight(setup, [leg for leg in legs if first <= leg.leg.start.epoch.seconds < last]).trials())
+    def reflight(first: float, last: float) -> Reflight:
+        return Reflight(setup, [leg for leg in legs if first <= leg.leg.start.epoch.seconds < last])
+
+    @cache
+    def trials(first: float, last: float, same_mean_orbit: bool) -> list[Trial]:
+        return reflight(first, last).trials(same_mean_orbit)
 
     @cache
     def judged(trajectory: Trajectory, first: float) -> dict[str, Comparison]:
@@ -60,12 +63,21 @@ def explain(setup: Setup, log: Logbook, comparisons: Sequence[Comparison]) -> tu
         first, last = _life_of_prediction(log, quantity, times[np.nanargmax(np.abs(gap))])
         # The instant of a new plan belongs to the old one.
         rows = ((times > first) | (first == setup.case.start.seconds)) & (times <= last) & ~np.isnan(gap)
-        causes = [
-            _Cause(t.cause, t.family, effect(t, quantity, first, times[rows]), t.note) for t in trials(first, last)
-        ]
-        if quantity == "ground_track":
-            causes += list(_varying_decay(causes, comparison.predicted[rows], times[rows] - first))
-        return _ranking(gap[rows], _with_both_bodies(causes, gap[rows]), comparison, Epoch.from_seconds(first))
+        gap, times = gap[rows], times[rows]
+
+        def causes(same_mean_orbit: bool) -> list[_Cause]:
+            flown = trials(first, last, same_mean_orbit)
+            found = [_Cause(t.cause, t.family, effect(t, quantity, first, times), t.note) for t in flown]
+            if quantity == "ground_track":
+                found += list(_varying_decay(found, comparison.predicted[rows], times - first))
+            return sorted(_with_both_bodies(found, gap), key=lambda c: np.nan_to_num(-_share(gap, c), nan=np.inf))
+
+        ranked, opening = causes(True), f"It arose under the prediction of {Epoch.from_seconds(first).iso(0)}"
+        # A prediction may have taken the osculating state for its own. Only a near-perfect match is evidence of that.
+        if _share(gap, *_chief(gap, ranked)) < _NEARLY_ALL <= _share(gap, *_chief(gap, other := causes(False))):
+            ranked, opening = other, f"{opening}, which seems to start from the osculating orbit"
+        summary = f"{opening}.{_summary(gap, _chief(gap, ranked), comparison)}"
+        return {"summary": summary, "causes": [_row(gap, cause) for cause in ranked]}
 
     return tuple(
         plain(
@@ -117,35 +129,41 @@ def _varying_decay(causes: list[_Cause], predicted: Array, elapsed: Array) -> It
             yield _Cause("Varying decay", DRAG, drag.effect - bend * elapsed**2 / 2, note)
 
 
-def _ranking(gap: Array, causes: list[_Cause], comparison: Comparison, made: Epoch) -> dict[str, Any]:
-    size, unit = _size(gap), "" if comparison.unit == "1" else f" {comparison.unit}"
+def _share(gap: Array, *removed: _Cause) -> float:
+    """Of the largest gap, which goes when these causes do. It is negative if the gap widens."""
+    return 1 - _size(gap - sum(cause.effect for cause in removed)) / size if (size := _size(gap)) else np.nan
 
-    def share(*removed: _Cause) -> float:
-        return 1 - _size(gap - sum(cause.effect for cause in removed)) / size if size else np.nan
 
-    def row(cause: _Cause) -> dict[str, Any]:
-        own, note = _size(cause.effect), cause.note
-        if np.isnan(own):
-            note = "Without it the flight does not get as far."
-        elif own > 3 * size and not note:
-            note = f"The prediction must allow for it; {100 * size / own:.2g} % of it is as large as the gap."
-        figures = {"share_percent": 100 * share(cause), "gap_without": _size(gap - cause.effect), "effect": own}
-        return {"cause": cause.name} | figures | {"note": note}
+def _chief(gap: Array, ranked: list[_Cause]) -> list[_Cause]:
+    """The first cause and the one that adds most to it, as far as they are worth naming."""
+    if not ranked or not _share(gap, best := ranked[0]) >= _WORTH_NAMING:
+        return []
+    enough = _share(gap, best) + _WORTH_NAMING
+    pairs = [[best, cause] for cause in ranked if cause.family != best.family and _share(gap, best, cause) >= enough]
+    return max(pairs, key=lambda pair: _share(gap, *pair), default=[best])
 
-    causes = sorted(causes, key=lambda cause: np.nan_to_num(-share(cause), nan=np.inf))
-    summary, closed = f"It arose under the prediction of {made.iso(0)}.", 0.0
-    if causes and (closed := share(best := causes[0])) >= _WORTH_NAMING:
-        summary += f" The chief cause: {best.name}, without which it would be {(1 - closed) * size:.3g}{unit}."
-        others = [cause for cause in causes if cause.family != best.family and share(best, cause) > closed]
-        second = max(others, key=lambda cause: share(best, cause), default=None)
-        if second and share(best, second) - closed >= _WORTH_NAMING:
-            closed = share(best, second)
-            summary += f" Next: {second.name}; without both, {(1 - closed) * size:.3g}{unit}."
-    if comparison.tolerance and size <= comparison.tolerance:
-        summary += " It is within the tolerance."
-    elif not closed >= _MOST:
-        summary += " No removal closes most of it: look at the prediction's own start, burns and force models."
-    return {"summary": summary, "causes": [row(cause) for cause in causes]}
+
+def _summary(gap: Array, chief: list[_Cause], comparison: Comparison) -> str:
+    text, unit = "", "" if comparison.unit == "1" else f" {comparison.unit}"
+    left = [f"{(1 - _share(gap, *chief[:count])) * _size(gap):.3g}{unit}" for count in (1, 2)]
+    if chief:
+        text += f" The chief cause: {chief[0].name}, without which it would be {left[0]}."
+    if chief[1:]:
+        text += f" Next: {chief[1].name}; without both, {left[1]}."
+    if _size(gap) <= (comparison.tolerance or 0):
+        return f"{text} It is within the tolerance."
+    advice = " No removal closes most of it: look at the prediction's own start, burns and force models."
+    return text if _share(gap, *chief) >= _MOST else text + advice
+
+
+def _row(gap: Array, cause: _Cause) -> dict[str, Any]:
+    own, note = _size(cause.effect), cause.note
+    if np.isnan(own):
+        note = "Without it the flight does not get as far."
+    elif own > 3 * _size(gap) and not note:
+        note = f"The prediction allows for it; {100 * _size(gap) / own:.2g} % of it is as large as the gap."
+    figures = {"share_percent": 100 * _share(gap, cause), "gap_without": _size(gap - cause.effect), "effect": own}
+    return {"cause": cause.name} | figures | {"note": note}
 
 
 def _size(values: Array) -> float:

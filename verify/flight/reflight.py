@@ -48,12 +48,15 @@ class Reflight:
             commanded=tuple(firing for leg in asked for firing in leg.firings()) if commanded else (),
         )
 
-    def trials(self) -> Iterator[Trial]:
-        yield from self._of_forces()
-        yield from self._of_burns()
-        yield from self._of_beliefs()
+    def trials(self, same_mean_orbit: bool) -> list[Trial]:
+        """Without a force, the flight starts from the same mean orbit, or else from the same osculating state."""
+        return [*self._of_forces(same_mean_orbit), *self._others]
 
-    def _of_forces(self) -> Iterator[Trial]:
+    @cached_property
+    def _others(self) -> list[Trial]:
+        return [*self._of_burns(), *self._of_beliefs()]
+
+    def _of_forces(self, same_mean_orbit: bool) -> Iterator[Trial]:
         world, forces = self._world, self._world.forces
         worlds = [
             (DRAG, DRAG, replace(world, forces=replace(forces, drag="none"))),
@@ -66,9 +69,11 @@ class Reflight:
         for cause, family, changed in worlds:
             if changed.forces != forces:
                 engine = self._engine(changed)
-                start = self._refitted(engine)
-                without = self._fly(replace(self._leg, start=start), engine)
-                yield Trial(cause, family, without, self._flown, drifts=self._drifts(self._coast(start, engine)))
+                start = self._refitted(engine) if same_mean_orbit else self._leg.start
+                drifts = self._drifts(self._coast(start, engine)) if same_mean_orbit else {}
+                yield Trial(
+                    cause, family, self._fly(replace(self._leg, start=start), engine), self._flown, drifts=drifts
+                )
 
     def _of_burns(self) -> Iterator[Trial]:
         leg, errors, impulsive = self._leg, self._setup.case.errors, self._flown

@@ -20,6 +20,8 @@ _SHARE = 1e-4
 # and by this much of its unit for each month of the run or part of one.
 _FLOORS = {"km": 2e-4, "m": 1e-2, "s": 1e-3, "h": 1e-4, "deg": 1e-6, "%": 1e-3, "m/s": 1e-6, "kg": 1e-6}
 _OTHER_FLOOR, _EPOCH_FLOOR_S, _POSITION_FLOOR_KM = 1e-9, 0.1, 5e-3
+# An agreement is a small difference of large numbers, taken at instants that rounding moves.
+_SHARE_OF_TOLERANCE = 5e-3
 _MOST_LINES = 12
 _ORIGINS = {
     "case": "The case",
@@ -78,7 +80,7 @@ class Baseline:
         moves = [
             f"{name}: {move}"
             for name in stored.results | self.results
-            if (move := _move(name, stored.results.get(name, "absent"), self.results.get(name, "absent"), months))
+            if (move := _move(name, stored.results, self.results, months))
         ]
         if not moves:
             return ""
@@ -119,8 +121,9 @@ def _key_results(content: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
             yield f"burn {number} RTN [m/s]", burn["delta_v_rtn_m_s"]
 
 
-def _move(name: str, old: Any, new: Any, months: int) -> str:
+def _move(name: str, stored: Mapping[str, Any], results: Mapping[str, Any], months: int) -> str:
     """How a result has moved; empty if by no more than is allowed."""
+    old, new = stored.get(name, "absent"), results.get(name, "absent")
     if old == new:
         return ""
     unit = name.partition("[")[2].removesuffix("]")
@@ -132,6 +135,8 @@ def _move(name: str, old: Any, new: Any, months: int) -> str:
         else:
             distance, size = (math.dist(old, new), math.hypot(*old)) if isinstance(old, list) else (new - old, abs(old))
             allowed = _SHARE * size + _FLOORS.get(unit, _OTHER_FLOOR) * months
+            if ".agreement [" in name:
+                allowed += _SHARE_OF_TOLERANCE * stored.get(f"{name.partition(' [')[0]} limit", 0.0)
     except (TypeError, ValueError, InputError):  # one of them is missing
         unit = ""
     change = f"{_shown(old)} -> {_shown(new)}"

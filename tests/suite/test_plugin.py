@@ -1,0 +1,152 @@
+"""The pytest plugin, as a team would use it."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+from tests.sample_cases import burn, leo, slot, write_case
+from verify.api import jobs
+
+GOOD = slot(name="team/good", burns=[burn(600, (0, 0.01, 0))])
+ASTRAY = slot(name="astray", burns=[burn(60, (0, 1, 0))])
+BASELINES = "--orbit-baselines", "kept"
+BASELINE = Path("kept/team/good.json")
+
+
+def cases(**tables):
+    Path("cases").mkdir(exist_ok=True)
+    for name, table in tables.items():
+        write_case("cases", table, f"{name}.toml")
+
+
+def outcomes():
+    """What went wrong in each test, by its name."""
+    tests = ElementTree.parse("junit.xml").iter("testcase")
+    return {test.get("name"): "".join(f.text for f in test if f.tag in ("failure", "error")) for test in tests}
+
+
+def run(*arguments):
+    """In this process, which saves starting Java. So faulthandler must stay off."""
+    plugins = "-p", "no:faulthandler", "-p", "no:cacheprovider", "-p", "no:hypothesispytest"
+    return pytest.main([*plugins, "--junitxml", "junit.xml", "--import-mode", "importlib", *arguments])
+
+
+def suite(*arguments):
+    run("--orbit-cases", "cases", *arguments)
+    return outcomes()
+
+
+def test_each_case_is_a_test_that_honours_expect():
+    cases(good=GOOD, astray=ASTRAY, caught=ASTRAY | {"name": "caught", "expect": "fail"}, missed=slot(expect="fail"))
+    found = suite()
+    assert (found["team/good"], found["caught"]) == ("", "")
+    assert "the verdict is pass, but the case expects fail" in found["sample"]
+    check = jobs.run(ASTRAY).check("longitude.containment")
+    for text in (f"{check.name} FAILED: margin {check.margin:.4g} deg", check.first_violation_epoch.iso(3)):
+        assert text in found["astray"]
+    assert list(suite("-k", "caught")) == ["caught"]
+
+
+def test_expecting_a_failure_excuses_no_refusal_crash_or_unmade_check(monkeypatch):
+    unmade = [{"id": "R-7", "text": "Stay on the track.", "checks": ["ground_track.containment"]}]
+    cases(boxless=leo(name="boxless", expect="fail"), unmade=slot(expect="fail", requirements=unmade))
+    Path("cases/torn.toml").write_text('expect = "fail"\n[initial')
+    found = suite()
+    assert "nothing to check" in found["boxless"]
+    assert "not valid TOML" in found["torn"]
+    assert "R-7" in found["sample"] or "requirements[0]" in found["sample"]
+    cases(astray=ASTRAY | {"expect": "fail"})
+    monkeypatch.setattr(jobs, "perform", lambda *_: 1 / 0)
+    assert "ZeroDivisionError" in suite("-k", "astray")["astray"]
+
+
+def test_it_takes_only_what_it_is_pointed_at():
+    cases(good=GOOD, pyproject={})
+    write_case(".", {}, "settings.toml")
+    assert run("cases") == pytest.ExitCode.NO_TESTS_COLLECTED
+    assert list(suite()) == ["team/good"]
+    Path("unit").mkdir()
+    Path("pytest.ini").write_text("[pytest]\ntestpaths = unit\norbit_cases = cases\n")
+    assert (run(), list(outcomes())) == (0, ["team/good"])
+    Path("pytest.ini").write_text("[pytest]\norbit_cases = casse\n")
+    assert run() == pytest.ExitCode.USAGE_ERROR
+
+
+def test_importing_it_loads_nothing_heavy():
+    code = "import sys, verify.suite.plugin; sys.exit(bool({'numpy', 'propagators', 'pydantic'} & set(sys.modules)))"
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_class_needs_the_flag():
+    cases(own=slot(strategies=[{"kind": "idle:Idle"}]))
+    Path("cases/idle.py").write_text("import verify\nclass Idle:\n  def plan(self, _): return verify.Plan([])")
+    assert "--allow-code" in suite()["sample"]
+    assert suite("--allow-code") == {"sample": ""}
+
+
+def test_a_baseline_is_missed_accepted_held_and_renewed(capsys):
+    cases(good=GOOD)
+    assert "no baseline was found" in suite(*BASELINES)["team/good"]
+    assert not BASELINE.exists()
+    assert suite(*BASELINES, "--orbit-accept") == suite(*BASELINES) == {"team/good": ""}
+    stored = BASELINE.read_text()
+    assert str(Path.cwd()) not in stored
+
+    cases(good=GOOD | {"burns": [burn(600, (0, 0.01001, 0))]})
+    difference = suite(*BASELINES)["team/good"]
+    assert "total delta-v [m/s]: 0.01 -> 0.01001, by 1e-05 m/s" in difference
+    assert "The case changed:\n  burns[0].delta_v_m_s" in difference
+    assert "Unchanged: its files, the data, the engine, versions." in difference
+    assert BASELINE.read_text() == stored
+    capsys.readouterr()
+    assert suite(*BASELINES, "--orbit-accept") == suite(*BASELINES) == {"team/good": ""}
+    assert "0.01 -> 0.01001" in capsys.readouterr().out
+
+
+def test_a_wrong_verdict_is_never_accepted():
+    cases(astray=ASTRAY)
+    assert "FAILED" in suite(*BASELINES, "--orbit-accept")["astray"]
+    assert not Path("kept").exists()
+    assert run("--orbit-cases", "cases", "--orbit-accept") == pytest.ExitCode.USAGE_ERROR
+
+
+@pytest.mark.parametrize(
+    ("text", "message"), [("<<<<<<< HEAD", "is not a baseline"), ('{"schema_version": 2}', "Upgrade")]
+)
+def test_a_baseline_that_cannot_be_read_fails_and_is_not_replaced(text, message):
+    cases(good=GOOD)
+    BASELINE.parent.mkdir(parents=True)
+    BASELINE.write_text(text)
+    assert message in suite(*BASELINES, "--orbit-accept")["team/good"]
+    assert BASELINE.read_text() == text
+
+
+def test_two_cases_cannot_share_a_baseline():
+    cases(one=GOOD, other=GOOD | {"name": "Team/Good"})
+    assert ["share the name" in text for text in suite(*BASELINES, "--orbit-accept").values()] == [True, True]
+
+
+def test_the_fixture_judges_a_case_and_hands_over_its_result():
+    cases(good=GOOD, astray=ASTRAY)
+    Path("test_own.py").write_text(
+        "def test_good(orbit_case): assert orbit_case('cases/good.toml').total_delta_v_m_s == 0.01\n"
+        "def test_astray(orbit_case): orbit_case('cases/astray.toml')\n"
+    )
+    run("test_own.py", "--orbit-out", "reports")
+    assert [bool(text) for text in outcomes().values()] == [False, True]
+    assert json.loads(Path("reports/astray/result.json").read_text())["verdict"] == "fail"
+
+
+@pytest.mark.slow(seconds=15)
+def test_under_xdist_with_pytests_own_defaults():
+    """With faulthandler on, which must not report Java's signals as crashes."""
+    cases(good=GOOD, astray=ASTRAY)
+    options = "--orbit-cases", "cases", *BASELINES, "--orbit-accept", "-n", "2", "--junitxml", "junit.xml"
+    done = subprocess.run([sys.executable, "-m", "pytest", *options], capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stderr, outcomes()["team/good"]) == (1, "", "")
+    assert "longitude.containment FAILED" in outcomes()["astray"]
+    assert "baselines accepted" in done.stdout and BASELINE.exists()
