@@ -18,7 +18,7 @@ def strategy(monkeypatch, tmp_path_factory):
     entries = [f"[{ENTRY_POINT_GROUP}]"]
 
     def table(plan, needs_new_plan=None, **keys):
-        name = f"Strategy{len(vars(module))}"
+        name = f"strategy{len(vars(module))}"
         setattr(
             module, name, type(name, (), {"plan": staticmethod(plan), "needs_new_plan": staticmethod(needs_new_plan)})
         )

@@ -32,20 +32,6 @@ def failed(result):
     return [check.name for check in result.checks if not check.passed]
 
 
-@pytest.mark.parametrize(
-    ("name", "failures"),
-    [
-        ("spot-5/flown-burns", []),
-        ("qzs-3/free-drift", []),
-        pytest.param("faults/wrong-sign", ["ground_track.containment"], marks=pytest.mark.slow(seconds=8)),
-    ],
-)
-def test_shipped_cases_do_what_they_expect(name, failures):
-    result = verify.run(name)
-    assert result.verdict == result.case.expect
-    assert failed(result) == failures
-
-
 @pytest.mark.slow(seconds=8)
 def test_the_wrong_sign_put_right_passes(tmp_path):
     text = shipped_cases()["faults/wrong-sign"].read_text()

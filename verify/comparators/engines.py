@@ -40,8 +40,8 @@ def check_geo_agreement(first: Trajectory, seconds: Sequence[Trajectory], earth:
     checks: dict[str, list[Check]] = {"longitude": [], "latitude": []}
     for second in seconds:
         # To the millisecond, since engines may differ in the extra samples that they add.
-        stamps = (np.round(flown.samples.times * 1e3) for flown in (first, second))
-        _, own_rows, other_rows = np.intersect1d(*stamps, return_indices=True)
+        own_stamps, other_stamps = (np.round(flown.samples.times * 1e3) for flown in (first, second))
+        _, own_rows, other_rows = np.intersect1d(own_stamps, other_stamps, return_indices=True)
         own, other = first.samples[own_rows], second.samples[other_rows]
         places = [np.degrees(earth.longitude_latitude(samples.times, samples.position)) for samples in (own, other)]
         for name, gap in zip(checks, wrap(places[1] - places[0], 360), strict=True):

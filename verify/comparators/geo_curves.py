@@ -2,18 +2,21 @@
 
 import math
 from functools import lru_cache
+from pathlib import Path
 
 import numpy as np
-from numba import njit
 
 from propagators import States
 from propagators.arrays import Array, wrap
+from propagators.compiling import Compiler
 from propagators.constants import DAY, EARTH_ROTATION_RATE
 from propagators.earth import Earth
 
 _KNOT = DAY / 8  # between which the Earth's axes are taken to move steadily: good to 1e-7 deg
 _PAGE = 256  # knots
 _PROBES = 6  # in each step between samples
+
+_numba = Compiler([Path(__file__)])
 
 
 @lru_cache(maxsize=256)
@@ -41,7 +44,7 @@ def offsets_and_rates(samples: States, earth: Earth, slot_deg: float) -> Array:
     return curves
 
 
-@njit(cache=True, error_model="numpy")
+@_numba.compilable
 def _turned(matrix: Array, first: int, x: float, y: float, z: float) -> tuple[float, float, float]:
     return (
         matrix[first] * x + matrix[first + 1] * y + matrix[first + 2] * z,
@@ -50,7 +53,7 @@ def _turned(matrix: Array, first: int, x: float, y: float, z: float) -> tuple[fl
     )
 
 
-@njit(cache=True, error_model="numpy")
+@_numba.compiled
 def _fill(
     curves: Array, first: int, times: Array, position: Array, velocity: Array, page: Array, origin: float, slot: float
 ) -> None:
@@ -75,7 +78,7 @@ def _fill(
         curves[3, column] = math.degrees((vz - z * (x * vx + y * vy + z * vz) / (level**2 + z * z)) / level)
 
 
-@njit(cache=True, error_model="numpy")
+@_numba.compilable
 def _cubic(curves: Array, axis: int, left: int, right: int, step: float, x: float) -> tuple[float, float]:
     """Hermite's, and its slope, at the fraction `x` of a step."""
     rise, start, end = curves[axis, right] - curves[axis, left], curves[axis + 2, left], curves[axis + 2, right]
@@ -85,7 +88,7 @@ def _cubic(curves: Array, axis: int, left: int, right: int, step: float, x: floa
     )
 
 
-@njit(cache=True, error_model="numpy")
+@_numba.compiled
 def offsets_at(knots: Array, curves: Array, times: Array) -> Array:
     """East and north at ascending times. No cubic spans an impulse."""
     offsets, left = np.empty((2, len(times))), 0
@@ -100,7 +103,7 @@ def offsets_at(knots: Array, curves: Array, times: Array) -> Array:
     return offsets
 
 
-@njit(cache=True, error_model="numpy")
+@_numba.compilable
 def _slopes(curves: Array, left: int, step: float, x: float) -> tuple[float, float, float]:
     """Of east, north, and the distance from the slot."""
     east, east_slope = _cubic(curves, 0, left, left + 1, step, x)
@@ -108,7 +111,7 @@ def _slopes(curves: Array, left: int, step: float, x: float) -> tuple[float, flo
     return east_slope, north_slope, east * east_slope + north * north_slope
 
 
-@njit(cache=True, error_model="numpy")
+@_numba.compiled
 def turning_times(knots: Array, curves: Array) -> Array:
     """When longitude, latitude or the distance from the slot has an extreme between two samples."""
     times, count = np.empty(3 * _PROBES * len(knots)), 0

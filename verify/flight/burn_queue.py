@@ -10,7 +10,6 @@ from propagators import Burn, Epoch, Spacecraft, State
 from propagators.burns import Firing, require_within, schedule
 from verify.flight.burn_errors import BurnError, BurnErrors
 
-
 # The commanded epoch in ns, to sort by, the burn, and its error. A plain tuple is five times quicker to make.
 _Entry: TypeAlias = tuple[int, Burn, BurnError]
 

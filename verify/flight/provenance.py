@@ -26,7 +26,9 @@ def provenance(setup: Setup) -> dict[str, Any]:
     inputs = {"case": case.path, "burns_file": case.burns_file, "prediction_file": case.prediction_file}
     inputs["commands_file"] = case.propulsion.commands_file if case.propulsion else None
     inputs["initial.file"] = case.initial.file
-    inputs["errors.knowledge.covariance_file"] = case.errors.knowledge and case.errors.knowledge.covariance_file
+    inputs["errors.knowledge.covariance_file"] = (
+        case.errors.knowledge.covariance_file if case.errors.knowledge else None
+    )
     inputs |= {strategy.key: strategy.source for strategy in setup.strategies}
     return {
         "versions": {"python": platform.python_version()} | {name: _version(name) for name in _PACKAGES},

@@ -7,12 +7,11 @@ from functools import partial
 import numpy as np
 
 from propagators import FlownBurn, InputError, Leg, States, Trajectory
-from propagators.arrays import Array
 from propagators.burns import Firing, frame_axes
 from propagators.propagator import Progress
 from propagators.trajectory import Stop
 from verify.flight.loop import Pilot
-from verify.strategies.models.geo import GeoModel
+from verify.strategies.models.geo import GeoModel, cartesian, equinoctial
 from verify.strategies.models.leo import LeoModel
 from verify.strategies.seam import Situation
 
@@ -35,19 +34,34 @@ def _in_leo(situation: Situation, leg: Leg) -> Trajectory:
     times = orbits.times[1:][orbits.times[1:] <= end]
     states_at = partial(model.states, orbits, ())
     samples = states_at(np.array([start, min(end, max(orbits.times[-1], start))]))
-    return _trajectory(situation, leg, samples, states_at(times), states_at)
+
+    def unfired(firings: list[Firing]) -> States:
+        return states_at(np.array([firing.burn.epoch.seconds for firing in firings]))
+
+    return _trajectory(situation, leg, samples, states_at(times), unfired)
 
 
 def _in_geo(situation: Situation, leg: Leg) -> Trajectory:
     # Burns of later legs must not fire at this leg's last instant.
     samples = GeoModel(replace(situation, committed_burns=leg.burns)).states((), leg.end.seconds)
     return _trajectory(
-        situation, leg, samples, States.of(), lambda at: samples[np.searchsorted(samples.times[:-1], at)]
+        situation, leg, samples, States.of(), partial(_unfired, samples, situation.environment.gravity.mu)
     )
 
 
+def _unfired(samples: States, mu: float, firings: list[Firing]) -> States:
+    """At each burn's epoch, had it not fired: the last state before it, carried on along its ellipse."""
+    epochs, starts = np.array([(f.burn.epoch.seconds, f.start.seconds) for f in firings]).reshape(-1, 2).T
+    # An impulse has two rows, of which the first is wanted.
+    rows = np.minimum(np.searchsorted(samples.times, starts, side="right"), np.searchsorted(samples.times, epochs) + 1)
+    before = samples[np.maximum(rows - 1, 0)]
+    elements = equinoctial(before.position, before.velocity, mu)
+    elements[:, 5] += np.sqrt(mu / elements[:, 0] ** 3) * (epochs - before.times)
+    return States(epochs, *cartesian(elements, mu), before.mass)
+
+
 def _trajectory(
-    situation: Situation, leg: Leg, samples: States, nodes: States, states_at: Callable[[Array], States]
+    situation: Situation, leg: Leg, samples: States, nodes: States, unfired: Callable[[list[Firing]], States]
 ) -> Trajectory:
     final, stop = samples.state(-1), None
     if leg.end - final.epoch > 1e-3:
@@ -61,7 +75,7 @@ def _trajectory(
     final = replace(
         final, epoch=stop.epoch if stop else leg.end, mass=leg.start.mass - sum(f.propellant for f in firings)
     )
-    centroids = states_at(np.array([firing.burn.epoch.seconds for firing in firings]))
+    centroids = unfired(firings)
     burns = tuple(_as_planned(firing, centroids, row) for row, firing in enumerate(firings))
     return Trajectory(samples, nodes, final, burns, stop)
 

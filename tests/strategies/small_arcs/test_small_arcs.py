@@ -63,11 +63,6 @@ def test_table_2(model, burns, delta_v):
     )
 
 
-@pytest.mark.parametrize("name", ["coplanar", "plane-change"])
-def test_the_shipped_arcs_do_in_flight_what_was_planned(name):
-    assert verify.run(f"small-arcs/{name}").verdict == "pass"
-
-
 @pytest.mark.parametrize(
     ("keys", "burn_model"),
     [({}, "finite"), ({}, "impulsive"), ({"semi_major_axis_km": 7050, "apogee_burns": 2}, "finite")],

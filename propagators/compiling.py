@@ -1,0 +1,35 @@
+"""Numba, with a cache on disk that notices a change in any file that the compiled code is made from."""
+
+import hashlib
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import register_jitable
+
+from propagators import constants
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+class Compiler:
+    """Decorators for the functions of the files `sources`. The `options` are Numba's."""
+
+    def __init__(self, sources: Iterable[Path], **options: Any) -> None:
+        texts = [path.read_bytes() for path in (*sorted(sources), Path(constants.__file__), Path(__file__))]
+        self._version = hashlib.sha256(b"".join(texts)).hexdigest()[:8]
+        self._options = {"error_model": "numpy"} | options
+
+    def compiled(self, function: _Function) -> _Function:
+        """For a loop that Python calls. It is compiled at its first call."""
+        # Numba watches only a function's own file, and names the cache after the function.
+        function.__qualname__ += f"_{self._version}"
+        try:
+            return cast(_Function, numba.njit(cache=True, no_cfunc_wrapper=True, **self._options)(function))
+        except RuntimeError:  # neither the package's folder nor the user's cache can be written to
+            return cast(_Function, numba.njit(no_cfunc_wrapper=True, **self._options)(function))
+
+    def compilable(self, function: _Function) -> _Function:
+        """For a formula that compiled loops call. To Python it stays the plain function."""
+        return cast(_Function, register_jitable(**self._options)(function))
