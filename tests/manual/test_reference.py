@@ -95,8 +95,9 @@ def test_a_copy_says_the_same_and_explains_every_key(schema, name):
         assert " ".join(line.partition("# ")[2].split()) in words
     seen = set()
     for above, line in pairwise(text.splitlines()):
-        key = re.split("[=#]", line)[0].strip()
-        assert not key or key in seen or "  # " in line or above.startswith("# "), line
+        key = re.split(r"[=#]|(?<=[a-z])\.(?=.*=)", line)[0].strip()
+        is_free = key.startswith('"')  # those of a sweep
+        assert not key or is_free or key in seen or "  # " in line or above.startswith("# "), line
         seen.add(key)
 
 
