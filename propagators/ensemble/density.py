@@ -1,4 +1,4 @@
-"""NRLMSISE-00 as a fit that has the model's own form, since pymsis would cost thirty times the rest of a flight.
+"""NRLMSISE-00 as a fit that has the model's own form, since pymsis would cost many times the rest of a flight.
 
 The three numbers that fix the temperature profile (Bates, 1959) are sums of waves in latitude, local time, longitude
 and UT. So is the logarithm of each gas, once diffusion along that profile is allowed for. The amplitudes depend on the

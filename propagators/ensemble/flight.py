@@ -15,11 +15,13 @@ from propagators.ensemble.sky import SPACING, place_sky
 from propagators.ensemble.sunlight import shadow_functions
 from propagators.ensemble.thrust import apply_impulse
 
-LONGEST_ARC = 2.6  # rad
-_WAVES = 58.0  # rad of the field's shortest wave that a first segment may hold
+LONGEST_ARC = 3.1  # rad
+_WAVES = 70.0  # rad of the field's shortest wave that a first segment may hold
 _SHORTEST_STEP = 1e-4  # s
 _SAME_TIME = 1e-6  # s
 _SAME_CROSSING = 1.0  # s
+_DEEPEST = REENTRY_ALTITUDE - 20e3  # m; a trial segment that reaches lower is too long
+_NEAR_REENTRY = 50e3  # m
 _SEAM = 2e-10  # rad by which two windows of the sky may disagree on the equator
 
 
@@ -41,11 +43,11 @@ def _copy(source: Array, target: Array) -> None:
 
 @compiled
 def _keep_state(work: Record, samples: Array) -> None:
-    """Add the present state to the samples, unless it is the last of them already."""
+    """Add the present state to the samples, in place of the last if that has the same time and velocity."""
     state, last = work.state, samples[max(work.samples - 1, 0)]
     if not work.samples or state[0] != last[0] or state[4] != last[4] or state[5] != last[5] or state[6] != last[6]:
-        _copy(state, samples[work.samples])
         work.samples += 1
+    _copy(state, samples[work.samples - 1])
 
 
 @compiled
@@ -64,11 +66,11 @@ def _keep_crossings(work: Record, job: Record, until: float, rows: Array) -> Non
         # A node on a seam is better found twice than never.
         if 0 <= work.signal[0] < min(_SEAM * (EARTH_RADIUS + work.altitude[0]), work.signal[1]):
             work.signal[0] = -1e-30
-        for root in range(0 if work.signal[0] < 0 else 1, find_roots(work, work.signal, np.int64(0)), 2):
+        for root in range(0 if work.signal[0] < 0 else 1, find_roots(work, work.signal, 0), 2):
             if work.roots[root] <= until:
-                work.nodes = _keep_crossing(work, job, work.roots[root], rows, np.int64(0), work.nodes)
+                work.nodes = _keep_crossing(work, job, work.roots[root], rows, 0, work.nodes)
     if job.finds_edges and work.has_srp and shadow_functions(work):
-        for root in range(find_roots(work, work.penumbra, np.int64(0))):
+        for root in range(find_roots(work, work.penumbra, 0)):
             if work.roots[root] <= until:
                 work.edges = _keep_crossing(work, job, work.roots[root], rows, job.event_capacity, work.edges)
 
@@ -77,10 +79,10 @@ def _keep_crossings(work: Record, job: Record, until: float, rows: Array) -> Non
 def _reentry(work: Record) -> float:
     """Where in the segment the flight ends; beyond 1 if it does not."""
     store(work.signal, 0, load(work.altitude, 0) - REENTRY_ALTITUDE)
-    if largest(0.0 - load(work.signal, 0)) < -50e3:
+    if largest(0.0 - load(work.signal, 0)) < -_NEAR_REENTRY:
         return 2.0
     work.signal[0] = max(work.signal[0], 1e-9)
-    return work.roots[0] if find_roots(work, work.signal, np.int64(0)) else 2.0
+    return work.roots[0] if find_roots(work, work.signal, 0) else 2.0
 
 
 @compiled
@@ -126,7 +128,7 @@ def _choose_step(work: Record, job: Record, target: float, days: Array) -> None:
     rate = math.sqrt(max(work.mu / radius, state[4] ** 2 + state[5] ** 2 + state[6] ** 2)) / radius
     if work.longest_step == 0:
         work.longest_step = _WAVES / (work.degree + 1) / rate if radius < 2 * EARTH_RADIUS else SPACING
-    work.step = remaining / math.ceil(abs(remaining) / min(work.longest_step, LONGEST_ARC / rate, SPACING))
+    work.step = remaining / np.ceil(abs(remaining) / min(work.longest_step, LONGEST_ARC / rate, SPACING))
 
 
 @compiled
@@ -179,13 +181,15 @@ def fly(
             continue
         if not is_open:
             _choose_step(work, job, target, days)
+            if not 0 < abs(work.step) < 2 * SPACING:  # the state is not finite, and the tables must not be read
+                return STUCK
             place_sky(work, job.start, sky)
             is_open = first_guess(work)
             if is_open and work.altitude[0] < REENTRY_ALTITUDE - 1.0:  # a flight may end right at the limit
                 status = REENTRY
                 break
         outcome = TOO_LONG
-        if is_open and largest(0.0 - load(work.altitude, 0)) < 20e3 - REENTRY_ALTITUDE:
+        if is_open and largest(0.0 - load(work.altitude, 0)) < -_DEEPEST:
             lacks_density = work.has_drag and job.drag_area and not work.has_density
             if lacks_density and not fill_density(work, job.start, days[work.day], fit):
                 return NEEDS_DENSITY

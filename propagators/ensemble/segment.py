@@ -31,13 +31,13 @@ from propagators.ensemble.records import EXHAUST_SPEED, Record
 from propagators.ensemble.sunlight import full_pressure, light_the_points
 from propagators.ensemble.thrust import burn_size, in_gcrf
 
-TOLERANCE = 1e-3  # m, inside a segment; its end is far more exact
+TOLERANCE = 3e-3  # m, inside a segment; its end is far more exact
 _SETTLED = 1e-5  # m that further passes may still move a point
 _MOST_PASSES, _MOST_ITERATIONS = 10, 40
 # An iteration that moves no point by more than this share of the radius is the last: for the first guess, in the first
 # pass, and in later ones.
-_ROUGH, _FAIR, _EXACT = 3e-6, 1e-9, 1e-14
-_SHADOW_MOVED = 3e3  # m
+_ROUGH, _FAIR, _EXACT = 1e-5, 1e-8, 1e-13
+_SHADOW_MOVED = 3e3  # m by which a pass must move the points for the shadow to be sought again
 _E2 = EARTH_FLATTENING * (2 - EARTH_FLATTENING)
 
 AGAIN, SOLVED, TOO_LONG = range(3)

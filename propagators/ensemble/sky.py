@@ -9,12 +9,12 @@ import erfa
 import numpy as np
 
 from propagators.arrays import Array, wrap
-from propagators.constants import DAY, EARTH_ROTATION_RATE
+from propagators.constants import ASTRONOMICAL_UNIT, DAY, EARTH_ROTATION_RATE
 from propagators.earth import Earth
 from propagators.ensemble.lanes import Lanes, compiled, cos_sin, inlined, load, store, vectors
 from propagators.ensemble.records import Record
 from propagators.epoch import J2000_JD
-from propagators.sky import celestial_pole, moon_position, sun_position, terrestrial_days
+from propagators.sky import celestial_pole, sun_position, terrestrial_days
 
 SPACING = DAY / 2
 _TERMS = 6
@@ -31,7 +31,9 @@ def tabulate(earth: Earth, windows: range) -> Array:
     angle = earth.rotation_angle(times) - s + erfa.sp00(J2000_JD, terrestrial_days(times))
     angle -= EARTH_ROTATION_RATE * (times - centres)
     angle = angle[:, :1] + wrap(angle - angle[:, :1])
-    bodies = np.moveaxis(np.concatenate([sun_position(times), moon_position(times)], axis=-1), -1, 0)
+    # Not `moon_position`: its interpolation ripples twice a day, in step with the Moon's tide on a GEO satellite.
+    moon = erfa.moon98(J2000_JD, terrestrial_days(times))["p"] * ASTRONOMICAL_UNIT
+    bodies = np.moveaxis(np.concatenate([sun_position(times), moon], axis=-1), -1, 0)
     values = np.stack([*bodies, x + dx, y + dy, *wobble, angle], axis=1)
     fit = np.linalg.inv(np.vander(np.round(SPACING * points) / SPACING, increasing=True))
     # Term by term, so that a window's bits do not depend on how many are made with it.

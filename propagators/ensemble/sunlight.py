@@ -71,7 +71,7 @@ def light_the_points(work: Record) -> None:
     store(work.lit, 0, 1.0)
     if not shadow_functions(work):
         return
-    count = find_roots(work, work.penumbra, np.int64(0))
+    count = find_roots(work, work.penumbra, 0)
     if count == 0 and work.penumbra[0] < 0:
         return
     count = find_roots(work, work.umbra, count)

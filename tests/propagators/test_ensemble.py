@@ -13,7 +13,7 @@ from propagators.constants import DAY
 from propagators.data.weather import SpaceWeather
 from propagators.ensemble import EnsemblePropagator
 from propagators.environment import Environment
-from tests.propagators.flying import EPOCH, SPACECRAFT, distance, geo, leo, orbit
+from tests.propagators.flying import EPOCH, GEO_FORCES, SPACECRAFT, distance, geo, leo, orbit
 
 
 @pytest.fixture(scope="module")
@@ -71,6 +71,14 @@ def test_impulses_flown_in_one_go_are_those_flown_one_by_one(world):
     assert distance(quick.samples, slow.samples) < 1e-4
     assert [burn.start - EPOCH for burn in quick.burns] == [0, 3600, 3600, 9000, DAY]
     assert [burn.propellant for burn in quick.burns] == pytest.approx([firing.propellant for firing in leg.firings()])
+
+
+def test_cutting_a_geo_flight_into_short_segments_moves_it_by_under_a_metre_in_90_days():
+    """Null burns do the cutting. The Moon's tide resonates with any error of the tables that repeats twice a day."""
+    leg = Leg(geo(), EPOCH + 90 * DAY, SPACECRAFT)
+    cuts = tuple(Burn(EPOCH + at, "RTN", (0, 0, 0)) for at in np.arange(0, 90 * DAY, 3000))
+    whole, cut = fly(Environment.load(GEO_FORCES, EPOCH, leg.end), leg, replace(leg, burns=cuts))
+    assert 0 < distance(whole.final, cut.final) < 1
 
 
 @pytest.mark.parametrize("microseconds", [-1, 0, 1])

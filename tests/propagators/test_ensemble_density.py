@@ -52,7 +52,7 @@ def test_the_fit_follows_pymsis_in_the_weather_on_record():
 
 
 def test_the_fit_holds_over_all_that_it_claims_to_cover():
-    """Most of these days are wilder than any on record. A tenth of the 1 % that drag must agree to is the fit's."""
+    """Most of these days are wilder than any on record."""
     errors = errors_of_the_fit(fitting.random_points(1000, seed=2)[0], density.coefficients())
     print(f"rms {errors.std():.3%}, worst {np.abs(errors).max():.2%}, worst day {np.abs(errors.mean(1)).max():.2%}")
     assert len(errors) == 1000

@@ -84,7 +84,7 @@ def test_sentinel_3a_node_longitudes_for_nine_days(reference, figure):
 
 @pytest.mark.parametrize(("degree", "order"), [(2, 0), (2, 2), (5, 0), (12, 3), (100, 100), (130, 130)])
 def test_gravity_of_any_degree_over_the_poles(degree, order, figure):
-    """At 250 km, where the terms from degree 101 to 130 move the orbit by metres."""
+    """At 250 km, where the terms from degree 101 to 130 move the orbit by half a metre."""
     _, ours, theirs = in_both(Forces(degree, order).gravity_alone(), orbit(6630, 0, 90, 20), 5400)
     assert figure("m", distance(ours.final, theirs.final)) < 0.01
 
