@@ -70,7 +70,7 @@ def planning_day(name, count, own_weather, watch):
     setup = Setup.of(case, None, "ensemble")
     setup.strategies[:] = [replace(each, strategy=Timed(each.strategy, watch)) for each in setup.strategies]
     pilots = [Pilot(member, predicts=False) for member in setup.members(list(members(case, count, own_weather)))]
-    fly(pilots, setup.engine, after_leg=lambda pilot: pilot.log.legs.clear())
+    fly(pilots, setup.engine)
     return watch.seconds / count / case.duration_days
 
 

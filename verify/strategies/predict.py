@@ -99,7 +99,7 @@ def _first_past_node(past: States, earth: Earth, start: float) -> tuple[_FirstNo
         return None
     time = float(past.times[row])
     rough = raan = _right_ascension(time, *past.position[row].tolist())
-    for x, y, _ in (*past.position[row::_SURE_STEP].tolist(), past.position[-1]):
+    for x, y, _ in (*past.position[row::_SURE_STEP].tolist(), past.position[-1].tolist()):
         rough += math.remainder(math.atan2(y, x) - rough, math.tau)
     return _FirstNode.at(row + 1 - len(past), time, raan, earth), rough
 

@@ -12,7 +12,8 @@ from propagators import constants
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_COMPILED = ("compiling", "course", "gravity_series", "node_orbits", "oblateness", "revolution", "tables")
+_OPTIONS = {"error_model": "numpy", "fastmath": {"arcp", "contract"}}  # nothing that assumes away a NaN
+_COMPILED = ("compiling", "daily_drag", "gravity_series", "node_orbits", "oblateness", "revolution", "step", "tables")
 _SOURCES = [Path(constants.__file__), *(Path(__file__).with_name(f"{name}.py") for name in _COMPILED)]
 _VERSION = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:8]
 
@@ -22,11 +23,11 @@ def compiled(function: Function) -> Function:
     # Numba watches only a function's own file, and names the cache after the function.
     function.__qualname__ += f"_{_VERSION}"
     try:
-        return cast(Function, numba.njit(cache=True, error_model="numpy")(function))
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no folder can be written to
-        return cast(Function, numba.njit(error_model="numpy")(function))
+        return cast(Function, numba.njit(**_OPTIONS)(function))
 
 
 def compilable(function: Function) -> Function:
     """For a formula that compiled loops call. To Python it stays the plain function."""
-    return cast(Function, register_jitable(error_model="numpy")(function))
+    return cast(Function, register_jitable(**_OPTIONS)(function))

@@ -1,147 +1,103 @@
-"""The step from node to node, compiled. J2 gives the period and turns node and perigee; the other forces add to it."""
+"""The nodes that follow from a first one and a list of burns, worked out as far as anyone has asked."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from propagators.arrays import Array
-from propagators.constants import DAY, EARTH_RADIUS, EARTH_ROTATION_RATE, REENTRY_ALTITUDE
+from propagators import Burn
+from propagators.arrays import Array, rotate
+from propagators.burns import INERTIAL_FRAMES, frame_axes
+from propagators.environment import Environment
 from verify.strategies.models import tables as t
-from verify.strategies.models.compiling import compilable, compiled
-from verify.strategies.models.drag import Air
-from verify.strategies.models.gravity_series import add_gravity
-from verify.strategies.models.node_orbits import mean_phase
-from verify.strategies.models.oblateness import Oblate, phasor, secular_rates
-from verify.strategies.models.revolution import (
-    Revolution,
-    add_impulse,
-    add_moving_pole,
-    add_radiation,
-    add_tide,
-    in_plane,
-)
-from verify.strategies.models.sky_table import Sky
+from verify.strategies.models.drag import Air, air_ahead
+from verify.strategies.models.gravity_series import GravitySeries
+from verify.strategies.models.impulses import Impulses
+from verify.strategies.models.oblateness import Oblate
+from verify.strategies.models.sky_table import sky_from
+from verify.strategies.models.step import ENDED, NEEDS_AIR, Setting, advance
+from verify.strategies.seam import Situation
 
-GOES_ON, NEEDS_AIR, ENDED = range(3)
+PIECE = 60.0  # s of a finite burn taken as one impulse
 
-_LOWEST_ORBIT = EARTH_RADIUS + REENTRY_ALTITUDE
-_SLACK = 60.0  # s by which a fit may move a node back over midnight
-_STALE_HEIGHT, _STALE_PLANE = 0.03, 2e-3  # scale heights and rad by which the orbit may leave the air's reference
+_MOST_NODES_A_DAY = 17
 
 
-class Setting(NamedTuple):
-    """What stays the same along a course. A force that is switched off is zero."""
+class World(NamedTuple):
+    environment: Environment
+    field: Oblate
+    gravity: GravitySeries
 
-    sun_mu: float
-    moon_mu: float
-    sunlight: float  # the force of radiation pressure, times the square of the Sun's distance
-    drag_area: float  # times the drag coefficient
-    time: float
-    rotation_angle: float  # of the Earth at `time`
-    period_bias: float = 0.0
-    raan_bias: float = 0.0  # in a revolution
-    sinks: float = 1.0  # 0 if burns make up for the decay all the time
+    def air_at(self, node: Array) -> Air:
+        time, a, e_cos, e_sin, inclination, raan, _ = node.tolist()
+        elements = a, complex(e_cos, e_sin), inclination, raan
+        return air_ahead(self.environment, time, *elements, self.gravity.eccentricity_push)
 
 
-@compiled
-def advance(
-    nodes: Array,
-    until: float,
-    field: Oblate,
-    setting: Setting,
-    gravity: Array,
-    air: Air,
-    sky: Sky,
-    impulses: Array,
-    masses: Array,
-    used: int,
-) -> tuple[int, int, int]:
-    """Fill `nodes` from its first row on, to the first node after the time `until`, or as far as `air` serves.
+class Thrusting(NamedTuple):
+    impulses: Array  # with the impulse columns of `tables`
+    masses: Array  # before the first, and after each
 
-    Returns the number of rows, the impulses used by then, and how the course stands.
-    """
-    change, bodies = np.empty(t.CHANGES), np.empty(t.POLE)
-    for row in range(1, len(nodes)):
-        time, a, raan = nodes[row - 1, t.TIME], nodes[row - 1, t.AXIS], nodes[row - 1, t.NODE]
-        e, inclination = complex(nodes[row - 1, t.E_COS], nodes[row - 1, t.E_SIN]), nodes[row - 1, t.INCLINATION]
-        size = math.sqrt(e.real**2 + e.imag**2)
-        period = math.tau / secular_rates(field, a, inclination, size)[2] + setting.period_bias
-        orbit = Revolution(time, a, e, inclination, phasor(inclination), phasor(raan), math.sqrt(field.mu / a), period)
-        in_time = air.start - _SLACK < time < time + period < air.start + len(air.days) * DAY
-        if not in_time or (row > 1 and _has_strayed(air, orbit, raan)):
-            return row, used, NEEDS_AIR
-        if time > until:
-            return row, used, GOES_ON
-
-        _drag(change, air, orbit, setting.drag_area / masses[used])
-        decay = -change[t.A]
-        add_moving_pole(change, orbit, _look_up(sky, orbit, bodies))
-        sun, sun_off_plane = in_plane(orbit.node, orbit.tilt, bodies[t.SUN], bodies[t.SUN + 1], bodies[t.SUN + 2])
-        moon, moon_off_plane = in_plane(orbit.node, orbit.tilt, bodies[t.MOON], bodies[t.MOON + 1], bodies[t.MOON + 2])
-        add_tide(change, orbit, setting.sun_mu, sun, sun_off_plane)
-        add_tide(change, orbit, setting.moon_mu, moon, moon_off_plane)
-        add_radiation(change, field, orbit, setting.sunlight / masses[used], sun, sun_off_plane)
-        change[t.A] *= setting.sinks
-        change[t.MEAN_A] *= setting.sinks
-        add_gravity(change, gravity, raan - setting.rotation_angle - EARTH_ROTATION_RATE * (time - setting.time))
-        while used < len(impulses) and impulses[used, t.FIRED] < time + period:
-            add_impulse(change, field, orbit, impulses[used])
-            used += 1
-
-        rates = secular_rates(field, a + change[t.MEAN_A], inclination + change[t.MEAN_I], size)
-        node_rate, perigee_rate, latitude_rate = rates
-        half_turn = phasor(math.pi * perigee_rate / latitude_rate)
-        next_e = (e * half_turn + complex(change[t.EX], change[t.EY])) * half_turn
-        period = (math.tau + mean_phase(next_e) - mean_phase(e) - change[t.PHASE]) / latitude_rate + setting.period_bias
-        perigee = (a + change[t.A]) * (1 - math.sqrt(next_e.real**2 + next_e.imag**2))
-        if not (perigee > _LOWEST_ORBIT and a + change[t.A] > 0 and 0 < period < math.inf):
-            return row, used, ENDED
-        nodes[row, t.TIME], nodes[row, t.AXIS] = time + period, a + change[t.A]
-        nodes[row, t.E_COS], nodes[row, t.E_SIN] = next_e.real, next_e.imag
-        nodes[row, t.INCLINATION] = inclination + change[t.I]
-        nodes[row, t.NODE] = raan + node_rate * period + change[t.RAAN] + setting.raan_bias
-        nodes[row, t.DECAY] = nodes[row - 1, t.DECAY] + decay
-    return len(nodes), used, NEEDS_AIR
+    @classmethod
+    def of(cls, situation: Situation, new_burns: Sequence[Burn], since: float) -> "Thrusting":
+        """Of all burns flown or planned that act from the time `since` on."""
+        if not (new_burns or situation.committed_burns or _may_fire_after(situation, since)):
+            return cls(np.empty((0, t.STEERED + 1)), np.array([situation.state.mass], float))
+        impulses = Impulses.of(situation, new_burns, since, PIECE)
+        table = np.empty((len(impulses.times), t.STEERED + 1))
+        table[:, t.FIRED], table[:, t.STEERED] = impulses.times, impulses.steered
+        for frame in set(impulses.frames.tolist()):
+            rows = impulses.frames == frame
+            delta_v = impulses.delta_v[rows] @ _on_a_circle(frame)
+            axes = t.VELOCITY_AXES if frame in ("TNW", "VNC") else t.RADIAL_AXES
+            if frame in INERTIAL_FRAMES:
+                to_equator = situation.environment.earth.true_equator(impulses.times[rows])
+                delta_v, axes = rotate(to_equator, delta_v), t.EQUATOR_AXES
+            table[rows, t.DELTA_V : t.DELTA_V + 3], table[rows, t.AXES] = delta_v, axes
+        return cls(table, impulses.masses)
 
 
-@compilable
-def _day_and_offset(air: Air, orbit: Revolution) -> tuple[int, float, complex]:
-    """The day of the node, the part of it that has passed, and the eccentricity less that of the reference."""
-    days = (orbit.time - air.start) / DAY
-    day = int(days)
-    reference = air.eccentricity[day] + (days - day) * (air.eccentricity[day + 1] - air.eccentricity[day])
-    return day, days - day, orbit.eccentricity - reference
+@dataclass
+class Course:
+    """Its nodes do not depend on the stages in which they were worked out."""
+
+    world: World
+    setting: Setting
+    thrusting: Thrusting
+    nodes: Array  # with the node columns of `tables`
+    air: Air | None
+    used: int = 0  # impulses
+    ended: bool = False
+
+    def up_to(self, until: float) -> Array:
+        """To the first node after the time `until`, or to re-entry."""
+        parts, last, (_, field, gravity) = [self.nodes], self.nodes[-1], self.world
+        while last[t.TIME] <= until and not self.ended:
+            air = self.air or self.world.air_at(last)
+            nodes = np.empty((len(air.days) * _MOST_NODES_A_DAY + 1, t.NODE_COLUMNS))
+            nodes[0], forces = last, (field, self.setting, gravity.changes, air, sky_from(air.start))
+            count, self.used, outcome = advance(nodes, float(until), *forces, *self.thrusting, self.used)
+            self.ended = outcome == ENDED or (count == 1 and self.air is None)
+            self.air, last = None if outcome == NEEDS_AIR else air, nodes[count - 1]
+            parts.append(nodes[1:count])
+        if len(parts) > 1:
+            self.nodes = np.concatenate(parts)
+        return self.nodes[: self.nodes[:, t.TIME].searchsorted(until, "right") + 1]
 
 
-@compilable
-def _has_strayed(air: Air, orbit: Revolution, raan: float) -> bool:
-    day, _, d_e = _day_and_offset(air, orbit)
-    height = abs(orbit.a - air.a) + air.a * math.sqrt(d_e.real**2 + d_e.imag**2)
-    turned = raan - air.raan - air.node_rate * (orbit.time - air.start)
-    plane = abs(turned - math.tau * np.rint(turned / math.tau)) + abs(orbit.inclination - air.inclination)
-    thinning = abs(air.days[day, t.BY_AXIS])
-    return height * thinning > _STALE_HEIGHT or (plane > _STALE_PLANE and thinning > 0) or height > 0.01 * air.a
+def _may_fire_after(situation: Situation, time: float) -> bool:
+    """Whether the last past burn may have been on after `time`."""
+    if not situation.past_burns:
+        return False
+    burn, thrust = situation.past_burns[-1], situation.spacecraft.thrust or math.inf
+    return burn.epoch.seconds + 2 * burn.size * situation.state.mass / thrust + 1 > time
 
 
-@compilable
-def _drag(change: Array, air: Air, orbit: Revolution, area_per_mass: float) -> None:
-    """Sets `change`. The day's drag, at the height of this orbit half way through the revolution."""
-    day, passed, d_e = _day_and_offset(air, orbit)
-    today, exposure = air.days[day], area_per_mass * orbit.period
-    height = orbit.a - air.a + exposure * today[t.MEAN_A]
-    exposure *= math.exp(today[t.BY_AXIS] * height + today[t.BY_E_COS] * d_e.real + today[t.BY_E_SIN] * d_e.imag)
-    after_midnight = max(1 - (1 - passed) * DAY / orbit.period, 0.0)
-    tomorrow = air.days[min(day + 1, len(air.days) - 1)]
-    for column in range(t.CHANGES):
-        change[column] = exposure * (today[column] + after_midnight * (tomorrow[column] - today[column]))
-
-
-@compilable
-def _look_up(sky: Sky, orbit: Revolution, bodies: Array) -> complex:
-    """Sets `bodies` for the middle of the revolution, and returns the pole's step in it."""
-    steps = (orbit.time + orbit.period / 2 - sky.start) / sky.step
-    before, after, share = sky.rows[int(steps)], sky.rows[int(steps) + 1], steps - int(steps)
-    for column in range(t.POLE):
-        bodies[column] = before[column] + share * (after[column] - before[column])
-    return complex(after[t.POLE] - before[t.POLE], after[t.POLE + 1] - before[t.POLE + 1]) * (orbit.period / sky.step)
+@cache
+def _on_a_circle(frame: str) -> Array:
+    """The frame's axes in RTN on a circular orbit, or in GCRF if they are fixed in space."""
+    outward, forward, _ = np.eye(3)
+    return frame_axes(frame, outward, forward)

@@ -17,14 +17,15 @@ _BOLTZMANN, _DALTON = 1.380649e-23, 1.660539e-27
 _GASES = slice(pymsis.Variable.N2, pymsis.Variable.ANOMALOUS_O + 1)
 _MASSES = _DALTON * np.array([28, 32, 16, 4, 1, 40, 14, 16])  # N2, O2, O, He, H, Ar, N and anomalous O
 _ANOMALOUS_TEMPERATURE = 4000.0
+_TO_DEGREES_AND_KM = np.array([[math.degrees(1)], [math.degrees(1)], [1e-3]])
 
 
-def nrlmsise(dates: Array, longitude: Array, latitude: Array, altitude: Array, indices: Array) -> tuple[Array, Array]:
-    """At geodetic places, all given as flat arrays. The rows of `indices` are those of `SpaceWeather.indices`.
+def nrlmsise(dates: Array, places: Array, indices: Array) -> tuple[Array, Array]:
+    """The rows of `places` are geodetic longitude, latitude and altitude; those of `indices` as in `SpaceWeather`.
 
     The fall is that of gases in diffusive equilibrium, each with its own scale height.
     """
-    place, (flux, mean_flux, ap) = (np.degrees(longitude), np.degrees(latitude), altitude / 1e3), indices
+    place, altitude, (flux, mean_flux, ap) = places * _TO_DEGREES_AND_KM, places[2], indices
     air = pymsis.calculate(dates, *place, flux, mean_flux, ap[:, None], version=0).astype(float)
     gases, temperature = np.fmax(air[:, _GASES], 0), air[:, pymsis.Variable.TEMPERATURE]
     gases[:, -1] *= temperature / _ANOMALOUS_TEMPERATURE

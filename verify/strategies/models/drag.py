@@ -9,35 +9,18 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
-import erfa
 import numpy as np
 
 from propagators import Epoch, InputError, Spacecraft
 from propagators.arrays import Array
-from propagators.constants import DAY, EARTH_FLATTENING, EARTH_RADIUS, EARTH_ROTATION_RATE, MEAN_SUN_RATE
+from propagators.constants import DAY, MEAN_SUN_RATE
 from propagators.environment import Environment
-from propagators.epoch import J2000_JD, J2000_MJD
+from propagators.epoch import J2000_MJD
 from propagators.leap_seconds import tai_minus_utc
-from propagators.sky import sun_position
-from verify.strategies.models.density import harris_priester, nrlmsise
+from verify.strategies.models.daily_drag import COARSE, FINE, Reference, daily_drag
 from verify.strategies.models.node_orbits import NodeOrbits
-from verify.strategies.models.oblateness import Oblate, mean_radius, phasor, secular_rates
-from verify.strategies.models.revolution import gauss
-from verify.strategies.models.sky_table import on_true_equator
-from verify.strategies.models.tables import BY_AXIS, BY_E_COS, BY_E_SIN, CHANGES, A
-
-
-class _Lattice:
-    """A day's mean comes from points around the orbit, each at another time of day, given as a share of the day."""
-
-    def __init__(self, points: int, stride: int) -> None:
-        self.u, self.hours = math.tau * (np.arange(points) + 0.5) / points, np.arange(points) * stride / points
-        self.places = phasor(self.u)
-
-
-# They miss by 0.06 % and 0.5 % rms. The coarse one is for weather that is only assumed to persist.
-_FINE, _COARSE = _Lattice(21, 12), _Lattice(11, 5)
-_DAILY_SHIFT = (math.sqrt(5) - 1) / 2  # of the times of day, so that what a lattice misses does not add up
+from verify.strategies.models.oblateness import Oblate, secular_rates
+from verify.strategies.models.tables import BY_AXIS, BY_E_COS, BY_E_SIN, A
 
 # Days are worked out one by one until flux and Ap stay the same. The steady days after that lie on a parabola through
 # three of them, the nodes of Gauss's quadrature.
@@ -46,9 +29,6 @@ _ON_ALL, _ON_NODES = np.vander(np.arange(_STEADY_DAYS), 3), np.vander(_STEADY_NO
 _TO_NODES, _FROM_NODES = _ON_NODES @ np.linalg.pinv(_ON_ALL), _ON_ALL @ np.linalg.inv(_ON_NODES)
 _STEADY_TURN, _STEADY_SWING = 0.1, 3e3  # rad against the Sun, and m of perigee, by which the orbit may move meanwhile
 _DAYS = np.arange(_SINGLE_DAYS + _STEADY_DAYS + 1)
-
-_LOWEST_AIR = 100e3
-_MJD_ZERO = np.datetime64("1858-11-17T00:00:00")
 
 
 class Air(NamedTuple):
@@ -118,7 +98,7 @@ def _air(
     forecast: bool,
 ) -> Air:
     node_rate, perigee_rate, motion = map(float, secular_rates(field, a, inclination, abs(e)))
-    turn = phasor(perigee_rate * DAY * _DAYS)
+    turn = np.exp(1j * perigee_rate * DAY * _DAYS)
     daily_push = push * motion / math.tau * DAY * cmath.exp(0.5j * perigee_rate * DAY)
     vectors = e * turn + daily_push * (turn.cumsum() - turn)
     if model == "none":
@@ -126,8 +106,9 @@ def _air(
         return Air(_midnight(day), a, inclination, raan, node_rate, vectors, table)
 
     indices = np.frombuffer(weather).reshape(3, -1) if weather else np.zeros((3, len(_DAYS) - 1))
-    changed = (indices[::2] != indices[::2, -1:]).any(axis=0).nonzero()[0]
-    single = int(changed[-1]) + 1 if changed.size else 0
+    (flux, _, ap), single = indices.tolist(), len(_DAYS) - 1
+    while single and flux[single - 1] == flux[-1] and ap[single - 1] == ap[-1]:
+        single -= 1
     steady = (
         single <= _SINGLE_DAYS
         and abs(node_rate - MEAN_SUN_RATE) * _STEADY_DAYS * DAY < _STEADY_TURN
@@ -139,60 +120,9 @@ def _air(
         indices = np.concatenate([indices[:, :single], indices[:, single : single + _STEADY_DAYS] @ _TO_NODES.T], 1)
     else:
         days, indices = _DAYS[:_SINGLE_DAYS], indices[:, :_SINGLE_DAYS]
-    noon_e, noon_raan = (vectors[days] + vectors[days + 1]) / 2, raan + node_rate * DAY * (days + 0.5)
-    lattice = _COARSE if steady and forecast else _FINE
-    table = _daily_means(field, model, lattice, (day + days)[:, None], a, noon_e, inclination, noon_raan, indices)
+    # Weather that is only assumed to persist needs no fine lattice.
+    reference = Reference(day, a, inclination, raan, node_rate, vectors)
+    table = daily_drag(field, model, COARSE if steady and forecast else FINE, reference, days, indices)
     if steady:
         table = np.concatenate([table[:single], _FROM_NODES @ table[single:]])
     return Air(_midnight(day), a, inclination, raan, node_rate, vectors, table)
-
-
-def _daily_means(
-    field: Oblate,
-    model: str,
-    lattice: _Lattice,
-    days: Array,
-    a: float,
-    e: Array,
-    inclination: float,
-    raan: Array,
-    indices: Array,
-) -> Array:
-    """In air that turns with the Earth. All day long the orbit keeps the place against the Sun that it has at noon."""
-    cos_i, sin_i, places, points = math.cos(inclination), math.sin(inclination), lattice.places, len(lattice.u)
-    radius = mean_radius(field, a, sin_i, e[:, None], places)
-    level = radius * (places.real + 1j * cos_i * places.imag) * phasor(raan)[:, None]
-    position = np.empty((*radius.shape, 3))
-    position[..., 0], position[..., 1], position[..., 2] = level.real, level.imag, radius * (sin_i * places.imag)
-    right_ascension, latitude, altitude, _ = erfa.ufunc.gc2gde(EARTH_RADIUS, EARTH_FLATTENING, position)
-    altitude, noon = np.maximum(altitude, _LOWEST_AIR), days + (0.5 - J2000_MJD)
-    if model == "harris-priester":
-        rho, fall = harris_priester(altitude, position, on_true_equator(noon * DAY, sun_position(noon * DAY)))
-    else:
-        hours = (lattice.hours + days * _DAILY_SHIFT) % 1
-        dates = _MJD_ZERO + ((days + hours) * DAY).astype("timedelta64[s]")
-        longitude = (right_ascension - erfa.ufunc.era00(J2000_JD, noon) - math.tau * (hours - 0.5)) % math.tau
-        air = nrlmsise(dates.ravel(), longitude.ravel(), latitude.ravel(), altitude.ravel(), indices.repeat(points, 1))
-        rho, fall = (values.reshape(radius.shape) for values in air)
-
-    speed, wind = math.sqrt(field.mu * a) / radius, EARTH_ROTATION_RATE * radius
-    along, normal = speed - wind * cos_i, wind * (sin_i * places.real)
-    # The time spent at a point goes as r², and the energy lost there as the speed.
-    braking = np.hypot(along, normal) * radius * (-0.5 / (points * a))
-    by_along, by_normal = _responses(lattice, field.mu, a, inclination)
-    table = np.empty((len(days), BY_E_SIN + 1))
-    table[:, :CHANGES] = (rho * braking * along) @ by_along + (rho * braking * normal) @ by_normal
-    weights = braking * along
-    shares = fall * weights / np.minimum((rho * weights).sum(axis=1, keepdims=True), -1e-300)
-    by_eccentricity = a * (shares @ places)
-    table[:, BY_AXIS] = -shares.sum(axis=1)
-    table[:, BY_E_COS], table[:, BY_E_SIN] = by_eccentricity.real, by_eccentricity.imag
-    return table
-
-
-@lru_cache(maxsize=256)
-def _responses(lattice: _Lattice, mu: float, a: float, inclination: float) -> tuple[Array, Array]:
-    """The changes for a unit of along-track and of normal delta-v, a row for each point."""
-    none, unit = np.zeros_like(lattice.u), np.ones_like(lattice.u)
-    along, normal = (gauss(mu, a, inclination, lattice.u, none, *push) for push in ((unit, none), (none, unit)))
-    return np.column_stack(along), np.column_stack(normal)
