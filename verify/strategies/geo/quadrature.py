@@ -1,7 +1,7 @@
 """Longitude and latitude near a slot, from one sweep of the trapezoidal rule over Gauss's equations.
 
 The rule's error only swings about zero, provided that its first term is right (Euler and Maclaurin). So hourly steps
-are enough. `GeoModel` does the same for any orbit near the geostationary one, some hundred times slower.
+are enough. `GeoModel` does the same for any orbit near the geostationary one, far more slowly.
 """
 
 import math

@@ -37,9 +37,11 @@ class Impulses:
     def of(cls, situation: Situation, new_burns: Sequence[Burn], since: float, longest: float) -> "Impulses":
         """Of all burns flown or planned that act from the time `since` on, in pieces of at most `longest` seconds."""
         spacecraft, finite = situation.spacecraft, situation.case.burn_model == "finite"
-        # A burn centred before `since` may still be firing then, but only the last such burn.
-        earlier = sum(burn.epoch.seconds < since for burn in situation.past_burns)
-        past = situation.past_burns[max(earlier - 1, 0) :] if since < situation.epoch.seconds else ()
+        past: list[Burn] = []
+        for burn in reversed(situation.past_burns) if since < situation.epoch.seconds else ():
+            past.insert(0, burn)
+            if burn.epoch.seconds < since:  # it may still be firing then, but no earlier one
+                break
         spent = sum(burn.size for burn in past)
         mass = situation.state.mass * math.exp(spent / ((spacecraft.isp or math.inf) * STANDARD_GRAVITY))
         rows = []
