@@ -67,6 +67,7 @@ def test_batches_serve_again_only_while_nothing_that_they_depend_on_has_changed(
     case = merged(one_burn(100, burns=None), burns_file="burns.csv", campaign={"members": 70})
     assert [resumed(case), resumed(case)] == [0, 71]
     assert resumed(merged(case, campaign={"probability_percent": 60, "recheck_worst": 0}), members=130) == 64
+    assert resumed(case) == 71
     for changed in (merged(case, spacecraft={"mass_kg": 999}), merged(case, campaign={"seed": 2})):
         assert [resumed(changed), resumed(case)] == [0, 0]
     burns.write_text(burns.read_text().replace(",1\n", ",1.5\n"))
@@ -172,5 +173,5 @@ def test_bad_input_is_refused_before_any_member_flies(case, options, words):
 
 def test_a_scheduler_needs_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(verify.InputError, match=r"orbit-verify\[cluster\]"):
+    with pytest.raises(verify.InputError, match='the extra "cluster"'):
         verify.campaign(one_burn(), scheduler="tcp://127.0.0.1:1")

@@ -157,6 +157,7 @@ def test_a_member_whose_strategy_crashes_is_counted_and_the_others_fly_on():
     assert all("ZeroDivisionError: planted" in reason for reason in members.reason[crashed])
     for found in result.cells[0].probabilities.values():
         assert (found.inside, found.trials) == (20 - crashed.sum(), 20)
+    assert (summary["all_cycles"]["counted"], summary["all_cycles"]["inside"]) == (60, 3 * (20 - crashed.sum()))
     assert result.to_dict()["cells"][0]["percentiles"]["margin_percent"]["0"] is None
 
 

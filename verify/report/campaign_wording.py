@@ -1,6 +1,7 @@
 """A campaign's headline and tables, worded alike on the terminal and in the HTML report."""
 
 import json
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
@@ -138,10 +139,14 @@ def unfinished(result: Campaign) -> Table:
         members = defaultdict(list)
         for life in cell.lives:
             if not life.finished:
-                members[life.outcome, clipped(life.reason, _LONGEST_REASON)].append(str(life.member))
-        return [[_some(numbers), outcome, reason] for (outcome, reason), numbers in members.items()]
+                # Reasons that differ only in their epochs and figures are one reason.
+                members[life.outcome, re.sub(r"-?[\d.]+", "", life.reason)].append(life)
+        return [
+            [_some([str(life.member) for life in lives]), outcome, clipped(lives[0].reason, _LONGEST_REASON)]
+            for (outcome, _), lives in members.items()
+        ]
 
-    return _by_cell(result, ["Members", "Outcome", "Why"], [rows(cell) for cell in result.cells])
+    return _by_cell(result, ["Members", "Outcome", "Why, for the first of them"], [rows(cell) for cell in result.cells])
 
 
 def _some(numbers: list[str]) -> str:

@@ -15,7 +15,7 @@ from verify.comparators.check import Check
 from verify.flight.campaign.cycles import cycle_kind
 from verify.flight.campaign.drivers import life_long_drivers, noise_drivers
 from verify.flight.campaign.life import Life, Outcome
-from verify.flight.campaign.members import is_random, settings, stream
+from verify.flight.campaign.members import WEATHER_DAY, is_random, settings, stream
 from verify.flight.campaign.rechecks import Recheck, close_calls, merged_checks
 from verify.flight.campaign.statistics import Probability, Verdict, percentiles
 
@@ -154,11 +154,19 @@ class Cell:
         found["delta_v_m_s"] = [life.delta_v for life in self.lives if life.finished]
         return {name: np.array(values) for name, values in found.items()}
 
+    def _pooled_cycles(self) -> dict[str, int]:
+        """A life that ended early may not know its own cycle, so it owes at least as many as the others flew."""
+        usual = int(np.median([life.cycles.counted for life in self.lives if life.finished] or [0]))
+        return {
+            "counted": sum(max(life.cycles.counted, 0 if life.finished else usual) for life in self.lives),
+            "inside": sum(life.cycles.counted - life.cycles.outside for life in self.lives),
+        }
+
     @cached_property
     def summary(self) -> dict[str, Any]:
         """Its entry in result.json."""
-        counted, outside = (sum(getattr(life.cycles, n) for life in self.lives) for n in ("counted", "outside"))
         kind = cycle_kind(self.case)
+        causes = [{name: value for name, value in each.items() if name != WEATHER_DAY} for each in self.draws]
         return {
             "values": self.values,
             "verdict": self.judgement[0],
@@ -167,10 +175,10 @@ class Cell:
             "outcomes": self.outcomes,
             "probability": {f"per_{per}": found.to_dict() for per, found in self.probabilities.items()} or None,
             "members_needed": self.members_needed,
-            "all_cycles": {"of": kind, "counted": counted, "inside": counted - outside} if kind else None,
+            "all_cycles": {"of": kind, **self._pooled_cycles()} if kind else None,
             "percentiles": {name: percentiles(values) for name, values in self.samples.items()},
             "drivers": {
-                "per_life": life_long_drivers(self.draws, self.lives),
+                "per_life": life_long_drivers(causes, self.lives),
                 "per_event": noise_drivers(self.lives, self.without_noise),
             },
             "unfinished": [

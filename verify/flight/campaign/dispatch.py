@@ -38,7 +38,7 @@ def cluster_crew(address: str) -> Iterator[Crew]:
     try:
         from distributed import Client, KilledWorker
     except ImportError:
-        raise InputError('--scheduler needs Dask. Install it with: pip install "orbit-verify[cluster]"') from None
+        raise InputError('--scheduler needs Dask. Install the extra "cluster", or: pip install distributed') from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -12,7 +12,7 @@ from verify.flight.campaign.tasks import Task
 
 BATCH_FORMAT = 1
 
-_OURS = re.compile(r"[0-9a-f]{64}\.(json|\d+\.part)")
+_OURS = re.compile(r"([0-9a-f]{32})-[\w.-]+-\d+\.(json|\d+\.part)")
 
 
 class Store:
@@ -25,7 +25,7 @@ class Store:
         """None if the task has to be flown, which a damaged file also means."""
         if self._folder is None:
             return None
-        self._used.add(task.key)
+        self._used.add(task.brief.key)
         path = self._folder / f"{task.key}.json"
         try:
             saved = json.loads(path.read_bytes())
@@ -51,8 +51,8 @@ class Store:
             raise InputError(f"cannot write to {self._folder} ({error.strerror}). Make room, and run again.") from None
 
     def drop_unused(self) -> None:
-        """Once a campaign's result replaces an earlier one, the batches of that one go too."""
+        """Once a campaign's result replaces an earlier one, the batches that can no longer serve go too."""
         with suppress(OSError):
             for path in self._folder.iterdir() if self._folder else ():
-                if _OURS.fullmatch(path.name) and path.stem not in self._used:
+                if (name := _OURS.fullmatch(path.name)) and (name[1] not in self._used or name[2] != "json"):
                     path.unlink()

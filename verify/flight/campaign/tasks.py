@@ -42,7 +42,7 @@ class Brief:
 
     @cached_property
     def key(self) -> str:
-        return hashlib.sha256(repr((self.table, self.engine, self.surroundings)).encode()).hexdigest()
+        return hashlib.sha256(repr((self.table, self.engine, self.surroundings)).encode()).hexdigest()[:32]
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,8 @@ class Task:
 
     @property
     def key(self) -> str:
-        return hashlib.sha256(repr((self.brief.key, self.members, self.without, self.recheck)).encode()).hexdigest()
+        purpose = "recheck" if self.recheck else f"without-{self.without}" if self.without else "lives"
+        return f"{self.brief.key}-{purpose}-{self.members[0]}-{self.members[-1]}"
 
     def given_up(self, reason: str) -> list[Any]:
         """What stands for the answer when the task kills its workers."""

@@ -27,6 +27,8 @@ class Watch:
     def __init__(self, setup: Setup, log: Logbook) -> None:
         self._setup, self._case, self._log = setup, setup.case, log
         self._start, self._end = self._case.start.seconds, self._case.end.seconds
+        self._bin_edges = np.linspace(self._start, self._end, ENVELOPE_BINS + 1)
+        self._bin_edges[[0, -1]] = -np.inf, np.inf
         self._waiting: list[States] = []
         self._judged_until = self._start
         self._last: Trajectory | None = None
@@ -108,10 +110,10 @@ class Watch:
         self._widen(self._envelopes.setdefault(name, np.full((2, ENVELOPE_BINS), np.nan)), times, errors / limit)
 
     def _widen(self, envelope: Array, times: Array, errors: Array) -> None:
-        bins = ((times - self._start) * (ENVELOPE_BINS / (self._end - self._start))).astype(int)
-        rows = np.flatnonzero(np.diff(bins := bins.clip(0, ENVELOPE_BINS - 1), prepend=-1))
+        rows = times.searchsorted(self._bin_edges)
+        bins = np.flatnonzero(rows[1:] > rows[:-1])
         for side, extreme in zip(envelope, (np.fmin, np.fmax), strict=True):
-            side[bins[rows]] = extreme(side[bins[rows]], extreme.reduceat(errors, rows))
+            side[bins] = extreme(side[bins], extreme.reduceat(errors, rows[bins]))
 
 
 def _stretches(times: Array, marked: Array) -> Array:
