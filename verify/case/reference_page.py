@@ -81,7 +81,7 @@ def _value(entry: Schema) -> str:
         return _either([f"`{json.dumps(choice)}`" for choice in choices])
     if "anyOf" in entry:
         return _either([_value(choice) for choice in entry["anyOf"]])
-    kind = entry.get("format", entry["type"])
+    kind: str = entry.get("format") or entry["type"]
     if kind == "array":
         count = entry.get("minItems")
         size = f" of {count}" if count and count == entry.get("maxItems") else ""
