@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from propagators.arrays import Array
-from propagators.constants import EARTH_FLATTENING, EARTH_RADIUS, EARTH_ROTATION_RATE
+from propagators.constants import EARTH_FLATTENING, EARTH_RADIUS, EARTH_ROTATION_RATE, SOLAR_PRESSURE
 from propagators.ensemble.collocation import integral
 from propagators.ensemble.gravity import central_and_j2, harmonics, third_body
 from propagators.ensemble.lanes import (
@@ -37,7 +37,6 @@ _MOST_PASSES, _MOST_ITERATIONS = 10, 40
 # An iteration that moves no point by more than this share of the radius is the last: for the first guess, in the first
 # pass, and in later ones.
 _ROUGH, _FAIR, _EXACT = 1e-5, 1e-8, 1e-13
-_SHADOW_MOVED = 3e3  # m by which a pass must move the points for the shadow to be sought again
 _E2 = EARTH_FLATTENING * (2 - EARTH_FLATTENING)
 
 AGAIN, SOLVED, TOO_LONG = range(3)
@@ -133,7 +132,9 @@ def _freeze(work: Record, job: Record, burns: Array, single: Array, double: Arra
         frozen += in_gcrf(burns[0], position, velocity) * (force / burn_size(burns[0]) * by_mass)
     sunlight = vectors(0.0, 0.0, 0.0)
     if work.has_srp and job.srp_area:
-        if work.passes == 0 or work.moved > _SHADOW_MOVED:
+        # The last pass moved the shadow's edges by so many seconds. Seek them again if that matters.
+        shift = work.moved / math.sqrt(largest(dot(velocity, velocity)))
+        if work.passes == 0 or shift * SOLAR_PRESSURE * job.srp_area / work.state[7] * abs(work.step) > _SETTLED:
             light_the_points(work)
         sunlight = full_pressure(work, position) * (job.srp_area * load(work.lit, 0) * by_mass)
     store(work.sunlight, 0, sunlight)
