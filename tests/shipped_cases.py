@@ -24,19 +24,19 @@ IN_OREKIT = {
     "thaichote/pre-manoeuvre": 8,
 }
 IN_THE_ENSEMBLE = {
-    "acquisition/continuous-least-time": 5,
-    "acquisition/launch-to-routine": 20,
-    "acquisition/stepwise-least-delta-v": 5,
+    "acquisition/continuous-least-time": 2,
+    "acquisition/launch-to-routine": 10,
+    "acquisition/stepwise-least-delta-v": 2,
     "cbers/left-boundary": 2,
     "cbers/optimum": 2,
     "cbers/relaxed": 2,
-    "lsat/as-published": 3,
-    "lsat/seven-years": 20,
-    "sentinel-3a/2019": 20,
-    "thaichote/as-published": 4,
-    "thaichote/ground-track": 4,
-    "thaichote/local-time": 20,
-    "thaichote/three-years": 30,
+    "lsat/as-published": 2,
+    "lsat/seven-years": 10,
+    "sentinel-3a/2019": 2,
+    "thaichote/as-published": 2,
+    "thaichote/ground-track": 2,
+    "thaichote/local-time": 4,
+    "thaichote/three-years": 6,
 }
 
 

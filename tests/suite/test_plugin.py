@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from tests.sample_cases import burn, leo, slot, write_case
+from tests.sample_cases import burn, leo, merged, slot, write_case
 from verify.api import jobs
 
 GOOD = slot(name="team/good", burns=[burn(600, (0, 0.01, 0))])
@@ -58,7 +58,7 @@ def test_expecting_a_failure_excuses_no_refusal_crash_or_unmade_check(monkeypatc
     found = suite()
     assert "nothing to check" in found["boxless"]
     assert "not valid TOML" in found["torn"]
-    assert "R-7" in found["sample"] or "requirements[0]" in found["sample"]
+    assert "none did" in found["sample"] and "R-7 is not checked" in found["sample"]
     cases(astray=ASTRAY | {"expect": "fail"})
     monkeypatch.setattr(jobs, "perform", lambda *_: 1 / 0)
     assert "ZeroDivisionError" in suite("-k", "astray")["astray"]
@@ -139,6 +139,18 @@ def test_the_fixture_judges_a_case_and_hands_over_its_result():
     run("test_own.py", "--orbit-out", "reports")
     assert [bool(text) for text in outcomes().values()] == [False, True]
     assert json.loads(Path("reports/astray/result.json").read_text())["verdict"] == "fail"
+
+
+@pytest.mark.slow(seconds=10)
+def test_a_campaign_is_flown_whole_and_too_few_runs_meet_no_expectation():
+    table = {"members": 4, "recheck_worst": 1, "recheck_random": 0, "per": "lifetime", "probability_percent": 30}
+    enough = GOOD | {"campaign": table | {"dispersions": {"thrust_percent": {"sigma": 1}}}}
+    few = merged(enough, name="few", expect="fail", campaign={"probability_percent": 99})
+    cases(enough=enough, few=few)
+    found = suite(*BASELINES, "--orbit-accept")
+    assert (found["team/good"], BASELINE.exists()) == ("", True)
+    assert "the verdict is too few runs" in found["few"]
+    assert suite("-m", "not orbit_campaign") == {}
 
 
 @pytest.mark.slow(seconds=15)

@@ -69,7 +69,7 @@ def _print_summary(console: Console, contents: Sequence[dict[str, Any]], home: P
     say(console)
     for content in contents:
         for entry in content.get("explanation", ()):
-            say(console, f"{content['case']}: {wording.gap(entry)} {entry['summary']}")
+            say(console, f"{content['case']}: {wording.gap(entry)}. {entry['summary']}")
     counts = Counter(content["verdict"] for content in contents)
     tally = f"{counts['pass']} passed, {counts['fail']} failed" + f", {counts[None]} without a result" * bool(
         counts[None]

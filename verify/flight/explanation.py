@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from propagators import Epoch, Trajectory
+from propagators import Epoch, InputError, Trajectory
 from propagators.arrays import Array
 from propagators.constants import DAY
 from verify.comparators.check import Comparison
@@ -79,13 +79,15 @@ def explain(setup: Setup, log: Logbook, comparisons: Sequence[Comparison]) -> tu
         summary = f"{opening}.{_summary(gap, _chief(gap, ranked), comparison)}"
         return {"summary": summary, "causes": [_row(gap, cause) for cause in ranked]}
 
-    return tuple(
-        plain(
-            {"quantity": c.quantity, "unit": c.unit, "gap": _size(c.flown - c.predicted), "tolerance": c.tolerance}
-            | ranking(c)
-        )
-        for c in _worst_first(comparisons)
-    )
+    def entry(comparison: Comparison) -> dict[str, Any]:
+        head = {"quantity": comparison.quantity, "unit": comparison.unit, "tolerance": comparison.tolerance}
+        try:
+            body = ranking(comparison)
+        except InputError as error:  # which must not cost the run its verdict
+            body = {"summary": f"It cannot be flown again: {error}", "causes": []}
+        return plain(head | {"gap": _size(comparison.flown - comparison.predicted)} | body)
+
+    return tuple(map(entry, _worst_first(comparisons)))
 
 
 def _worst_first(comparisons: Sequence[Comparison]) -> list[Comparison]:
