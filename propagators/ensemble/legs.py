@@ -34,7 +34,7 @@ def fly_leg(bench: Workbench, leg: Leg) -> Trajectory:
 
 
 def _grid(leg: Leg, first: Epoch, last: Epoch) -> Array:
-    """As `Leg.sample_times`, at a third of the cost. The kernel leaves out points that fall on an end."""
+    """As `Leg.sample_times`, but cheaper. The kernel leaves out points that fall on an end."""
     if leg.sample_step is None:
         return _NO_SAMPLES
     step, phase = float(leg.sample_step), first - (leg.sample_origin or leg.start.epoch)

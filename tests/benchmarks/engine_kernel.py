@@ -13,7 +13,6 @@ from unittest.mock import patch
 from numba import njit
 
 from propagators.ensemble import EnsemblePropagator, gravity, records, stretch
-from propagators.ensemble.kernel import compile_kernel
 from propagators.ensemble.lanes import WIDTH, store
 
 _ARITHMETIC = re.compile(r"^\s+v?(?:add|sub|mul|div|sqrt|fn?m(?:add|sub)\d+)([ps])[sd]\s.*%([xyz])mm\d+", re.MULTILINE)
@@ -44,7 +43,7 @@ def gravity_cost(environment):
 
 
 def print_instructions(environment, leg):
-    kernel, start = compile_kernel(cache=False), time.process_time()
+    kernel, start = njit(stretch.kernel.py_func), time.process_time()
     with patch.object(stretch, "kernel", kernel):
         EnsemblePropagator(environment, threads=1).propagate([leg])
     print(f"Compiled in {time.process_time() - start:.1f} s (less if this run had to fill the cache first).")

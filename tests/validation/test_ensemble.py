@@ -31,7 +31,7 @@ def in_both(forces, start, seconds, spacecraft=SPACECRAFT, **leg):
     return environment, *flights
 
 
-@pytest.mark.slow(seconds=12)
+@pytest.mark.slow(seconds=10)
 @pytest.mark.parametrize(
     ("day", "a_km", "i_deg", "finite"),
     [
