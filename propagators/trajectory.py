@@ -81,4 +81,5 @@ class Trajectory:
 def join_nodes(parts: Sequence[States]) -> States:
     """Consecutive lists of crossings as one. A crossing on a seam or at a restart may have been found twice."""
     nodes = States.join(parts)
-    return nodes[np.diff(nodes.times, prepend=-np.inf) > 1.0]
+    twice = nodes.times[1:] - nodes.times[:-1] <= 1.0
+    return nodes[np.append(True, ~twice)] if twice.any() else nodes

@@ -14,7 +14,9 @@ class Spread(Section):
     """About zero: normal with `sigma`, or uniform `within` plus and minus a bound."""
 
     sigma: NonNegative | None = None
+    """The standard deviation of a normal error."""
     within: NonNegative | None = None
+    """The bound of a uniform error, on either side of zero. Give it or `sigma`."""
 
     @model_validator(mode="before")
     @classmethod

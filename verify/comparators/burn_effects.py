@@ -13,6 +13,7 @@ from propagators.elements import eccentricity_vector, semi_major_axis
 from propagators.environment import Environment
 from verify.comparators.check import Check, judge
 
+_ROUNDING = 1e-9  # a declared change this small, against the most that the burn could do, means none
 _ELEMENTS = ("delta_a", "delta_e", "delta_i")
 
 
@@ -39,7 +40,7 @@ class BurnEffect:
         planned = np.where(np.isnan(declared), _gauss(flown, mu, pole), declared)
         (a0, e0, i0), (a1, e1, i1) = (_elements(state, mu, pole) for state in (flown.coasted, flown.after))
         achieved = np.array([a1 - a0, norm(e1 - e0), i1 - i0])
-        return cls(flown, planned, achieved, np.where(np.abs(declared) > 0, np.abs(declared), utmost))
+        return cls(flown, planned, achieved, np.where(np.abs(declared) > _ROUNDING * utmost, np.abs(declared), utmost))
 
 
 def _inclination(momentum: Array, pole: Array) -> float:
