@@ -12,7 +12,7 @@ import numpy as np
 import xarray as xr
 
 from propagators import Epoch, InputError
-from propagators.constants import DAY, EARTH_RADIUS
+from propagators.constants import EARTH_RADIUS
 from propagators.data.catalog import Catalog
 from propagators.environment import Environment
 from propagators.epoch import utc_datetimes
@@ -25,8 +25,8 @@ from verify.strategies.acquisition.course import Injection, LinearCourse, Respon
 from verify.strategies.acquisition.options import AcquisitionOptions, Planner, track_box
 from verify.strategies.acquisition.outline import Outliner
 from verify.strategies.acquisition.solve import NoPlan
+from verify.strategies.models.drag import decay_rate
 from verify.strategies.models.node_orbits import NodeOrbits
-from verify.strategies.models.revolution import Change, drag_changes
 from verify.strategies.reference import RepeatOrbit
 from verify.strategies.registry import require_leave_for_code
 
@@ -129,12 +129,10 @@ class _Launch:
         if known.forces.drag == "none":
             return cls(case, known, 0.0)
         time, longitude = first_node(case, known, 0.0)
-        times = np.arange(time, time + DAY, orbit.period)
         elements = orbit.semi_major_axis, 1j * orbit.frozen_eccentricity(), orbit.inclination
         raan = longitude + known.earth.rotation_angle(time)
-        nodes = NodeOrbits(times, *(np.full(len(times), element) for element in (*elements, raan)))
-        changes = drag_changes(known, case.spacecraft.build(), nodes, np.full(len(times) - 1, case.spacecraft.mass_kg))
-        return cls(case, known, float(-changes[:, Change.A].sum() / np.ptp(times)))
+        node = NodeOrbits(*(np.atleast_1d(element) for element in (time, *elements, raan)))
+        return cls(case, known, decay_rate(known, case.spacecraft.build(), case.spacecraft.mass_kg, node))
 
 
 def _cell(options: AcquisitionOptions, launch: _Launch, initial: Initial, response: Response) -> dict[str, Any]:

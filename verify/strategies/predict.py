@@ -44,11 +44,11 @@ def predict(situation: Situation, burns: Sequence[Burn], until: Epoch) -> Predic
     return Prediction(nodes.times, **histories)
 
 
-def track_errors(situation: Situation, nodes: NodeOrbits) -> Array:
-    """Ground-track errors, in m, of predicted nodes that start with the last past one."""
+def track_errors(situation: Situation, nodes: NodeOrbits, last_past: int = 0) -> Array:
+    """Ground-track errors, in m, of successive nodes, of which the row `last_past` is the last past one."""
     case, box = situation.case, situation.case.ground_track
     assert box
-    first, turned, elapsed = _since_first_node(situation, nodes)
+    first, turned, elapsed = _since_first_node(situation, nodes, last_past)
     tracks = situation.arrival.tracks if situation.arrival else 0
     revolutions = np.arange(-first.row, len(nodes) - first.row)
     moved = turned - EARTH_ROTATION_RATE * elapsed + math.tau * box.repeat_days / box.repeat_revolutions * revolutions
@@ -58,14 +58,14 @@ def track_errors(situation: Situation, nodes: NodeOrbits) -> Array:
 def local_time_errors(situation: Situation, nodes: NodeOrbits) -> Array:
     """Local-time errors, in s, of predicted nodes that start with the last past one."""
     assert situation.case.local_time
-    first, turned, elapsed = _since_first_node(situation, nodes)
+    first, turned, elapsed = _since_first_node(situation, nodes, 0)
     local_time = situation.environment.earth.mean_local_time(first.time, first.longitude)
     late = wrap(local_time - situation.case.local_time.ascending_reference, DAY)
     return late + (turned - MEAN_SUN_RATE * elapsed) * (DAY / math.tau)
 
 
 class _FirstNode(NamedTuple):
-    """The first crossing of the run, from which an error is followed. `row` counts from the last past node."""
+    """The first crossing of the run, from which an error is followed. `row` is its place in the nodes at hand."""
 
     row: int
     time: float
@@ -78,12 +78,12 @@ class _FirstNode(NamedTuple):
         return cls(row, time, float(earth.ut1(time)), raan - float(earth.rotation_angle(time)), raan)
 
 
-def _since_first_node(situation: Situation, nodes: NodeOrbits) -> tuple[_FirstNode, Array, Array]:
+def _since_first_node(situation: Situation, nodes: NodeOrbits, last_past: int) -> tuple[_FirstNode, Array, Array]:
     """That node, and how far the plane has turned and UT1 has run since, without a walk through all the past."""
     earth, start = situation.environment.earth, situation.case.start.seconds - 1e-3
     if past := _first_past_node(situation.nodes, earth, start):
-        first, last_raan = past
-        turned = nodes.raan - (first.raan + math.tau * round((nodes.raan[0] - last_raan) / math.tau))
+        first, last_raan = past[0]._replace(row=past[0].row + last_past), past[1]
+        turned = nodes.raan - (first.raan + math.tau * round((nodes.raan[last_past] - last_raan) / math.tau))
     else:
         row = min(int(nodes.times.searchsorted(start)), len(nodes) - 1)
         first = _FirstNode.at(row, float(nodes.times[row]), float(nodes.raan[row]), earth)
@@ -93,7 +93,7 @@ def _since_first_node(situation: Situation, nodes: NodeOrbits) -> tuple[_FirstNo
 
 @lru_cache(maxsize=2)
 def _first_past_node(past: States, earth: Earth, start: float) -> tuple[_FirstNode, float] | None:
-    """With the rough right ascension of the last past node, followed continuously from the first."""
+    """Its row counts from the last past node, whose rough right ascension comes with it, followed from the first."""
     row = int(past.times.searchsorted(start))
     if row >= len(past) - 1:
         return None

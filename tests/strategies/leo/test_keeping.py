@@ -8,6 +8,8 @@ import pytest
 import verify
 from tests.sample_cases import J2_ALONE, leo, merged, repeat_orbit
 from tests.strategies.leo.simulation import simulate
+from verify.strategies.leo import ground_track
+from verify.strategies.leo.glance import track_stays_well_inside
 
 DRAG = J2_ALONE | {"gravity_degree": 3, "drag": "nrlmsise00", "f107": 200, "ap": 15}
 
@@ -67,6 +69,22 @@ def test_it_plans_again_when_the_track_is_about_to_leave_early(replan_early, den
     result = simulate(merged(case, initial={"ground_track_offset_km": 1.5}))
     assert result.check("ground_track.containment").passed == replan_early
     assert list(np.sign(along_track(result))[:2]) == ([1, second_burn] if replan_early else [1])
+
+
+@pytest.mark.parametrize("density_percent", [-70, 60])
+def test_a_glance_spares_the_model_and_changes_no_burn(monkeypatch, density_percent):
+    case, answers = track_case(errors={"density_percent": density_percent}), []
+
+    def noting(*arguments):
+        answers.append(track_stays_well_inside(*arguments))
+        return answers[-1]
+
+    monkeypatch.setattr(ground_track, "track_stays_well_inside", noting)
+    glancing = simulate(case).burns
+    monkeypatch.setattr(ground_track, "track_stays_well_inside", lambda *_: False)
+    assert len(glancing) > 1
+    assert any(answers)
+    assert glancing.equals(simulate(case).burns)
 
 
 def test_a_chosen_cycle_length_is_flown():

@@ -17,13 +17,14 @@ from verify.case.prediction import Prediction
 from verify.case.section import NonNegative, Number, Positive, Section, Switch
 from verify.strategies.leo import frozen
 from verify.strategies.leo.approaches import Approach, choose
-from verify.strategies.leo.band import Band, Errors
+from verify.strategies.leo.band import Errors
 from verify.strategies.leo.calendar import BurnCalendar, Part
 from verify.strategies.leo.cycles import Cycle, Parabola
 from verify.strategies.leo.eccentricity import along_track_parts, way_to_frozen
+from verify.strategies.leo.glance import track_stays_well_inside
 from verify.strategies.leo.keeper import BandKeeper, Correction, is_under_way
 from verify.strategies.leo.parabolic import ParabolicDrift, in_rtn
-from verify.strategies.leo.tracking import largest_scatter, recent_errors
+from verify.strategies.leo.tracking import recent_errors, track_band
 from verify.strategies.models.leo import HISTORY, LeoModel
 from verify.strategies.predict import track_errors
 from verify.strategies.reference import RepeatOrbit
@@ -32,6 +33,7 @@ from verify.strategies.seam import Plan, Situation
 _SOLAR_ROTATION = 27 * DAY  # the decay rate is averaged over one
 _FARTHEST_FROM_REFERENCE = 10e3  # m of height
 _REVIEWS_A_CYCLE = 40
+_SHORTEST_REVIEW = DAY / 4
 
 _repeat_orbit = lru_cache(maxsize=256)(RepeatOrbit.design)
 
@@ -72,7 +74,13 @@ class GroundTrackStrategy(Section):
         return keeper.plan(keeper.review_interval() if self.replan_early else None)
 
     def needs_new_plan(self, situation: Situation, plan: Plan) -> bool:
-        return not is_under_way(plan, situation) and _TrackKeeper(self, situation).needs_new_plan(plan)
+        if is_under_way(plan, situation):
+            return False
+        if self.model == "extended" and (interval := plan.review_every) and interval > _SHORTEST_REVIEW:
+            next_look, cycle = situation.epoch.seconds + interval, interval * _REVIEWS_A_CYCLE
+            if track_stays_well_inside(situation, self.margin_km, next_look, cycle):
+                return False
+        return _TrackKeeper(self, situation).needs_new_plan(plan)
 
 
 class _TrackKeeper(BandKeeper):
@@ -83,8 +91,7 @@ class _TrackKeeper(BandKeeper):
         self._options, self._box, self._model = options, box, LeoModel(situation)
         field, inclination = situation.environment.gravity, float(self._model.latest.inclination[0])
         orbit = self._orbit = _repeat_orbit(field, box.repeat_revolutions, box.repeat_days, round(inclination, 4))
-        scatter = largest_scatter(self._model)[0]
-        band = Band.within(box.half_width_km, options.margin_km, scatter, "ground_track.half_width_km", 1e3)
+        band = track_band(box, options.margin_km, self._model.gravity)
         super().__init__(situation, band, orbit.drift_per_metre, orbit.period, options.model == "published")
 
     def require_feasible(self) -> None:
@@ -99,7 +106,7 @@ class _TrackKeeper(BandKeeper):
 
     def review_interval(self) -> float:
         cycle = Parabola(self.gain, max(self._drag_decay, 1e-9), 2 * self.band.edge).optimum().longest
-        return min(max(float(cycle) / _REVIEWS_A_CYCLE, DAY / 4), 3 * DAY)
+        return min(max(float(cycle) / _REVIEWS_A_CYCLE, _SHORTEST_REVIEW), 3 * DAY)
 
     @cached_property
     def _drag_decay(self) -> float:

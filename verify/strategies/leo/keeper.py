@@ -85,18 +85,8 @@ class BandKeeper(ABC):
     def needs_new_plan(self, plan: Plan) -> bool:
         """Whether, by the latest nodes and forecast, a burn is due before the next chance to plan one."""
         next_chance = min(self.now + (plan.review_every or 0), plan.replan_at.seconds if plan.replan_at else np.inf)
-        start = self._start_time(self._next_exit((), self.now, next_chance + self._notice(next_chance)), ())
+        start = self._start_time(self._next_exit((), self.now, next_chance + notice(self.situation, next_chance)), ())
         return start is not None and start - _LEAD / 2 < next_chance
-
-    def _notice(self, time: float) -> float:
-        """How long before an exit its burns may have to start."""
-        limits, notice = self.situation.case.operations, 2 * _LEAD
-        if limits.days_without_burns:
-            # Each closed day adds a day, which may take in further closed days.
-            day = self.now
-            while day < min(time + notice + DAY, time + JULIAN_YEAR):
-                notice, day = notice + DAY * limits.is_closed(day, day), day + DAY
-        return notice + 4 * limits.min_interval
 
     def _next_exit(self, burns: Sequence[Burn], after: float, until: float) -> Exit | None:
         reach, until = after + _FIRST_LOOK, min(until, self.end)
@@ -204,6 +194,15 @@ class BandKeeper(ABC):
     def steady_delta_v(self, change: float, time: float) -> float:
         """What it takes to change the offset in a cycle that has nothing else to put right."""
         return sum(part.burn.size for part in self.parts(change, time, BurnCalendar(self.situation, time, self.period)))
+
+
+def notice(situation: Situation, time: float) -> float:
+    """How long before an exit at `time` its burns may have to start."""
+    limits, span, day = situation.case.operations, 2 * _LEAD, situation.epoch.seconds
+    # Each closed day adds a day, which may take in further closed days.
+    while limits.days_without_burns and day < time + min(span + DAY, JULIAN_YEAR):
+        span, day = span + DAY * limits.is_closed(day, day), day + DAY
+    return span + 4 * limits.min_interval
 
 
 def is_under_way(plan: Plan, situation: Situation) -> bool:

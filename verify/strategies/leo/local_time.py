@@ -24,7 +24,7 @@ from verify.strategies.leo.cycles import Cycle, Parabola
 from verify.strategies.leo.keeper import BandKeeper, Correction, is_under_way
 from verify.strategies.leo.parabolic import ParabolicDrift, in_rtn
 from verify.strategies.leo.tilting import Tilting
-from verify.strategies.leo.tracking import largest_scatter, recent_errors
+from verify.strategies.leo.tracking import recent_errors
 from verify.strategies.models.leo import LeoModel
 from verify.strategies.predict import local_time_errors, track_errors
 from verify.strategies.seam import Plan, Situation
@@ -75,9 +75,8 @@ class _TimeKeeper(BandKeeper):
             )
         self._tilting = Tilting(situation, model)
         period = self._tilting.period
-        band = Band.within(
-            self._box.half_width_s, options.margin_s, largest_scatter(model)[1], "local_time.half_width_s"
-        )
+        scatter = model.gravity.largest_scatter[1] * DAY / math.tau
+        band = Band.within(self._box.half_width_s, options.margin_s, scatter, "local_time.half_width_s")
         super().__init__(situation, band, formulas.local_time_gain(synchronous), period, options.model == "published")
 
     @cached_property

@@ -1,14 +1,15 @@
 """What the last days' node crossings show."""
 
-import math
 from collections.abc import Callable
 
 import numpy as np
 
 from propagators.arrays import Array
-from propagators.constants import DAY, EARTH_RADIUS
-from verify.strategies.leo.band import Errors
-from verify.strategies.models.leo import HISTORY, LeoModel
+from propagators.constants import EARTH_RADIUS
+from verify.case.boxes import GroundTrackBox
+from verify.strategies.leo.band import Band, Errors
+from verify.strategies.models.fitting import HISTORY
+from verify.strategies.models.gravity_series import GravitySeries
 from verify.strategies.seam import Situation
 
 
@@ -19,7 +20,6 @@ def recent_errors(situation: Situation, measure: Callable[[Array, Array], Array]
     return Errors(nodes.times, values).between(situation.epoch.seconds - HISTORY, np.inf)
 
 
-def largest_scatter(model: LeoModel) -> tuple[float, float]:
-    """Of the ground track in m, and of local time in s."""
-    longitude, raan = model.gravity.largest_scatter
-    return longitude * EARTH_RADIUS, raan * DAY / math.tau
+def track_band(box: GroundTrackBox, margin_km: float | None, gravity: GravitySeries) -> Band:
+    scatter = gravity.largest_scatter[0] * EARTH_RADIUS
+    return Band.within(box.half_width_km, margin_km, scatter, "ground_track.half_width_km", 1e3)

@@ -90,7 +90,8 @@ class LeoModel:
     def _table(self, burns: Sequence[Burn], until: float) -> Array:
         every_burn = (*self._situation.committed_burns, *burns)
         key = self._holds_height, *sorted((burn.epoch, burn.frame, burn.delta_v) for burn in every_burn)
-        course = self._courses[key] = self._courses.pop(key, None) or self._course(burns)
+        course = self._courses.pop(key) if key in self._courses else self._course(burns)
+        self._courses[key] = course
         if len(self._courses) > _REMEMBERED:
             del self._courses[next(iter(self._courses))]
         return course.up_to(until)

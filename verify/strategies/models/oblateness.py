@@ -5,7 +5,6 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from propagators.arrays import Array
 from propagators.data.gravity import GravityField
 from propagators.elements import Keplerian
 from verify.strategies.models.compiling import compilable
@@ -38,7 +37,7 @@ def flattening_term(field: Field, semi_major_axis: Any) -> Any:
 
 
 @compilable
-def secular_rates(field: Field, a: Any, inclination: Any, e: Any = 0.0) -> tuple[Array, Array, Array]:
+def secular_rates(field: Field, a: Any, inclination: Any, e: Any = 0.0) -> tuple[Any, Any, Any]:
     """Rates of the node, of the perigee, and of the mean argument of latitude, in rad/s, from mean elements."""
     motion, cos_i = np.sqrt(field.mu / a**3), np.cos(inclination)
     scale = 0.75 * motion * flattening_term(field, a) / (1 - e**2) ** 2

@@ -172,13 +172,3 @@ def _osculating_motion(
     turn, scale = phasor(true_anomaly(e_now, mean_now)), math.sqrt(field.mu / (a * (1 - e_now**2)))
     place, node = turn * phasor(perigee_now), orbit.node * phasor(node_rate * elapsed + d_raan)
     return scale * e_now * turn.imag, scale * (1 + e_now * turn.real), place, node, phasor(inclination)
-
-
-class Change:
-    A = A
-
-
-def drag_changes(environment: Any, spacecraft: Any, nodes: Any, mass: Array) -> Array:
-    from verify.strategies.models.drag import decay_rate
-
-    return -decay_rate(environment, spacecraft, mass[0], nodes) * np.diff(nodes.times)[:, None]
