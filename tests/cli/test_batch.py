@@ -48,6 +48,19 @@ def test_one_failure_among_several_cases_fails_them_and_each_has_a_folder(good, 
     assert "astray/report.html" in Path("all/index.html").read_text(encoding="utf-8")
 
 
+def test_a_folder_stands_for_the_cases_under_it():
+    for place in ("team/deep", "team/.hidden", "team/env"):
+        Path(place).mkdir(parents=True)
+        write_case(place, ASTRAY)
+    Path("team/env/pyvenv.cfg").touch()
+    Path("team/pyproject.toml").touch()
+    write_case("team", slot(), "good.toml")
+    outcome = command("run", "team", "--json", "--workers", 1)
+    assert (outcome.exit_code, [each["case"] for each in json.loads(outcome.stdout)]) == (1, ["astray", "sample"])
+    Path("empty").mkdir()
+    assert command("run", "team/good.toml", "empty").exit_code == 2
+
+
 def test_refused_cases_do_not_cost_the_others_their_results(good, tmp_path):
     boxless = write_case(tmp_path, leo(name="boxless"))
     outcome = command("run", "absent.toml", boxless, good, "--json", "--workers", 1)

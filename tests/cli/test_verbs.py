@@ -7,6 +7,7 @@ import pytest
 
 from propagators.data.folders import DATA_VARIABLE
 from tests.propagators.sample_files import icgem_file
+from tests.propulsion.samples import commanded
 from tests.sample_cases import burn, command, data_folder, slot, write_case
 from verify.api import jobs
 from verify.case.shipped import shipped_cases
@@ -25,6 +26,30 @@ def test_a_pass_prints_burns_checks_and_verdict(good):
     for text in ("2024-03-01T00:10:00", "Margin", "longitude.containment  pass", "PASS: 4 of 4", "results/sample"):
         assert text in outcome.stdout
     assert Path("results/sample/report.html").is_file()
+
+
+@pytest.mark.parametrize(
+    ("verb", "gap_s", "decision"), [("run", 60, "GO"), ("run", 7200, "NO-GO"), ("plan", 60, "NOT VERIFIED")]
+)
+def test_commands_and_their_decision_are_printed(tmp_path, verb, gap_s, decision):
+    case = commanded(burns=[burn(3000, (0, 1, 0)), burn(6000, (0, 1, 0))], constraints={"min_gap_s": gap_s})
+    shown = command(verb, write_case(tmp_path, case), "--out", "out").stdout
+    assert f"Decision: {decision}\n" in shown
+    assert ("go-no-go.html" in shown) == (verb == "run")
+    rows = [line.split() for line in shown.splitlines()]
+    for sent in json.loads(Path("out/commands.json").read_text())["commands"]:
+        ((pulses, *quaternion),) = [row[1:] for row in rows if row[:1] == [sent["start_epoch"]]]
+        assert (int(pulses), *map(float, quaternion)) == (sent["pulses"], *(sent[f"quaternion_{x}"] for x in "wxyz"))
+
+
+def test_an_interrupted_campaign_says_how_to_go_on(monkeypatch):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("verify.cli.campaign_work.campaign", interrupt)
+    outcome = command("campaign", "lsat/acceptance", "--out", "out")
+    assert outcome.exit_code == 130
+    assert f"same command goes on from the batches in {Path('out/batches')}" in outcome.stderr
 
 
 def test_attitude_control_impulses_are_counted_apart(tmp_path):
@@ -97,7 +122,8 @@ def test_cases_lists_every_shipped_case():
     ("arguments", "message"),
     [
         (["run", "absent.toml"], "neither a case file nor a shipped case"),
-        (["run", "."], "neither a case file nor a shipped case"),
+        (["run", "."], "holds no .toml file"),
+        (["plan", "."], "neither a case file nor a shipped case"),
         (["run", "qzs-3/free-drift", "--burn-model", "slow"], "--burn-model"),
         (["run", "qzs-3/free-drift", "--data", "absent"], "--data is absent, which is not a folder"),
         (["run"], "CASE"),

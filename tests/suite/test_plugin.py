@@ -142,14 +142,16 @@ def test_the_fixture_judges_a_case_and_hands_over_its_result():
 
 
 @pytest.mark.slow(seconds=10)
-def test_a_campaign_is_flown_whole_and_too_few_runs_meet_no_expectation():
+def test_a_campaign_is_flown_whole_and_too_few_runs_meet_no_expectation(capsys):
     table = {"members": 4, "recheck_worst": 1, "recheck_random": 0, "per": "lifetime", "probability_percent": 30}
     enough = GOOD | {"campaign": table | {"dispersions": {"thrust_percent": {"sigma": 1}}}}
+    enough["requirements"] = [{"id": "R-7", "checks": ["ground_track.containment"]}]
     few = merged(enough, name="few", expect="fail", campaign={"probability_percent": 99})
     cases(enough=enough, few=few)
     found = suite(*BASELINES, "--orbit-accept")
     assert (found["team/good"], BASELINE.exists()) == ("", True)
     assert "the verdict is too few runs" in found["few"]
+    assert "[[requirements]]" in capsys.readouterr().out.partition("warnings of cases that passed")[2]
     assert suite("-m", "not orbit_campaign") == {}
 
 

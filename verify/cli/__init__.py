@@ -9,7 +9,6 @@ import typer
 
 from verify.cli import campaign_verb, library_verbs
 from verify.cli.options import (
-    CASE_HELP,
     FAILED,
     PASSED,
     AllowCode,
@@ -51,7 +50,8 @@ def _work(
         from verify.cli import batch, jobs
 
         shared = out, json, export and export.value, Options(**options)
-        status = batch.work(cases, *shared, workers) if len(cases) > 1 else jobs.work(job, cases[0], *shared)
+        several = len(cases) > 1 or (job == "run" and batch.is_folder(cases[0]))
+        status = batch.work(cases, *shared, workers) if several else jobs.work(job, cases[0], *shared)
     raise typer.Exit(status)
 
 
@@ -81,7 +81,7 @@ def _options(
 
 @app.command()
 def run(
-    cases: Annotated[list[str], typer.Argument(metavar="CASE...", help=CASE_HELP)],
+    cases: Annotated[list[str], typer.Argument(metavar="CASE", help="Case files, folders of them, or shipped cases.")],
     out: Out = None,
     json: Json = False,
     burn_model: Burns = None,
@@ -218,7 +218,7 @@ def analyse(
     data: Data = None,
     allow_code: AllowCode = False,
 ) -> None:
-    """Plan an acquisition over injection errors, launch dates and planners."""
+    """Plan an acquisition over injection errors and launch dates."""
     with exit_status():
         from verify.cli.sweep import work
 

@@ -1,20 +1,23 @@
 """`run` on several cases: the progress bar, one summary, and the index page."""
 
-import sys
+import os
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import closing, redirect_stdout
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
+from propagators import InputError
 from verify.api.batches import run_all
+from verify.api.finding import cases_under
 from verify.api.jobs import Options
 from verify.case.schema import Case
+from verify.case.shipped import shipped_cases
 from verify.cli.jobs import RESULTS, folders, loaded
 from verify.cli.options import FAILED, PASSED, complain
+from verify.cli.progress import progress_bar
 from verify.flight.workers import usable_cores
 from verify.report import margins, wording
 from verify.report.files import to_json
@@ -28,6 +31,7 @@ def work(
     sources: Sequence[str], out: Path | None, as_json: bool, export: str | None, options: Options, workers: int | None
 ) -> int:
     """Returns the exit status: the gravest of any case."""
+    sources = [case for source in sources for case in _cases_of(source)]
     home, contents, statuses = out or RESULTS, dict[int, dict[str, Any]](), [PASSED]
     require_index_usable(home)
 
@@ -44,11 +48,9 @@ def work(
             give_up(row, source, error)
     rows, places = list(cases), folders("run", list(cases.values()), home, each_its_own=True)
     outcomes = run_all(list(cases.values()), places, options, max(min(workers or usable_cores(), len(cases)), 1))
-    columns = "Cases", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
-    bar = Progress(*columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty())
-    # A user's strategy may print, and standard output is for the result.
-    with redirect_stdout(sys.stderr), bar, closing(outcomes):
-        for number, outcome in bar.track(outcomes, len(cases)):
+    with progress_bar(wording.counted(len(cases), "case")) as progress, closing(outcomes):
+        for finished, (number, outcome) in enumerate(outcomes, 1):
+            progress(finished / len(cases))
             if isinstance(outcome, Exception):
                 give_up(rows[number], cases[rows[number]].name, outcome)
             else:
@@ -62,6 +64,23 @@ def work(
         _print_summary(Console(), [content for content, _ in entries], home)
     write_index(entries, home)
     return max(statuses)
+
+
+def _cases_of(source: str) -> list[str]:
+    if not is_folder(source):
+        return [source]
+    try:
+        found = cases_under(Path(source))
+    except OSError as error:
+        raise InputError(f"cannot read {error.filename} ({error.strerror}). Name the case files instead.") from None
+    if not found:
+        raise InputError(f"the folder {source} holds no .toml file. `orbit-verify cases copy NAME` writes one.")
+    return [str(path) for path in found]
+
+
+def is_folder(source: str) -> bool:
+    """The name of a shipped case stays one, though `--out` may have made a folder of that name."""
+    return os.path.isdir(source) and source not in shipped_cases()  # noqa: PTH112 - no error on an impossible name
 
 
 def _print_summary(console: Console, contents: Sequence[dict[str, Any]], home: Path) -> None:

@@ -1,23 +1,22 @@
 """`campaign`: its folder, the progress bar, and what is printed."""
 
-import sys
-from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn, TimeRemainingColumn
 
 from propagators.errors import located
 from verify.api.campaigns import campaign
 from verify.api.campaigns import overridden as overridden
 from verify.case.schema import Case
+from verify.cli.jobs import folders
+from verify.cli.progress import progress_bar
 from verify.flight.campaign.members import saved_member
 from verify.flight.campaign.preparation import cell_cases
-from verify.formats.users_text import file_name
-from verify.report.campaign_files import write_members
+from verify.report.campaign_files import BATCH_FOLDER, write_members
 from verify.report.campaign_terminal import print_campaign
 from verify.report.files import to_json
+from verify.report.terminal import print_files
 
 
 def work(
@@ -31,34 +30,26 @@ def work(
     allow_code: bool,
 ) -> bool:
     """Whether the campaign passed."""
-    folder = out or Path("results", f"{file_name(case.name)}-campaign")
-    columns = BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), TimeRemainingColumn()
-    # Batches end minutes apart, so the rate is taken over the whole campaign.
-    bar = Progress(
-        *columns,
-        console=Console(stderr=True),
-        transient=True,
-        disable=not sys.stderr.isatty(),
-        speed_estimate_period=1e6,
-    )
-    # A user's strategy may print, and standard output is for the result.
-    with redirect_stdout(sys.stderr), bar:
-        row = bar.add_task("", total=None)
-        result = campaign(
-            case,
-            workers=workers,
-            scheduler=scheduler,
-            engine=engine,
-            out=folder,
-            data=data,
-            allow_code=allow_code,
-            progress=lambda done: bar.update(row, completed=done, total=1.0),
-        )
+    (folder,) = folders("campaign", [case], out)
+    try:
+        with progress_bar(case.name) as progress:
+            result = campaign(
+                case,
+                workers=workers,
+                scheduler=scheduler,
+                engine=engine,
+                out=folder,
+                data=data,
+                allow_code=allow_code,
+                progress=progress,
+            )
+    except KeyboardInterrupt:
+        raise KeyboardInterrupt(f"The same command goes on from the batches in {folder / BATCH_FOLDER}.") from None
     if as_json:
         print(to_json(result.to_dict()))
     else:
-        print_campaign(Console(), result)
-        print(f"Files: {folder}")
+        print_campaign(console := Console(), result)
+        print_files(console, folder)
     return result.verdict == "pass"
 
 

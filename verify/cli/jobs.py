@@ -1,22 +1,19 @@
 """`run`, `plan` and `propagate` on one case: its folder, the progress bar, and what is printed."""
 
-import sys
 from collections.abc import Sequence
-from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
 from verify.api.jobs import Options, Task
 from verify.case.loading import load_case
 from verify.case.schema import Case
 from verify.cli.options import FAILED, PASSED
-from verify.flight.result import Result
+from verify.cli.progress import progress_bar
 from verify.formats.users_text import file_name
 from verify.report.files import to_json
-from verify.report.terminal import print_result, printable, say
+from verify.report.terminal import print_files, print_result
 
 RESULTS = Path("results")
 
@@ -25,14 +22,13 @@ def work(job: Any, source: str, out: Path | None, as_json: bool, export: str | N
     """Returns the exit status."""
     case = loaded(source, export)
     (folder,) = folders(job, [case], out)
-    # A user's strategy may print, and standard output is for the result.
-    with redirect_stdout(sys.stderr):
-        result = _with_progress(Task.prepare(job, case, folder, options))
+    with progress_bar(case.name) as progress:
+        result = Task.prepare(job, case, folder, options).perform(progress)
     if as_json:
         print(to_json(result.to_dict()))
     else:
         print_result(console := Console(), result)
-        say(console, f"Files: {folder}")
+        print_files(console, folder)
     return PASSED if result.verdict != "fail" and all(check.passed for check in result.checks) else FAILED
 
 
@@ -54,10 +50,3 @@ def folders(job: str, cases: Sequence[Case], out: Path | None, each_its_own: boo
         names.append(next(name for name in candidates if name.casefold() not in taken))
         taken.add(names[-1].casefold())
     return [(out or RESULTS) / name for name in names]
-
-
-def _with_progress(task: Task) -> Result:
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
-    with Progress(*columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
-        row = bar.add_task(printable(task.setup.case.name), total=None)  # it pulses during the set-up
-        return task.perform(lambda done: bar.update(row, completed=done, total=1.0))

@@ -39,8 +39,7 @@ def _name_data_folder(context: typer.Context, folder: Path | None) -> Path | Non
     return folder
 
 
-CASE_HELP = "A case file, or the name of a shipped case."
-OneCase = Annotated[str, typer.Argument(metavar="CASE", help=CASE_HELP)]
+OneCase = Annotated[str, typer.Argument(metavar="CASE", help="A case file, or the name of a shipped case.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Folder for the result files. [default: results/NAME]")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON on standard output, and nothing else.")]
 Data = Annotated[
@@ -77,8 +76,8 @@ def exit_status() -> Iterator[None]:
     except BrokenPipeError:  # as after `| head`; nothing more may be flushed at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         raise typer.Exit(OUTPUT_CLOSED) from None
-    except KeyboardInterrupt:
-        print("Interrupted. Earlier results are untouched.", file=sys.stderr)
+    except KeyboardInterrupt as interrupt:
+        print("Interrupted. Earlier results are untouched.", *interrupt.args, file=sys.stderr)
         raise typer.Exit(INTERRUPTED) from None
     except Exception as error:
         raise typer.Exit(complain(error)[0]) from None

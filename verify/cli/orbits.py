@@ -1,8 +1,6 @@
 """`assess` and `determine`: folders, and what is printed."""
 
-import sys
 from collections.abc import Sequence
-from contextlib import redirect_stdout
 from pathlib import Path
 
 from rich.console import Console
@@ -10,9 +8,10 @@ from rich.console import Console
 from verify.api import jobs as api
 from verify.case.loading import load_case
 from verify.cli.jobs import folders
+from verify.cli.progress import progress_bar
 from verify.report.estimate import print_estimate
 from verify.report.files import to_json
-from verify.report.terminal import print_result
+from verify.report.terminal import print_files, print_result
 
 
 def assess(
@@ -26,24 +25,24 @@ def assess(
 ) -> bool:
     case = load_case(source)
     (folder,) = folders("assess", [case], out)
-    with redirect_stdout(sys.stderr):  # a user's strategy may print
+    with progress_bar(case.name):
         result = api.assess(case, files, object=wanted, out=folder, data=data, allow_code=allow_code)
     if as_json:
         print(to_json(result.to_dict()))
     else:
-        print_result(Console(), result)
-        print(f"Files: {folder}")
+        print_result(console := Console(), result)
+        print_files(console, folder)
     return result.verdict == "pass"
 
 
 def determine(source: str, out: Path | None, as_json: bool, data: Path | None, allow_code: bool) -> bool:
-    case, errors = load_case(source), Console(stderr=True)
+    case = load_case(source)
     (folder,) = folders("determine", [case], out)
-    with redirect_stdout(sys.stderr), errors.status("Fitting the orbit"):
+    with progress_bar(case.name):
         estimate = api.determine(case, out=folder, data=data, allow_code=allow_code)
     if as_json:
         print(to_json(estimate.to_dict()))
     else:
-        print_estimate(Console(), estimate)
-        print(f"Files: {folder}")
+        print_estimate(console := Console(), estimate)
+        print_files(console, folder)
     return estimate.verdict == "pass"

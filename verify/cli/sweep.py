@@ -1,20 +1,19 @@
 """`analyse`: the grid, the progress bar, and what is printed."""
 
 import math
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 from rich.console import Console
-from rich.progress import Progress
 
 from propagators import InputError
-from propagators.errors import located
+from verify.api.jobs import analyse
 from verify.case.loading import load_case
-from verify.flight.sweep import require_size, sweep
-from verify.formats.users_text import file_name
-from verify.report.sweep import require_writable, summary, table, write_sweep
+from verify.cli.jobs import folders
+from verify.cli.progress import progress_bar
+from verify.flight.sweep import require_size
+from verify.report.sweep import summary, table
 from verify.report.terminal import print_table, say
 
 
@@ -36,15 +35,19 @@ def work(
             f"--errors {first:g} {last:g} {count} is no range. "
             "Give two different ends and 2 or more, or one value twice and 1."
         )
-    folder = out or Path("results", f"{file_name(case.name)}-analyse")
-    require_writable(folder)
-    bar = Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty())
-    with located(case.path or case.name), bar:
-        row, values = bar.add_task("Planning", total=1.0), np.linspace(first, last, count).tolist()
-        result = sweep(
-            case, values, vary, launch_days, planners, data, lambda done: bar.update(row, completed=done), allow_code
+    (folder,), values = folders("analyse", [case], out), np.linspace(first, last, count).tolist()
+    with progress_bar(case.name) as progress:
+        result = analyse(
+            case,
+            values,
+            vary=vary,
+            launch_days=launch_days,
+            planners=planners,
+            out=folder,
+            data=data,
+            allow_code=allow_code,
+            progress=progress,
         )
-    write_sweep(result, folder)
     if as_json:
         print(table(result).to_json(orient="records", indent=2))
         return

@@ -37,8 +37,8 @@ def introduction(result: Campaign) -> str:
         origin["flights_resumed"]
     )
     return (
-        f"{lives} {'life' if lives == 1 else 'lives'} of {case.duration_days:g} days from {case.start.iso(0)} UTC, "
-        f"seed {origin['seed']}, {origin['engine']['name']} engine.{resumed}"
+        f"{lives} {'life' if lives == 1 else 'lives'} of {counted(case.duration_days, 'day')} "
+        f"from {case.start.iso(0)} UTC, seed {origin['seed']}, {origin['engine']['name']} engine.{resumed}"
     )
 
 

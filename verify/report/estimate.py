@@ -50,7 +50,8 @@ def _tables(estimate: Estimate) -> dict[str, dict[str, str]]:
 def print_estimate(console: Console, estimate: Estimate) -> None:
     say = partial(terminal.say, console)
     case = estimate.case
-    say(f"{case.name}: orbit determination over {case.duration_days:g} days from {case.start.iso(0)} UTC", "bold")
+    span = wording.counted(case.duration_days, "day")
+    say(f"{case.name}: orbit determination over {span} from {case.start.iso(0)} UTC", "bold")
     for name, table in _tables(estimate).items():
         say()
         print_table(console, (name, ""), [(f"  {key}", value) for key, value in table.items()])

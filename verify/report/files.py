@@ -24,7 +24,8 @@ def to_json(content: object) -> str:
 def require_usable(folder: Path, case: Case, names: Sequence[str] = FILES, also_read: Sequence[Path] = ()) -> None:
     """Refuse, before flying, a folder that cannot be written or where writing would destroy the user's files."""
     commands = case.propulsion.commands_file if case.propulsion else None
-    read = (case.path, case.burns_file, case.prediction_file, case.initial.file, commands, *also_read)
+    covariance = case.errors.knowledge.covariance_file if case.errors.knowledge else None
+    read = (case.path, case.burns_file, case.prediction_file, case.initial.file, commands, covariance, *also_read)
     require_folder(folder, names, [path for path in read if path])
 
 

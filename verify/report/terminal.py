@@ -3,12 +3,14 @@
 import re
 from collections.abc import Sequence
 from functools import partial
+from pathlib import Path
 
 from rich.console import Console
 from rich.text import Text
 
 from verify.flight.result import Result
 from verify.report import burn_tables, wording
+from verify.report.clearance import decision
 
 _MOST_BURNS = 12
 _MOST_PLANS = 3
@@ -43,7 +45,7 @@ def print_table(console: Console, header: Sequence[str], rows: Sequence[Sequence
 def print_result(console: Console, result: Result) -> None:
     line, case = partial(say, console), result.case
     flight = "from an ephemeris" if result.job == "assess" else f"{case.burn_model} burns"
-    line(f"{case.name}: {case.duration_days:g} days from {case.start.iso(0)} UTC, {flight}", "bold")
+    line(f"{case.name}: {wording.counted(case.duration_days, 'day')} from {case.start.iso(0)} UTC, {flight}", "bold")
     if result.job in ("plan", "assess"):
         for name, plans in wording.figure_tables(result).items():
             for plan in plans[: _MOST_PLANS if result.job == "plan" else None]:
@@ -51,6 +53,8 @@ def print_result(console: Console, result: Result) -> None:
                 print_table(console, (name, ""), [(f"  {key}", wording.number(value)) for key, value in plan.items()])
     if result.job != "assess":
         _print_burns(console, result)
+    if result.commands:
+        _print_commands(console, result)
     if result.checks:
         _print_checks(console, result)
     if result.verdict and result.requirements:
@@ -66,7 +70,15 @@ def print_result(console: Console, result: Result) -> None:
     for warning in result.warnings:
         line(f"Warning: {warning}", "yellow")
     line()
-    line(wording.headline(result), {"pass": "bold green", "fail": "bold red", None: "bold"}[result.verdict])
+    style = {"pass": "bold green", "fail": "bold red", None: "bold"}[result.verdict]
+    line(wording.headline(result), style)
+    if result.commands:
+        line(f"Decision: {decision(result).upper()}", style)
+
+
+def print_files(console: Console, folder: Path) -> None:
+    pages = [name for name in ("go-no-go.html", "report.html") if (folder / name).is_file()]
+    say(console, f"Files: {folder} (open {' or '.join(pages)})")
 
 
 def _print_burns(console: Console, result: Result) -> None:
@@ -76,6 +88,17 @@ def _print_burns(console: Console, result: Result) -> None:
     if more := len(result._manoeuvres) - len(rows):
         say(console, f"and {more} more in burns.csv")
     say(console, burn_tables.burn_caption(result))
+
+
+def _print_commands(console: Console, result: Result) -> None:
+    say(console)
+    rows = [
+        (each["start_epoch"], str(each["pulses"]), " ".join(f"{each[f'quaternion_{part}']:+.9f}" for part in "wxyz"))
+        for each in result.commands[:_MOST_BURNS]
+    ]
+    print_table(console, ("Command start (UTC)", "Pulses", "Quaternion w, x, y, z"), rows)
+    if more := len(result.commands) - len(rows):
+        say(console, f"and {more} more in commands.csv")
 
 
 def _print_checks(console: Console, result: Result) -> None:

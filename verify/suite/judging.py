@@ -19,6 +19,7 @@ from verify.flight.jobs import require_something_to_check
 from verify.flight.setup import EngineName
 from verify.formats.text import read_text
 from verify.formats.users_text import file_name
+from verify.report.terminal import printable
 from verify.suite.baselines import Baseline
 
 Note: TypeAlias = Callable[[tuple[str, object]], None]
@@ -62,6 +63,8 @@ class Suite:
         note(("verdict", content["verdict"]))
         for check in content["checks"]:
             note((f"{check['name']}.margin", check["margin"]))
+        for warning in content["warnings"]:
+            note(("warning", printable(f"{case.name}: {warning}")))
         if content["verdict"] != case.expect:
             raise Unexpected(
                 _account(case, content, f"the verdict is {content['verdict']}, but the case expects {case.expect}.")

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import pytest
 
+from verify.api.finding import is_case_file
+
 if TYPE_CHECKING:
     from verify.suite.judging import Suite
 
-_NOT_CASES = ("pyproject.toml", "pytest.toml", "ruff.toml", "tox.toml", "uv.toml", "pixi.toml")
 _FOLDERS = pytest.StashKey[list[Path]]()
 _SUITE = pytest.StashKey["Suite"]()
 
@@ -49,7 +50,7 @@ def pytest_report_header(config: pytest.Config) -> str | None:
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
     config = parent.config
-    if file_path.suffix.lower() != ".toml" or file_path.name.lower() in _NOT_CASES or file_path.name.startswith("."):
+    if not is_case_file(file_path):
         return None
     if config.getoption("orbit_cases") or any(map(file_path.resolve().is_relative_to, config.stash[_FOLDERS])):
         return CaseFile.from_parent(parent, path=file_path)
@@ -57,12 +58,12 @@ def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Col
 
 
 def pytest_terminal_summary(terminalreporter: Any) -> None:
-    """What was accepted comes by way of the reports, which alone travel back from xdist's workers."""
+    """The notes come by way of the reports, which alone travel back from xdist's workers."""
     reports = terminalreporter.stats.get("passed", [])
-    notes = [text for report in reports for name, text in report.user_properties if name == "accepted"]
-    if notes:
-        terminalreporter.section("baselines accepted")
-        terminalreporter.write_line("\n".join(notes))
+    for kind, title in (("warning", "warnings of cases that passed"), ("accepted", "baselines accepted")):
+        if notes := [text for report in reports for name, text in report.user_properties if name == kind]:
+            terminalreporter.section(title)
+            terminalreporter.write_line("\n".join(notes))
 
 
 class CaseFile(pytest.File):

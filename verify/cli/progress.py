@@ -1,0 +1,32 @@
+"""The progress bar. It shows only on a terminal, and its clock runs from the first moment, so nothing looks hung."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn, TimeRemainingColumn
+
+from verify.report.terminal import printable
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
+    """Yields the function to call with the fraction done."""
+    bar = Progress(
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeElapsedColumn(),
+        TimeRemainingColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        disable=not sys.stderr.isatty(),
+        speed_estimate_period=1e6,  # steps may end minutes apart
+    )
+    title = printable(title)
+    # A user's strategy may print, and standard output is for the result.
+    with redirect_stdout(sys.stderr), bar:
+        row = bar.add_task(f"{title} (a first use also compiles)", total=None)
+        # A full bar stops its clock, while a cross-check or an explanation may still take minutes.
+        yield lambda done: bar.update(row, description=title, completed=min(done, 0.99), total=1.0)
