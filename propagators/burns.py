@@ -9,7 +9,6 @@ from functools import cached_property
 import numpy as np
 
 from propagators.arrays import Array, cross, rotate, unit
-from propagators.constants import STANDARD_GRAVITY
 from propagators.earth import GCRF_TO_EME2000
 from propagators.epoch import Epoch
 from propagators.errors import InputError
@@ -24,6 +23,11 @@ _ALIASES = {"QSW": "RTN", "RSW": "RTN"}
 TIMING_SLACK = 0.05
 
 ATTITUDE_LABEL = "attitude"
+
+
+def is_attitude_label(label: str) -> bool:
+    """Whether it is "attitude" or starts with "attitude:". Such thrusting is no manoeuvre."""
+    return label.partition(":")[0] == ATTITUDE_LABEL
 
 
 def burn_frame(name: str) -> str:
@@ -72,7 +76,6 @@ class Burn:
     planned_delta_i: float | None = None
     label: str = ""
     size: float = field(init=False, repr=False, compare=False)
-    # Its label is "attitude" or starts with "attitude:". Such thrusting is no manoeuvre.
     is_attitude_control: bool = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -88,7 +91,7 @@ class Burn:
             delta_v=(x, y, z),
             frame=self.frame if self.frame in _FRAMES else burn_frame(self.frame),
             size=size,
-            is_attitude_control=str(self.label).partition(":")[0] == ATTITUDE_LABEL,
+            is_attitude_control=is_attitude_label(str(self.label)),
         )
 
     @cached_property
@@ -155,7 +158,7 @@ def schedule(burns: Iterable[Burn], spacecraft: Spacecraft, mass: float, finite:
             raise InputError(
                 f"the finite burns at {earlier.burn.epoch} ({earlier.duration:.1f} s long) and {burn.epoch} "
                 f"({firing.duration:.1f} s long) overlap by {overlap:.2f} s. "
-                "Move them apart, merge them, or raise spacecraft.thrust_n."
+                "Move them apart, merge them, or check their size and the thrust."
             )
         firings.append(firing)
         mass -= firing.propellant
@@ -167,7 +170,7 @@ def _place(burn: Burn, spacecraft: Spacecraft, mass: float, finite: bool) -> Fir
         raise InputError("spacecraft.isp_s is missing, and burns need it to use up propellant. Add it.")
     if finite and spacecraft.thrust is None:
         raise InputError("spacecraft.thrust_n is missing, and finite burns need it. Add it, or fly impulsive burns.")
-    exhaust_speed = spacecraft.isp * STANDARD_GRAVITY
+    exhaust_speed = spacecraft.exhaust_speed
     ratio = burn.size / exhaust_speed
     propellant = -mass * math.expm1(-ratio)
     if not finite or spacecraft.thrust is None or ratio == 0:

@@ -1,5 +1,6 @@
 """Two-body geometry: Cartesian states to and from orbital elements. All of it works on arrays."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -73,6 +74,16 @@ def semi_major_axis(position: Array, velocity: Array, mu: float) -> Array:
 
 def eccentricity_vector(position: Array, velocity: Array, mu: float) -> Array:
     return cross(velocity, cross(position, velocity)) / mu - unit(position)
+
+
+def mean_anomaly_of(true_anomaly: float, e: float) -> float:
+    eccentric = math.atan2(math.sqrt(1 - e**2) * math.sin(true_anomaly), e + math.cos(true_anomaly))
+    return eccentric - e * math.sin(eccentric)
+
+
+def period_of(state: State, mu: float = EARTH_MU) -> float:
+    """Of the osculating orbit, in s."""
+    return math.tau * math.sqrt(abs(float(semi_major_axis(state.position, state.velocity, mu))) ** 3 / mu)
 
 
 def apsides(state: State) -> tuple[float, float]:

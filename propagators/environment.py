@@ -11,8 +11,9 @@ from propagators.data.orientation import EarthOrientation, read_orientation
 from propagators.data.remembering import remembered
 from propagators.data.spans import ephemeris_spans, jb2008_span
 from propagators.data.weather import SpaceWeather, read_weather, require_no_gap
+from propagators.dates import date_of
 from propagators.earth import Earth
-from propagators.epoch import Epoch, date_of, utc_mjd
+from propagators.epoch import Epoch, utc_mjd
 from propagators.errors import InputError
 from propagators.forces import Forces
 from propagators.leap_seconds import leap_seconds

@@ -1,13 +1,14 @@
 """Instants in time. Arrays of instants are plain floats: TAI seconds since 2000-01-01T12:00:00 TAI."""
 
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from propagators.arrays import Array
 from propagators.constants import DAY
+from propagators.dates import date_of, mjd_of
 from propagators.epoch_text import split_epoch
 from propagators.errors import InputError
 from propagators.leap_seconds import leap_table, tai_minus_utc
@@ -17,22 +18,18 @@ J2000_JD = 2451545.0
 TT_MINUS_TAI = 32.184
 
 _NANO = 10**9
-_MJD_ZERO = date(1858, 11, 17)
 _TAI_MINUS_SCALE_NS = {"TAI": 0, "GPS": 19 * _NANO, "TT": -32_184_000_000}
-
-
-def date_of(mjd: float) -> date:
-    return _MJD_ZERO + timedelta(days=int(mjd))
-
-
-def mjd_of(day: date) -> int:
-    return (day - _MJD_ZERO).days
 
 
 def utc_mjd(times: ArrayLike) -> Array:
     """UTC as a fractional modified Julian day, to look up daily data. A leap second runs into the next day."""
     tai = J2000_MJD + np.asarray(times) / DAY
     return tai - tai_minus_utc(tai - tai_minus_utc(tai) / DAY) / DAY
+
+
+def utc_midnights(days: ArrayLike) -> Array:
+    """The times at which UTC days (MJD) begin."""
+    return (np.asarray(days) - J2000_MJD) * DAY + tai_minus_utc(days)
 
 
 def utc_datetimes(times: ArrayLike) -> Array:
@@ -113,3 +110,8 @@ class Epoch:
 
     def __repr__(self) -> str:
         return f"Epoch.parse({self.iso()!r})"
+
+
+def midnight_of(mjd: int) -> Epoch:
+    """The first instant of a UTC day."""
+    return Epoch(_utc_midnight_ns(mjd))

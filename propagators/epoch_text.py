@@ -5,14 +5,9 @@ import unicodedata
 from datetime import date, timedelta
 from typing import NamedTuple
 
+from propagators.dates import MONTHS, WEEKDAYS
 from propagators.errors import InputError
 
-WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-# Not from `calendar`, whose names follow the locale.
-_MONTHS = (
-    *("january", "february", "march", "april", "may", "june"),
-    *("july", "august", "september", "october", "november", "december"),
-)
 _HOW = "Write it like 2024-03-07T12:00:00 or 2024-067T12:00:00; add TAI, GPS or TT if it is not UTC."
 
 _YEAR, _DAY, _NAME = r"(?P<year>\d{4})", r"(?P<day>\d\d?)(?:st|nd|rd|th)?", r"(?P<name>[a-z]{3,9})\.?"
@@ -121,7 +116,7 @@ def _day(parts: dict[str, str]) -> date:
 
 
 def _month(name: str) -> int:
-    for number, month in enumerate(_MONTHS, 1):
+    for number, month in enumerate(MONTHS, 1):
         if month.startswith(name):
             return number
     raise ValueError(f"{name} is not a month in English")

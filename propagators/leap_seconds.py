@@ -18,13 +18,12 @@ from numpy.typing import ArrayLike
 from propagators.arrays import Array
 from propagators.data.files import bad_line, parsing, read_lines
 from propagators.data.folders import named_folder, updates_folder
+from propagators.dates import MONTHS, mjd_of
 from propagators.errors import InputError
 
 LEAP_SECOND_FILE = Path(astropy_iers_data.IERS_LEAP_SECOND_FILE)
 
 _FIRST_ROW = 41317, 10  # 1972-01-01
-_MJD_ZERO = date(1858, 11, 17)
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +49,7 @@ def read_leap_seconds(path: Path) -> LeapSeconds:
             continue
         try:
             mjd, day, month, year, offset = (int(field.removesuffix(".0")) for field in line.split())
-            dated = (date(year, month, day) - _MJD_ZERO).days == mjd
+            dated = mjd_of(date(year, month, day)) == mjd
         except (ValueError, OverflowError):
             raise bad_line(path, number, "a row of the IERS's Leap_Second.dat") from None
         follows = mjd > rows[-1][0] and abs(offset - rows[-1][1]) == 1 if rows else (mjd, offset) == _FIRST_ROW
@@ -59,9 +58,9 @@ def read_leap_seconds(path: Path) -> LeapSeconds:
         rows.append((mjd, offset))
     with parsing(path, "the IERS's Leap_Second.dat, with its rows and its expiry date"):
         last_day, name, last_year = re.findall(r"expires on\s+(\d\d?)\s+(\w{3})\w*\s+(\d{4})", "\n".join(lines))[0]
-        expiry = date(int(last_year), _MONTHS.index(name.lower()) + 1, int(last_day))
+        expiry = date(int(last_year), [each[:3] for each in MONTHS].index(name.lower()) + 1, int(last_day))
         days, offsets = np.array(rows).T.copy()
-    return LeapSeconds(path, days, offsets, (expiry - _MJD_ZERO).days)
+    return LeapSeconds(path, days, offsets, mjd_of(expiry))
 
 
 @cache

@@ -1,5 +1,6 @@
 """The celestial pole, the Sun and the Moon from ERFA's series, independent of any engine's ephemeris."""
 
+import math
 from collections.abc import Callable
 from functools import lru_cache
 
@@ -11,6 +12,7 @@ from propagators.arrays import Array, stack
 from propagators.constants import ASTRONOMICAL_UNIT, DAY
 from propagators.epoch import J2000_JD, TT_MINUS_TAI
 
+OBLIQUITY = math.radians(23.439)
 _PAGE = 32
 
 
@@ -57,6 +59,11 @@ def _moon_series(days: Array) -> Array:
 def celestial_pole(times: ArrayLike) -> Array:
     """X, Y and s of the IAU 2006/2000A precession and nutation, in rad."""
     return _interpolated(_pole_series, times, 1.0)
+
+
+def nominal_equator(times: ArrayLike) -> Array:
+    """Matrices from GCRF to the true equator, without the observed corrections of under 1e-8 rad."""
+    return erfa.c2ixys(*np.moveaxis(celestial_pole(times), -1, 0))
 
 
 def sun_position(times: ArrayLike) -> Array:

@@ -1,6 +1,9 @@
 """What the forces and the burns need to know of the spacecraft."""
 
+import math
 from dataclasses import dataclass
+
+from propagators.constants import STANDARD_GRAVITY
 
 
 @dataclass(frozen=True)
@@ -14,3 +17,8 @@ class Spacecraft:
     thrust: float | None = None
     isp: float | None = None
     dry_mass: float = 0.0  # the tank is empty at this mass
+
+    @property
+    def exhaust_speed(self) -> float:
+        """Infinite without `isp`, so that an estimate keeps the mass as it is."""
+        return (self.isp or math.inf) * STANDARD_GRAVITY

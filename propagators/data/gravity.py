@@ -10,7 +10,7 @@ import numpy as np
 from propagators.arrays import Array
 from propagators.constants import EARTH_MU, EARTH_RADIUS
 from propagators.data.files import bad_line, parsing, read_lines
-from propagators.epoch import mjd_of
+from propagators.dates import mjd_of
 from propagators.errors import InputError
 
 _ROW_KINDS = ("gfc", "gfct", "trnd", "dot", "acos", "asin")

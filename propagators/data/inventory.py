@@ -6,7 +6,7 @@ from propagators.data.catalog import Catalog, DataFile, manifest
 from propagators.data.orientation import read_orientation
 from propagators.data.spans import ephemeris_spans, jb2008_span
 from propagators.data.weather import read_weather
-from propagators.epoch import date_of
+from propagators.dates import date_of
 from propagators.leap_seconds import read_leap_seconds
 
 _Span: TypeAlias = tuple[float, float] | None

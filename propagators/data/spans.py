@@ -7,7 +7,7 @@ from datetime import date
 from pathlib import Path
 
 from propagators.data.files import parsing, read_bytes, read_lines
-from propagators.epoch import mjd_of
+from propagators.dates import JD_MINUS_MJD, mjd_of
 from propagators.errors import InputError
 
 _JPL_SPAN_OFFSET = 2652  # bytes of titles and constant names in the first record
@@ -27,7 +27,7 @@ def ephemeris_spans(paths: Sequence[Path]) -> list[tuple[float, float]]:
 def _ephemeris_span(path: Path) -> tuple[float, float]:
     header = read_bytes(path, _JPL_SPAN_OFFSET + 16)[_JPL_SPAN_OFFSET:]
     for byte_order in "<>" if len(header) == 16 else "":
-        first, last = (day - 2400000.5 for day in struct.unpack(f"{byte_order}2d", header))
+        first, last = (day - JD_MINUS_MJD for day in struct.unpack(f"{byte_order}2d", header))
         if -6e6 < first < last - 1 < 6e6:
             return max(first, mjd_of(date.min)), min(last, mjd_of(date.max))
     raise InputError(f"{path} is not a binary JPL ephemeris. Replace the file with a sound copy.")

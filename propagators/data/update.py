@@ -16,7 +16,7 @@ from propagators.data.files import read_bytes
 from propagators.data.folders import named_folder, updates_folder
 from propagators.data.update_checks import coverage, require_fit
 from propagators.data.update_download import download
-from propagators.epoch import date_of
+from propagators.dates import date_of
 from propagators.errors import InputError
 
 MIRROR_VARIABLE = "ORBIT_VERIFY_MIRROR"

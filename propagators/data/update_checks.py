@@ -6,7 +6,7 @@ from typing import NamedTuple
 from propagators.data.files import parsing, read_bytes, read_lines
 from propagators.data.orientation import read_orientation
 from propagators.data.weather import read_weather
-from propagators.epoch import date_of
+from propagators.dates import date_of
 from propagators.errors import InputError
 from propagators.leap_seconds import LEAP_SECOND_FILE, LeapSeconds, read_leap_seconds
 

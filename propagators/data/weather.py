@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from propagators.arrays import Array
 from propagators.data.files import bad_line, read_lines
-from propagators.epoch import Epoch, date_of, mjd_of, utc_mjd
+from propagators.dates import date_of, mjd_of
+from propagators.epoch import Epoch, utc_mjd
 from propagators.errors import InputError
 
 _SECTIONS = ("OBSERVED", "DAILY_PREDICTED", "MONTHLY_PREDICTED")

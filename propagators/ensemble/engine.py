@@ -1,11 +1,11 @@
 """The ensemble engine: shares the tables among the legs of a batch, and the legs among threads."""
 
-import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from propagators.constants import DAY
+from propagators.cores import usable_cores
 from propagators.ensemble.flight import LONGEST_ARC
 from propagators.ensemble.gravity import HIGHEST_DEGREE, harmonic_tables
 from propagators.ensemble.lanes import WIDTH
@@ -35,7 +35,7 @@ class EnsemblePropagator:
             raise InputError(f"forces.gravity_degree is {degree}. The ensemble engine ends at {HIGHEST_DEGREE}.")
         if threads is not None and threads < 1:
             raise InputError(f"the ensemble engine was given {threads} threads. Give at least 1.")
-        self._environment, self._threads = environment, threads or _cores()
+        self._environment, self._threads = environment, threads or usable_cores()
         self._harmonics = harmonic_tables(environment.gravity)
         self._tables: Tables | None = None
         self._idle: list[Workbench] = []
@@ -87,7 +87,3 @@ class EnsemblePropagator:
             known = (tables.first, tables.last) if tables else (run.start.seconds - _MARGIN, run.end.seconds + _MARGIN)
             tables = self._tables = Tables(run.earth, min(first - _MARGIN, known[0]), max(last + _MARGIN, known[1]))
         return tables
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -8,10 +8,10 @@ import numpy as np
 from propagators.arrays import Array
 from propagators.constants import DAY
 from propagators.data.weather import SpaceWeather
+from propagators.dates import date_of
 from propagators.earth import Earth
 from propagators.ensemble.sky import SPACING, tabulate
-from propagators.epoch import J2000_MJD, date_of
-from propagators.leap_seconds import tai_minus_utc
+from propagators.epoch import J2000_MJD, utc_midnights
 
 _NO_DAYS = np.empty((0, 5))
 
@@ -24,7 +24,7 @@ class Tables:
         windows = range(math.floor(first / SPACING) - 1, math.ceil(last / SPACING) + 2)
         self.sky, self.sky_start = tabulate(earth, windows), windows[0] * SPACING
         days = np.arange(math.floor(J2000_MJD + first / DAY) - 2, math.ceil(J2000_MJD + last / DAY) + 3)
-        self._midnights = (days - J2000_MJD) * DAY + tai_minus_utc(days)
+        self._midnights = utc_midnights(days)
         self._day_of_year = np.array([date_of(day).timetuple().tm_yday for day in days.tolist()])
         self._days: WeakKeyDictionary[SpaceWeather, Array] = WeakKeyDictionary()
 

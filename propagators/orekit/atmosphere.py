@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 from propagators.data.files import read_bytes
+from propagators.dates import date_of
 from propagators.environment import Environment
-from propagators.epoch import date_of
 from propagators.orekit.context import Context, covered_days
 from propagators.orekit.daily_indices import daily_indices
 from propagators.orekit.jvm import data_source, orekit

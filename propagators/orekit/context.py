@@ -13,7 +13,7 @@ import numpy as np
 from propagators.constants import DAY, EARTH_FLATTENING, EARTH_RADIUS
 from propagators.data.orientation import EarthOrientation
 from propagators.environment import Environment
-from propagators.epoch import J2000_MJD, Epoch, utc_mjd
+from propagators.epoch import Epoch, utc_midnights, utc_mjd
 from propagators.leap_seconds import leap_table, tai_minus_utc
 from propagators.orekit.jvm import java, jpype, orekit, vector
 from propagators.state import State
@@ -127,7 +127,7 @@ def _leap_seconds() -> Any:
 def _eop(orientation: EarthOrientation, days: range, scales: Any) -> Any:
     """An entry for every day, held past the end of the file: without one Orekit would take UT1 for UTC."""
     mjd = np.array(days)
-    times = (mjd - J2000_MJD) * DAY + tai_minus_utc(mjd)
+    times = utc_midnights(mjd)
     ut1, x, y, dx, dy = (orientation.at(name, times) for name in ("ut1_minus_tai", "pole_x", "pole_y", "dx", "dy"))
     rates = -np.gradient(ut1), np.gradient(x) / DAY, np.gradient(y) / DAY
     table = np.column_stack([ut1 + tai_minus_utc(mjd), rates[0], x, y, *rates[1:], 0 * x, 0 * x, dx, dy])

@@ -3,11 +3,11 @@
 import numpy as np
 
 from propagators.arrays import Array
+from propagators.burns import INERTIAL_FRAMES
 from propagators.errors import InputError
 from propagators.orekit.jvm import parsing
-from propagators.orekit.readers import frame_named, parse_message
-
-_INERTIAL = ("EME2000", "GCRF")
+from propagators.orekit.readers import parse_message
+from propagators.orekit.records import frame_named
 
 
 def read_covariance(text: str) -> tuple[Array, Array, Array]:
@@ -18,7 +18,7 @@ def read_covariance(text: str) -> tuple[Array, Array, Array]:
         if block is None:
             raise InputError("it has no covariance. Give the state.opm that `determine` writes.")
         for frame in (message.getMetadata().getReferenceFrame().getName(), block.getReferenceFrame().getName()):
-            if not (frame.upper().startswith(("EME", "J2000", "GCRF")) and frame_named(frame) in _INERTIAL):
+            if not (frame.upper().startswith(("EME", "J2000", "GCRF")) and frame_named(frame) in INERTIAL_FRAMES):
                 raise InputError(f"it uses the frame {frame}. Give state and covariance in EME2000 or GCRF.")
         state = message.getData().getStateVectorBlock().toTimeStampedPVCoordinates()
         position, velocity = (np.array(vector.toArray()) for vector in (state.getPosition(), state.getVelocity()))

@@ -2,60 +2,27 @@
 
 import math
 import re
-from dataclasses import dataclass, field
 from typing import Any
 
-import erfa
 import numpy as np
 
-from propagators.arrays import Array
-from propagators.burns import Burn
-from propagators.constants import EARTH_FLATTENING, EARTH_MU, EARTH_RADIUS, STANDARD_GRAVITY
-from propagators.earth import Frame
-from propagators.ephemeris import Segment
-from propagators.epoch import J2000_JD, Epoch
-from propagators.errors import InputError, located
+from propagators.constants import EARTH_FLATTENING, EARTH_MU, EARTH_RADIUS
+from propagators.errors import InputError
 from propagators.orekit.context import file_context
 from propagators.orekit.element_sets import ElementSets
 from propagators.orekit.jvm import data_source, orekit, parsing
-from propagators.sky import terrestrial_days
+from propagators.orekit.ocm import ocm_record
+from propagators.orekit.records import (
+    Record,
+    centred_burn,
+    earth_frame,
+    frame_named,
+    has_velocities,
+    segment_of,
+    spacecraft_keys,
+)
 
-_FRAMES: dict[str, Frame] = {
-    r"EME(2000|00)|J2000": "EME2000",
-    r"[GI]CRF\d?": "GCRF",
-    r"(ITRF?|IGS|IGB|SLR|WGS)[-_]?\d*": "ITRF",
-    "TOD": "TOD",
-    "TEME": "TEME",
-}
-_BURN_FRAMES = {
-    "RSW": "RTN",
-    "RIC": "RTN",
-    "QSW": "RTN",
-    "RTN": "RTN",
-    "TNW": "TNW",
-    "VNC": "VNC",
-    "LVLH": "LVLH_CCSDS",
-}
 _TIME_SYSTEMS = ("UTC", "TAI", "GPS", "TT", "TDB", "TCG", "TCB")
-_SPACECRAFT = ("mass_kg", "drag_area_m2", "drag_coefficient", "srp_area_m2", "reflectivity_coefficient")
-
-
-@dataclass(frozen=True, eq=False)
-class Record:
-    """What a file says of one object."""
-
-    segments: tuple[Segment, ...] = ()
-    element_sets: ElementSets | None = None
-    burns: tuple[Burn, ...] = ()
-    burn_problem: str = ""  # why the burns cannot be flown; the states are good all the same
-    spacecraft: dict[str, float] = field(default_factory=dict)
-
-
-def frame_named(name: str) -> Frame:
-    for pattern, frame in _FRAMES.items():
-        if re.fullmatch(pattern, name.strip().upper()):
-            return frame
-    raise InputError(f"its frame is {name}, which is not supported. Give it in EME2000, GCRF, ITRF, TOD or TEME.")
 
 
 def parse_message(kind: str, text: str) -> Any:
@@ -74,7 +41,7 @@ def read_message(kind: str, text: str) -> list[tuple[str, Record]]:
     with parsing(kind):
         message = parse_message(kind, text)
         if kind == "OCM":
-            return [_ocm(message, "TRAJ_FRAME_EPOCH" in text)]
+            return [ocm_record(message, "TRAJ_FRAME_EPOCH" in text)]
         return {"OPM": _opm, "OEM": _oem, "OMM": _omm}[kind](message)
 
 
@@ -88,87 +55,30 @@ def read_sp3(text: str, wanted: str | None) -> list[tuple[str, Record]]:
         frame, satellites = frame_named(file.getHeader().getCoordinateSystem()), dict(file.getSatellites())
         for name, satellite in satellites.items():
             parts = satellite.getSegments() if len(satellites) == 1 or name.upper() == (wanted or "").upper() else ()
-            records.append((str(name), Record(tuple(_segment(frame, p.getCoordinates(), _moves(p)) for p in parts))))
+            records.append(
+                (str(name), Record(tuple(segment_of(frame, p.getCoordinates(), has_velocities(p)) for p in parts)))
+            )
     return records
-
-
-def _moves(part: Any) -> bool:
-    return bool(part.getAvailableDerivatives().getMaxOrder() > 0)
-
-
-def _segment(
-    frame: Frame,
-    coordinates: Any,
-    has_velocity: bool = True,
-    frame_date: Any = None,
-    usable: tuple[Any, Any] = (None, None),
-) -> Segment:
-    origin, rows = file_context().origin, []
-    for point in coordinates:
-        r, v = point.getPosition(), point.getVelocity()
-        rows.append((point.getDate().durationFrom(origin), r.getX(), r.getY(), r.getZ(), v.getX(), v.getY(), v.getZ()))
-    table = np.array(rows).reshape(-1, 7)
-    position, velocity = table[:, 1:4], table[:, 4:]
-    if frame_date is not None and frame == "TOD":
-        frozen = _true_of_date(frame_date.durationFrom(origin))
-        frame, position, velocity = "GCRF", position @ frozen, velocity @ frozen
-    elif (
-        frame_date is not None and frame == "TEME" and np.any(np.abs(table[:, 0] - frame_date.durationFrom(origin)) > 1)
-    ):
-        raise InputError("its frame is TEME of a fixed epoch, which is not supported. Give it in EME2000.")
-    first, last = (None if date is None else float(date.durationFrom(origin)) for date in usable)
-    span = -math.inf if first is None else first, math.inf if last is None else last
-    return Segment(frame, table[:, 0], position, velocity if has_velocity else None, span)
-
-
-def _true_of_date(time: float) -> Array:
-    return erfa.pnm06a(J2000_JD, terrestrial_days(time))
-
-
-def _about_the_earth(center: Any, frame: Any) -> Frame:
-    if (name := center.getName().strip().upper()) != "EARTH":
-        raise InputError(f"its orbit is about {name.title()}, not the Earth. Only Earth orbits can be used.")
-    return frame_named(frame.getName())
-
-
-def _spacecraft(*values: float) -> dict[str, float]:
-    return {key: float(value) for key, value in zip(_SPACECRAFT, values, strict=True) if math.isfinite(value)}
 
 
 def _parameters(block: Any) -> dict[str, float]:
     if block is None:
         return {}
     drag = block.getDragArea(), block.getDragCoeff()
-    return _spacecraft(block.getMass(), *drag, block.getSolarRadArea(), block.getSolarRadCoeff())
-
-
-def _burn(start: Epoch, duration: float, frame: Any, delta_v: Array, mass_share: float) -> Burn:
-    """Files give the ignition. The centroid is a little past the middle, since the mass falls by `mass_share`."""
-    if not duration >= 0:
-        raise InputError(f"its duration is {duration:g} s. Give 0 for an impulse, or more.")
-    growth = -math.log1p(-mass_share) if 0 < mass_share < 1 else 0.0
-    epoch, name = start + duration * (1 / 2 + growth / 12), frame.getName().upper()
-    local, _, motion = name.partition("_")
-    if local in _BURN_FRAMES and (motion != "INERTIAL" or not duration):
-        name = _BURN_FRAMES[local]
-    elif name == "TOD":
-        name, delta_v = "GCRF", delta_v @ _true_of_date(epoch.seconds)
-    else:
-        name = {"J2000": "EME2000", "ICRF": "GCRF"}.get(name, name)
-    return Burn(epoch, name, tuple(delta_v))
+    return spacecraft_keys(block.getMass(), *drag, block.getSolarRadArea(), block.getSolarRadCoeff())
 
 
 def _opm(message: Any) -> list[tuple[str, Record]]:
     metadata, burns, problem = message.getMetadata(), [], ""
-    frame = _about_the_earth(metadata.getCenter(), metadata.getReferenceFrame())
-    segment = _segment(frame, [message.getPVCoordinates()], frame_date=metadata.getFrameEpoch())
+    frame = earth_frame(metadata.getCenter(), metadata.getReferenceFrame())
+    segment = segment_of(frame, [message.getPVCoordinates()], frame_date=metadata.getFrameEpoch())
     spacecraft = _parameters(message.getData().getSpacecraftParametersBlock())
     mass = spacecraft.get("mass_kg") or math.inf
     for number, each in enumerate(message.getManeuvers(), 1):
         start, delta_v = file_context().epoch(each.getEpochIgnition()), np.array(each.getDV().toArray())
         try:
             burns.append(
-                _burn(start, each.getDuration(), each.getReferenceFrame(), delta_v, -each.getDeltaMass() / mass)
+                centred_burn(start, each.getDuration(), each.getReferenceFrame(), delta_v, -each.getDeltaMass() / mass)
             )
         except InputError as error:
             problem = problem or f"burn {number}: {error}"
@@ -180,9 +90,9 @@ def _oem(message: Any) -> list[tuple[str, Record]]:
     records = []
     for part in message.getSegments():
         metadata = part.getMetadata()
-        frame = _about_the_earth(metadata.getCenter(), metadata.getReferenceFrame())
+        frame = earth_frame(metadata.getCenter(), metadata.getReferenceFrame())
         usable = metadata.getUseableStartTime(), metadata.getUseableStopTime()
-        segment = _segment(frame, part.getCoordinates(), True, metadata.getFrameEpoch(), usable)
+        segment = segment_of(frame, part.getCoordinates(), True, metadata.getFrameEpoch(), usable)
         stop = file_context().epoch(usable[1] or metadata.getStopTime())
         if not segment.times.size or segment.times.max() < stop.seconds - 1:
             raise InputError(f"its states end before its stop time, {stop}. It may be cut short; fetch it again.")
@@ -193,70 +103,10 @@ def _oem(message: Any) -> list[tuple[str, Record]]:
 def _omm(message: Any) -> list[tuple[str, Record]]:
     metadata = message.getMetadata()
     frame, theory = (
-        _about_the_earth(metadata.getCenter(), metadata.getReferenceFrame()),
+        earth_frame(metadata.getCenter(), metadata.getReferenceFrame()),
         metadata.getMeanElementTheory(),
     )
     if theory.upper() not in ("SGP4", "SGP/SGP4", "SDP4") or frame != "TEME":
         raise InputError(f"its elements are of the theory {theory} in {frame}. Only SGP4 in TEME is read; give an OPM.")
     spacecraft = _parameters(message.getData().getSpacecraftParametersBlock())
     return [(metadata.getObjectName(), Record((), ElementSets([message.generateTLE()]), spacecraft=spacecraft))]
-
-
-def _ocm(message: Any, has_frame_epoch: bool) -> tuple[str, Record]:
-    data, segments, spacecraft = message.getData(), [], {}
-    for part in data.getTrajectoryBlocks() or ():
-        metadata = part.getMetadata()
-        frame = _about_the_earth(metadata.getCenter(), metadata.getTrajReferenceFrame())
-        if (averaging := metadata.getOrbAveraging() or "OSCULATING").upper() != "OSCULATING":
-            raise InputError(f"its elements are mean ones ({averaging}). Give osculating states.")
-        frame_date = metadata.getTrajFrameEpoch() if has_frame_epoch else None
-        usable = metadata.getUseableStartTime(), metadata.getUseableStopTime()
-        segments.append(_segment(frame, part.getCoordinates(), _moves(part), frame_date, usable))
-    if (body := data.getPhysicBlock()) is not None:
-        drag = body.getDragConstantArea(), body.getDragCoefficient()
-        spacecraft = _spacecraft(body.getWetMass(), *drag, body.getSrpConstantArea(), body.getSrpCoefficient())
-    try:
-        burns, problem = _ocm_burns(data.getManeuverBlocks() or (), spacecraft.get("mass_kg") or math.nan), ""
-    except InputError as error:
-        burns, problem = (), str(error)
-    name = message.getMetadata().getObjectName() or "UNKNOWN"
-    return name, Record(tuple(segments), None, burns, problem, spacecraft)
-
-
-def _ocm_burns(blocks: Any, mass: float) -> tuple[Burn, ...]:
-    burns = []
-    for block in blocks:
-        metadata, lines = block.getMetadata(), list(block.getManeuvers())
-        fields = {str(each.name()) for each in metadata.getManComposition()}
-        with located(f"the manoeuvre {metadata.getManID()}"):
-            if any(name.startswith("DEPLOY") for name in fields):
-                raise InputError("it is a deployment, which cannot be flown as a burn.")
-            if metadata.getDcType().name() != "CONTINUOUS":
-                raise InputError("it has a duty cycle. List its pulses as burns.")
-            for line in lines:
-                duration = line.getDuration() if "MAN_DURA" in fields else 0.0
-                delta_v, used = _ocm_delta_v(line, fields, duration, mass, len(lines) > 1)
-                start = file_context().epoch(line.getDate())
-                burns.append(_burn(start, duration, metadata.getManReferenceFrame(), delta_v, used / mass))
-                mass -= used
-    return tuple(burns)
-
-
-def _ocm_delta_v(line: Any, fields: set[str], duration: float, mass: float, several: bool) -> tuple[Array, float]:
-    """The delta-v of one line of a manoeuvre, and the mass that it uses."""
-    used = -line.getDeltaMass() if "DELTA_MASS" in fields else 0.0
-    if "DV_X" in fields:
-        return np.array(line.getDv().toArray()), used
-    if several and "ON" in (str(line.getThrustInterpolation()), str(line.getAccelerationInterpolation())):
-        raise InputError("its thrust is interpolated between lines. Give each line's delta-v.")
-    if "ACC_X" in fields and duration:
-        return np.array(line.getAcceleration().toArray()) * duration, used
-    if "THR_X" not in fields or not duration or math.isnan(mass):
-        raise InputError("it gives no delta-v. Give DV_X, DV_Y and DV_Z, or a thrust with MAN_DURA and WET_MASS.")
-    impulse = np.array(line.getThrust().toArray()) * duration
-    if "THR_ISP" in fields and not used and line.getThrustIsp() > 0:
-        used = float(np.linalg.norm(impulse)) / (line.getThrustIsp() * STANDARD_GRAVITY)
-    if used >= mass:
-        raise InputError(f"it uses {used:g} kg of {mass:g} kg. Check the thrust and the duration.")
-    mean_mass = -used / math.log1p(-used / mass) if used > 0 else mass
-    return impulse * (line.getThrustEfficiency() if "THR_EFFIC" in fields else 1.0) / mean_mass, used

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from tests.sample_cases import burn, command, geo, leo, merged, repeat_orbit, slot, write_case
 from verify import Epoch, InputError, load_case
-from verify.case.loading import listed_burns
+from verify.case.listed_burns import listed_burns
 
 FORWARD = (0, 0.1, 0)
 FINITE = {"burn_model": "finite"}

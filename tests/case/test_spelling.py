@@ -7,7 +7,7 @@ import pytest
 from tests.sample_cases import burn, slot
 from verify import Epoch, InputError, load_case
 from verify.case.limits import LONGEST_RUN_DAYS, MOST_BURNS
-from verify.case.schema import SpacecraftTable
+from verify.case.tables import SpacecraftTable
 from verify.strategies.registry import load_strategies
 
 TEXT = """name = "Größe"
@@ -81,6 +81,8 @@ def test_every_form_gives_the_same_case(content):
         ("longitude_deg", "longitude_rad", "Did you mean longitude_deg. Its unit differs"),
         ("srp = false", "SRP = true\nsrp = false", "forces.SRP is not a known key. It repeats srp"),
         ("srp = false", "srp = false\nexport = 'kvn'", "It belongs at the top"),
+        ("2000.5", "2000.5 kg", "A number takes no unit"),
+        ("[0.0, -0.05, 0.0]", "0.05", "a list in square brackets"),
         ("4.5", str(LONGEST_RUN_DAYS + 1), f"less than or equal to {LONGEST_RUN_DAYS}"),
     ],
 )

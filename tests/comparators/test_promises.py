@@ -3,8 +3,8 @@
 from types import SimpleNamespace
 
 from propagators import Burn, Epoch
-from verify.case.boxes import Promises
 from verify.case.promise import Account, Promise
+from verify.case.tables import Promises
 from verify.comparators.promises import check_promises
 
 START = Epoch.parse("2024-03-01T00:00:00")

@@ -212,6 +212,14 @@ def test_a_coefficient_that_the_arc_cannot_tell_gives_no_state():
         ({"determination": {"two_way": None}}, "line 2.*two_way"),
         ({"determination": {"angle_sigma_deg": None}}, "angle_sigma_deg"),
         ({"determination": {"stations": STATIONS[1:]}}, "station A is not in the case"),
+        (
+            {
+                "determination": {
+                    "stations": [*STATIONS, STATIONS[1] | {"name": "\N{FULLWIDTH LATIN CAPITAL LETTER A}"}]
+                }
+            },
+            "two stations are named A",
+        ),
         ({"determination": {"estimate": ["drag_coefficient"]}}, "that force is off"),
         ({"determination": {"simulation": {"seed": 1}}}, "one source"),
         ({"determination": None}, "nothing to determine"),

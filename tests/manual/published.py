@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from propagators.epoch import mjd_of
+from propagators.dates import mjd_of
 from propagators.leap_seconds import LEAP_SECOND_FILE
 from tests.propagators.sample_files import days, weather_file, weather_row
 

@@ -2,7 +2,7 @@
 
 from datetime import date, timedelta
 
-from propagators.epoch import date_of
+from propagators.dates import date_of
 
 
 def weather_row(day, observed=150.0, mean=150.0, ap=15):

@@ -8,9 +8,10 @@ import pytest
 
 from propagators import Epoch, Forces, Leg
 from propagators.constants import DAY, EARTH_MU, EARTH_RADIUS
+from propagators.dates import date_of
 from propagators.elements import Keplerian, semi_major_axis
 from propagators.environment import Environment
-from propagators.epoch import date_of, utc_datetimes
+from propagators.epoch import utc_datetimes
 from propagators.orekit.atmosphere import atmosphere
 from propagators.orekit.context import context_for
 from propagators.orekit.jvm import vector

@@ -5,7 +5,7 @@ import pytest
 
 from propagators import InputError
 from propagators.data.gravity import read_gravity
-from propagators.epoch import mjd_of
+from propagators.dates import mjd_of
 from tests.propagators.sample_files import icgem_file
 
 J2005 = mjd_of(date(2005, 1, 1))

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from propagators import InputError
+from propagators.cores import usable_cores
 from propagators.data.folders import named_folder
 from propagators.errors import located
 from verify.api.jobs import CaseLike, Options, PathLike, Progress
@@ -17,7 +18,6 @@ from verify.flight.campaign.preparation import prepare
 from verify.flight.campaign.result import Campaign
 from verify.flight.campaign.store import Store
 from verify.flight.setup import EngineName
-from verify.flight.workers import usable_cores
 from verify.report.campaign_files import BATCH_FOLDER, CAMPAIGN_FILES, write_campaign
 from verify.report.files import require_usable
 

@@ -140,34 +140,3 @@ class GeoBox(Section):
     def offsets(self, longitudes_deg: Array) -> Array:
         """Degrees east of the slot, followed continuously from the first."""
         return np.unwrap(wrap(longitudes_deg - self.longitude_deg, 360), period=360)
-
-
-class ArrivalTable(Section):
-    """Where and when listed burns are meant to arrive. An acquisition strategy announces this itself."""
-
-    tracks_east: Annotated[Whole, Field(ge=-100_000, le=100_000)] = 0
-    """The target track, counted from the one nearest to the first node."""
-    epoch: EpochValue | None = None
-    """When `boxes_apply_from` and `after_arrival` take effect. By default the last listed burn."""
-
-
-class BurnEffects(Section):
-    """Judge each burn's change of a, e and i against the planned one."""
-
-    tolerance_percent: Positive
-    """Of the planned change of a, e and i, or else of the most that the delta-v could do."""
-
-
-class Promises(Section):
-    """Judge what the strategies promise besides the box."""
-
-    cycle_tolerance_percent: Positive | None = None
-    """How far a cycle may lie outside the range that its strategy promised."""
-    budget_tolerance_percent: Positive | None = None
-    """How far delta-v and propellant may differ from the strategy's first budget."""
-
-    @model_validator(mode="after")
-    def _has_a_limit(self) -> Self:
-        if not (self.cycle_tolerance_percent or self.budget_tolerance_percent):
-            raise InputError("it sets no limit. Add cycle_tolerance_percent or budget_tolerance_percent.")
-        return self

@@ -3,7 +3,6 @@
 import itertools
 import math
 import re
-from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -12,6 +11,7 @@ from propagators import InputError
 from verify.case.limits import MOST_MEMBERS
 from verify.case.section import EpochValue, Number, Section, Whole
 from verify.case.spread import Spread
+from verify.formats.nested import leaves
 
 MOST_CELLS = 100
 
@@ -82,7 +82,7 @@ class CampaignTable(Section):
     @classmethod
     def _dotted_keys(cls, table: Any) -> Any:
         """TOML reads an unquoted `spacecraft.mass_kg` as a table within a table."""
-        return dict(_flattened(table)) if isinstance(table, dict) else table
+        return dict(leaves(table, into_lists=False)) if isinstance(table, dict) else table
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -103,11 +103,3 @@ class CampaignTable(Section):
     def cells(self) -> list[dict[str, Any]]:
         """Every combination of the swept values; without a sweep, one empty cell."""
         return [dict(zip(self.sweep, values, strict=True)) for values in itertools.product(*self.sweep.values())]
-
-
-def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in table.items():
-        if isinstance(value, dict) and value:
-            yield from _flattened(value, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}", value

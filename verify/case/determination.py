@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from propagators import InputError
 from propagators.tracking import Coefficient, Kind, Station
 from verify.case.section import EpochValue, ExistingFile, Longitude, Number, Positive, Section, Switch, Vector, Whole
+from verify.formats.spelling import caseless
 
 SIGMA_KEYS: dict[Kind, str] = {
     "range": "range_sigma_m",
@@ -87,8 +88,8 @@ class DeterminationTable(Section):
     def _whole(self) -> Self:
         if bool(self.measurements) == bool(self.simulation):
             raise InputError("it needs one source. Give either measurements = [files] or [determination.simulation].")
-        names = [station.name.casefold() for station in self.stations]
-        if twice := [station.name for station in self.stations if names.count(station.name.casefold()) > 1]:
+        names = [caseless(station.name) for station in self.stations]
+        if twice := [station.name for station in self.stations if names.count(caseless(station.name)) > 1]:
             raise InputError(f"two stations are named {twice[0]}. Rename one.")
         if self.simulation and not self.sigmas:
             keys = ", ".join(dict.fromkeys(SIGMA_KEYS.values()))

@@ -11,7 +11,7 @@ from propagators import InputError, State
 from propagators.arrays import Array
 from propagators.constants import EARTH_MU, EARTH_RADIUS, EARTH_ROTATION_RATE, FARTHEST_APOGEE, REENTRY_ALTITUDE
 from propagators.earth import Frame
-from propagators.elements import Keplerian, apsides
+from propagators.elements import Keplerian, apsides, mean_anomaly_of
 from propagators.errors import located
 from verify.case.section import EccentricityVector, EpochValue, ExistingFile, Number, Positive, Section, Switch, Vector
 from verify.formats.orbits import read_orbit
@@ -143,8 +143,7 @@ class Initial(Section):
         size, e, *angles_deg = (getattr(self, name) for name in _ELEMENTS)
         anomaly = math.radians(self.mean_anomaly_deg or self.true_anomaly_deg or 0.0)
         if self.true_anomaly_deg is not None:
-            eccentric = math.atan2(math.sqrt(1 - e**2) * math.sin(anomaly), e + math.cos(anomaly))
-            anomaly = eccentric - e * math.sin(eccentric)
+            anomaly = mean_anomaly_of(anomaly, e)
         inclination, raan, perigee = np.radians(angles_deg)
         return Keplerian(size * 1e3, e, inclination, raan, perigee, anomaly).cartesian(mu)
 

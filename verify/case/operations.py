@@ -6,8 +6,9 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from propagators import Epoch, InputError
-from propagators.epoch import date_of, utc_mjd
-from propagators.epoch_text import WEEKDAYS, split_epoch
+from propagators.dates import WEEKDAYS, date_of
+from propagators.epoch import midnight_of, utc_mjd
+from propagators.epoch_text import split_epoch
 from verify.case.section import Positive, Section
 from verify.formats.spelling import did_you_mean
 
@@ -62,7 +63,7 @@ class Operations(Section):
         periods: list[tuple[Epoch, Epoch]] = []
         for mjd in range(int(utc_mjd(first.seconds)), int(utc_mjd(last.seconds)) + 1):
             if self._closes(date_of(mjd)):
-                start, end = (Epoch.parse(str(date_of(day))) for day in (mjd, mjd + 1))
+                start, end = (midnight_of(day) for day in (mjd, mjd + 1))
                 periods.append((periods.pop()[0] if periods and periods[-1][1] == start else start, end))
         return periods
 

@@ -6,7 +6,8 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from propagators import InputError
-from verify.case.section import Section, suggestion
+from verify.case.section import Section
+from verify.formats.spelling import suggestion
 
 
 class CheckKind(NamedTuple):

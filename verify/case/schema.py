@@ -10,7 +10,7 @@ from pydantic import Field, PrivateAttr, model_validator
 from propagators import Epoch, Forces, InputError, Spacecraft
 from propagators.constants import DAY, EARTH_RADIUS
 from propagators.elements import apsides, is_geosynchronous
-from verify.case.boxes import ArrivalTable, BurnEffects, GeoBox, GroundTrackBox, LocalTimeBox, Promises
+from verify.case.boxes import GeoBox, GroundTrackBox, LocalTimeBox
 from verify.case.campaign import CampaignTable
 from verify.case.determination import DeterminationTable
 from verify.case.eccentricity import EccentricityBox
@@ -21,9 +21,17 @@ from verify.case.operations import Operations
 from verify.case.propulsion import ConstraintsTable, PropulsionTable
 from verify.case.requirements import Requirements
 from verify.case.section import ExistingFile, Number, Section, Whole
-from verify.case.tables import BurnTable, ForcesTable, IntegratorTable, PlanningTable, SpacecraftTable, StrategyTable
-
-__all__ = ["CASE_FORMAT", "BurnModel", "BurnTable", "Case", "ForcesTable", "SpacecraftTable", "StrategyTable"]
+from verify.case.tables import (
+    ArrivalTable,
+    BurnEffects,
+    BurnTable,
+    ForcesTable,
+    IntegratorTable,
+    PlanningTable,
+    Promises,
+    SpacecraftTable,
+    StrategyTable,
+)
 
 CASE_FORMAT = 1
 

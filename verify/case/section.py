@@ -1,9 +1,8 @@
-"""What all tables of a case share: strict keys, number types, and messages that give the remedy."""
+"""What all tables of a case share: strict keys, and the types of their values."""
 
 import ast
 import datetime
 import inspect
-import re
 import textwrap
 from collections.abc import Mapping
 from contextlib import suppress
@@ -23,14 +22,12 @@ from pydantic import (
     ValidationInfo,
     model_validator,
 )
-from pydantic_core import ErrorDetails, PydanticCustomError
+from pydantic_core import PydanticCustomError
 
 from propagators import Epoch, InputError
-from verify.case.keys import places, respelled
-from verify.formats.spelling import did_you_mean, spelled
-from verify.formats.spelling import suggestion as suggestion
-
-_MOST_PROBLEMS = 8
+from verify.case.keys import respelled
+from verify.case.refusals import refusal, unknown_key_hint
+from verify.formats.spelling import did_you_mean
 
 
 def _epoch(value: Any) -> Epoch:
@@ -76,7 +73,7 @@ class Section(BaseModel):
     def _known_keys(cls, table: Any) -> Any:
         if isinstance(table, dict) and cls.model_config["extra"] == "forbid":
             known = list(cls.model_fields)
-            unknown = {str(key): _hint(str(key), known, table) for key in table if key not in known}
+            unknown = {str(key): unknown_key_hint(str(key), known, table) for key in table if key not in known}
             if unknown:
                 raise PydanticCustomError("unknown_keys", "unknown keys", {"keys": unknown})
         return table
@@ -108,46 +105,4 @@ class Section(BaseModel):
         try:
             return cls.model_validate(respelled(cls, table), context={"folder": folder})
         except ValidationError as error:
-            problems = [line for details in error.errors() for line in _describe(details, prefix, cls)]
-            if len(problems) > _MOST_PROBLEMS:
-                problems[_MOST_PROBLEMS:] = [f"And {len(problems) - _MOST_PROBLEMS} more."]
-            raise InputError("\n".join(problems)) from None
-
-
-def _hint(key: str, known: list[str], table: dict[Any, Any]) -> str:
-    if (name := spelled(key, known)) != key and name in table:
-        return f"It repeats {name} in another spelling. Remove one."
-    return suggestion(key, known)
-
-
-def _moved(name: str, hint: str, root: type[Section]) -> str:
-    """In TOML a key belongs to the last table above it, which is easy to overlook."""
-    homes = [table for key, table in places(root) if key == name.lower()]
-    if len(homes) != 1 or not hint.startswith("Remove"):
-        return hint
-    return f"It belongs in the table {homes[0]}." if homes[0] else "It belongs at the top, above the first table."
-
-
-def _describe(details: ErrorDetails, prefix: str, root: type[Section]) -> list[str]:
-    key = (prefix + "".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in details["loc"])).lstrip(".")
-    kind, context = details["type"], details.get("ctx", {})
-    if kind == "unknown_keys":
-        hints = {name: hint if prefix else _moved(name, hint, root) for name, hint in context["keys"].items()}
-        return [f"{f'{key}.{name}'.lstrip('.')} is not a known key. {hint}" for name, hint in hints.items()]
-    if kind == "missing":
-        return [f"{key} is missing. Add it; it has no default."]
-    if kind == "value_error":
-        return [f"{key}: {context['error']}" if key else str(context["error"])]
-    wanted = {
-        "model_type": f"It should be a table, such as [{key}]",
-        "tuple_type": f"It should be a list of tables, each under [[{key}]]",
-        "too_short": f"It should have at least {context.get('min_length')} entries",
-        "too_long": f"It should have at most {context.get('max_length')} entries",
-        "float_type": "It should be a number, without quotes or unit",
-        "int_type": "It should be a whole number, without quotes",
-        "bool_type": "It should be true or false, without quotes",
-    }.get(kind, details["msg"].replace("Input should", "It should"))
-    value = repr(details["input"])
-    choices = re.findall(r"'([^']*)'", context["expected"]) if kind == "literal_error" else []
-    hint = did_you_mean(str(details["input"]), choices)
-    return [f"{key} is {value if len(value) <= 80 else value[:77] + '...'}. {wanted}. {hint}".rstrip()]
+            raise InputError(refusal(error, prefix, cls)) from None

@@ -9,8 +9,8 @@ from typing import Any
 
 from propagators import InputError
 from verify.case.reference_schema import Schema, entry_of, kinds_of
-from verify.case.section import suggestion
 from verify.case.shipped import shipped_cases
+from verify.formats.spelling import suggestion
 
 _WIDTH, _COLUMN, _FARTHEST_COLUMN = 120, 40, 70
 

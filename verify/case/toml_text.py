@@ -6,6 +6,7 @@ from typing import Any
 
 from propagators import InputError
 from propagators.errors import located
+from verify.formats.nested import leaves
 from verify.formats.text import require_readable
 
 _MOST_REPAIRS = 200
@@ -28,6 +29,7 @@ _HINTS = (
     ),
     (r"=[^\"']*\d,\d", "Use a decimal point, and part the entries of a list by commas."),
     (r"=[^\"']*((?<!\d)\.\d|\d\.(?!\d))", "A decimal point needs a digit on both sides."),
+    (r"=\s*[-+]?[\d.]+\s*[A-Za-z%°][\w/²]*\s*(#|$)", "A number takes no unit: that is in the key's name."),
 )
 
 
@@ -36,7 +38,7 @@ def parse_toml(text: str) -> dict[str, Any]:
     for _ in range(_MOST_REPAIRS):
         try:
             table = tomllib.loads("\n".join(lines))
-            _require_readable(table, "")
+            _require_readable(table)
         except InputError:
             raise
         except (RecursionError, ValueError) as error:
@@ -64,13 +66,8 @@ def _mended(line: str, column: int) -> str:
     return line
 
 
-def _require_readable(value: Any, key: str) -> None:
-    if isinstance(value, str):
-        with located(key):
-            require_readable(value)
-    elif isinstance(value, dict):
-        for name, entry in value.items():
-            _require_readable(entry, f"{key}.{name}".lstrip("."))
-    elif isinstance(value, list):
-        for entry in value:
-            _require_readable(entry, key)
+def _require_readable(table: dict[str, Any]) -> None:
+    for key, value in leaves(table):
+        if isinstance(value, str):
+            with located(key):
+                require_readable(value)

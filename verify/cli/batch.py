@@ -10,6 +10,7 @@ from typing import Any
 from rich.console import Console
 
 from propagators import InputError
+from propagators.cores import usable_cores
 from verify.api.batches import run_all
 from verify.api.finding import cases_under
 from verify.api.jobs import Options
@@ -18,7 +19,6 @@ from verify.case.shipped import shipped_cases
 from verify.cli.jobs import RESULTS, folders, loaded
 from verify.cli.options import FAILED, PASSED, complain
 from verify.cli.progress import progress_bar
-from verify.flight.workers import usable_cores
 from verify.report import margins, wording
 from verify.report.files import to_json
 from verify.report.index import INDEX, require_index_usable, write_index

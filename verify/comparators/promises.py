@@ -9,8 +9,8 @@ import numpy as np
 
 from propagators import Epoch, Trajectory
 from propagators.constants import DAY
-from verify.case.boxes import Promises
 from verify.case.promise import Account
+from verify.case.tables import Promises
 from verify.comparators.check import Check, judge
 
 

@@ -6,13 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from propagators import Burn, Epoch, InputError, Leg, Propagator, Spacecraft, State
+from propagators import Burn, Epoch, InputError, Leg, Propagator, Spacecraft
 from propagators.arrays import Array, cross, norm, unit
 from propagators.burns import schedule
-from propagators.constants import EARTH_MU
 from propagators.earth import Earth
-from propagators.elements import semi_major_axis
-from verify.formats.orbits import OrbitFile
+from verify.formats.orbit_file import OrbitFile
 
 WINDOW = 1.5  # revolutions either side
 
@@ -50,10 +48,6 @@ class Calibration:
     def whole_error_percent(self) -> float:
         """A late burn, or two whose errors cancel, can give the planned sum. Then the orbit does not fit."""
         return 100 * math.hypot(self.achieved - self.planned, self.across, self.unexplained) / self.planned
-
-
-def period_of(state: State) -> float:
-    return math.tau * math.sqrt(abs(float(semi_major_axis(state.position, state.velocity, EARTH_MU))) ** 3 / EARTH_MU)
 
 
 def groups(burns: Sequence[Burn], apart: float) -> list[tuple[Burn, ...]]:

@@ -12,9 +12,10 @@ from propagators import Burn, Epoch, InputError, Spacecraft
 from propagators.arrays import Array
 from propagators.constants import STANDARD_GRAVITY
 from propagators.data.catalog import DataFile
+from propagators.elements import period_of
 from verify.case.schema import Case
 from verify.comparators.check import Check, Comparison, judge
-from verify.determination.calibration import Calibration, Calibrator, groups, period_of
+from verify.determination.calibration import Calibration, Calibrator, groups
 from verify.flight import tables
 from verify.flight.judging import compare
 from verify.flight.logbook import Logbook
@@ -24,7 +25,7 @@ from verify.flight.provenance import provenance
 from verify.flight.rehearsal import rehearse
 from verify.flight.result import Result, plain
 from verify.flight.setup import Setup
-from verify.formats.orbits import OrbitFile
+from verify.formats.orbit_file import OrbitFile
 
 
 def require_something_to_assess(case: Case) -> None:

@@ -9,11 +9,12 @@ import numpy as np
 
 from propagators import Epoch, FlownBurn, Trajectory
 from propagators.arrays import cross, norm
+from propagators.elements import period_of
 from propagators.environment import Environment
 from verify.case.schema import Case
 from verify.comparators.check import Check, judge
 from verify.propulsion.attitude import attitude_of
-from verify.propulsion.coast import coast, rough_period, spliced
+from verify.propulsion.coast import coast, spliced
 from verify.propulsion.command_files import command_row
 from verify.propulsion.commands import Order, is_manoeuvre
 from verify.propulsion.constraints import (
@@ -135,7 +136,7 @@ def _measured(
 def _attitudes(case: Case, environment: Environment, order: Order, flown: FlownBurn) -> tuple[Surroundings, Timeline]:
     assert case.constraints
     ignition, cutoff = order.command.start.seconds, order.end.seconds
-    span = sight(case, rough_period(flown.centroid, environment)) + cutoff - ignition
+    span = sight(case, period_of(flown.centroid, environment.gravity.mu)) + cutoff - ignition
     before, after = (
         coast(flown.centroid, environment, span, 0),
         coast(flown.after, environment, cutoff - ignition, span),

@@ -10,12 +10,13 @@ from propagators import Burn, Epoch, InputError, Leg, State, States, Trajectory
 from propagators.arrays import Array, dot, norm
 from propagators.constants import EARTH_MU
 from propagators.earth import Earth
+from propagators.elements import period_of
 from propagators.ephemeris import Segment
 from verify.case.schema import Case
-from verify.determination.calibration import WINDOW, period_of
+from verify.determination.calibration import WINDOW
 from verify.flight.loop import sample_step
 from verify.flight.setup import Setup
-from verify.formats.orbits import OrbitFile
+from verify.formats.orbit_file import OrbitFile
 
 _SLACK = 1e-3  # s, for the rounding of epochs
 _BRACKETS_PER_REVOLUTION = 6

@@ -16,7 +16,7 @@ from propagators.elements import Keplerian
 from propagators.environment import Environment
 from propagators.orekit import Integration, OrekitPropagator
 from verify.case.execution import ErrorsTable
-from verify.case.loading import listed_burns
+from verify.case.listed_burns import listed_burns
 from verify.case.prediction import Prediction
 from verify.case.schema import Case
 from verify.flight.commanding import Commander, with_equivalent_thruster

@@ -24,10 +24,6 @@ class WorkerDiedError(Exception):
     """The process ended while it held the task. The pool goes on with another."""
 
 
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 @contextmanager
 def local_pool(workers: int) -> Iterator[Executor]:
     """Processes start as tasks call for them. Leaving the block kills them at once, so take the results inside it."""

@@ -3,10 +3,10 @@
 import math
 from pathlib import Path
 
-from propagators import Burn, InputError
+from propagators import Burn
 from propagators.errors import located
 from verify.case.limits import MOST_BURNS
-from verify.formats.table import Row, read_table
+from verify.formats.table import Row, read_table, require_columns
 
 COMPONENTS = ("delta_v_x_m_s", "delta_v_y_m_s", "delta_v_z_m_s")
 PLANNED = ("planned_delta_a_m", "planned_delta_e", "planned_delta_i_deg")
@@ -34,9 +34,7 @@ def read_burns(path: Path) -> list[tuple[int, Burn]]:
     """The burns, each with its line number."""
     header = ",".join(_REQUIRED)
     columns, rows = read_table(path, (*COLUMNS, "comment"), header, MOST_BURNS)
-    for name in _REQUIRED:
-        if name not in columns:
-            raise InputError(f"{path} has no column {name}. The header needs: {header}")
+    require_columns(path, columns, _REQUIRED)
     return [(row.line, _burn(row)) for row in rows]
 
 

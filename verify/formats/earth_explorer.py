@@ -8,7 +8,7 @@ from propagators import Epoch, InputError
 from propagators.earth import Frame
 from propagators.ephemeris import Segment
 from propagators.errors import located
-from propagators.orekit.readers import Record
+from propagators.orekit.records import Record
 
 _FRAMES: dict[str, Frame] = {"EARTH_FIXED": "ITRF", "GEO_MEAN_2000": "EME2000", "TRUE_DATE": "TOD"}
 _UNITS = {"X": "m", "Y": "m", "Z": "m", "VX": "m/s", "VY": "m/s", "VZ": "m/s"}

@@ -3,7 +3,6 @@
 import csv
 import io
 import math
-import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,12 +14,12 @@ from propagators.arrays import Array, norm
 from propagators.constants import EARTH_RADIUS, FARTHEST_APOGEE
 from propagators.earth import Earth
 from propagators.errors import located
-from propagators.orekit.readers import frame_named
+from propagators.orekit.records import frame_named
 from propagators.orekit.tdm import read_tdm
 from propagators.tracking import SPEED_OF_LIGHT, Kind, Measurement, Station
 from verify.formats.detection import file_type, messages
 from verify.formats.orbits import read_orbit
-from verify.formats.spelling import did_you_mean
+from verify.formats.spelling import caseless, did_you_mean
 from verify.formats.table import Row, read_table
 from verify.formats.text import read_text
 
@@ -33,10 +32,6 @@ _SCALARS: dict[Kind, tuple[str, float]] = {
 }
 _POSITION = ("x_km", "y_km", "z_km")
 _COLUMNS = ("epoch", "station", *(column for column, _ in _SCALARS.values()), "doppler_hz", "frame", *_POSITION)
-
-
-def _caseless(name: str) -> str:
-    return unicodedata.normalize("NFKC", name).casefold()
 
 
 @dataclass(frozen=True)
@@ -65,7 +60,7 @@ class MeasurementReader:
 
     def _station(self, name: str) -> Station:
         for station in self.stations:
-            if station.name == name or _caseless(station.name) == _caseless(name):
+            if caseless(station.name) == caseless(name):
                 return station
         hint = did_you_mean(name, [station.name for station in self.stations])
         raise InputError(f"the station {name} is not in the case. {hint or 'Add it under [[determination.stations]].'}")

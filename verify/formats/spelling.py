@@ -8,9 +8,14 @@ from collections.abc import Collection
 _UNIT = re.compile(r"_(?:[kcm]?m(?:_?s|2)?|k?g|m?s|min|h|hours|days?|deg|rad|m?n|bar|pa|[km]?hz|l|percent)$")
 
 
+def caseless(name: str) -> str:
+    """Without letter case, and with one code for letters that Unicode can write in several ways."""
+    return unicodedata.normalize("NFKC", name).casefold()
+
+
 def folded(name: str) -> str:
     """What is left of a name without letter case and punctuation: `Delta-V (m/s)` is `delta_v_m_s`."""
-    return re.sub(r"[\s_\-/()\[\]]+", "", unicodedata.normalize("NFKC", name)).casefold()
+    return re.sub(r"[\s_\-/()\[\]]+", "", caseless(name))
 
 
 def spelled(word: str, known: Collection[str]) -> str:

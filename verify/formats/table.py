@@ -76,6 +76,12 @@ def read_table(
     return header.columns, [Row(f"{path}, line {line}", line, cells, numbers, day_first) for line, cells in tables]
 
 
+def require_columns(path: Path, columns: Collection[str], required: Sequence[str]) -> None:
+    for name in required:
+        if name not in columns:
+            raise InputError(f"{path} has no column {name}. The header needs: {','.join(required)}")
+
+
 def _is_filled(line: str) -> bool:
     return bool(line.strip(' ,;|\t"')) and not is_comment(line)
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 from propagators import InputError
 from propagators.orekit.element_sets import ElementSets
-from propagators.orekit.readers import Record
+from propagators.orekit.records import Record
 
 # A name or a title has no such run of decimals, so a damaged line is never taken for one.
 _ELEMENTS = re.compile(r"[12] +(\d{1,5}|[A-Z]\d{4})[UCS]? |.*\d[.,]\d{4}")

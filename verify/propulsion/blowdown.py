@@ -13,7 +13,7 @@ from propagators import InputError
 from propagators.arrays import Array, norm, unit
 from propagators.constants import STANDARD_GRAVITY
 from verify.case.propulsion import PropulsionTable
-from verify.case.schema import SpacecraftTable
+from verify.case.tables import SpacecraftTable
 
 BAR = 1e5
 

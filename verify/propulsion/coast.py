@@ -9,7 +9,7 @@ from scipy.integrate import solve_ivp
 
 from propagators import State
 from propagators.arrays import Array, cross, dot, norm, unit
-from propagators.elements import semi_major_axis
+from propagators.elements import period_of
 from propagators.environment import Environment
 
 # From an array of times to positions and velocities in GCRF.
@@ -20,7 +20,7 @@ def coast(state: State, environment: Environment, before: float, after: float) -
     """Without thrust, from `before` seconds before the state to `after` seconds after it."""
     field, origin = environment.gravity, state.epoch.seconds
     pole = environment.earth.true_equator(origin)[2]
-    j2 = -math.sqrt(5) * field.cosine[2, 0] if field.degree >= 2 else 0.0
+    j2 = field.j2
 
     def rates(_: float, motion: Array) -> Array:
         position = motion[:3]
@@ -56,11 +56,6 @@ def spliced(earlier: Path, time: float, later: Path) -> Path:
     return path
 
 
-def rough_period(state: State, environment: Environment) -> float:
-    mu = environment.gravity.mu
-    return math.tau * math.sqrt(abs(float(semi_major_axis(state.position, state.velocity, mu))) ** 3 / mu)
-
-
 def turns(path: Path, times: Array, environment: Environment) -> Array:
     """Revolutions made by each of some close times: from node to node, or near the equator against the stars."""
     position, velocity = path(times)
@@ -73,7 +68,7 @@ def turns(path: Path, times: Array, environment: Environment) -> Array:
 
 def revolution(state: State, environment: Environment) -> float:
     """The time until the spacecraft is at the same place in its orbit again."""
-    span = 1.1 * rough_period(state, environment)
+    span = 1.1 * period_of(state, environment.gravity.mu)
     times = state.epoch.seconds + np.linspace(0, span, 400)
     made = turns(coast(state, environment, 0, span), times, environment)
     return float(np.interp(made[0] + 1, made, times) - times[0])

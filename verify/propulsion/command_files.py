@@ -11,7 +11,7 @@ from propagators.arrays import norm
 from propagators.errors import located
 from verify.case.limits import LARGEST_TABLE_MB, MOST_BURNS, require_few_burns
 from verify.formats.header import column_names
-from verify.formats.table import Row, read_table
+from verify.formats.table import Row, read_table, require_columns
 from verify.formats.text import read_text
 from verify.propulsion.attitude import CONVENTION
 from verify.propulsion.blowdown import BAR
@@ -62,9 +62,7 @@ def read_commands(path: Path) -> list[Command]:
         rows = [Row(f"{path}, command {number}", number, cells) for number, cells in enumerate(entries, 1)]
     else:
         columns, rows = read_table(path, (*COLUMNS, "decision", "comment"), header, MOST_BURNS)
-        for name in _REQUIRED:
-            if name not in columns:
-                raise InputError(f"{path} has no column {name}. The header needs: {header}")
+        require_columns(path, columns, _REQUIRED)
     return sorted(map(_command, rows), key=lambda command: command.start)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from propagators.arrays import norm
 from verify.case.propulsion import ConstraintsTable
+from verify.case.requirements import CHECKS
 from verify.propulsion.blowdown import Thrusting
 from verify.propulsion.timeline import Surroundings, Timeline
 
@@ -20,8 +21,11 @@ class Constraint:
     key: str | None  # of its limit in the case
     unit: str
     is_minimum: bool
-    title: str
     when_idle: str = "No manoeuvre was flown."  # why there is nothing to measure
+
+    @property
+    def title(self) -> str:
+        return CHECKS[f"constraint.{self.name}"].title
 
     def limit(self, limits: ConstraintsTable) -> float | None:
         """None if the case does not ask for it."""
@@ -30,18 +34,14 @@ class Constraint:
         return getattr(limits, self.key)
 
 
-DURATION = Constraint("burn_duration", "max_duration_s", "s", False, "Longest burn")
-IMPULSE = Constraint("impulse", "max_impulse_n_s", "N s", False, "Mass × delta-v")
-GAP = Constraint("burn_gap", "min_gap_s", "s", True, "Time between burns", "Too few burns are known to break it.")
-TRANSITION = Constraint(
-    "transition_gap", "min_transition_gap_s", "s", True, "Time from a mode transition", "No transition is near a burn."
-)
-OFF_SUN = Constraint("off_sun", "max_off_sun_s", "s", False, "Time away from Sun pointing")
-SUN_ANGLE = Constraint(
-    "sun_angle", "min_sun_angle_deg", "deg", True, "Sun angle to the payload", "The Sun is never in sight."
-)
+DURATION = Constraint("burn_duration", "max_duration_s", "s", False)
+IMPULSE = Constraint("impulse", "max_impulse_n_s", "N s", False)
+GAP = Constraint("burn_gap", "min_gap_s", "s", True, "Too few burns are known to break it.")
+TRANSITION = Constraint("transition_gap", "min_transition_gap_s", "s", True, "No transition is near a burn.")
+OFF_SUN = Constraint("off_sun", "max_off_sun_s", "s", False)
+SUN_ANGLE = Constraint("sun_angle", "min_sun_angle_deg", "deg", True, "The Sun is never in sight.")
 # Not the paper's. Without room to slew back and out again, the attitudes that the others judge are not those flown.
-SLEW_ROOM = Constraint("slew_gap", None, "s", True, "Time between slews")
+SLEW_ROOM = Constraint("slew_gap", None, "s", True)
 CONSTRAINTS = (DURATION, IMPULSE, GAP, TRANSITION, OFF_SUN, SUN_ANGLE, SLEW_ROOM)
 
 

@@ -10,13 +10,13 @@ import numpy as np
 from propagators import Burn, Epoch, State
 from propagators.arrays import Array, norm
 from propagators.constants import DAY
-from propagators.elements import eccentricity_vector
+from propagators.elements import eccentricity_vector, period_of
 from propagators.environment import Environment
 from verify.case.schema import Case
 from verify.propulsion.attitude import manoeuvre_attitude
-from verify.propulsion.coast import Path, coast, rough_period, turns
+from verify.propulsion.coast import Path, coast, turns
 from verify.propulsion.commands import Order, local_to
-from verify.propulsion.constraints import Reading, Span, attitude_readings, gap_readings
+from verify.propulsion.constraints import Reading, Span, attitude_readings, distance, gap_readings
 from verify.propulsion.timeline import Surroundings
 
 _STEPS_PER_REVOLUTION = 200
@@ -58,7 +58,7 @@ def nearest_slot(
     """Within the run, and within a day or three revolutions beyond the least gap. `centroid` is without the burn."""
     assert case.constraints
     limits, thrusting, time = case.constraints, order.thrusting, order.burn.epoch.seconds
-    period = rough_period(centroid, environment)
+    period = period_of(centroid, environment.gravity.mu)
     reach = max(DAY, 3 * period) + max(limits.min_gap_s or 0.0, case.operations.min_interval)
     first = max(time - reach, case.start.seconds + thrusting.duration)
     last = min(time + reach, case.end.seconds - thrusting.duration)
@@ -68,6 +68,7 @@ def nearest_slot(
         centroid, environment, known - min(first, time) + beyond + period, max(last, time) - known + beyond + period
     )
     around = Surroundings(limits, path, first - beyond, last + beyond)
+    firings = [other.firing for other in others]
 
     def firing(at: float) -> Span:
         return at - thrusting.centroid, at - thrusting.centroid + thrusting.duration
@@ -75,8 +76,8 @@ def nearest_slot(
     def is_open(at: float) -> bool:
         return (
             first <= at <= last
-            and _all_clear(gap_readings(limits, firing(at), [other.firing for other in others]))
-            and all(max(other.firing[0] - firing(at)[1], firing(at)[0] - other.firing[1]) > 0 for other in others)
+            and _all_clear(gap_readings(limits, firing(at), firings))
+            and distance(firing(at), firings) > 0
             and all(abs(at - other.centroid) >= case.operations.min_interval for other in others)
             and not case.operations.is_closed(*firing(at))
         )

@@ -25,9 +25,9 @@ class History(Sequence[Item]):
     def __getitem__(self, index: slice) -> tuple[Item, ...]: ...
 
     def __getitem__(self, index: int | slice) -> Item | tuple[Item, ...]:
-        if isinstance(index, int):
-            return self._items[range(self._count)[index]]
-        return tuple(map(self._items.__getitem__, range(self._count)[index]))
+        if isinstance(index, slice):
+            return tuple(map(self._items.__getitem__, range(self._count)[index]))
+        return self._items[range(self._count)[index]]
 
     def __iter__(self) -> Iterator[Item]:
         return islice(self._items, self._count)

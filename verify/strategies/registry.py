@@ -15,9 +15,9 @@ from typing import Any
 
 from propagators import InputError
 from propagators.errors import located
-from verify.case.schema import Case, StrategyTable
-from verify.case.section import suggestion
-from verify.formats.spelling import spelled
+from verify.case.schema import Case
+from verify.case.tables import StrategyTable
+from verify.formats.spelling import spelled, suggestion
 from verify.strategies.seam import Plan, Situation, Strategy
 
 ENTRY_POINT_GROUP = "orbit_verify.strategies"

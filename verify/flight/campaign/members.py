@@ -9,7 +9,8 @@ import numpy as np
 
 from propagators import Epoch, InputError
 from propagators.constants import DAY
-from propagators.epoch import date_of, utc_mjd
+from propagators.dates import date_of
+from propagators.epoch import utc_mjd
 from propagators.errors import located
 from verify.case.campaign import CampaignTable, History
 from verify.case.execution import ErrorsTable

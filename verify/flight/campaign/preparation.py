@@ -8,8 +8,8 @@ import numpy as np
 
 from propagators import InputError
 from propagators.data.weather import require_no_gap
+from propagators.dates import date_of
 from propagators.environment import WEATHER_MEMORY_DAYS
-from propagators.epoch import date_of
 from propagators.errors import located
 from verify.case.limits import MOST_MEMBERS
 from verify.case.schema import Case

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from propagators import Epoch, InputError
-from propagators.epoch import date_of
+from propagators.dates import date_of
 from verify.case.schema import Case
 from verify.comparators.check import Check
 from verify.flight.campaign.cell import Cell

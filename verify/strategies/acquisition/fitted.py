@@ -9,8 +9,8 @@ import numpy as np
 
 from propagators import Burn, InputError
 from propagators.arrays import Array, running_total
-from propagators.constants import DAY
-from verify.strategies.acquisition.course import Push, Response
+from propagators.constants import DAY, EARTH_RADIUS
+from verify.strategies.acquisition.course import Injection, Push, Response
 from verify.strategies.acquisition.options import track_box
 from verify.strategies.acquisition.problem import Drift
 from verify.strategies.acquisition.solve import LONGEST_EXTENSION
@@ -109,6 +109,25 @@ def _moving_lines(times: Array, errors: Array, count: int) -> tuple[Array, Array
     )
     rate = (tx - t * x) / (tt - t**2)
     return times[: len(t)], x - rate * t, rate / DAY
+
+
+def injection_of(situation: Situation, model: LeoModel, response: Response) -> Injection:
+    """As the case states it, or else from the straight lines through the past nodes."""
+    case, box = situation.case, track_box(situation.case)
+    nodes, earth = situation.nodes, situation.environment.earth
+    longitudes, times = earth.longitude_latitude(nodes.times, nodes.position)[0], nodes.times - case.start.seconds
+    # The first node of the run picks the track, and that node is still to come.
+    ahead = model.nodes((), case.start.seconds)[1:]
+    every = np.append(nodes.times, ahead.times), np.append(longitudes, ahead.longitude(earth))
+    rate, offset = np.polyfit(times, box.errors(*every, case.start)[: len(times)], 1)
+    if case.initial.on_reference:
+        return Injection.stated(case.initial, offset, box.spacing * EARTH_RADIUS)
+    if case.local_time is None:
+        return Injection(offset, rate / response.rates[0, 0])
+    errors = case.local_time.errors(nodes.times, earth.mean_local_time(nodes.times, longitudes), case.start)
+    local_rate, local_time = np.polyfit(times, errors, 1)
+    height, inclination = np.linalg.solve(response.rates, [rate, local_rate])
+    return Injection(offset, height, inclination, local_time)
 
 
 def thrust_gain(situation: Situation, response: Response, batches: Sequence[Sequence[Burn]]) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from propagators import Epoch
 from propagators.arrays import Array
 from propagators.constants import DAY
-from propagators.epoch import date_of, utc_mjd
+from propagators.epoch import midnight_of, utc_mjd
 from verify.case.schema import Case
 from verify.strategies.acquisition.course import Course, Push
 from verify.strategies.acquisition.lead_in import PlaneRule, lead_in, plane_change
@@ -117,4 +117,4 @@ def midnights(start: Epoch, span: float) -> Array:
     """Of UTC, in s from `start`, up to the first one after `span`."""
     first = int(utc_mjd(start.seconds)) + 1
     days = range(first, first + math.ceil(span / DAY) + 1)
-    return np.array([Epoch.parse(str(date_of(day))) - start for day in days])
+    return np.array([midnight_of(day) - start for day in days])

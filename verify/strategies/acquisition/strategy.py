@@ -18,7 +18,7 @@ from propagators.constants import DAY, EARTH_RADIUS
 from verify.case.prediction import Prediction
 from verify.case.promise import Arrival, Promise
 from verify.strategies.acquisition.course import Course, Injection, LinearCourse, Push, Response
-from verify.strategies.acquisition.fitted import FittedCourse, thrust_gain
+from verify.strategies.acquisition.fitted import FittedCourse, injection_of, thrust_gain
 from verify.strategies.acquisition.options import AcquisitionOptions, track_box, tracks_per_target
 from verify.strategies.acquisition.outline import AIM, Outline, Outliner, midnights
 from verify.strategies.acquisition.problem import ROUNDING, Problem
@@ -134,7 +134,7 @@ class _Planner:
 
     def _as_published(self) -> tuple[LinearCourse, Outline]:
         options = self._options.model_copy(update={"model": "published"})
-        course = LinearCourse(self._response, self._injection())
+        course = LinearCourse(self._response, injection_of(self._situation, self._model, self._response))
         problem = options.problem(self._case, course.drift((), ()), self._response.orbit.period)
         alternatives = self._options.model == "published"
         return course, Outliner(options, self._case, course, None, alternatives=alternatives).outline(problem)
@@ -144,23 +144,6 @@ class _Planner:
         with suppress(NoPlan):
             figures = self._as_published()[1].figures()
         return {f"published_{name}": figures.get(name) for name in ("duration_days", "delta_v_m_s")}
-
-    def _injection(self) -> Injection:
-        """As the case states it, or else from the straight lines through the past nodes."""
-        case, nodes, earth = self._case, self._situation.nodes, self._situation.environment.earth
-        longitudes, times = earth.longitude_latitude(nodes.times, nodes.position)[0], nodes.times - case.start.seconds
-        # The first node of the run picks the track, and that node is still to come.
-        ahead = self._model.nodes((), case.start.seconds)[1:]
-        every = np.append(nodes.times, ahead.times), np.append(longitudes, ahead.longitude(earth))
-        rate, offset = np.polyfit(times, self._box.errors(*every, case.start)[: len(times)], 1)
-        if case.initial.on_reference:
-            return Injection.stated(case.initial, offset, self._box.spacing * EARTH_RADIUS)
-        if case.local_time is None:
-            return Injection(offset, rate / self._response.rates[0, 0])
-        errors = case.local_time.errors(nodes.times, earth.mean_local_time(nodes.times, longitudes), case.start)
-        local_rate, local_time = np.polyfit(times, errors, 1)
-        height, inclination = np.linalg.solve(self._response.rates, [rate, local_rate])
-        return Injection(offset, height, inclination, local_time)
 
     def _course(self, until: float) -> FittedCourse:
         return FittedCourse(self._situation, self._model, self._response, until, self._options.hold)

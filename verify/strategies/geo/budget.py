@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from propagators import Forces
-from propagators.constants import DAY, STANDARD_GRAVITY
+from propagators.constants import DAY
 from verify.case.promise import Promise
 from verify.strategies.geo.peers import NORTH_SOUTH
 from verify.strategies.geo.pole import secular_rate
@@ -29,14 +29,12 @@ def _secular_delta_v(forces: Forces, now: float, end: float) -> float:
 
 def mean_mass_share(situation: Situation, delta_v: float = 0.0) -> float:
     """The mean mass over the rest of the run as a share of today's, if `delta_v` is spent besides the north-south."""
-    ratio = (delta_v + secular_north_south(situation)) / _exhaust_speed(situation)
+    ratio = (delta_v + secular_north_south(situation)) / situation.spacecraft.exhaust_speed
     return -math.expm1(-ratio) / ratio if ratio else 1.0
 
 
 def promise(situation: Situation, delta_v: float, north_south: bool = False) -> Promise:
     share = mean_mass_share(situation, 0.0 if north_south else delta_v)
-    return Promise(delta_v=delta_v, propellant=share * situation.state.mass * delta_v / _exhaust_speed(situation))
-
-
-def _exhaust_speed(situation: Situation) -> float:
-    return (situation.spacecraft.isp or math.inf) * STANDARD_GRAVITY
+    return Promise(
+        delta_v=delta_v, propellant=share * situation.state.mass * delta_v / situation.spacecraft.exhaust_speed
+    )

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from propagators.constants import DAY, EARTH_ROTATION_RATE, MEAN_SUN_RATE
-from verify.strategies.geo.compiled import compilable, compiled
+from verify.strategies.geo.calendar import Calendar, allows, nearest_size
+from verify.strategies.geo.compiling import compilable, compiled
 from verify.strategies.geo.daily import SAMPLES_PER_DAY, SIDEREAL_DAY, STEP, TURNS
 from verify.strategies.geo.deadband import Rules
 from verify.strategies.geo.drift import (
@@ -25,7 +26,6 @@ from verify.strategies.geo.eccentricity import sunward_shift
 from verify.strategies.geo.gauss import square, turned
 from verify.strategies.geo.slot import DRIFT_PER_DELTA_V, GEO_SPEED
 from verify.strategies.geo.switching import AHEAD_OF_BOUNDARY
-from verify.strategies.geo.timing import Calendar, allows, nearest_size
 
 _HOUR = 3600.0
 _NEGLIGIBLE = math.radians(3e-4)  # about the error of a forecast

@@ -15,7 +15,6 @@ from propagators.constants import (
     GEO_RADIUS,
     MOON_MU,
     SOLAR_PRESSURE,
-    STANDARD_GRAVITY,
     SUN_MU,
 )
 from propagators.data.gravity import GravityField
@@ -117,7 +116,7 @@ def _pulls(field: GravityField, forces: Forces, spacecraft: Spacecraft, longitud
         SUN_MU * forces.sun,
         MOON_MU * forces.moon,
         SOLAR_PRESSURE * ASTRONOMICAL_UNIT**2 * spacecraft.reflectivity_coefficient * spacecraft.srp_area * forces.srp,
-        (spacecraft.isp or math.inf) * STANDARD_GRAVITY,
+        spacecraft.exhaust_speed,
         _harmonics(field, longitude),
     )
 

@@ -3,19 +3,18 @@
 import cmath
 import math
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Any
 
 import numpy as np
-from pydantic import Field
 
 from propagators import Forces, InputError, Spacecraft
 from propagators.constants import DAY, MEAN_SUN_RATE
 from propagators.data.gravity import GravityField
 from verify.case.schema import Case
-from verify.case.section import NonNegative, Number, Section
 from verify.strategies.geo import budget
 from verify.strategies.geo.attitude import AttitudeStrategy
-from verify.strategies.geo.deadband import UNCONTROLLED, Allocation, Cycles, Errors, is_near_null
+from verify.strategies.geo.deadband import UNCONTROLLED, Allocation, Cycles, is_near_null
+from verify.strategies.geo.east_west_keys import EastWestKeys
 from verify.strategies.geo.eccentricity import SunPointing, eccentricity_change, natural_circle
 from verify.strategies.geo.north_south import NorthSouthStrategy
 from verify.strategies.geo.peers import ATTITUDE, NORTH_SOUTH, peer
@@ -34,41 +33,6 @@ from verify.strategies.seam import Situation
 
 _USUAL_CYCLES_DAYS = range(14, 2, -1)
 _SEASON, _MASS_STEP = 90 * DAY, 0.005  # the design is renewed after so long, and when this share of the mass has gone
-
-
-class EastWestKeys(Section):
-    """Errors are at 2.58 sigma."""
-
-    model: Literal["published", "extended"] = "extended"
-    """How the longitude is forecast. "published" has the paper's parabola and circle; "extended" adds Sun, Moon and
-    every pulse."""
-    min_cycle_days: Annotated[Number, Field(ge=3, le=120)] | None = None
-    """The shortest time between manoeuvres, with the errors at their worst. Without it, the longest of 3 to 14 days
-    that leaves the eccentricity enough room."""
-    longitude_error_deg: NonNegative = 0.002
-    """Tracking error of the longitude to leave room for, at 2.58 sigma."""
-    drift_error_deg_day: NonNegative = 0.0002
-    """Tracking error of the drift to leave room for, at 2.58 sigma."""
-    burn_error_percent: Annotated[Number, Field(ge=0, le=20)] = 2.5
-    """Error of the thrust level to leave room for, at 2.58 sigma."""
-    libration_error_deg: NonNegative = 0.002
-    """Daily swing of the longitude from an imperfect eccentricity correction, at 2.58 sigma."""
-    cross_coupling_m_s: NonNegative = 0.005
-    """The unknown in-plane part of a north-south burn. It sets the window for that burn."""
-    triaxiality_deg_day2: Annotated[Number, Field(ge=-0.01, le=0.01)] | None = None
-    """The Earth's pull on the longitude, for the design and the published forecast. Without it, the gravity field's."""
-    north_south_eccentricity: Annotated[Number, Field(ge=0, le=0.01)] | None = None
-    """What the pulses of a north-south burn add to the eccentricity, for the design. Without it, that of the
-    `geo-attitude` strategy."""
-
-    @property
-    def errors(self) -> Errors:
-        return Errors(
-            math.radians(self.longitude_error_deg),
-            self.drift_error_deg_day * DEG_PER_DAY,
-            self.burn_error_percent / 100,
-            math.radians(self.libration_error_deg),
-        )
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 
 from propagators.arrays import Array
 from propagators.constants import EARTH_ROTATION_RATE
-from verify.strategies.geo.compiled import compilable, compiled
+from verify.strategies.geo.compiling import compilable, compiled
 from verify.strategies.geo.daily import SAMPLES_PER_DAY, STEP, TURNS, Vectors, daily_mean, value_at
 from verify.strategies.geo.eccentricity import eccentricity_change
 from verify.strategies.geo.gauss import turned

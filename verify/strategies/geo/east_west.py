@@ -11,18 +11,20 @@ from propagators.constants import DAY
 from verify.case.prediction import Prediction
 from verify.case.promise import Promise
 from verify.strategies.geo import budget
+from verify.strategies.geo.calendar import longest_wait
 from verify.strategies.geo.cycle import Cycle, EastWestPlan, Expected, last_plan
 from verify.strategies.geo.daily import STEP
 from verify.strategies.geo.deadband import TRACKING_ARC
-from verify.strategies.geo.design import Design, EastWestKeys
+from verify.strategies.geo.design import Design
 from verify.strategies.geo.drift import Drift, eccentricity_at, last_time, rate_at, row_after
+from verify.strategies.geo.east_west_keys import EastWestKeys
 from verify.strategies.geo.forecasts import ExtendedDrift, PublishedDrift
 from verify.strategies.geo.manoeuvres import Manoeuvre, correction, new_cycle
 from verify.strategies.geo.north_south import NorthSouthStrategy
 from verify.strategies.geo.peers import EAST_WEST, NORTH_SOUTH, peer, require_only_one
 from verify.strategies.geo.slot import DEG_PER_DAY, Slot
 from verify.strategies.geo.switching import next_manoeuvre
-from verify.strategies.geo.timing import longest_wait, made_clear, manoeuvres, pace, reach, within_run
+from verify.strategies.geo.timing import made_clear, manoeuvres, pace, reach, within_run
 from verify.strategies.seam import Plan, Situation
 
 _CORRECTION = f"{EAST_WEST}: correction"
@@ -86,8 +88,9 @@ class _Planner:
     def _require_on_station(self, drift: Drift) -> None:
         if abs(offset := drift.mean[0]) > _FARTHEST + self._design.allocation.half_width:
             raise InputError(
-                f"the spacecraft is {math.degrees(offset):+.3g} deg east of the slot, which is a relocation and no "
-                "station keeping. Check geo_box.longitude_deg (east is positive) and the initial state."
+                f"the spacecraft is {math.degrees(abs(offset)):.3g} deg {'east' if offset > 0 else 'west'} of the "
+                "slot, which is a relocation and no station keeping. "
+                "Check geo_box.longitude_deg (east is positive) and the initial state."
             )
         inclination = abs(Slot.of(self._situation).pole_of(self._situation.state))
         if not self._north_south and (eight := inclination**2 / 4) > self._design.allocation.half_width:

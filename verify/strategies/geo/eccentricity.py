@@ -8,7 +8,7 @@ import numpy as np
 
 from propagators import Spacecraft
 from propagators.constants import MEAN_SUN_RATE, SOLAR_PRESSURE
-from verify.strategies.geo.compiled import compilable
+from verify.strategies.geo.compiling import compilable
 from verify.strategies.geo.daily import Vectors
 from verify.strategies.geo.gauss import turned
 from verify.strategies.geo.slot import GEO_SPEED

@@ -3,7 +3,7 @@
 import math
 
 from propagators.constants import EARTH_ROTATION_RATE
-from verify.strategies.geo.compiled import compilable
+from verify.strategies.geo.compiling import compilable
 from verify.strategies.geo.slot import Triple
 
 # The semi-major axis, the mean longitude east of the slot, the eccentricity vector, and tan(i/2) toward the node.

@@ -4,12 +4,12 @@ import math
 from typing import NamedTuple
 
 from verify.strategies.geo import choices
+from verify.strategies.geo.calendar import Calendar
 from verify.strategies.geo.cycle import Cycle
 from verify.strategies.geo.daily import SIDEREAL_DAY
 from verify.strategies.geo.design import Design
 from verify.strategies.geo.drift import Drift
 from verify.strategies.geo.sky import sun_right_ascension
-from verify.strategies.geo.timing import Calendar
 from verify.strategies.seam import Situation
 
 

@@ -23,9 +23,8 @@ from propagators.constants import (
     SUN_MU,
 )
 from propagators.elements import orbit_axes
-from propagators.sky import terrestrial_days
+from propagators.sky import OBLIQUITY, nominal_equator, terrestrial_days
 from verify.strategies.geo.daily import Vectors, value_at
-from verify.strategies.geo.sky import OBLIQUITY, true_equator
 from verify.strategies.geo.slot import GEO_SPEED
 from verify.strategies.models.accelerations import third_bodies
 
@@ -83,7 +82,7 @@ class PolePath:
             rates, offsets = secular, periodic
         else:
             # The true Sun and Moon, and the equator's own precession and nutation.
-            equator, rates = true_equator(times), np.zeros(len(times), complex)
+            equator, rates = nominal_equator(times), np.zeros(len(times), complex)
             for mu, position in third_bodies(forces, times):
                 toward = rotate(equator, unit(position))
                 # The tide's fourth-degree term: the Moon is near enough for it to add 1 % to the budget.

@@ -11,7 +11,7 @@ import numpy as np
 
 from propagators.arrays import Array
 from propagators.constants import EARTH_RADIUS, EARTH_ROTATION_RATE, GEO_RADIUS
-from verify.strategies.geo.compiled import compilable, compiled
+from verify.strategies.geo.compiling import compilable, compiled
 from verify.strategies.geo.daily import Vectors
 from verify.strategies.geo.gauss import (
     Elements,
@@ -27,6 +27,7 @@ from verify.strategies.geo.gauss import (
 )
 from verify.strategies.geo.sky import MOON, POLE_RATE, SUN
 from verify.strategies.geo.slot import GEO_SPEED, Triple
+from verify.strategies.geo.timing import size_of_row
 
 ROWS_BEFORE = 2  # of the sky, ahead of the first sample
 HIGHEST_ORDER = 6  # of the gravity field; each degree is 6.6 times weaker than the last at this height
@@ -55,10 +56,10 @@ def impulses(burns: Array, pace: float) -> Array:
     """Rows of time and RTN delta-v in time order, from such rows of burns that last `pace` s for each m/s."""
     count = 0
     for row in range(len(burns)):
-        count += int(pace * _size(burns, row) / _LONGEST_PIECE) + 1
+        count += int(pace * size_of_row(burns, row) / _LONGEST_PIECE) + 1
     found, count = np.empty((count, 4)), 0
     for row in range(len(burns)):
-        duration = pace * _size(burns, row)
+        duration = pace * size_of_row(burns, row)
         pieces = int(duration / _LONGEST_PIECE) + 1
         for piece in range(pieces):
             time, place = burns[row, 0] + duration * ((piece + 0.5) / pieces - 0.5), count
@@ -73,11 +74,6 @@ def impulses(burns: Array, pace: float) -> Array:
                 found[place, 2] += burns[row, 3] ** 2 / (2 * GEO_SPEED)
             count += 1
     return found
-
-
-@compilable
-def _size(burns: Array, row: int) -> float:
-    return math.sqrt(burns[row, 1] ** 2 + burns[row, 2] ** 2 + burns[row, 3] ** 2)
 
 
 @compiled
@@ -115,7 +111,7 @@ def sweep(
             delta_v = kicks[kick, 1], kicks[kick, 2], kicks[kick, 3]
             elements, place = _kicked(elements, rates, slot, kicks[kick, 0] - time, delta_v, mu)
             found[0, count + kick], found[1, count + kick] = place
-            mass *= 1 - _size(kicks, kick) / pulls.exhaust_speed
+            mass *= 1 - size_of_row(kicks, kick) / pulls.exhaust_speed
             kick += 1
         if sun[0] < -0.9 and abs(sun[2]) < _SHADOW and pulls.sunlight:
             wait, missed = _eclipse(sun, max(now - time, 0.0), step)

@@ -3,31 +3,23 @@
 import math
 from functools import lru_cache
 
-import erfa
 import numpy as np
 from numpy.typing import ArrayLike
 
 from propagators.arrays import Array, norm, rotate
 from propagators.constants import MEAN_SUN_RATE
-from propagators.sky import celestial_pole, moon_position, sun_position
+from propagators.sky import moon_position, nominal_equator, sun_position
 from verify.strategies.geo.daily import STEP
 from verify.strategies.geo.shared import pages
-
-OBLIQUITY = math.radians(23.439)
 
 SUN, MOON, POLE_RATE = 0, 4, 8  # columns: a body has x, y, z and its distance to the power −3
 
 _PAGE = 768  # rows
 
 
-def true_equator(times: ArrayLike) -> Array:
-    """Matrices from GCRF, without the observed corrections of under 1e-8 rad."""
-    return erfa.c2ixys(*np.moveaxis(celestial_pole(times), -1, 0))
-
-
 def sun_angles(times: ArrayLike) -> tuple[Array, Array]:
     """The Sun's right ascension and declination."""
-    x, y, z = np.moveaxis(rotate(true_equator(times), sun_position(times)), -1, 0)
+    x, y, z = np.moveaxis(rotate(nominal_equator(times), sun_position(times)), -1, 0)
     return np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
 
 
@@ -46,6 +38,6 @@ def sky_rows(step: float, first: int, last: int) -> Array:
 @lru_cache(maxsize=128)
 def _table(step: float, page: int, count: int) -> Array:
     times = step * np.arange(page * _PAGE, (page + count) * _PAGE)
-    equator = true_equator(times)
+    equator = nominal_equator(times)
     sun, moon = rotate(equator, sun_position(times)), rotate(equator, moon_position(times))
     return np.column_stack([sun, norm(sun) ** -3, moon, norm(moon) ** -3, np.gradient(equator[:, 2, :2], step, axis=0)])

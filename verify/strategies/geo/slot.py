@@ -13,10 +13,11 @@ from propagators.constants import DAY, EARTH_ROTATION_RATE, GEO_RADIUS
 from propagators.data.gravity import GravityField
 from propagators.data.orientation import EarthOrientation
 from propagators.earth import Earth
+from propagators.sky import nominal_equator
 from verify.case.boxes import GeoBox
 from verify.case.schema import Case
 from verify.strategies.geo.shared import shared
-from verify.strategies.geo.sky import sun_right_ascension, true_equator
+from verify.strategies.geo.sky import sun_right_ascension
 from verify.strategies.models.accelerations import harmonics
 from verify.strategies.seam import Situation
 
@@ -108,6 +109,6 @@ def _slot(orientation: EarthOrientation, longitude_deg: float, day: float) -> Sl
         time,
         longitude + float(earth.rotation_angle(time)),
         EARTH_ROTATION_RATE * (1 + (last - first) / _UT1_SPAN),
-        tuple(map(tuple, true_equator(time + DAY / 2).tolist())),
+        tuple(map(tuple, nominal_equator(time + DAY / 2).tolist())),
         y * math.sin(longitude) - x * math.cos(longitude),
     )

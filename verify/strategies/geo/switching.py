@@ -4,7 +4,7 @@ import math
 
 from propagators.arrays import Array
 from propagators.constants import DAY
-from verify.strategies.geo.compiled import compilable, compiled
+from verify.strategies.geo.compiling import compilable, compiled
 from verify.strategies.geo.daily import STEP
 from verify.strategies.geo.deadband import UNCONTROLLED, Rules
 from verify.strategies.geo.drift import Drift, last_time, mean_at, row_after

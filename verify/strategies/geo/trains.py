@@ -14,12 +14,13 @@ from propagators.arrays import Array, wrap
 from propagators.burns import ATTITUDE_LABEL
 from propagators.constants import DAY, EARTH_ROTATION_RATE
 from propagators.epoch import J2000_JD, J2000_MJD, utc_mjd
+from propagators.sky import OBLIQUITY
 from verify.case.schema import Case
 from verify.case.section import Section, Vector, Whole
 from verify.strategies.geo.daily import SIDEREAL_DAY, Vectors
 from verify.strategies.geo.pulses import equivalent_offsets, single_offsets, train_effect
 from verify.strategies.geo.shared import shared
-from verify.strategies.geo.sky import OBLIQUITY, sun_angles
+from verify.strategies.geo.sky import sun_angles
 from verify.strategies.geo.slot import box_of
 
 Axis = Literal["roll", "pitch", "yaw"]

@@ -10,8 +10,8 @@ from pydantic import Field, model_validator
 
 from propagators import Burn, Epoch, InputError
 from propagators.arrays import rotate
-from propagators.constants import DAY, EARTH_RADIUS, REENTRY_ALTITUDE, STANDARD_GRAVITY
-from propagators.elements import Keplerian
+from propagators.constants import DAY, EARTH_RADIUS, REENTRY_ALTITUDE
+from propagators.elements import Keplerian, mean_anomaly_of
 from verify.case.section import Number, Section, Whole
 from verify.strategies.models.oblateness import mean_of, secular_rates
 from verify.strategies.seam import Plan, Situation
@@ -83,7 +83,7 @@ class _Planner:
             raise InputError("the arcs follow from the thrust. Add spacecraft.thrust_n and spacecraft.isp_s.")
         self._papers_thruster = Thruster(spacecraft.thrust / state.mass)
         acceleration = spacecraft.thrust / state.mass if situation.case.burn_model == "finite" else math.inf
-        self._thruster = Thruster(acceleration, math.inf if published else spacecraft.isp * STANDARD_GRAVITY)
+        self._thruster = Thruster(acceleration, math.inf if published else spacecraft.exhaust_speed)
         to_equator = situation.environment.earth.true_equator(state.epoch.seconds)
         vectors = rotate(to_equator, state.position), rotate(to_equator, state.velocity)
         self._orbit = mean_of(self._field, Keplerian.from_cartesian(*vectors, self._field.mu))
@@ -168,7 +168,7 @@ class _Planner:
         if abs(delta_v) > _NEGLIGIBLE:
             node = 0.0 if side > 0 else math.pi
             epoch = self._coast(
-                delta_v, lambda orbit: _mean_anomaly(node - orbit.argument_of_perigee, orbit.eccentricity)
+                delta_v, lambda orbit: mean_anomaly_of(node - orbit.argument_of_perigee, orbit.eccentricity)
             )
             # An arc's thrust turns with the plane. An impulse must lean back, or it would raise the orbit.
             lean = 0.0 if self._thruster.duration(delta_v) else -abs(delta_v * change) / 2
@@ -204,11 +204,6 @@ class _Planner:
         orbit, (perigee, anomaly) = self._orbit, (rate * (time - self._time) for rate in self._rates())
         turned, moved = orbit.argument_of_perigee + perigee, orbit.mean_anomaly + anomaly
         self._orbit, self._time = replace(orbit, argument_of_perigee=turned, mean_anomaly=moved), float(time)
-
-
-def _mean_anomaly(true_anomaly: float, e: float) -> float:
-    eccentric = math.atan2(math.sqrt(1 - e**2) * math.sin(true_anomaly), e + math.cos(true_anomaly))
-    return eccentric - e * math.sin(eccentric)
 
 
 def _sum(sizes: list[float] | None) -> float | None:

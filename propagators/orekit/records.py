@@ -1,0 +1,114 @@
+"""What an orbit file says of one object, and how that is taken from Orekit's objects."""
+
+import math
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+import erfa
+import numpy as np
+
+from propagators.arrays import Array
+from propagators.burns import Burn
+from propagators.earth import Frame
+from propagators.ephemeris import Segment
+from propagators.epoch import J2000_JD, Epoch
+from propagators.errors import InputError
+from propagators.orekit.context import file_context
+from propagators.orekit.element_sets import ElementSets
+from propagators.sky import terrestrial_days
+
+_FRAMES: dict[str, Frame] = {
+    r"EME(2000|00)|J2000": "EME2000",
+    r"[GI]CRF\d?": "GCRF",
+    r"(ITRF?|IGS|IGB|SLR|WGS)[-_]?\d*": "ITRF",
+    "TOD": "TOD",
+    "TEME": "TEME",
+}
+_BURN_FRAMES = {
+    "RSW": "RTN",
+    "RIC": "RTN",
+    "QSW": "RTN",
+    "RTN": "RTN",
+    "TNW": "TNW",
+    "VNC": "VNC",
+    "LVLH": "LVLH_CCSDS",
+}
+_SPACECRAFT = ("mass_kg", "drag_area_m2", "drag_coefficient", "srp_area_m2", "reflectivity_coefficient")
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """What a file says of one object."""
+
+    segments: tuple[Segment, ...] = ()
+    element_sets: ElementSets | None = None
+    burns: tuple[Burn, ...] = ()
+    burn_problem: str = ""  # why the burns cannot be flown; the states are good all the same
+    spacecraft: dict[str, float] = field(default_factory=dict)
+
+
+def frame_named(name: str) -> Frame:
+    for pattern, frame in _FRAMES.items():
+        if re.fullmatch(pattern, name.strip().upper()):
+            return frame
+    raise InputError(f"its frame is {name}, which is not supported. Give it in EME2000, GCRF, ITRF, TOD or TEME.")
+
+
+def earth_frame(center: Any, frame: Any) -> Frame:
+    if (name := center.getName().strip().upper()) != "EARTH":
+        raise InputError(f"its orbit is about {name.title()}, not the Earth. Only Earth orbits can be used.")
+    return frame_named(frame.getName())
+
+
+def has_velocities(part: Any) -> bool:
+    return bool(part.getAvailableDerivatives().getMaxOrder() > 0)
+
+
+def segment_of(
+    frame: Frame,
+    coordinates: Any,
+    has_velocity: bool = True,
+    frame_date: Any = None,
+    usable: tuple[Any, Any] = (None, None),
+) -> Segment:
+    origin, rows = file_context().origin, []
+    for point in coordinates:
+        r, v = point.getPosition(), point.getVelocity()
+        rows.append((point.getDate().durationFrom(origin), r.getX(), r.getY(), r.getZ(), v.getX(), v.getY(), v.getZ()))
+    table = np.array(rows).reshape(-1, 7)
+    position, velocity = table[:, 1:4], table[:, 4:]
+    if frame_date is not None and frame == "TOD":
+        frozen = _true_of_date(frame_date.durationFrom(origin))
+        frame, position, velocity = "GCRF", position @ frozen, velocity @ frozen
+    elif (
+        frame_date is not None and frame == "TEME" and np.any(np.abs(table[:, 0] - frame_date.durationFrom(origin)) > 1)
+    ):
+        raise InputError("its frame is TEME of a fixed epoch, which is not supported. Give it in EME2000.")
+    first, last = (None if date is None else float(date.durationFrom(origin)) for date in usable)
+    span = -math.inf if first is None else first, math.inf if last is None else last
+    return Segment(frame, table[:, 0], position, velocity if has_velocity else None, span)
+
+
+def _true_of_date(time: float) -> Array:
+    return erfa.pnm06a(J2000_JD, terrestrial_days(time))
+
+
+def spacecraft_keys(*values: float) -> dict[str, float]:
+    return {key: float(value) for key, value in zip(_SPACECRAFT, values, strict=True) if math.isfinite(value)}
+
+
+def centred_burn(start: Epoch, duration: float, frame: Any, delta_v: Array, mass_share: float) -> Burn:
+    """Files give the ignition. The centroid is a little past the middle, since the mass falls by `mass_share`."""
+    if not duration >= 0:
+        raise InputError(f"its duration is {duration:g} s. Give 0 for an impulse, or more.")
+    growth = -math.log1p(-mass_share) if 0 < mass_share < 1 else 0.0
+    epoch, name = start + duration * (1 / 2 + growth / 12), frame.getName().upper()
+    local, _, motion = name.partition("_")
+    if local in _BURN_FRAMES and (motion != "INERTIAL" or not duration):
+        name = _BURN_FRAMES[local]
+    elif name == "TOD":
+        name, delta_v = "GCRF", delta_v @ _true_of_date(epoch.seconds)
+    else:
+        name = {"J2000": "EME2000", "ICRF": "GCRF"}.get(name, name)
+    return Burn(epoch, name, tuple(delta_v))
