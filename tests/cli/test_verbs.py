@@ -42,6 +42,17 @@ def test_commands_and_their_decision_are_printed(tmp_path, verb, gap_s, decision
         assert (int(pulses), *map(float, quaternion)) == (sent["pulses"], *(sent[f"quaternion_{x}"] for x in "wxyz"))
 
 
+def test_the_sheet_leads_with_a_broken_box_and_owns_up_to_a_missing_one(tmp_path):
+    boxless = commanded(burns=[burn(3000, (0, 1, 0))])
+    boxed = boxless | {"local_time": {"node": "ascending", "reference": "03:00:00", "half_width_s": 1}}
+    for case, status in ((boxless, 0), (boxed, 1)):
+        outcome = command("run", write_case(tmp_path, case), "--out", "out")
+        top = Path("out/go-no-go.html").read_text(encoding="utf-8").partition("<h2>Commands")[0]
+        assert outcome.exit_code == status
+        assert ("Staying in a box" in top) == ("Staying in a box" in outcome.stdout) == (case is boxless)
+        assert ("Local time within its box: " in top) == (case is boxed)
+
+
 def test_an_interrupted_campaign_says_how_to_go_on(monkeypatch):
     def interrupt(*_, **__):
         raise KeyboardInterrupt

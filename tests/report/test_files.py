@@ -14,7 +14,8 @@ import xarray as xr
 import verify
 from tests.sample_cases import burn, command, repeat_orbit, slot, write_case
 from verify.report import files
-from verify.report.files import write_result
+from verify.report.estimate import ESTIMATE_FILES
+from verify.report.files import require_usable, write_result
 from verify.report.folder import write_files
 
 BURNS = [burn(3600, (0.01, 0.002, 0.1), "VNC", planned_delta_i_deg=1e-5, label="a, b"), burn(9000, (0, -0.01, 0))]
@@ -160,6 +161,13 @@ def test_a_refused_run_leaves_the_earlier_result(earlier, tmp_path):
     before = contents(earlier)
     assert command("run", write_case(tmp_path, slot(duration_days=-1)), "--out", earlier).exit_code == 2
     assert contents(earlier) == before
+
+
+def test_a_new_fit_never_replaces_the_covariance_that_its_case_reads(earlier):
+    (earlier / "state.opm").touch()
+    case = verify.load_case(repeat_orbit(errors={"knowledge": {"covariance_file": "out/state.opm"}}))
+    with pytest.raises(verify.InputError, match="which the case reads"):
+        require_usable(earlier, case, ESTIMATE_FILES)
 
 
 def test_results_never_replace_the_users_input(earlier, tmp_path):

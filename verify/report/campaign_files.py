@@ -12,7 +12,7 @@ from verify.flight.campaign.result import Campaign
 from verify.formats.users_text import csv_text, file_name
 from verify.report import campaign_plots, campaign_wording
 from verify.report.files import FILES, to_json
-from verify.report.folder import write_files
+from verify.report.folder import write_texts
 from verify.report.page import render_page
 
 CAMPAIGN_FILES = ("members.csv", *FILES)  # those of an earlier `run` in the folder go with its result
@@ -28,7 +28,7 @@ def render(result: Campaign) -> str:
 
 def write_campaign(result: Campaign, folder: Path) -> None:
     texts = {"members.csv": csv_text(result.members), "report.html": render(result)}
-    _write(folder, CAMPAIGN_FILES, texts | {"result.json": to_json(result.to_dict()) + "\n"})
+    write_texts(folder, CAMPAIGN_FILES, texts | {"result.json": to_json(result.to_dict()) + "\n"})
 
 
 def write_members(members: Sequence[Case], folder: Path) -> list[Path]:
@@ -40,13 +40,5 @@ def write_members(members: Sequence[Case], folder: Path) -> list[Path]:
     for name, text in texts.items():
         if (path := folder / name).is_file() and path.read_text(encoding="utf-8", errors="replace") != text:
             raise InputError(f"{path} exists already, with other content. Remove it, or use another --out.")
-    _write(folder, list(texts), texts)
+    write_texts(folder, list(texts), texts)
     return [folder / name for name in texts]
-
-
-def _write(folder: Path, names: Sequence[str], texts: dict[str, str]) -> None:
-    def write(staging: Path) -> None:
-        for name, text in texts.items():
-            (staging / name).write_text(text, encoding="utf-8")
-
-    write_files(folder, names, write)

@@ -12,12 +12,11 @@ from verify.flight.campaign.cell import Cell
 from verify.flight.campaign.life import ENVELOPE_BINS
 from verify.flight.campaign.result import Campaign
 from verify.report.campaign_wording import label, quantity_title
-from verify.report.plot_style import FLOWN, LIMIT, SERIES, axis_times, plot_text, styled
+from verify.report.plot_style import FLOWN, LIMIT, SERIES, UNSIGNED, axis_times, plot_text, styled
 
 MOST_CELLS_DRAWN = len(SERIES)
 
 _BANDS = {100: 0.1, 99: 0.2, 90: 0.3, 50: 0.6}  # the percentile of each edge, and the opacity
-_UNSIGNED = ("half_cone", "eccentricity")
 _HISTOGRAMS = ("margin_percent", "cycle_days", "delta_v_m_s")
 _BARS = 40
 
@@ -66,7 +65,7 @@ def fan(cells: list[Cell], name: str) -> go.Figure:
                 hoveron="points",
                 **place,
             )
-        for side in (1,) if name in _UNSIGNED else (1, -1):
+        for side in (1,) if name in UNSIGNED else (1, -1):
             line = {"color": LIMIT, "dash": "dash", "width": 1.5}
             shown = {"name": "box", "legendgroup": "box", "showlegend": index == 0 and side == 1}
             plot.add_scatter(

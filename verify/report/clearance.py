@@ -23,6 +23,15 @@ def decision(result: Result) -> str:
     return {"pass": "go", "fail": "no-go", None: "not verified"}[result.verdict]
 
 
+def unchecked(result: Result) -> str:
+    """What a go says nothing of; empty if every limit was set."""
+    names = {check.name for check in result.checks}
+    titles = [each.title for each in CONSTRAINTS if each.key and f"constraint.{each.name}" not in names]
+    if not any(name.endswith(".containment") for name in names):
+        titles.append("Staying in a box")
+    return f"Not checked, since the case sets no limit: {'; '.join(titles)}." if titles else ""
+
+
 def write_clearance(result: Result, folder: Path) -> None:
     """Nothing unless commands were made, and no sheet without a verdict."""
     if result.case.propulsion is None or result.job not in ("run", "plan", "propagate"):
@@ -44,8 +53,8 @@ def write_clearance(result: Result, folder: Path) -> None:
 def sheet(result: Result) -> str:
     # Of a long series, those in trouble come first.
     numbered = sorted(enumerate(result.commands, 1), key=lambda pair: not pair[1]["broken"])
-    names = {check.name for check in result.checks}
-    reasons = [check.message for check in result.checks if check.message and not check.passed]
+    failed = [check for check in result.to_dict()["checks"] if not check["passed"]]
+    reasons = [reason for check in failed for reason in (wording.standing(check), check["message"]) if reason]
     reasons += [
         f"{each.id}: {wording.not_made(result, name)}" for each in result.requirements for name in each.not_made
     ]
@@ -55,6 +64,6 @@ def sheet(result: Result) -> str:
         decision=decision(result),
         commands=sorted(numbered[:_MOST_COMMANDS], key=lambda pair: pair[0]),
         reasons=dict.fromkeys(reasons),
-        unchecked=[each.title for each in CONSTRAINTS if each.key and f"constraint.{each.name}" not in names],
+        unchecked=unchecked(result),
         convention=CONVENTION,
     )

@@ -16,7 +16,7 @@ from verify.formats.measurements import measurements_csv
 from verify.formats.users_text import csv_text
 from verify.report import terminal, wording
 from verify.report.files import to_json
-from verify.report.folder import write_files
+from verify.report.folder import write_texts
 from verify.report.page import render_page
 from verify.report.plot_style import LIMIT, SERIES, plot_text, styled
 from verify.report.terminal import print_table
@@ -67,10 +67,6 @@ def print_estimate(console: Console, estimate: Estimate) -> None:
 
 
 def write_estimate(estimate: Estimate, folder: Path) -> None:
-    write_files(folder, ESTIMATE_FILES, partial(_write, estimate))
-
-
-def _write(estimate: Estimate, folder: Path) -> None:
     texts = {
         "residuals.csv": csv_text(estimate.residuals),
         "report.html": _page(estimate),
@@ -83,8 +79,7 @@ def _write(estimate: Estimate, folder: Path) -> None:
         spacecraft = estimate.case.spacecraft.model_dump() | estimate.figures.get("coefficients", {})
         opm = Opm(estimate.case.name, Epoch.parse(state["epoch"]), position, velocity, spacecraft, estimate.covariance)
         texts["state.opm"] = opm_text(opm, estimate.case.export or "kvn")
-    for name, text in texts.items():
-        (folder / name).write_text(text, encoding="utf-8")
+    write_texts(folder, ESTIMATE_FILES, texts)
 
 
 def _page(estimate: Estimate) -> str:

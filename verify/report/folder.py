@@ -5,7 +5,7 @@ import shutil
 import signal
 import tempfile
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -33,6 +33,16 @@ def require_folder(folder: Path, names: Sequence[str], inputs: Sequence[Path] = 
             )
         if path.is_dir() or not (folder / names[-1]).exists():
             raise not_ours(path)
+
+
+def write_texts(folder: Path, names: Sequence[str], texts: Mapping[str, str]) -> None:
+    """`write_files`, of texts by their file names."""
+
+    def write(staging: Path) -> None:
+        for name, text in texts.items():
+            (staging / name).write_text(text, encoding="utf-8")
+
+    write_files(folder, names, write)
 
 
 def write_files(folder: Path, names: Sequence[str], write: Callable[[Path], object]) -> None:

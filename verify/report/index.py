@@ -10,7 +10,7 @@ from typing import Any
 from urllib.parse import quote
 
 from verify.report import margins, wording
-from verify.report.folder import not_ours, require_folder, write_files
+from verify.report.folder import not_ours, require_folder, write_texts
 from verify.report.page import is_our_page, render_page
 
 INDEX = "index.html"
@@ -63,7 +63,7 @@ def write_index(entries: Sequence[tuple[dict[str, Any], Path]], folder: Path) ->
         summary=_summary([result for result, _ in entries]),
         groups=list(_groups(results)),
     )
-    write_files(folder, [INDEX], lambda staging: (staging / INDEX).write_text(page, encoding="utf-8"))
+    write_texts(folder, [INDEX], {INDEX: page})
 
 
 def _link(report: Path, folder: Path) -> str:

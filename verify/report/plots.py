@@ -12,7 +12,7 @@ from verify.comparators.check import Comparison
 from verify.flight.result import Result
 from verify.report import wording
 from verify.report.burn_tables import LONGEST_LABEL
-from verify.report.plot_style import FLOWN, GUIDE, LIMIT, PREDICTED, axis_times, plot_text, styled
+from verify.report.plot_style import FLOWN, GUIDE, LIMIT, PREDICTED, UNSIGNED, axis_times, plot_text, styled
 from verify.report.thinning import bucket_size, thinned
 
 TITLES = {
@@ -23,7 +23,6 @@ TITLES = {
     "latitude": "Latitude",
     "half_cone": "Angle from the slot",
 }
-_UNSIGNED = ("half_cone", "eccentricity")
 _MOST_ON_THE_CURVE = 60  # more burns would hide it, so they go below it
 _BURN_BUCKETS = 750
 
@@ -68,7 +67,7 @@ def _figure(result: Result, comparison: Comparison, burns: _Burns) -> go.Figure:
     times, unit = comparison.times, "eccentricity" if comparison.unit == "1" else comparison.unit
     flown, predicted = result.job != "plan", not np.isnan(comparison.predicted).all()
     start, end = result.case.start.seconds, result.case.end.seconds
-    signs = (1,) if comparison.quantity in _UNSIGNED else (1, -1)
+    signs = (1,) if comparison.quantity in UNSIGNED else (1, -1)
     curve = _drawn(comparison.flown if flown else comparison.predicted)
     traces = []
     if flown:

@@ -10,7 +10,7 @@ from rich.text import Text
 
 from verify.flight.result import Result
 from verify.report import burn_tables, wording
-from verify.report.clearance import decision
+from verify.report.clearance import decision, unchecked
 
 _MOST_BURNS = 12
 _MOST_PLANS = 3
@@ -69,6 +69,8 @@ def print_result(console: Console, result: Result) -> None:
         line(wording.NEGATIVE_SHARE)
     for warning in result.warnings:
         line(f"Warning: {warning}", "yellow")
+    if result.commands and result.verdict and (gaps := unchecked(result)):
+        line(gaps, "yellow")
     line()
     style = {"pass": "bold green", "fail": "bold red", None: "bold"}[result.verdict]
     line(wording.headline(result), style)

@@ -10,8 +10,9 @@ from typing import Any
 
 from propagators import Epoch, InputError
 from propagators.burns import ATTITUDE_LABEL
+from verify.formats.nested import leaves
 from verify.formats.text import read_text
-from verify.report.folder import write_files
+from verify.report.folder import write_texts
 
 BASELINE_FORMAT = 1
 
@@ -72,7 +73,7 @@ class Baseline:
             return "{\n" + ",\n".join(entries) + f"\n{indent}}}"
 
         content = text({"schema_version": BASELINE_FORMAT} | asdict(self), "") + "\n"
-        write_files(path.parent, [path.name], lambda folder: (folder / path.name).write_text(content, encoding="utf-8"))
+        write_texts(path.parent, [path.name], {path.name: content})
 
     def difference_from(self, stored: "Baseline") -> str:
         """What moved, by how much, and what else is not as it was. Empty if the results stand."""
@@ -156,13 +157,8 @@ def _indented(lines: list[str]) -> list[str]:
     return [f"  {line}" for line in lines[:_MOST_LINES] + [f"and {more} more"] * (more > 0)]
 
 
-def _flat(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
+def _flat(table: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
     """Nested tables under dotted keys. Of a path only the name is kept, as the rest differs between machines."""
-    if isinstance(value, Mapping):
-        for name, item in value.items():
-            yield from _flat(item, f"{key}.{name}" if key else name)
-    elif isinstance(value, list) and not all(isinstance(item, int | float) for item in value):
-        for index, item in enumerate(value):
-            yield from _flat(item, f"{key}[{index}]")
-    else:
-        yield key, Path(value).name if isinstance(value, str) and Path(value).is_absolute() else value
+    for key, value in leaves(table):
+        if value != {}:
+            yield key, Path(value).name if isinstance(value, str) and Path(value).is_absolute() else value
