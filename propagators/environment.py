@@ -21,6 +21,7 @@ from propagators.leap_seconds import leap_seconds
 WEATHER_MEMORY_DAYS = 81  # a forecast needs so many days before the run
 
 _CONSTANT_WEATHER = "set forces.f107 and forces.ap"
+_RENEW = "`orbit-verify data update` fetches the latest."
 _JB2008_LAG_DAYS = 6  # its Y10 index is the one of five days before, and is given at noon
 
 
@@ -120,11 +121,11 @@ class _Survey:
             error_km = orientation.possible_ut1_error(self.end) * EARTH_ROTATION_RATE * EARTH_RADIUS / 1e3
             self.warnings.append(
                 f"Earth orientation ends on {date_of(last)} ({orientation.path.name}) and its last value is held. "
-                f"By the end of the run the ground track may be off by up to {error_km:.3f} km."
+                f"By the end of the run the ground track may be off by up to {error_km:.3f} km. {_RENEW}"
             )
         elif self.last_day > orientation.last_observed_day + 1:
             observed = date_of(orientation.last_observed_day)
-            self.warnings.append(f"Earth orientation after {observed} is predicted ({orientation.path.name}).")
+            self.warnings.append(f"Earth orientation after {observed} is predicted ({orientation.path.name}). {_RENEW}")
         return orientation
 
     def ephemeris(self) -> None:
@@ -158,7 +159,7 @@ class _Survey:
         if self.last_day > weather.last_observed_day + 1:
             self.warnings.append(
                 f"Space weather after {date_of(weather.last_observed_day)} is predicted, not observed ({path.name}). "
-                "The real drag may differ widely."
+                f"The real drag may differ widely. {_RENEW}"
             )
         return weather
 

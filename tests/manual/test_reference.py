@@ -89,7 +89,7 @@ def test_the_schema_rejects_what_the_loader_refuses(schema, fault):
 def test_a_copy_says_the_same_and_explains_every_key(schema, name):
     copy, *_ = copy_case(name, Path("mine"), schema)
     text, original = copy.read_text(encoding="utf-8"), shipped_cases()[name].read_text(encoding="utf-8")
-    assert tomllib.loads(text) == tomllib.loads(original)
+    assert tomllib.loads(text) == {key: value for key, value in tomllib.loads(original).items() if key != "name"}
     words = " ".join(text.replace("#", " ").split())
     for line in original.splitlines():
         assert " ".join(line.partition("# ")[2].split()) in words

@@ -8,11 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from propagators import InputError
-from verify.case.reference_schema import Schema, entry_of, kinds_of
+from verify.case.json_schema import Schema, entry_of, kinds_of
 from verify.case.shipped import shipped_cases
 from verify.formats.spelling import suggestion
 
 _WIDTH, _COLUMN, _FARTHEST_COLUMN = 120, 40, 70
+# Left out of a copy, which then takes the name of its file and has results of its own.
+_SHIPPED_NAME = re.compile(r'^name = "[\w-]+/[\w-]+"\n', re.MULTILINE)
 
 
 def copy_case(name: str, folder: Path, schema: Schema) -> list[Path]:
@@ -22,7 +24,7 @@ def copy_case(name: str, folder: Path, schema: Schema) -> list[Path]:
         hint = suggestion(name, list(cases)).replace("Remove it, or use", "Use")
         raise InputError(f"{name} is not a shipped case. {hint}")
     source = cases[name]
-    text = source.read_text(encoding="utf-8")
+    text = _SHIPPED_NAME.sub("", source.read_text(encoding="utf-8"), count=1)
     heading = f"# A copy of {name}. `orbit-verify cases keys` describes all keys, and those that are left out here.\n"
     contents = {source.name: (heading + commented(text, schema)).encode()}
     contents |= {file: (source.parent / file).read_bytes() for file in _named_files(tomllib.loads(text), schema)}

@@ -25,7 +25,7 @@ def show_cases(as_json: bool) -> None:
 
 def whole_schema() -> dict[str, Any]:
     """That of a case, with the keys of the built-in strategies. The plain listings do not wait for their import."""
-    from verify.case.reference_schema import case_schema
+    from verify.case.json_schema import case_schema
     from verify.strategies.registry import BUILT_IN
 
     return case_schema({kind: pkgutil.resolve_name(name) for kind, name in BUILT_IN.items()})
@@ -39,10 +39,10 @@ def show_copy(name: str, folder: Path, as_json: bool) -> None:
 
 
 def show_keys() -> None:
-    from verify.case.reference_page import reference_page
+    from verify.case.keys_page import keys_page
 
     # The page is UTF-8 whatever the terminal's encoding, since it is mostly sent to a file.
-    sys.stdout.buffer.write(reference_page(whole_schema()).encode())
+    sys.stdout.buffer.write(keys_page(whole_schema()).encode())
 
 
 def show_schema() -> None:

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 
-from verify.case.reference_schema import Schema, keys_of, kinds_of
+from verify.case.json_schema import Schema, keys_of, kinds_of
 from verify.case.spread import Spread
 
 _INTRODUCTION = """\
@@ -17,7 +17,7 @@ _NOUNS = {"number": "number", "integer": "whole number", "string": "text", "epoc
 _BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
 
 
-def reference_page(case: Schema) -> str:
+def keys_page(case: Schema) -> str:
     without_file = case["else"]["properties"]
     keys = {key: entry | without_file.get(key, {}) for key, entry in keys_of(case).items()}
     top = case | {"properties": keys, "required": [*case["required"], *case["else"]["required"]]}
