@@ -87,6 +87,15 @@ def test_a_change_in_a_module_that_a_strategy_imports_is_seen():
     assert counts == [0, 21, 0]
 
 
+def test_a_change_in_a_class_that_inherits_its_plan_is_seen():
+    path = write_case(".", one_burn(100, strategies=[{"kind": "own:Heir"}], campaign={"recheck_worst": 0}))
+    counts = []
+    for gain in (1, 1, 20):
+        Path("own.py").write_text(f"from tests.campaign.toys import Counting\nclass Heir(Counting):\n    gain = {gain}")
+        counts.append(resumed(path))
+    assert counts == [0, 20, 0]
+
+
 def test_a_damaged_batch_is_flown_again_and_a_newer_one_is_refused():
     case = one_burn(100, campaign={"recheck_worst": 0})
     resumed(case)

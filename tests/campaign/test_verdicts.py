@@ -9,8 +9,13 @@ from scipy.stats import binom, norm
 
 import verify
 from propagators.ensemble import EnsemblePropagator
-from tests.campaign.toys import SIDEREAL_DAY, one_burn, seesaw, tilt_deg
+from tests.campaign.toys import SIDEREAL_DAY, Sharing, one_burn, seesaw, tilt_deg
 from tests.sample_cases import burn, merged, repeat_orbit, slot
+from verify.comparators.check import Check
+from verify.flight.campaign.cell import Cell
+from verify.flight.campaign.cycles import Cycles
+from verify.flight.campaign.life import Excursion, Life
+from verify.flight.campaign.rechecks import Recheck, close_calls
 from verify.flight.campaign.watch import Watch
 
 
@@ -237,3 +242,95 @@ def test_a_members_summary_is_what_run_finds(case):
         first = checks[name].first_violation_epoch
         assert box.worst == pytest.approx(checks[name].value, 1e-4)
         assert box.first_violation_time == (first and pytest.approx(first.seconds, abs=120))
+
+
+def counting(**keys):
+    strategy = {"kind": "tests.campaign.toys:Counting"} | keys
+    return one_burn(100, strategies=[strategy], campaign={"members": 6, "recheck_worst": 0})
+
+
+@pytest.mark.parametrize("locked", [False, True])
+def test_each_member_has_a_strategy_of_its_own(locked):
+    members = campaign(counting(locked=locked)).members
+    assert members.delta_v_m_s.tolist() == pytest.approx(1.25 * (1 + members.drawn_thrust_percent / 100))
+
+
+@pytest.mark.parametrize("engine", ["ensemble", "orekit"])
+def test_a_strategy_that_carries_state_from_member_to_member_fails(monkeypatch, tmp_path, engine):
+    monkeypatch.setattr(Sharing, "looks", 0)
+    monkeypatch.chdir(tmp_path)
+    case = one_burn(-20, burns=None, strategies=[{"kind": "tests.campaign.toys:Sharing"}])
+    result = campaign(case, engine=engine, out="out")
+    assert result.cells[0].outcomes["inside"] >= 18
+    assert "cross_check.reproduction" in result.cells[0].judgement[1]
+    assert result.verdict == "fail"
+
+
+def test_a_crashed_member_stays_down_while_its_batch_flies_on():
+    members = campaign(counting(stumbles=True)).members
+    crashed = members[members.outcome == "crashed"]
+    assert 0 < len(crashed) < len(members)
+    assert crashed.delta_v_m_s.tolist() == pytest.approx(1 + crashed.drawn_thrust_percent / 100)
+
+
+def test_no_pass_per_cycle_while_too_few_of_all_cycles_are_inside():
+    def life(member, cycles, outside):
+        counted = Cycles(cycles, outside, outside / cycles, np.ones(cycles))
+        return Life(member, "outside" if outside else "inside", cycles=counted, final_position=[member])
+
+    case = verify.load_case(seesaw(campaign={"probability_percent": 90}))
+    calm, stormy = [life(n, 2, 0) for n in range(180)], [life(n, 200, 40) for n in range(180, 200)]
+    cell = Cell({}, case, False, [], calm + stormy)
+    assert cell.probabilities["cycle"].verdict(0.9) == "pass"
+    assert cell.judgement[0] == "unproven"
+    assert "of all 4360 cycles only 3560 are inside" in cell.judgement[1]
+
+
+def test_a_close_call_on_eccentricity_is_one_too():
+    worst = (9.0e-5, 9.6e-5, 9.4e-5)
+    lives = [Life(n, "inside", boxes={"eccentricity": Excursion(e, 1e-4, "1", 0, None)}) for n, e in enumerate(worst)]
+    again = Recheck(0, "random", (Check("cross_check.eccentricity.containment", True, 9.5e-5, 1e-4, "1"),))
+    assert close_calls(lives, [again]) == [1]
+
+
+FEW = {"members": 2, "recheck_worst": 0}
+NOISES = {"each_burn": {"timing_s": {"sigma": 1}}, "knowledge": {"longitude_deg": {"sigma": 1}}}
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"campaign": {"dispersions": {"density_percent": {"sigma": 9}}}}, "of campaign.dispersions.density_percent."),
+        ({"campaign": {"dispersions": {"reflectivity_percent": {"sigma": 9}}}}, "There is no radiation pressure"),
+        (
+            {"burns": None, "errors": NOISES | {"knowledge": None}},
+            "of campaign.dispersions.thrust_percent, errors.each_burn.timing_s.",
+        ),
+        ({"errors": NOISES}, "No strategy looks at the orbit"),
+        ({"integrator": {"max_step_s": 10}}, "does not read [integrator]"),
+        (
+            {"strategies": [{"kind": "tests.campaign.toys:Arriving"}], "boxes_apply_from": "arrival"},
+            "with 0.1 of 0.3 days left",
+        ),
+        (
+            {
+                "strategies": [{"kind": "tests.campaign.toys:Counting"}],
+                "forces": {"drag": "nrlmsise00"},
+                "planning": {"weather": "observed"},
+            },
+            "as no operator does",
+        ),
+    ],
+)
+def test_what_the_verdict_does_not_cover_is_said(changes, words):
+    case = one_burn(100, campaign=FEW)
+    assert not campaign(case).warnings
+    (warning,) = campaign(merged(case, **changes)).warnings
+    assert words in warning
+
+
+def test_only_members_that_fly_in_predicted_weather_are_warned_of_it():
+    case = one_burn(100, burns=None, initial={"epoch": "2035-01-01"}, forces={"drag": "nrlmsise00"}, campaign=FEW)
+    history = {"dispersions": {"weather": {"first": "1990-01-01", "last": "2005-01-01"}}}
+    warned = ["Space weather" in str(campaign(each).warnings) for each in (case, merged(case, campaign=history))]
+    assert warned == [True, False]

@@ -2,11 +2,12 @@
 
 import math
 import os
+import threading
 import time
 from pathlib import Path
 
 from tests.sample_cases import burn, merged, slot
-from verify import Burn, Plan
+from verify import Arrival, Burn, Plan
 
 SIDEREAL_DAY = 86164.0905
 SPEED = 3074.66  # m/s, geostationary
@@ -62,6 +63,37 @@ class Seesaw:
         _stall_once_a_batch_is_saved()
         change = (-1 if north > 0.5 else 1) - north
         return Plan([Burn(now + 1, "RTN", (0, 0, change))], replan_at=min(now + SIDEREAL_DAY, situation.case.end))
+
+
+class Counting:
+    """It keeps count on itself, fails once if the orbit tilts north, and burns on the count of three."""
+
+    def __init__(self, locked=False, stumbles=False):
+        self.looks, self.lock, self.stumbles = 0, locked and threading.Lock(), stumbles
+
+    def plan(self, situation):
+        self.looks += 1
+        if self.stumbles and self.looks == 2 and situation.state.mass < 999.536:
+            raise ZeroDivisionError("planted")
+        burns = [Burn(situation.epoch + 1, "RTN", (0, 0, 0.25))] * (self.looks == 3)
+        return Plan(burns, replan_at=situation.epoch + 6000)
+
+
+class Sharing:
+    """All its instances keep one count, and each burn is smaller than the last."""
+
+    looks = 0
+
+    def plan(self, situation):
+        Sharing.looks += 1
+        return Plan([Burn(situation.epoch + 1, "RTN", (0, 0, 1 / Sharing.looks))])
+
+
+class Arriving:
+    """It announces an arrival after 0.2 days."""
+
+    def plan(self, situation):
+        return Plan(arrival=Arrival(situation.epoch + 17280))
 
 
 def _stall_once_a_batch_is_saved():

@@ -8,6 +8,8 @@ import verify
 from propagators import InputError
 from propagators.ensemble import EnsemblePropagator
 from tests.sample_cases import DAY, burn, leo, merged, repeat_orbit, slot
+from verify.comparators import engines
+from verify.comparators.check import Check
 from verify.flight import cross_check
 
 FORCES = {"gravity_degree": 4, "gravity_order": 4, "sun": True, "moon": True, "srp": True}
@@ -86,3 +88,21 @@ def test_a_box_that_holds_in_one_engine_only_fails(weak_burns):
 def test_a_force_that_one_engine_lacks_is_refused_by_name():
     with pytest.raises(InputError, match=r"(?i)jb2008"):
         verify.run(leo(forces={"drag": "jb2008"}, burn_effects={"tolerance_percent": 1}), cross_check=True)
+
+
+def test_a_flight_that_ends_early_passes_no_cross_check():
+    _, checks = second_opinion(merged(LEO, spacecraft={"propellant_kg": 0.1}, burns=[burn(20000, (0, 1, 0))]))
+    assert checks["ground_track.agreement"].value < 0.001
+    assert not any(check.passed for check in checks.values())
+
+
+def test_orekits_settings_are_not_passed_off_as_the_ensemble_engines():
+    plain, tuned = (verify.run(slot(integrator=table), engine="ensemble") for table in (None, {"max_step_s": 10}))
+    assert (plain.warnings, plain.provenance["case"]["integrator"]) == ((), {})
+    assert "does not read [integrator]" in tuned.warnings[0]
+
+
+def test_the_difference_reported_is_the_largest_though_drag_widens_its_limit():
+    calm, stormy = Check("track", True, 0.01, 0.05, "km"), Check("track", True, 0.03, 0.5, "km")
+    assert engines._worst([calm, stormy]).value == 0.03
+    assert not engines._worst([replace(calm, passed=False), stormy]).passed

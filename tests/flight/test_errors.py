@@ -11,6 +11,7 @@ from propagators import Burn, Epoch, InputError, Leg, Spacecraft, States
 from propagators.constants import EARTH_MU
 from propagators.elements import Keplerian
 from propagators.orekit.writers import Opm, opm_text
+from tests.propulsion.samples import commanded
 from tests.sample_cases import DAY, START, burn, geo, leo, merged
 from verify import Plan
 from verify.case.execution import ErrorsTable
@@ -82,6 +83,14 @@ def test_a_mistimed_burn_is_flown_once_and_within_the_run(strategy, burn_model, 
     for situation in seen:
         assert all(past.epoch <= situation.epoch for past in situation.past_burns)
         assert all(coming.epoch >= situation.epoch for coming in situation.committed_burns)
+
+
+def test_late_commands_follow_each_other_and_stay_within_the_run():
+    case = commanded(burns=[burn(seconds, (0, 0.5, 0)) for seconds in (3000, 3200, 21400)])
+    on_time, late = (verify.propagate(merged(case, errors={"timing_s": s}), engine="ensemble").burns for s in (0, 400))
+    starts = [np.array([Epoch.parse(start) - T0 for start in flown["start_epoch"]]) for flown in (on_time, late)]
+    assert starts[1] == pytest.approx([*starts[0][:2] + 400, 21600 - late["duration_s"].iloc[2]], abs=0.01)
+    assert list(late["achieved_delta_a_m"]) == pytest.approx([943] * 3, rel=2e-3)  # 2 delta-v / n
 
 
 def test_burns_that_change_places_keep_their_own_commands():

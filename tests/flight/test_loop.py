@@ -232,3 +232,12 @@ def test_a_strategy_cannot_move_the_box_after_the_start(strategy):
 
     with pytest.raises(InputError, match="it changes the target track"):
         verify.run(drifting_home(strategies=[strategy(plan)]))
+
+
+def test_an_arrival_that_has_passed_cannot_be_put_off(strategy):
+    def slipping(every):
+        return strategy(lambda now: Plan(arrival=verify.Arrival(now.epoch + 5000), replan_at=now.epoch + every))
+
+    assert verify.propagate(leo(strategies=[slipping(5000)])).final_state
+    with pytest.raises(InputError, match="puts off the arrival"):
+        verify.propagate(leo(strategies=[slipping(6000)]))

@@ -1,5 +1,6 @@
 """A check, and the two questions asked of every quantity: containment and agreement."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -33,6 +34,20 @@ class Check:
     def to_dict(self) -> dict[str, Any]:
         fields = vars(self) | {"margin": self.margin}
         return {name: value.iso(3) if isinstance(value, Epoch) else value for name, value in fields.items()}
+
+    def to_record(self) -> dict[str, Any]:
+        """In the types of JSON, without loss."""
+        return {name: str(value) if isinstance(value, Epoch) else value for name, value in vars(self).items()}
+
+    @classmethod
+    def from_record(cls, record: dict[str, Any]) -> "Check":
+        epochs = {name: Epoch.parse(text) for name, text in record.items() if name.endswith("_epoch") and text}
+        fields: dict[str, Any] = record | epochs
+        return cls(**fields)
+
+
+def without_a_pass(checks: Iterable[Check], why: str) -> list[Check]:
+    return [replace(check, passed=False, message=why) if check.passed else check for check in checks]
 
 
 def judge(name: str, times: Array, values: Array, limit: float, unit: str, continuous: bool = False) -> Check:
@@ -74,10 +89,14 @@ class Comparison:
             return {"eccentricity_x": (values + self.centre).real, "eccentricity_y": (values + self.centre).imag}
         return {f"{self.quantity}_error_{self.unit}": values}
 
+    def containment(self) -> list[Check]:
+        """Empty without a box."""
+        if self.half_width is None:
+            return []
+        return [self._check("containment", self.flown, self.half_width, "", self.applies_from)]
+
     def checks(self) -> list[Check]:
-        checks = []
-        if self.half_width is not None:
-            checks.append(self._check("containment", self.flown, self.half_width, "", self.applies_from))
+        checks = self.containment()
         if self.tolerance is not None:
             note = f"{self._gap('prediction', self.predicted)} {self.source}".strip()
             checks.append(self._check("agreement", self.flown - self.predicted, self.tolerance, note))

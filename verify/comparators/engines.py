@@ -69,6 +69,7 @@ def _node_differences(first: Trajectory, second: Trajectory, earth: Earth) -> tu
 
 
 def _worst(checks: list[Check]) -> Check:
-    worst = max(checks, key=lambda check: (not check.passed, (check.value or 0.0) / check.limit))
+    """The largest difference among the stretches that fail, or else among all. Their limits differ."""
+    worst = max(checks, key=lambda check: (not check.passed, check.value or 0.0))
     first = next((check.first_violation_epoch for check in checks if check.first_violation_epoch), None)
     return replace(worst, first_violation_epoch=first, message="The two engines, with the same burns.")

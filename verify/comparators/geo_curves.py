@@ -38,8 +38,12 @@ def offsets_and_rates(samples: States, earth: Earth, slot_deg: float) -> Array:
     while row < len(times):
         page = int(times[row] // (_KNOT * _PAGE))
         end = max(int(times.searchsorted((page + 1) * _KNOT * _PAGE)), row + 1)
-        motion = (np.ascontiguousarray(part[row:end]) for part in (times, samples.position, samples.velocity))
-        _fill(curves, row, *motion, _earth_page(earth, page), page * _KNOT * _PAGE, math.radians(slot_deg))
+        own, position, velocity = (
+            np.ascontiguousarray(part[row:end]) for part in (times, samples.position, samples.velocity)
+        )
+        _fill(
+            curves, row, own, position, velocity, _earth_page(earth, page), page * _KNOT * _PAGE, math.radians(slot_deg)
+        )
         row = end
     return curves
 

@@ -1,13 +1,12 @@
 """Whether the spacecraft could fly the plan at all."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from propagators import Burn, Trajectory
 from propagators.burns import schedule
 from propagators.constants import DAY, FARTHEST_APOGEE, REENTRY_ALTITUDE
 from verify.case.schema import Case
-from verify.comparators.check import Check
+from verify.comparators.check import Check, without_a_pass
 
 
 def survival_checks(case: Case, trajectory: Trajectory, planned: Sequence[Burn]) -> list[Check]:
@@ -49,4 +48,4 @@ def cut_short(checks: Sequence[Check], trajectory: Trajectory) -> list[Check]:
     if trajectory.stop is None:
         return list(checks)
     message = f"The flight ended at {trajectory.stop.epoch.iso(0)}; the rest of the run is missing."
-    return [replace(check, passed=False, message=message) if check.passed else check for check in checks]
+    return without_a_pass(checks, message)

@@ -14,7 +14,7 @@ from propagators.constants import STANDARD_GRAVITY
 from propagators.data.catalog import DataFile
 from propagators.elements import period_of
 from verify.case.schema import Case
-from verify.comparators.check import Check, Comparison, judge
+from verify.comparators.check import Check, Comparison, judge, without_a_pass
 from verify.determination.calibration import Calibration, Calibrator, groups
 from verify.flight import tables
 from verify.flight.judging import compare
@@ -122,7 +122,7 @@ def _with_coverage(checks: list[Check], missing: Array) -> list[Check]:
     message = f"The ephemeris has no states, or too few to interpolate, from {start.iso(0)} to {end.iso(0)}{which}."
     first = Epoch.from_seconds(missing[0, 0])
     note = "It holds where the ephemeris has states, but part of the run is missing."
-    checks = [replace(check, passed=False, message=note) if check.passed else check for check in checks]
+    checks = without_a_pass(checks, note)
     return [*checks, Check("ephemeris.coverage", False, lengths.sum() / 3600, 0.0, "h", start, first, message)]
 
 

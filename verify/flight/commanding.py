@@ -80,16 +80,16 @@ class Commander:
             return self._given[number].start
         return burn.epoch + (-self._system.pulses_for(burn.size, mass) / self._system.pulse_rate - 1)
 
-    def order(self, burn: Burn, state: State, number: int) -> Order:
-        """From the orbit and the tank at the approach."""
+    def order(self, burn: Burn, state: State, number: int, overrun: float = 0.0) -> Order:
+        """From the orbit and the tank at the approach. The plan is not at fault for the last command's `overrun`."""
         if self._file:
             command = self._given[number]
             order = Order(burn, command, self._system.thrusting(command.pulses, state.mass))
         else:
             span = 2 * self._system.pulses_for(burn.size, state.mass) / self._system.pulse_rate
-            path = coast(state, self._environment, span, burn.epoch - state.epoch + span)
+            path = coast(state, self._environment, span + overrun, burn.epoch - state.epoch + span)
             order = order_for(burn, self._system, state.mass, path)
-        if state.epoch > self._case.start and state.epoch - order.command.start > TIMING_SLACK:
+        if state.epoch > self._case.start and state.epoch - order.command.start > TIMING_SLACK + overrun:
             raise InputError(
                 f"the burn at {burn.epoch} would ignite at {order.command.start}, but the thrusters are not free "
                 f"until {state.epoch.iso(3)}. Move it away from the burn before it."
@@ -97,11 +97,12 @@ class Commander:
         return order
 
     def firing(self, order: Order, state: State, error: BurnError) -> Firing:
-        """Rebuilt from the command alone, and then spoilt by the case's errors."""
+        """Rebuilt from the command alone, and then spoilt by the case's errors. They cannot put it outside the run."""
         burn = order.burn
         firing = rebuilt(order.command, self._system, state.mass, error.spoil(burn).size / burn.size)
         if error.delay:
-            firing = replace(firing, start=max(firing.start + error.delay, state.epoch))
+            delay = min(error.delay, max(self._case.end - firing.end, 0.0))
+            firing = replace(firing, start=max(firing.start + delay, state.epoch))
         firing = replace(firing, burn=replace(firing.burn, epoch=firing.start + order.thrusting.centroid))
         require_within([firing], self._case.start, self._case.end)
         if not error.pointing.any():

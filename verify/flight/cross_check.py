@@ -70,8 +70,7 @@ def cross_check(setup: Setup, log: Logbook) -> list[Check]:
 def _boxes(setup: Setup, first: Trajectory, second: Trajectory, log: Logbook) -> list[Check]:
     """A box that is broken already needs no second opinion."""
     held, again = (
-        [check for c in compare(setup, flown, log) for check in replace(c, tolerance=None).checks()]
-        for flown in (first, second)
+        [check for c in compare(setup, flown, log) for check in c.containment()] for flown in (first, second)
     )
     return [check for before, check in zip(held, again, strict=True) if before.passed]
 

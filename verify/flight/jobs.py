@@ -45,7 +45,8 @@ def perform(
         fly([pilot], setup.engine, progress)
     result = gather(job, setup, pilot.log, origin)
     if cross_check:
-        result = replace(result, checks=(*result.checks, *second_engine.cross_check(setup, pilot.log)))
+        second_opinion = cut_short(second_engine.cross_check(setup, pilot.log), pilot.log.legs[-1])
+        result = replace(result, checks=(*result.checks, *second_opinion))
     if explain:
         result = replace(result, explanation=explanation.explain(setup, pilot.log, result._comparisons))
     return result
@@ -93,7 +94,7 @@ def gather(job: Job, setup: Setup, log: Logbook, origin: dict[str, object]) -> R
         tables.trajectory_dataset(case, trajectory, earth, log.predictions) if flown else None,
         tables.state_entry(trajectory.final, earth) if flown else None,
         plain(figures),
-        (*environment.warnings, *log.warnings),
+        (*setup.warnings, *log.warnings),
         origin,
         tuple(comparisons),
         tuple(manoeuvre.to_dict() for manoeuvre in manoeuvres),

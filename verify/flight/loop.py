@@ -66,6 +66,7 @@ class Pilot:
         self._state, self._nodes, self._begun, self._stopped = setup.start, setup.past_nodes, False, False
         self._flying: tuple[Leg, tuple[Burn, ...], Order | None] | None = None  # with its commanded burns
         self._flown: list[Burn] = []
+        self._overrun = 0.0  # s by which a timing error made the last leg's command late
         self._solution: tuple[State, States] | None = None  # the orbit as it is known
         self._plans_by_kind: dict[str, list[MadePlan]] = {}
         self.log = Logbook(planned=[])
@@ -161,6 +162,7 @@ class Pilot:
             weather=self._setup.environment.weather,
         )
         self._flying = leg, cut.commanded, order
+        self._overrun = max(firings[0].start - order.command.start, 0.0) if order else 0.0
         return leg
 
     def _commanded_leg(self, commander: Commander, pauses: list[Epoch]) -> Leg:
@@ -175,7 +177,7 @@ class Pilot:
             return self._leg(self._cut([*pauses, max(approach, pending[row - 1].epoch + _MOMENT)], row))
         if approach - state.epoch > _MOMENT:
             return self._leg(self._cut([*pauses, approach], 0))
-        order = commander.order(burn, state, number)
+        order = commander.order(burn, state, number, self._overrun)
         if min(pauses, default=end) <= order.command.start + min(error.delay, 0.0) < end:
             return self._leg(self._cut(pauses, 0))
         firing = commander.firing(order, state, error)
@@ -223,6 +225,7 @@ def fly(pilots: Sequence[Pilot], engine: Propagator, progress: Progress | None =
     """Fly every pilot to the end of its case."""
     with _seldom_collecting():
         while active := [(pilot, leg) for pilot in pilots if (leg := pilot.next_leg())]:
+            pilots = [pilot for pilot, _ in active]  # one that has given up must not be asked again
             for (pilot, _), flown in zip(active, engine.propagate([leg for _, leg in active], progress), strict=True):
                 pilot.record(flown)
 

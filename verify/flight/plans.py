@@ -6,7 +6,6 @@ from dataclasses import replace
 from numbers import Real
 
 from propagators import Burn, Epoch, InputError
-from propagators.constants import STANDARD_GRAVITY
 from verify.case.prediction import Prediction
 from verify.case.promise import Arrival, Promise
 from verify.strategies.seam import Plan, Situation
@@ -46,11 +45,16 @@ def amended(plan: Plan, **fields: object) -> Plan:
 
 
 def _require_the_same_place(arrival: Arrival, situation: Situation) -> None:
-    """A strategy may not move the box to wherever the spacecraft has drifted."""
+    """A strategy may not move the box to wherever the spacecraft has drifted, nor take back time spent outside."""
     earlier, track = situation.arrival, situation.case.ground_track
     chosen = earlier.tracks if earlier else arrival.tracks if situation.epoch == situation.case.start else 0
     if arrival.tracks != chosen:
         raise InputError("it changes the target track. That is chosen once, at the start of the run.")
+    if earlier and earlier.epoch < min(situation.epoch, arrival.epoch):
+        raise InputError(
+            f"it puts off the arrival of {earlier.epoch.iso(0)}, from which the boxes hold already. "
+            "Announce a delay before the arrival is due."
+        )
     if track and track.reference_epoch and arrival.tracks % track.repeat_days:
         raise InputError("it aims at another place in the pattern than ground_track.reference_epoch names.")
 
@@ -58,5 +62,5 @@ def _require_the_same_place(arrival: Arrival, situation: Situation) -> None:
 def _with_propellant(promise: Promise | None, situation: Situation) -> Promise | None:
     if promise is None or promise.delta_v is None or promise.propellant is not None:
         return promise
-    exhaust_speed = (situation.spacecraft.isp or math.inf) * STANDARD_GRAVITY
+    exhaust_speed = situation.spacecraft.exhaust_speed
     return replace(promise, propellant=-situation.state.mass * math.expm1(-promise.delta_v / exhaust_speed))

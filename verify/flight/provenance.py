@@ -59,5 +59,6 @@ def _whole_case(setup: Setup) -> dict[str, Any]:
         "gravity_order": forces.gravity_order,
         "drag": forces.drag,
     }
-    table["integrator"] = {"tolerance_m": integration.tolerance, "max_step_s": integration.max_step}
+    if setup.engine_name == "orekit":
+        table["integrator"] = {"tolerance_m": integration.tolerance, "max_step_s": integration.max_step}
     return table | {"output_step_s": case.output_step, "strategies": [strategy.table for strategy in setup.strategies]}

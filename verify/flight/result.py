@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from propagators import Burn
+from propagators.burns import is_attitude_label
 from verify.case.requirements import Requirement
 from verify.case.schema import Case
 from verify.comparators.check import Check, Comparison
@@ -83,8 +83,7 @@ class Result:
     def _manoeuvres(self) -> pd.DataFrame:
         """The burns without the attitude-control impulses, which come in thousands."""
         labels = self.burns["label"]
-        kinds = [Burn(self.case.start, "RTN", (0, 0, 0), label=label) for label in labels.unique()]
-        return self.burns[~labels.isin([burn.label for burn in kinds if burn.is_attitude_control])]
+        return self.burns[~labels.isin(list(filter(is_attitude_label, labels.unique())))]
 
     def check(self, name: str) -> Check:
         """The check of a name such as "ground_track.containment"."""

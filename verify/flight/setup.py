@@ -79,10 +79,20 @@ class Setup:
             self.knowledge_factor if case.errors.knowledge == self.case.errors.knowledge else _knowledge_factor(case)
         )
         # A user's strategy may keep things on itself, which must not pass from one member to the next.
-        strategies = [s if s.built_in else replace(s, strategy=deepcopy(s.strategy)) for s in self.strategies]
+        try:
+            strategies = [s if s.built_in else replace(s, strategy=deepcopy(s.strategy)) for s in self.strategies]
+        except Exception:  # it holds a lock, a module or an open file; loading it again is slower
+            strategies = load_strategies(case, allow_code=True)
         member = replace(self, case=case, environment=environment, strategies=strategies, knowledge_factor=factor)
         vars(member).update({name: getattr(self, name) for name in ("engine", "integration", "start", "known_case")})
         return member
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        if self.engine_name == "ensemble" and self.case.integrator.model_dump(exclude_none=True):
+            unused = "The ensemble engine does not read [integrator]. It serves only what Orekit flies again."
+            return (*self.environment.warnings, unused)
+        return self.environment.warnings
 
     @cached_property
     def known_case(self) -> Case:

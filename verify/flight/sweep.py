@@ -18,8 +18,7 @@ from propagators.environment import Environment
 from propagators.epoch import utc_datetimes
 from verify.case.initial import Initial
 from verify.case.schema import Case
-from verify.flight.on_reference import first_node as first_node
-from verify.flight.on_reference import reference_orbit
+from verify.flight.on_reference import first_node, reference_orbit
 from verify.formats.spelling import suggestion
 from verify.strategies.acquisition.course import Injection, LinearCourse, Response
 from verify.strategies.acquisition.options import AcquisitionOptions, Planner, track_box

@@ -1,7 +1,6 @@
 """Flies some members together, or one of them again in both engines."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
 from typing import Any
 
 from propagators import InputError, Leg, Trajectory
@@ -75,15 +74,13 @@ def recheck(cell: Setup, member: int) -> dict[str, Any]:
         pilot = Pilot(setup, predicts=False)
         fly([pilot], setup.engine)
         comparisons = compare(setup, Trajectory.join(pilot.log.legs), pilot.log)
-        worst = {each.quantity: check.value for each in comparisons for check in replace(each, tolerance=None).checks()}
-        checks = cross_check(setup, pilot.log)
+        worst = {each.quantity: check.value for each in comparisons for check in each.containment()}
+        checks = [] if setup.engine_name == "orekit" else cross_check(setup, pilot.log)
     except MemoryError:
         raise
     except Exception as error:
         return {"error": _described(error)}
-    epochs = ("worst_epoch", "first_violation_epoch")
-    records = [asdict(c) | {name: getattr(c, name) and str(getattr(c, name)) for name in epochs} for c in checks]
-    return {"worst": worst, "checks": records}
+    return {"worst": worst, "checks": [check.to_record() for check in checks]}
 
 
 def _described(error: Exception) -> str:

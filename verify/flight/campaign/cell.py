@@ -63,6 +63,8 @@ class Cell:
             elif cycles.share_outside is not None:
                 share = cycles.share_outside + doubt / cycles.counted
                 trials.append(stream(self.settings.seed, life.member, "cycle").random() >= share)
+            elif doubt:
+                trials.append(False)
         return Probability(sum(trials), len(trials), self.settings.confidence_percent / 100)
 
     @cached_property
@@ -100,6 +102,10 @@ class Cell:
             reason = f"{with_confidence} at least {bound_text(found.lower, -1)} %; {required}."
             if self._probability(per, set(self.close_calls)).verdict(percent / 100) != "pass":
                 return "unproven", f"{reason} But that rests on close calls that Orekit has not flown."
+            # Each life weighs the same in the bound, though the hard ones may have most of the cycles.
+            pooled = self._pooled_cycles()
+            if per == "cycle" and 100 * pooled["inside"] < percent * pooled["counted"]:
+                return "unproven", f"{reason} But of all {pooled['counted']} cycles only {pooled['inside']} are inside."
             return verdict, reason
         if verdict == "fail":
             return verdict, f"{with_confidence} at most {bound_text(found.upper, 1)} %; {required}."

@@ -8,6 +8,7 @@ from propagators import Leg
 from verify.case.schema import Case
 from verify.comparators.geo_box import geo_extremes
 from verify.flight.campaign.batch import batch_size
+from verify.flight.campaign.caveats import caveats
 from verify.flight.campaign.cell import Cell
 from verify.flight.campaign.dispatch import Crew, completed
 from verify.flight.campaign.life import Life
@@ -21,14 +22,16 @@ from verify.flight.provenance import provenance
 from verify.flight.setup import Setup
 
 _RECHECK_WEIGHT = 64  # for the progress bar: a flight in Orekit takes about as long as a batch
-_MOST_WARNINGS = 5  # of those that members raise
 
 
 def conduct(
     case: Case, cells: Sequence[PreparedCell], crew: Crew, store: Store, progress: Callable[[float], None] | None
 ) -> Campaign:
     campaign, first = settings(case), cells[0].setup
-    origin, needs_recheck = _provenance(case, cells), first.engine_name != "orekit"
+    origin = _provenance(case, cells)
+    # Through its class or its module, a user's strategy can pass things from one member to the next.
+    own_code = any(not strategy.built_in for cell in cells for strategy in cell.setup.strategies)
+    needs_recheck = first.engine_name != "orekit" or own_code
     _warm_up(first)
     flights = list(dict.fromkeys(task for cell in cells for task in _flights(cell)))
     most_rechecks = sum(min(campaign.recheck_worst + campaign.recheck_random, len(cell.draws)) for cell in cells)
@@ -57,7 +60,9 @@ def conduct(
         without = {noise: found for noise in noises(cell.case) if (found := lives.get((brief, noise)))}
         rechecks = [Recheck.from_record(own[n], why, second[brief, n]) for n, why in picks[brief].items()]
         judged.append(Cell(cell.values, cell.case, needs_recheck, cell.draws, own, without, rechecks))
-    return Campaign(case, tuple(judged), _warnings(cells, judged), origin | {"flights_resumed": resumed})
+    return Campaign(
+        case, tuple(judged), caveats([cell.setup for cell in cells], judged), origin | {"flights_resumed": resumed}
+    )
 
 
 def _flights(cell: PreparedCell) -> Iterator[Task]:
@@ -85,31 +90,3 @@ def _provenance(case: Case, cells: Sequence[PreparedCell]) -> dict[str, Any]:
     return (
         origins[0] | distinct | {"case": case.model_dump(mode="json", exclude_none=True), "seed": settings(case).seed}
     )
-
-
-def _warnings(cells: Sequence[PreparedCell], judged: Sequence[Cell]) -> tuple[str, ...]:
-    unjudged = dict.fromkeys(name for cell in cells for name in _unjudged(cell.case))
-    note = f"A campaign judges the boxes and survival alone, not {', '.join(unjudged)}. Use `run` for that."
-    of_data = dict.fromkeys(warning for cell in cells for warning in cell.setup.environment.warnings)
-    of_members = list(dict.fromkeys(warning for cell in judged for life in cell.lives for warning in life.warnings))
-    if len(of_members) > _MOST_WARNINGS:
-        of_members[_MOST_WARNINGS:] = [f"The members raised {len(of_members) - _MOST_WARNINGS} more warnings."]
-    close = [
-        f"{f'Cell {number}: ' * bool(cell.values)}{len(cell.close_calls)} of the members that count as inside were not "
-        "flown again, and have less margin than the engines differ by. Raise recheck_worst to have Orekit fly them."
-        for number, cell in enumerate(judged)
-        if cell.close_calls
-    ]
-    return (*[note] * bool(unjudged), *close, *of_data, *of_members)
-
-
-def _unjudged(case: Case) -> Iterator[str]:
-    if any(case.boxed_quantities.values()):
-        yield "agreement with the prediction"
-    if case.operations.model_fields_set:
-        yield "[operations]"
-    for table in ("promises", "burn_effects", "propulsion", "constraints"):
-        if getattr(case, table):
-            yield f"the checks of [{table}]" if table == "propulsion" else f"[{table}]"
-    if case.requirements:
-        yield "[[requirements]]"

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import sys
 from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib.metadata import version
@@ -13,6 +14,8 @@ from propagators.data.files import checksum
 from verify.flight.campaign.members import as_table
 from verify.flight.provenance import provenance
 from verify.flight.setup import Setup
+from verify.formats.nested import leaves
+from verify.strategies.registry import LoadedStrategy
 
 _DRAWING_KEYS = ("seed", "dispersions", "cycle_of")  # the other keys of [campaign] change no member's flight
 _FLYING_PACKAGES = ("case", "comparators", "flight", "formats", "propulsion", "strategies")
@@ -31,28 +34,29 @@ def surroundings(setup: Setup) -> dict[str, str]:
     found |= {f"data file {file['file']}": file["sha256"] for file in origin["data"]}
     folder = case.path.parent if case.path else Path.cwd()
     # Any text of the case may name a file: a user's strategy has keys of its own.
-    for text in _texts(as_table(case)):
+    for text in (value for _, value in leaves(as_table(case)) if isinstance(value, str)):
         if os.path.isfile(folder / text):  # noqa: PTH113 - unlike pathlib, this does not raise on an impossible name
             found[f"input file {text}"] = checksum(folder / text)
     for strategy in setup.strategies:
-        if strategy.source:
-            found[f"code of {strategy.kind}"] = _digest(_importable_beside(strategy.source))
+        if not strategy.built_in:
+            files = {path for source in _sources(strategy, folder) for path in _importable_beside(source)}
+            found[f"code of {strategy.kind}"] = _digest(files)
     return found
 
 
-def _texts(value: Any) -> Iterator[str]:
-    if isinstance(value, str):
-        yield value
-    elif isinstance(value, dict | list):
-        for item in value.values() if isinstance(value, dict) else value:
-            yield from _texts(item)
+def _sources(strategy: LoadedStrategy, folder: Path) -> list[Path]:
+    """A class may inherit its `plan` from elsewhere. A module beside the case is forgotten once it is loaded."""
+    beside = folder.joinpath(*strategy.kind.partition(":")[0].split("."))
+    installed = getattr(sys.modules.get(type(strategy.strategy).__module__), "__file__", None)
+    own = (beside / "__init__.py", Path(f"{beside}.py"), Path(installed or ""))
+    return [*filter(None, [strategy.source]), *[path for path in own if path.is_file()][:1]]
 
 
 @cache
 def _own_code() -> str:
     """A version number alone would miss the edits of a source checkout."""
     roots = [Path(propagators.__file__).parent, *(Path(__file__).parents[2] / name for name in _FLYING_PACKAGES)]
-    return _digest(path for root in roots for path in root.rglob("*.py"))
+    return _digest(path for root in roots for pattern in ("*.py", "*.npy") for path in root.rglob(pattern))
 
 
 def _importable_beside(source: Path) -> Iterator[Path]:

@@ -43,6 +43,7 @@ class Life:
     final_position: list[float] = field(default_factory=list)
     envelopes: dict[str, Array] = field(default_factory=dict)  # lowest and highest error in each bin, in half widths
     warnings: list[str] = field(default_factory=list)
+    arrival_time: float | None = None  # if the boxes hold only from then
 
     @property
     def finished(self) -> bool:

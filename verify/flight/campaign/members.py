@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from propagators import Epoch, InputError
+from propagators import InputError
 from propagators.constants import DAY
-from propagators.dates import date_of
-from propagators.epoch import utc_mjd
+from propagators.epoch import midnight_of, utc_mjd
 from propagators.errors import located
 from verify.case.campaign import CampaignTable, History
 from verify.case.execution import ErrorsTable
@@ -88,7 +87,7 @@ def member_case(cell: Case, member: int, without: str | None = None) -> Case:
     """`without` names one of the `noises`, to be switched off."""
     drawn, errors, forces = draws(cell, member), cell.errors.model_dump(exclude_unset=True), cell.forces
     if WEATHER_DAY in drawn:
-        day = Epoch.parse(date_of(drawn.pop(WEATHER_DAY)).isoformat())
+        day = midnight_of(int(drawn.pop(WEATHER_DAY)))
         forces = forces.model_copy(update={"weather_from": day})
     if _POINTING[0] in drawn:
         errors["pointing_deg"] = np.add(cell.errors.pointing_deg, [drawn.pop(name) for name in _POINTING]).tolist()

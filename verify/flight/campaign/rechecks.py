@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from propagators import Epoch
 from verify.case.campaign import CampaignTable
 from verify.comparators.check import Check
 from verify.flight.campaign.life import Life
@@ -38,11 +37,10 @@ class Recheck:
 
     @classmethod
     def from_record(cls, life: Life, why: Why, record: dict[str, Any]) -> "Recheck":
-        if not record.get("checks"):
-            message = f"It could not be flown again: {record.get('error', 'there was nothing to compare')}"
+        if "error" in record:
+            message = f"It could not be flown again: {record['error']}"
             return cls(life.member, why, (Check("cross_check.flown", False, None, 0.0, "", message=message),))
-        epochs = ("worst_epoch", "first_violation_epoch")
-        checks = [Check(**each | {n: each[n] and Epoch.parse(each[n]) for n in epochs}) for each in record["checks"]]
+        checks = map(Check.from_record, record["checks"])
         return cls(life.member, why, (_reproduction(life, record["worst"]), *checks))
 
     def to_dict(self) -> dict[str, Any]:
@@ -58,15 +56,23 @@ def _reproduction(life: Life, worst: dict[str, float | None]) -> Check:
     gaps = [100 * abs(again[name] - box.worst) / max(box.limit, box.worst) for name, box in life.boxes.items()]
     gap = max(gaps, default=0.0)
     message = "Its worst errors when flown alone, against those in its batch."
+    if gap > check.limit:
+        message += " A strategy must not keep anything on its class or module, nor draw unseeded random numbers."
     return replace(check, passed=gap <= check.limit, value=gap, message=message)
 
 
 def close_calls(lives: Sequence[Life], rechecks: Sequence[Recheck]) -> list[int]:
     """The members inside that were not flown again, and whose margin the engines' largest difference would use up."""
     gaps: dict[str, float] = {}
-    for check in (check for recheck in rechecks for check in recheck.checks if check.name.endswith(".agreement")):
-        quantity = check.name.split(".")[1]
-        gaps[quantity] = max(gaps.get(quantity, 0.0), check.value or 0.0)
+    for recheck in rechecks:
+        for check in recheck.checks:
+            quantity, _, question = check.name.removeprefix("cross_check.").partition(".")
+            box, gap = lives[recheck.member].boxes.get(quantity), 0.0
+            if question == "agreement":
+                gap = check.value or 0.0
+            elif box and check.value is not None:  # all that is known of eccentricity, which has no such check
+                gap = abs(check.value - box.worst)
+            gaps[quantity] = max(gaps.get(quantity, 0.0), gap)
     gaps["half_cone"] = math.hypot(gaps.get("longitude", 0.0), gaps.get("latitude", 0.0))
     again = {recheck.member for recheck in rechecks}
     return [

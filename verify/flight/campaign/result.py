@@ -88,6 +88,8 @@ def _row(life: Life, drawn: dict[str, float]) -> dict[str, Any]:
         row[f"{name}_worst_epoch"] = box.worst_epoch.iso(0)
     violations = [box.first_violation_time for box in life.boxes.values() if box.first_violation_time is not None]
     row["first_violation_epoch"] = Epoch.from_seconds(min(violations)).iso(0) if violations else None
+    if life.arrival_time is not None:
+        row["arrival_epoch"] = Epoch.from_seconds(life.arrival_time).iso(0)
     row |= {"cycles": life.cycles.counted, "cycles_outside": life.cycles.outside, "delta_v_m_s": life.delta_v}
     row |= {f"drawn_{name}": value for name, value in drawn.items() if name != WEATHER_DAY}
     if WEATHER_DAY in drawn:

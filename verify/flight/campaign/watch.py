@@ -55,7 +55,10 @@ class Watch:
         cycles = Cycles.of(starts, outside, first, reached, self._end if reason else None)
         outcome: Outcome = "crashed" if crash else "unfinished" if reason else "outside" if outside.size else "inside"
         position, log = last.final.position.tolist(), self._log
-        return Life(member, outcome, reason, self._boxes, cycles, log.delta_v, position, self._envelopes, log.warnings)
+        arrival = self._applies_from() if math.isfinite(self._applies_from()) else None
+        return Life(
+            member, outcome, reason, self._boxes, cycles, log.delta_v, position, self._envelopes, log.warnings, arrival
+        )
 
     def _why_unfinished(self, last: Trajectory) -> str:
         for check in survival_checks(self._case, last, self._log.planned):
