@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from propagators import Epoch, InputError
-from propagators.burns import ATTITUDE_LABEL
+from propagators.burns import is_attitude_label
 from verify.formats.nested import leaves
 from verify.formats.text import read_text
 from verify.report.folder import write_texts
@@ -114,7 +114,7 @@ def _key_results(content: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
         yield "final mass used [kg]", content["provenance"]["case"]["spacecraft"]["mass_kg"] - state["mass_kg"]
     if "burns" in content:
         # Attitude-control impulses come in thousands, and count in the total only.
-        burns = [burn for burn in content["burns"] if burn["label"].partition(":")[0] != ATTITUDE_LABEL]
+        burns = [burn for burn in content["burns"] if not is_attitude_label(burn["label"])]
         yield "total delta-v [m/s]", content["total_delta_v_m_s"]
         yield "burns", len(burns)
         for number, burn in enumerate(burns, 1):
