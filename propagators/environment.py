@@ -76,7 +76,8 @@ class Environment:
         if (known := self._known.get((day, observed_weather))) is None:
             weather = self.weather if observed_weather or self.weather is None else self.weather.as_known_at(epoch)
             earth = _earth(self.earth.orientation.as_known_at(epoch))
-            known = replace(self, earth=earth, weather=weather, recorded_weather=None)
+            forces = replace(self.forces, weather_from=None) if self.forces.weather_from else self.forces
+            known = replace(self, forces=forces, earth=earth, weather=weather, recorded_weather=None)
             # The members of a campaign share an environment, unless each has weather of its own.
             if len(self._known) >= (4 if self.forces.weather_from else 512):
                 self._known.clear()

@@ -189,6 +189,7 @@ def test_borrowed_weather_reaches_engine_and_strategy_alike(strategy):
     assert before < 40
     assert after == 204
     assert seen[0].case.forces.weather_from is None
+    assert seen[0].environment.forces.weather_from is None
 
     def decay(result):
         position, velocity = (np.array(result.final_state[key]) * 1e3 for key in ("position_km", "velocity_km_s"))
