@@ -24,7 +24,7 @@ from verify.flight.knowledge import error_factor
 from verify.flight.on_reference import in_slot, on_repeat_orbit
 from verify.flight.start import stated_start
 from verify.formats.predictions import read_prediction
-from verify.strategies.models.leo import HISTORY
+from verify.strategies.models.fitting import HISTORY
 from verify.strategies.registry import LoadedStrategy, load_strategies
 
 EngineName: TypeAlias = Literal["orekit", "ensemble"]

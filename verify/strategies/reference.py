@@ -13,6 +13,16 @@ from verify.case.eccentricity import frozen_eccentricity
 from verify.strategies.models.oblateness import secular_rates
 
 
+def sun_synchronous_inclination(field: GravityField, a: float) -> float:
+    fastest = float(secular_rates(field, a, math.pi)[0])
+    if fastest < MEAN_SUN_RATE:
+        raise InputError(
+            f"no orbit with a = {a / 1e3:.0f} km is sun-synchronous in this gravity field: J2 cannot turn its node as "
+            "fast as the Sun moves. Use a lower orbit, and forces.gravity_degree = 2 or more."
+        )
+    return math.acos(-MEAN_SUN_RATE / fastest)
+
+
 @dataclass(frozen=True)
 class RepeatOrbit:
     """Mean elements, in m and rad, of an orbit whose track repeats after `revolutions` in `days`."""
@@ -33,13 +43,13 @@ class RepeatOrbit:
         tilt = math.pi / 2 if inclination is None else inclination
         for _ in range(30):
             if inclination is None:
-                fastest = float(secular_rates(field, a, math.pi)[0])
-                if fastest < MEAN_SUN_RATE:
+                try:
+                    tilt = sun_synchronous_inclination(field, a)
+                except InputError:
                     raise InputError(
                         f"no sun-synchronous orbit makes {revolutions} revolutions in {days} days in this gravity "
                         "field. Use forces.gravity_degree = 2 or more, a lower orbit, or initial.inclination_deg."
-                    )
-                tilt = math.acos(-MEAN_SUN_RATE / fastest)
+                    ) from None
             node_rate, _, latitude_rate = secular_rates(field, a, tilt)
             a *= float(latitude_rate / (per_day * (EARTH_ROTATION_RATE - node_rate))) ** (2 / 3)
         return cls(revolutions, days, a, tilt, field)

@@ -10,11 +10,9 @@ from propagators import Burn, Forces, InputError, Spacecraft, States
 from propagators.arrays import Array, spin, wrap
 from propagators.burns import frame_axes
 from propagators.constants import (
-    ASTRONOMICAL_UNIT,
     EARTH_ROTATION_RATE,
     GEO_RADIUS,
     MOON_MU,
-    SOLAR_PRESSURE,
     SUN_MU,
 )
 from propagators.data.gravity import GravityField
@@ -25,7 +23,7 @@ from verify.strategies.geo.shared import shared
 from verify.strategies.geo.sky import sky_rows
 from verify.strategies.geo.slot import Slot, Triple
 from verify.strategies.geo.timing import as_rows, pace, reach
-from verify.strategies.models.accelerations import harmonics
+from verify.strategies.models.accelerations import harmonics, sunlight_strength
 from verify.strategies.models.geo import GeoModel
 from verify.strategies.seam import Situation
 
@@ -115,7 +113,7 @@ def _pulls(field: GravityField, forces: Forces, spacecraft: Spacecraft, longitud
         1.5 * field.j2 * field.mu * field.radius**2,
         SUN_MU * forces.sun,
         MOON_MU * forces.moon,
-        SOLAR_PRESSURE * ASTRONOMICAL_UNIT**2 * spacecraft.reflectivity_coefficient * spacecraft.srp_area * forces.srp,
+        sunlight_strength(spacecraft) * forces.srp,
         spacecraft.exhaust_speed,
         _harmonics(field, longitude),
     )

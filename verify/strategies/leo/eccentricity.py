@@ -1,56 +1,22 @@
 """`kind = "frozen-eccentricity"`: opposed burns that put the eccentricity vector back and keep the height."""
 
 import math
-from collections.abc import Sequence
-from functools import lru_cache
 from typing import Literal
 
 import numpy as np
 
 from propagators import Burn, Epoch, InputError
 from propagators.constants import DAY
-from verify.case.eccentricity import frozen_eccentricity
 from verify.case.section import NonNegative, Section
-from verify.strategies.leo.calendar import BurnCalendar, Part
-from verify.strategies.leo.frozen import Push, two_burns
+from verify.strategies.leo.calendar import BurnCalendar
+from verify.strategies.leo.frozen import two_burns
+from verify.strategies.leo.steering import along_track_parts, target_vector, way_to_frozen
 from verify.strategies.models.leo import LeoModel
 from verify.strategies.seam import Plan, Situation
 
 _DEFAULT_MARGIN = 0.2  # of the half width
 _REVIEW = 7 * DAY
 _LOOK_AHEAD = 2 * _REVIEW
-
-_frozen_point = lru_cache(maxsize=1024)(frozen_eccentricity)
-
-
-def _target(situation: Situation, model: LeoModel) -> complex:
-    box, latest = situation.case.eccentricity, model.latest
-    if box and box.reference:
-        return complex(*box.reference)
-    a, inclination = round(float(latest.semi_major_axis[0]), -2), round(float(latest.inclination[0]), 4)
-    return _frozen_point(situation.environment.gravity, a, inclination)
-
-
-def way_to_frozen(situation: Situation, model: LeoModel, time: float) -> complex:
-    """From the vector at about `time`, averaged over a day to take out the scatter, to where it should be."""
-    nodes = model.nodes((), max(time, situation.epoch.seconds) + DAY / 2)
-    last_day = nodes.eccentricity[nodes.times.searchsorted(nodes.times[-1] - DAY, "right") :]
-    try:
-        return _target(situation, model) - complex(last_day.sum()) / len(last_day)
-    except InputError:
-        if situation.case.eccentricity:
-            raise
-        return 0j  # nothing is frozen here, and nobody asked for it
-
-
-def along_track_parts(situation: Situation, a: float, pushes: Sequence[Push]) -> list[Part]:
-    speed = math.sqrt(situation.environment.gravity.mu / a)
-    return [
-        Part(
-            float(u), Burn(situation.epoch, "RTN", (0.0, delta_v, 0.0), planned_delta_a=float(2 * a * delta_v / speed))
-        )
-        for u, delta_v in pushes
-    ]
 
 
 class FrozenEccentricityStrategy(Section):
@@ -115,11 +81,11 @@ class FrozenEccentricityStrategy(Section):
                 f"the box leaves {edge:.2g} after the margin, but the gravity field scatters the vector by "
                 f"{scatter:.2g}. Raise eccentricity.half_width to well above that."
             )
-        return bool(np.abs(nodes.eccentricity[1:] - _target(situation, model)).max() > edge)
+        return bool(np.abs(nodes.eccentricity[1:] - target_vector(situation, model)).max() > edge)
 
     def _wait(self, situation: Situation, model: LeoModel) -> Plan:
         """Until the vector is predicted to near the edge."""
         nodes = model.nodes((), min(situation.epoch.seconds + 120 * DAY, situation.case.end.seconds))
-        outside = np.abs(nodes.eccentricity - _target(situation, model)) > self._edge(situation)
+        outside = np.abs(nodes.eccentricity - target_vector(situation, model)) > self._edge(situation)
         due = nodes.times[outside][0] - _REVIEW if outside.any() else nodes.times[-1]
         return Plan(replan_at=Epoch.from_seconds(max(due, situation.epoch.seconds + DAY)), review_every=_REVIEW)

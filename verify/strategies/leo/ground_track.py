@@ -20,12 +20,13 @@ from verify.strategies.leo.approaches import Approach, choose
 from verify.strategies.leo.band import Errors
 from verify.strategies.leo.calendar import BurnCalendar, Part
 from verify.strategies.leo.cycles import Cycle, Parabola
-from verify.strategies.leo.eccentricity import along_track_parts, way_to_frozen
 from verify.strategies.leo.glance import track_stays_well_inside
 from verify.strategies.leo.keeper import BandKeeper, Correction, is_under_way
 from verify.strategies.leo.parabolic import ParabolicDrift, in_rtn
+from verify.strategies.leo.steering import along_track_parts, way_to_frozen
 from verify.strategies.leo.tracking import recent_errors, track_band
-from verify.strategies.models.leo import HISTORY, LeoModel
+from verify.strategies.models.fitting import HISTORY
+from verify.strategies.models.leo import LeoModel
 from verify.strategies.predict import track_errors
 from verify.strategies.reference import RepeatOrbit
 from verify.strategies.seam import Plan, Situation

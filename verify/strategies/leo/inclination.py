@@ -5,28 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from propagators import InputError
 from propagators.constants import DAY, EARTH_ROTATION_RATE, MEAN_SUN_RATE
 from propagators.data.gravity import GravityField
+from propagators.sky import OBLIQUITY
 from verify.strategies.models.oblateness import flattening_term, secular_rates
-
-_OBLIQUITY = math.radians(23.439)
-
-
-def sun_synchronous_inclination(field: GravityField, a: float) -> float:
-    fastest = float(secular_rates(field, a, math.pi)[0])
-    if fastest < MEAN_SUN_RATE:
-        raise InputError(
-            f"no orbit with a = {a / 1e3:.0f} km is sun-synchronous in this gravity field: J2 cannot turn its node as "
-            "fast as the Sun moves. Use a lower orbit, and forces.gravity_degree = 2 or more."
-        )
-    return math.acos(-MEAN_SUN_RATE / fastest)
 
 
 def solar_drift(motion: Any, inclination: Any, ascending_local_time: Any) -> Any:
     """Secular rate of a sun-synchronous orbit's inclination, in rad/s. The local time is in s after midnight."""
     from_sun = math.tau * ascending_local_time / DAY - math.pi
-    return 0.75 * MEAN_SUN_RATE**2 / motion * np.sin(inclination) * math.cos(_OBLIQUITY / 2) ** 4 * np.sin(2 * from_sun)
+    return 0.75 * MEAN_SUN_RATE**2 / motion * np.sin(inclination) * math.cos(OBLIQUITY / 2) ** 4 * np.sin(2 * from_sun)
 
 
 def local_time_gain(inclination: Any) -> Any:

@@ -27,6 +27,7 @@ from verify.strategies.leo.tilting import Tilting
 from verify.strategies.leo.tracking import recent_errors
 from verify.strategies.models.leo import LeoModel
 from verify.strategies.predict import local_time_errors, track_errors
+from verify.strategies.reference import sun_synchronous_inclination
 from verify.strategies.seam import Plan, Situation
 
 _REVIEW = 10 * DAY
@@ -67,7 +68,7 @@ class _TimeKeeper(BandKeeper):
         self._model = model.holding_height() if self._track_is_held else model
         self._a, self._inclination = float(model.latest.semi_major_axis[0]), float(model.latest.inclination[0])
         self._motion = math.sqrt(field.mu / self._a**3)
-        synchronous = formulas.sun_synchronous_inclination(field, self._a)
+        synchronous = sun_synchronous_inclination(field, self._a)
         if abs(self._inclination - synchronous) > _FARTHEST_FROM_SUN_SYNCHRONOUS:
             raise InputError(
                 f"the orbit is not sun-synchronous: its inclination is {math.degrees(self._inclination):.2f} deg, and "

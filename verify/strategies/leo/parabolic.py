@@ -6,16 +6,16 @@ import numpy as np
 
 from propagators import Burn
 from propagators.arrays import Array
-from propagators.burns import INERTIAL_FRAMES, frame_axes
+from propagators.burns import INERTIAL_FRAMES
 from verify.strategies.leo.band import Errors
 from verify.strategies.leo.cycles import Parabola
+from verify.strategies.models.impulses import axes_on_a_circle
 from verify.strategies.seam import Situation
 
 
 def in_rtn(burn: Burn) -> Array:
     """A burn's components on a circular orbit. The parabola knows no direction in space, so it misses inertial ones."""
-    outward, forward, _ = np.eye(3)
-    return np.array(burn.delta_v) @ frame_axes(burn.frame, outward, forward) * (burn.frame not in INERTIAL_FRAMES)
+    return np.array(burn.delta_v) @ axes_on_a_circle(burn.frame) * (burn.frame not in INERTIAL_FRAMES)
 
 
 class ParabolicDrift:

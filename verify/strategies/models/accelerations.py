@@ -55,6 +55,11 @@ def tidal(mu: float, body: Array, position: Array) -> Array:
     return mu * (toward / norm(toward)[..., None] ** 3 - body / norm(body)[..., None] ** 3)
 
 
+def sunlight_strength(spacecraft: Spacecraft) -> float:
+    """The force of radiation pressure, times the square of the Sun's distance."""
+    return SOLAR_PRESSURE * ASTRONOMICAL_UNIT**2 * spacecraft.reflectivity_coefficient * spacecraft.srp_area
+
+
 def sunlight(spacecraft: Spacecraft, mass: Array, sun: Array) -> Array:
     """Radiation pressure outside the shadow."""
     at_one_au = SOLAR_PRESSURE * spacecraft.reflectivity_coefficient * spacecraft.srp_area / mass

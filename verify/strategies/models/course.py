@@ -3,19 +3,18 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from propagators import Burn
 from propagators.arrays import Array, rotate
-from propagators.burns import INERTIAL_FRAMES, frame_axes
+from propagators.burns import INERTIAL_FRAMES
 from propagators.environment import Environment
 from verify.strategies.models import tables as t
 from verify.strategies.models.drag import Air, air_ahead
 from verify.strategies.models.gravity_series import GravitySeries
-from verify.strategies.models.impulses import Impulses
+from verify.strategies.models.impulses import Impulses, axes_on_a_circle
 from verify.strategies.models.oblateness import Oblate
 from verify.strategies.models.sky_table import sky_from
 from verify.strategies.models.step import ENDED, NEEDS_AIR, Setting, advance
@@ -51,7 +50,7 @@ class Thrusting(NamedTuple):
         table[:, t.FIRED], table[:, t.STEERED] = impulses.times, impulses.steered
         for frame in set(impulses.frames.tolist()):
             rows = impulses.frames == frame
-            delta_v = impulses.delta_v[rows] @ _on_a_circle(frame)
+            delta_v = impulses.delta_v[rows] @ axes_on_a_circle(frame)
             axes = t.VELOCITY_AXES if frame in ("TNW", "VNC") else t.RADIAL_AXES
             if frame in INERTIAL_FRAMES:
                 to_equator = situation.environment.earth.true_equator(impulses.times[rows])
@@ -94,10 +93,3 @@ def _may_fire_after(situation: Situation, time: float) -> bool:
         return False
     burn, thrust = situation.past_burns[-1], situation.spacecraft.thrust or math.inf
     return burn.epoch.seconds + 2 * burn.size * situation.state.mass / thrust + 1 > time
-
-
-@cache
-def _on_a_circle(frame: str) -> Array:
-    """The frame's axes in RTN on a circular orbit, or in GCRF if they are fixed in space."""
-    outward, forward, _ = np.eye(3)
-    return frame_axes(frame, outward, forward)

@@ -15,8 +15,7 @@ from propagators import Epoch, InputError, Spacecraft
 from propagators.arrays import Array
 from propagators.constants import DAY, MEAN_SUN_RATE
 from propagators.environment import Environment
-from propagators.epoch import J2000_MJD
-from propagators.leap_seconds import tai_minus_utc
+from propagators.epoch import utc_midnights
 from verify.strategies.models.daily_drag import COARSE, FINE, Reference, daily_drag
 from verify.strategies.models.node_orbits import NodeOrbits
 from verify.strategies.models.oblateness import Oblate, secular_rates
@@ -81,7 +80,7 @@ def decay_rate(environment: Environment, spacecraft: Spacecraft, mass: float, no
 
 @lru_cache(maxsize=4096)
 def _midnight(day: int) -> float:
-    return (day - J2000_MJD) * DAY + float(tai_minus_utc(day))
+    return float(utc_midnights(day))
 
 
 @lru_cache(maxsize=2048)

@@ -14,8 +14,9 @@ import numpy as np
 
 from propagators import InputError, States
 from propagators.arrays import Array
-from propagators.constants import ASTRONOMICAL_UNIT, DAY, MOON_MU, SOLAR_PRESSURE, SUN_MU
+from propagators.constants import DAY, MOON_MU, SUN_MU
 from verify.strategies.models import tables as t
+from verify.strategies.models.accelerations import sunlight_strength
 from verify.strategies.models.course import Course, Thrusting, World
 from verify.strategies.models.drag import Air
 from verify.strategies.models.gravity_series import gravity_series
@@ -58,7 +59,7 @@ def fit(situation: Situation) -> Fit:
     setting = Setting(
         SUN_MU * forces.sun,
         MOON_MU * forces.moon,
-        SOLAR_PRESSURE * ASTRONOMICAL_UNIT**2 * craft.reflectivity_coefficient * craft.srp_area * forces.srp,
+        sunlight_strength(craft) * forces.srp,
         float(craft.drag_coefficient * craft.drag_area),
         time,
         float(environment.earth.rotation_angle(time)),

@@ -3,14 +3,21 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from propagators import Burn
 from propagators.arrays import Array, rotate_back
 from propagators.burns import Firing, frame_axes, schedule
-from propagators.constants import STANDARD_GRAVITY
 from verify.strategies.seam import Situation
+
+
+@cache
+def axes_on_a_circle(frame: str) -> Array:
+    """The frame's axes in RTN on a circular orbit, or in GCRF if they are fixed in space."""
+    outward, forward, _ = np.eye(3)
+    return frame_axes(frame, outward, forward)
 
 
 def _pieces(firing: Firing, count: int) -> Iterable[tuple[float, float, float]]:
@@ -43,7 +50,7 @@ class Impulses:
             if burn.epoch.seconds < since:  # it may still be firing then, but no earlier one
                 break
         spent = sum(burn.size for burn in past)
-        mass = situation.state.mass * math.exp(spent / ((spacecraft.isp or math.inf) * STANDARD_GRAVITY))
+        mass = situation.state.mass * math.exp(spent / spacecraft.exhaust_speed)
         rows = []
         for firing in schedule([*past, *situation.committed_burns, *new_burns], spacecraft, mass, finite):
             for time, share, left in _pieces(firing, math.ceil(firing.duration / longest)):

@@ -14,7 +14,6 @@ from propagators import Burn, InputError, States
 from propagators.arrays import Array, wrap
 from propagators.constants import EARTH_ROTATION_RATE
 from verify.strategies.models.course import PIECE, Course, Thrusting
-from verify.strategies.models.fitting import HISTORY as HISTORY
 from verify.strategies.models.fitting import Fit, fit
 from verify.strategies.models.impulses import Impulses
 from verify.strategies.models.node_orbits import NodeOrbits

@@ -3,12 +3,11 @@
 from functools import lru_cache
 from typing import NamedTuple
 
-import erfa
 import numpy as np
 
 from propagators.arrays import Array, rotate
 from propagators.constants import DAY
-from propagators.sky import celestial_pole, moon_position, sun_position
+from propagators.sky import celestial_pole, moon_position, nominal_equator, sun_position
 from verify.strategies.models.tables import POLE
 
 _REACH = 40 * DAY  # for which a table serves
@@ -38,7 +37,7 @@ def pole_at(times: Array) -> Array:
 
 def on_true_equator(times: Array, vectors: Array) -> Array:
     """From GCRF. It leaves out the observed offsets of the pole, a few centimetres at the Earth's surface."""
-    return rotate(erfa.c2ixys(*np.moveaxis(celestial_pole(times), -1, 0)), vectors)
+    return rotate(nominal_equator(times), vectors)
 
 
 @lru_cache(maxsize=256)
