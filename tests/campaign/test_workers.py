@@ -106,7 +106,9 @@ def test_a_killed_campaign_leaves_no_worker_and_resumes(sent, status):
     path, out = write_case(".", seesaw(2, campaign={"members": 130, "recheck_worst": 0})), Path("out").absolute()
     options = "--workers", 1, "--allow-code", "--out", out
     with python("-m", "verify", "campaign", path, *options, **{STALL_VARIABLE: str(out)}) as process:
-        (stalled,) = wait_until(lambda: list(out.glob("stalled-*")))
+        wait_until(lambda: any(out.glob("stalled-*")) or process.poll() is not None)
+        assert process.poll() is None
+        (stalled,) = out.glob("stalled-*")
         os.killpg(process.pid, sent)  # as a terminal does
         assert process.wait(30) == status
     wait_until(lambda: is_gone(int(stalled.name.partition("-")[2])), 10)
