@@ -17,7 +17,7 @@ from verify.flight.loop import Pilot, fly
 from verify.flight.setup import EngineName, Setup
 
 _LARGEST_BATCH: dict[EngineName, int] = {"ensemble": 64, "orekit": 4}
-_MOST_MEMBER_DAYS = 200_000  # in a batch, whose plans and nodes are held until it ends
+_MOST_MEMBER_DAYS = 41_000  # in a batch, whose plans are held until it ends: 16 lives of seven years. More fly slower.
 
 
 def batch_size(case: Case, engine: EngineName) -> int:
