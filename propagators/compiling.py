@@ -14,7 +14,11 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 class Compiler:
-    """Decorators for the functions of the files `sources`. The `options` are Numba's."""
+    """Decorators for the functions of the files `sources`. The `options` are Numba's.
+
+    Never ask for `fastmath`. With it, code that has just been compiled rounds otherwise than code from the cache, and
+    a campaign's numbers would depend on which worker flew a member.
+    """
 
     def __init__(self, sources: Iterable[Path], **options: Any) -> None:
         texts = [path.read_bytes() for path in (*sorted(sources), Path(constants.__file__), Path(__file__))]

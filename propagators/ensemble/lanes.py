@@ -104,7 +104,8 @@ def _emit(write: Callable[[_Emitter], Any]) -> Any:
 
 
 def _arithmetic(name: str) -> Callable[..., Any]:
-    return lambda builder, left, right: getattr(builder, name)(left, right, flags=["contract"])
+    """Without fast-math flags, for the reason that `Compiler` gives."""
+    return lambda builder, left, right: getattr(builder, name)(left, right)
 
 
 def _larger(builder: Any, left: Any, right: Any) -> Any:

@@ -163,3 +163,21 @@ def test_a_scheduler_that_is_not_there_is_bad_input(monkeypatch):
         unused.bind(("127.0.0.1", 0))
         with pytest.raises(verify.InputError, match="no Dask scheduler"):
             verify.campaign(one_burn(), scheduler=f"tcp://127.0.0.1:{unused.getsockname()[1]}")
+
+
+_FINAL_POSITIONS = """
+import verify
+for name in "lsat/acceptance", "sentinel-3a/acceptance":
+    case = verify.load_case(name).model_copy(update={"duration_days": 30.0})
+    print(verify.propagate(case, engine="ensemble").final_state["position_km"])
+"""
+
+
+@pytest.mark.slow(seconds=50)
+def test_code_that_was_just_compiled_gives_the_bits_of_code_from_the_cache(tmp_path):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    fresh, cached = (
+        subprocess.check_output([sys.executable, "-c", _FINAL_POSITIONS], env=environment) for _ in range(2)
+    )
+    assert list(tmp_path.rglob("*.nbc"))
+    assert fresh == cached

@@ -4,6 +4,6 @@ from pathlib import Path
 
 from propagators.compiling import Compiler
 
-_numba = Compiler(Path(__file__).parent.glob("*.py"), fastmath={"arcp", "contract", "nsz"})
+_numba = Compiler(Path(__file__).parent.glob("*.py"))
 
 compiled, compilable = _numba.compiled, _numba.compilable
