@@ -5,7 +5,6 @@ from pathlib import Path
 from propagators.compiling import Compiler
 
 _FILES = ("compiling", "daily_drag", "gravity_series", "node_orbits", "oblateness", "revolution", "step", "tables")
-# No fast-math that assumes away a NaN: the step relies on comparisons with one being false.
-_numba = Compiler((Path(__file__).with_name(f"{name}.py") for name in _FILES))
+_numba = Compiler(Path(__file__).with_name(f"{name}.py") for name in _FILES)
 
 compiled, compilable = _numba.compiled, _numba.compilable
