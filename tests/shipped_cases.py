@@ -23,6 +23,8 @@ IN_OREKIT = {
     "small-arcs/plane-change": 4,
     "thaichote/pre-manoeuvre": 8,
 }
+# Its arrival lies on a flat optimum, so a change in the last bits moves its burns by tenths of a second.
+WITHOUT_BASELINE = ("acquisition/continuous-least-delta-v",)
 IN_THE_ENSEMBLE = {
     "acquisition/continuous-least-time": 2,
     "acquisition/launch-to-routine": 10,
@@ -46,4 +48,5 @@ def marks(name):
             pytest.mark.orbit_case(engine="ensemble", baseline=False),
             pytest.mark.slow(seconds=IN_THE_ENSEMBLE[name]),
         ]
-    return [pytest.mark.baseline, *[pytest.mark.slow(seconds=IN_OREKIT.get(name, 30))] * (name not in QUICK)]
+    held_by = pytest.mark.orbit_case(baseline=False) if name in WITHOUT_BASELINE else pytest.mark.baseline
+    return [held_by, *[pytest.mark.slow(seconds=IN_OREKIT.get(name, 30))] * (name not in QUICK)]

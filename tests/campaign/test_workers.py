@@ -49,7 +49,12 @@ def is_gone(pid):
 @contextmanager
 def python(*arguments, **variables):
     environment = os.environ | {"PYTHONPATH": str(ROOT)} | variables
-    with subprocess.Popen([sys.executable, *map(str, arguments)], env=environment, start_new_session=True) as process:
+    with subprocess.Popen(
+        [sys.executable, *map(str, arguments)],
+        env=environment,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job starts with it ignored
+    ) as process:
         try:
             yield process
         finally:
