@@ -19,7 +19,7 @@ SPEED = {
     "sentinel-3a/acceptance": (1, 64),
     "lsat/acceptance": (1, 64),
 }
-SIZE = {"sentinel-3a/acceptance": 30, "lsat/acceptance": 90}  # days
+SIZE = {"lsat/acceptance": 90}  # days
 MEMBERS = (100, 1000, 10000)
 
 
@@ -54,15 +54,15 @@ def speed():
 
 
 def measured(code):
-    """Wall seconds of a fresh process, and the most memory that it held at once with its workers, in GB."""
-    begun, peak = time.perf_counter(), 0
+    """CPU seconds of a fresh process and its workers, and the most memory that they held at once, in GB."""
+    begun, peak = sum(os.times()[2:4]), 0
     with psutil.Popen([sys.executable, "-c", code]) as process:
         while process.poll() is None:
             with suppress(psutil.NoSuchProcess):
                 peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children(recursive=True))))
             time.sleep(0.25)
     assert process.returncode == 0
-    return time.perf_counter() - begun, peak / 1e9
+    return sum(os.times()[2:4]) - begun, peak / 1e9
 
 
 def fly(name, days, members):
@@ -71,7 +71,7 @@ def fly(name, days, members):
 
 
 def size():
-    print("case, days, members: wall seconds on all cores, peak GB")
+    print("case, days, members: CPU seconds, peak GB")
     for name, days in SIZE.items():
         for members in MEMBERS:
             seconds, memory = measured(f"from tests.benchmarks.campaign import fly; fly({name!r}, {days}, {members})")
