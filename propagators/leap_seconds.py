@@ -16,8 +16,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from propagators.arrays import Array
-from propagators.data.files import bad_line, parsing, read_lines
 from propagators.data.folders import named_folder, updates_folder
+from propagators.data.reading import bad_line, parsing, read_lines
 from propagators.dates import MONTHS, mjd_of
 from propagators.errors import InputError
 

@@ -12,17 +12,17 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from propagators import Burn, Epoch, InputError
     from verify.api.campaigns import campaign
-    from verify.api.jobs import analyse, assess, determine, plan, propagate, run
+    from verify.api.single_case import analyse, assess, determine, plan, propagate, run
     from verify.case.loading import load_case
-    from verify.case.prediction import Prediction
-    from verify.case.promise import Arrival, Promise
     from verify.case.schema import Case
     from verify.comparators.check import Check
-    from verify.flight.campaign.result import Campaign
-    from verify.flight.estimation import Estimate
-    from verify.flight.result import Result
-    from verify.strategies.predict import predict
-    from verify.strategies.seam import Plan, Situation
+    from verify.dynamics.leo.node_errors import predict
+    from verify.jobs.campaign.result import Campaign
+    from verify.jobs.determination.estimate import Estimate
+    from verify.plan.interface import Plan, Situation
+    from verify.plan.prediction import Prediction
+    from verify.plan.promise import Arrival, Promise
+    from verify.verdict.result import Result
 
 __all__ = [
     "Arrival",
@@ -52,17 +52,17 @@ __all__ = [
 _HOMES = {
     "propagators": ("Burn", "Epoch", "InputError"),
     "verify.api.campaigns": ("campaign",),
-    "verify.api.jobs": ("analyse", "assess", "determine", "plan", "propagate", "run"),
+    "verify.api.single_case": ("analyse", "assess", "determine", "plan", "propagate", "run"),
     "verify.case.loading": ("load_case",),
-    "verify.case.prediction": ("Prediction",),
-    "verify.case.promise": ("Arrival", "Promise"),
+    "verify.plan.prediction": ("Prediction",),
+    "verify.plan.promise": ("Arrival", "Promise"),
     "verify.case.schema": ("Case",),
     "verify.comparators.check": ("Check",),
-    "verify.flight.campaign.result": ("Campaign",),
-    "verify.flight.estimation": ("Estimate",),
-    "verify.flight.result": ("Result",),
-    "verify.strategies.predict": ("predict",),
-    "verify.strategies.seam": ("Plan", "Situation"),
+    "verify.jobs.campaign.result": ("Campaign",),
+    "verify.jobs.determination.estimate": ("Estimate",),
+    "verify.verdict.result": ("Result",),
+    "verify.dynamics.leo.node_errors": ("predict",),
+    "verify.plan.interface": ("Plan", "Situation"),
 }
 
 

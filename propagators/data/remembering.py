@@ -5,7 +5,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
 
-from propagators.data.files import read_bytes
+from propagators.data.reading import read_bytes
 
 _Parsed = TypeVar("_Parsed")
 

@@ -12,8 +12,8 @@ from typing import Any
 
 from propagators.constants import DAY
 from propagators.data.catalog import Catalog, DataFile, files_in, installed_files, manifest, published_names
-from propagators.data.files import read_bytes
 from propagators.data.folders import named_folder, updates_folder
+from propagators.data.reading import read_bytes
 from propagators.data.update_checks import coverage, require_fit
 from propagators.data.update_download import download
 from propagators.dates import date_of

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from propagators.data.files import parsing, read_bytes, read_lines
 from propagators.data.orientation import read_orientation
+from propagators.data.reading import parsing, read_bytes, read_lines
 from propagators.data.weather import read_weather
 from propagators.dates import date_of
 from propagators.errors import InputError

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from propagators.arrays import Array
+from propagators.ensemble.kernel_records import Record
 from propagators.ensemble.lanes import WIDTH, Lanes, Vectors, compiled, inlined, load, total, vectors
-from propagators.ensemble.records import Record
 
 _GOLDEN = (3 - 5**0.5) / 2
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from propagators.arrays import Array
 from propagators.constants import DAY
+from propagators.ensemble.kernel_records import AMPLITUDE_ROWS, DAY_TERMS, GASES, POINT_TERMS, PROFILE, WAVES, Record
 from propagators.ensemble.lanes import (
     Lanes,
     compiled,
@@ -29,7 +30,6 @@ from propagators.ensemble.lanes import (
     sqrt,
     store,
 )
-from propagators.ensemble.records import AMPLITUDE_ROWS, DAY_TERMS, GASES, POINT_TERMS, PROFILE, WAVES, Record
 
 FIT_FILE = Path(__file__).with_name("nrlmsise00_fit.npy")
 

@@ -8,9 +8,18 @@ from scipy.linalg import solve
 from propagators.arrays import Array
 from propagators.constants import DAY
 from propagators.ensemble import density
+from propagators.ensemble.kernel_records import (
+    AMPLITUDE_ROWS,
+    DAY_TERMS,
+    GASES,
+    POINT_TERMS,
+    PROFILE,
+    WAVES,
+    WORK,
+    aligned,
+)
 from propagators.ensemble.lanes import WIDTH, load
 from propagators.ensemble.msis import nrlmsise00
-from propagators.ensemble.records import AMPLITUDE_ROWS, DAY_TERMS, GASES, POINT_TERMS, PROFILE, WAVES, WORK, aligned
 
 _POINTS = 800 * WIDTH
 _ATOMIC_MASS = 1.66e-27  # kg, as the model has it

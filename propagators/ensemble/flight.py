@@ -6,12 +6,12 @@ import numpy as np
 
 from propagators.arrays import Array
 from propagators.constants import EARTH_RADIUS, REENTRY_ALTITUDE
+from propagators.ensemble.celestial_grid import SPACING, place_sky
 from propagators.ensemble.collocation import basis, find_roots
 from propagators.ensemble.density import fill_density
+from propagators.ensemble.kernel_records import ARRIVED, NEEDS_DENSITY, OFFSET, REENTRY, STUCK, TIME, Record
 from propagators.ensemble.lanes import WIDTH, compiled, largest, load, store, total
-from propagators.ensemble.records import ARRIVED, NEEDS_DENSITY, OFFSET, REENTRY, STUCK, TIME, Record
 from propagators.ensemble.segment import SOLVED, TOLERANCE, TOO_LONG, first_guess, improve, truncation_error
-from propagators.ensemble.sky import SPACING, place_sky
 from propagators.ensemble.sunlight import shadow_functions
 from propagators.ensemble.thrust import apply_impulse
 

@@ -10,7 +10,7 @@ import numpy as np
 from propagators.arrays import Array
 from propagators.constants import EARTH_FLATTENING, EARTH_RADIUS, EARTH_ROTATION_RATE, SOLAR_PRESSURE
 from propagators.ensemble.collocation import integral
-from propagators.ensemble.gravity import central_and_j2, harmonics, third_body
+from propagators.ensemble.kernel_records import EXHAUST_SPEED, Record
 from propagators.ensemble.lanes import (
     WIDTH,
     compiled,
@@ -27,7 +27,7 @@ from propagators.ensemble.lanes import (
     total,
     vectors,
 )
-from propagators.ensemble.records import EXHAUST_SPEED, Record
+from propagators.ensemble.pines_gravity import central_and_j2, harmonics, third_body
 from propagators.ensemble.sunlight import full_pressure, light_the_points
 from propagators.ensemble.thrust import burn_size, in_gcrf
 

@@ -10,12 +10,12 @@ import numpy as np
 from propagators.arrays import Array
 from propagators.burns import Burn, FlownBurn, frame_axes
 from propagators.constants import MOON_MU, SUN_MU
-from propagators.ensemble import records
+from propagators.ensemble import kernel_records
 from propagators.ensemble.collocation import rule
 from propagators.ensemble.density import coefficients
 from propagators.ensemble.kernel import kernel
 from propagators.ensemble.msis import nrlmsise00
-from propagators.ensemble.tables import Tables
+from propagators.ensemble.shared_grids import Tables
 from propagators.environment import Environment
 from propagators.epoch import Epoch
 from propagators.errors import InputError
@@ -25,12 +25,23 @@ from propagators.trajectory import Stop, Trajectory
 
 _NO_STATES = States.of()
 _NO_BURNS = np.empty((0, 8))
-_REASONS: dict[int, Any] = {records.REENTRY: "reentry", records.PROPELLANT: "propellant", records.ESCAPE: "escape"}
+_REASONS: dict[int, Any] = {
+    kernel_records.REENTRY: "reentry",
+    kernel_records.PROPELLANT: "propellant",
+    kernel_records.ESCAPE: "escape",
+}
 _CROSSING_SPACING = 1000.0  # s; in the long run no orbit has nodes or shadow edges half as close as this
 
 
 def burn_row(burn: Burn, start: Epoch, epoch: Epoch, exhaust_speed: float, propellant: float) -> tuple[float, ...]:
-    return epoch - start, epoch.seconds, records.FRAME_CODES[burn.frame], *burn.delta_v, exhaust_speed, propellant
+    return (
+        epoch - start,
+        epoch.seconds,
+        kernel_records.FRAME_CODES[burn.frame],
+        *burn.delta_v,
+        exhaust_speed,
+        propellant,
+    )
 
 
 class Workbench:
@@ -40,7 +51,10 @@ class Workbench:
         forces, field = environment.forces, environment.gravity
         self._weather, self._has_drag = environment.weather, forces.drag != "none"
         self._models = coefficients(), *harmonics
-        self._works, self._jobs = records.aligned(records.WORK), records.aligned(records.JOB)
+        self._works, self._jobs = (
+            kernel_records.aligned(kernel_records.WORK),
+            kernel_records.aligned(kernel_records.JOB),
+        )
         constants = {
             "mu": field.mu,
             "radius": field.radius,
@@ -94,12 +108,12 @@ class Workbench:
             offsets = offsets[::-1].copy()
         arguments = self._works, self._jobs, burn_rows, offsets, rows, self._tables.sky, days, *self._models
         status, flown, nodes, edges, impulses, samples = kernel(*arguments)
-        while status == records.NEEDS_DENSITY:
+        while status == kernel_records.NEEDS_DENSITY:
             self._supply_density(start.epoch.seconds, days)
             status, flown, nodes, edges, impulses, samples = kernel(*arguments)
 
         reached = end if flown == span else start.epoch + flown
-        if status == records.STUCK:
+        if status == kernel_records.STUCK:
             raise InputError(
                 f"the ensemble engine cannot follow the flight beyond {reached}. "
                 "Check the initial state, and the spacecraft's mass, areas and thrust."
@@ -151,9 +165,9 @@ class _Impulses(Sequence[FlownBurn]):
         changes = np.einsum("bij,bj->bi", axes, states[:, 1, 4:7] - states[:, 0, 4:7])
         flown = []
         for burn, row, pair, change in zip(self._burns, self._burn_rows.tolist(), states, changes, strict=False):
-            offset = row[records.OFFSET]
+            offset = row[kernel_records.OFFSET]
             epoch = burn.epoch if burn.epoch - self._start == offset else self._start + offset
             before, after = (State(epoch, state[1:4], state[4:7], float(state[7])) for state in pair)
-            size = math.hypot(*row[records.DELTA_V : records.DELTA_V + 3])
-            flown.append(FlownBurn(burn, epoch, 0.0, size, change, row[records.USES], before, before, after))
+            size = math.hypot(*row[kernel_records.DELTA_V : kernel_records.DELTA_V + 3])
+            flown.append(FlownBurn(burn, epoch, 0.0, size, change, row[kernel_records.USES], before, before, after))
         return tuple(flown)

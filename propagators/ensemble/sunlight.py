@@ -10,6 +10,7 @@ import numpy as np
 
 from propagators.constants import ASTRONOMICAL_UNIT, EARTH_RADIUS, SOLAR_PRESSURE, SUN_RADIUS
 from propagators.ensemble.collocation import basis, find_roots, value_at
+from propagators.ensemble.kernel_records import Record
 from propagators.ensemble.lanes import (
     WIDTH,
     Vectors,
@@ -23,7 +24,6 @@ from propagators.ensemble.lanes import (
     store,
     total,
 )
-from propagators.ensemble.records import Record
 
 _ABSCISSAE, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 _PANEL = 0.02  # of a segment

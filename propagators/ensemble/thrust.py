@@ -5,8 +5,7 @@ import math
 from propagators.arrays import Array
 from propagators.constants import EARTH_MU, FARTHEST_APOGEE
 from propagators.earth import GCRF_TO_EME2000
-from propagators.ensemble.lanes import Vectors, compiled, cross, store, unit, vectors
-from propagators.ensemble.records import (
+from propagators.ensemble.kernel_records import (
     ARRIVED,
     DELTA_V,
     ESCAPE,
@@ -17,6 +16,7 @@ from propagators.ensemble.records import (
     USES,
     Record,
 )
+from propagators.ensemble.lanes import Vectors, compiled, cross, store, unit, vectors
 
 _RTN, _TNW, _VNC, _GCRF, _EME2000 = (FRAME_CODES[name] for name in ("RTN", "TNW", "VNC", "GCRF", "EME2000"))
 PROPELLANT_SLACK = 1e-9  # kg

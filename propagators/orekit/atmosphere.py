@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from propagators.data.files import read_bytes
+from propagators.data.reading import read_bytes
 from propagators.dates import date_of
 from propagators.environment import Environment
 from propagators.orekit.context import Context, covered_days

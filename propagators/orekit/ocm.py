@@ -10,14 +10,7 @@ from propagators.burns import Burn
 from propagators.constants import STANDARD_GRAVITY
 from propagators.errors import InputError, located
 from propagators.orekit.context import file_context
-from propagators.orekit.records import (
-    Record,
-    centred_burn,
-    earth_frame,
-    has_velocities,
-    segment_of,
-    spacecraft_keys,
-)
+from propagators.orekit.records import Record, centred_burn, earth_frame, has_velocities, segment_of, spacecraft_keys
 
 
 def ocm_record(message: Any, has_frame_epoch: bool) -> tuple[str, Record]:

@@ -11,11 +11,11 @@ from typing import get_args
 import numpy as np
 
 import verify
-from verify.case.shipped import shipped_cases
-from verify.flight.loop import Pilot
-from verify.flight.setup import Setup
-from verify.flight.sweep import sweep
-from verify.strategies.acquisition.options import Planner
+from verify.case.shipped_cases import shipped_cases
+from verify.jobs.injection_analysis import sweep
+from verify.simulation.closed_loop import Pilot
+from verify.simulation.setup import Setup
+from verify.strategies.acquisition.acquisition_keys import Planner
 from verify.strategies.acquisition.strategy import AcquisitionStrategy
 
 

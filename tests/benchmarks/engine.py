@@ -22,7 +22,7 @@ from propagators.data.catalog import Catalog
 from propagators.environment import Environment
 from tests.benchmarks.engine_kernel import gravity_cost, print_instructions
 from tests.propagators.flying import EPOCH, GEO_FORCES, SPACECRAFT, engine_for, geo, leo
-from verify.flight.setup import Setup
+from verify.simulation.setup import Setup
 
 MEMBERS = 64
 

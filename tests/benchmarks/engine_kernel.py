@@ -12,7 +12,9 @@ from unittest.mock import patch
 
 from numba import njit
 
-from propagators.ensemble import EnsemblePropagator, gravity, records, stretch
+from propagators.ensemble import EnsemblePropagator, stretch
+from propagators.ensemble import kernel_records as records
+from propagators.ensemble import pines_gravity as gravity
 from propagators.ensemble.lanes import WIDTH, store
 
 _ARITHMETIC = re.compile(r"^\s+v?(?:add|sub|mul|div|sqrt|fn?m(?:add|sub)\d+)([ps])[sd]\s.*%([xyz])mm\d+", re.MULTILINE)

@@ -10,8 +10,8 @@ from unittest.mock import patch
 
 import verify
 from tests.strategies.geo.cases import NORTH_SOUTH, options, shipped, situation_of
-from verify.flight.loop import Pilot, fly
-from verify.flight.setup import Setup
+from verify.simulation.closed_loop import Pilot, fly
+from verify.simulation.setup import Setup
 from verify.strategies.geo.north_south import NorthSouthStrategy
 from verify.strategies.registry import LoadedStrategy
 

@@ -13,10 +13,10 @@ import numpy as np
 import verify
 from propagators import Epoch, Leg
 from propagators.constants import DAY
-from verify.case.execution import ErrorsTable
-from verify.flight.jobs import perform
-from verify.flight.loop import Pilot, fly
-from verify.flight.setup import Setup
+from verify.case.errors_table import ErrorsTable
+from verify.jobs.run import perform
+from verify.simulation.closed_loop import Pilot, fly
+from verify.simulation.setup import Setup
 
 NOISE = {"knowledge": {"semi_major_axis_m": {"sigma": 0.3}}, "each_burn": {"size_percent": {"sigma": 2}}}
 

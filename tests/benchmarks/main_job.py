@@ -17,7 +17,7 @@ import verify
 from propagators import Leg
 from tests.benchmarks.bare_orekit import fly_again
 from tests.sample_cases import J2_ALONE, merged, repeat_orbit, slot, write_case
-from verify.flight.setup import Setup
+from verify.simulation.setup import Setup
 
 COMMAND = (sys.executable, "-m", "verify")
 # The Sun and the Moon tilt a free orbit out of any box, so these cases fail; that costs the same.

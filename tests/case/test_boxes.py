@@ -7,7 +7,7 @@ import pytest
 
 from propagators import Epoch
 from propagators.arrays import wrap
-from verify.case.boxes import GeoBox, GroundTrackBox, LocalTimeBox
+from verify.case.ground_track_table import GeoBox, GroundTrackBox, LocalTimeBox
 
 START = Epoch.parse("2024-03-01")
 RADIUS_KM = 6378.137

@@ -9,8 +9,8 @@ from propagators.data.folders import DATA_VARIABLE
 from tests.propagators.sample_files import icgem_file
 from tests.propulsion.samples import commanded
 from tests.sample_cases import burn, command, data_folder, slot, write_case
-from verify.api import jobs
-from verify.case.shipped import shipped_cases
+from verify.api import single_case as jobs
+from verify.case.shipped_cases import shipped_cases
 
 ASTRAY = slot(name="astray", burns=[burn(60, (0, 1, 0))])
 

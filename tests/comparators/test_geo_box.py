@@ -8,9 +8,9 @@ import pytest
 from propagators import Epoch, States
 from propagators.environment import Environment
 from tests.propagators.flying import POINT_MASS
-from verify.case.boxes import GeoBox
-from verify.case.prediction import Prediction, PredictionLog
+from verify.case.ground_track_table import GeoBox
 from verify.comparators.geo_box import LONGEST_SAMPLE_STEP, compare_geo, half_cone
+from verify.plan.prediction import Prediction, PredictionLog
 
 START = Epoch.parse("2024-03-01")
 RATE = math.tau / 86164

@@ -3,9 +3,9 @@
 from types import SimpleNamespace
 
 from propagators import Burn, Epoch
-from verify.case.promise import Account, Promise
-from verify.case.tables import Promises
+from verify.case.forces_table import Promises
 from verify.comparators.promises import check_promises
+from verify.plan.promise import Account, Promise
 
 START = Epoch.parse("2024-03-01T00:00:00")
 

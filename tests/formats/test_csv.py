@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 
 from verify import Burn, Epoch, InputError
-from verify.case.limits import LARGEST_TABLE_MB, MOST_BURNS
-from verify.formats.burns import read_burns
-from verify.formats.predictions import read_prediction
-from verify.formats.users_text import csv_text, file_name
+from verify.formats.burn_list import read_burns
+from verify.formats.predicted_history import read_prediction
+from verify.inputs.limits import LARGEST_TABLE_MB, MOST_BURNS
+from verify.inputs.users_text import csv_text, file_name
 
 START = Epoch.parse("2024-03-01")
 HEADER = "epoch,frame,delta_v_x_m_s,delta_v_y_m_s,delta_v_z_m_s"

@@ -9,7 +9,7 @@ import verify
 from propagators import Epoch
 from propagators.orekit.readers import read_message
 from tests.sample_cases import POINT_MASS, START, after, burn, command, leo, write_case
-from verify.formats.orbits import read_orbit
+from verify.formats.orbit_reading import read_orbit
 
 IMPULSE = {"duration_days": 0.05, "burns": [burn(2017.3, (0, 1, 0))]}
 

@@ -14,7 +14,7 @@ from propagators.orekit.readers import parse_message
 from tests.formats.sample_files import VANGUARD, circle, ocm, oem, opm, opm_burn, saved, since_start
 from tests.sample_cases import POINT_MASS, after
 from verify.case.listed_burns import listed_burns
-from verify.formats.orbits import read_orbit, read_orbits
+from verify.formats.orbit_reading import read_orbit, read_orbits
 
 DELTA_V = "TIME_RELATIVE, MAN_DURA, DV_X, DV_Y, DV_Z", "600 20 0 0.0002 0"
 

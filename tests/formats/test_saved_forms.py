@@ -7,7 +7,7 @@ import pytest
 
 from tests.formats.sample_files import VANGUARD, oem, opm, opm_burn, saved
 from verify import Epoch, InputError
-from verify.formats.orbits import read_orbit
+from verify.formats.orbit_reading import read_orbit
 from verify.propulsion.command_files import read_commands
 from verify.propulsion.commands import Command
 

@@ -18,7 +18,7 @@ import typer
 
 from tests.sample_cases import command
 from verify import load_case
-from verify.case.shipped import shipped_cases
+from verify.case.shipped_cases import shipped_cases
 from verify.cli import app
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -83,7 +83,7 @@ def exemption(step):
         case ["orbit-verify", "campaign", *_] if step.remark == "full size":
             return "a full-size campaign"
         case ["orbit-verify", "data", "update", *_]:
-            return "a download: tests/manual/test_update.py makes them, on loopback"
+            return "a download: tests/propagators/update/test_update.py makes them, on loopback"
         case ["orbit-verify", "run", *names] if step.remark == "a long flight":
             assert set(names) <= set(shipped_cases()), f"only shipped cases, and no options: {step.line}"
             assert all(load_case(name).duration_days >= _LONG_FLIGHT_DAYS for name in names), step.line

@@ -15,7 +15,7 @@ from propagators import InputError
 from tests.sample_cases import burn, command, leo, repeat_orbit, slot
 from verify import Case, load_case
 from verify.case.section import Section
-from verify.case.shipped import shipped_cases
+from verify.case.shipped_cases import shipped_cases
 from verify.case.shipped_copy import commented, copy_case
 from verify.strategies.registry import BUILT_IN, load_strategies
 

@@ -4,7 +4,8 @@ from functools import partial
 
 import pytest
 
-from propagators.data.catalog import DATA_VARIABLE, Catalog
+from propagators.data.catalog import Catalog
+from propagators.data.folders import DATA_VARIABLE
 from tests.propagators import flying
 
 

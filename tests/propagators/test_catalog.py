@@ -4,7 +4,8 @@ import hashlib
 import pytest
 
 from propagators import Epoch, Forces, InputError
-from propagators.data.catalog import DATA_VARIABLE, Catalog
+from propagators.data.catalog import Catalog
+from propagators.data.folders import DATA_VARIABLE
 from propagators.data.inventory import inventory
 from propagators.data.weather import read_weather
 from propagators.environment import Environment

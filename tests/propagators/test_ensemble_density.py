@@ -9,7 +9,8 @@ from numba import njit
 from propagators import Forces
 from propagators.constants import DAY, EARTH_MU
 from propagators.elements import semi_major_axis
-from propagators.ensemble import density, fitting, records, stretch
+from propagators.ensemble import density, fitting, stretch
+from propagators.ensemble import kernel_records as records
 from propagators.ensemble.lanes import WIDTH
 from propagators.ensemble.msis import nrlmsise00
 from propagators.environment import Environment

@@ -9,17 +9,7 @@ import pytest
 
 import verify
 from propagators import Epoch, InputError
-from tests.propulsion.samples import (
-    EXHAUST_SPEED,
-    MASS,
-    MU,
-    PERIOD,
-    RADIUS,
-    commanded,
-    duration_of,
-    failed,
-    mass_left,
-)
+from tests.propulsion.samples import EXHAUST_SPEED, MASS, MU, PERIOD, RADIUS, commanded, duration_of, failed, mass_left
 from tests.sample_cases import START, burn, command, repeat_orbit, slot, write_case
 
 FORWARD = [burn(3000, (0, 1, 0))]

@@ -13,7 +13,7 @@ from rich.console import Console
 
 import verify
 from tests.sample_cases import burn, repeat_orbit, slot
-from verify.report.terminal import print_result
+from verify.report.run.terminal import print_result
 
 # What a user's text may hold that means something to a browser, Plotly, Jinja or CSS.
 MARKUP = '</script><!--<b id="typed">R&D</b> %{x} {{ 7 * 7 }} "\\'

@@ -8,8 +8,8 @@ import pytest
 
 from tests.report.browser import CHROMIUM, chromium
 from tests.report.samples import MARKUP, drifting, low, marked_up
-from verify.report.files import write_result
 from verify.report.index import write_index
+from verify.report.run.files import write_result
 
 pytestmark = pytest.mark.slow(seconds=5)
 

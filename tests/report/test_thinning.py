@@ -10,8 +10,8 @@ from hypothesis.extra.numpy import arrays
 
 from propagators.constants import DAY
 from tests.report.samples import drifting, figures, low, numbers, with_keys, words
-from verify.report.html import render
 from verify.report.plot_style import axis_times
+from verify.report.run.review_page import render
 from verify.report.thinning import outline, thinned
 
 SEVEN_YEARS = 2556.75

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import pytest
 
 from tests.sample_cases import burn, leo, merged, slot, write_case
-from verify.api import jobs
+from verify.api import single_case as jobs
 
 GOOD = slot(name="team/good", burns=[burn(600, (0, 0.01, 0))])
 ASTRAY = slot(name="astray", burns=[burn(60, (0, 1, 0))])

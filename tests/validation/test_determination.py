@@ -10,8 +10,8 @@ import verify
 from propagators import Leg
 from tests.sample_cases import J2_ALONE, SPACECRAFT, merged
 from tests.validation.readers import read_sp3
-from verify.case.shipped import shipped_cases
-from verify.flight.setup import Setup
+from verify.case.shipped_cases import shipped_cases
+from verify.simulation.setup import Setup
 
 
 def doppler(**changes):

@@ -7,7 +7,7 @@ import pytest
 
 import verify
 from propagators import Epoch, InputError
-from verify.formats.orbits import read_orbit
+from verify.formats.orbit_reading import read_orbit
 
 # The type, the number of burns, and the distance of the first state from the Earth's centre in km.
 READ = {

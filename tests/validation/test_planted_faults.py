@@ -18,9 +18,9 @@ import verify
 from propagators import Leg, States
 from propagators.elements import Keplerian, semi_major_axis
 from tests.sample_cases import SPACECRAFT, after, merged
-from verify.flight.setup import Setup
-from verify.formats.burns import COMPONENTS, RTN
-from verify.strategies.models.oblateness import mean_of, osculating
+from verify.dynamics.kernels.oblateness import mean_of, osculating
+from verify.formats.burn_list import COMPONENTS, RTN
+from verify.simulation.setup import Setup
 
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "validation.md"
 

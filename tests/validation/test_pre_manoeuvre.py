@@ -6,7 +6,7 @@ import pytest
 
 import verify
 from tests.propulsion.samples import failed
-from verify.case.shipped import shipped_cases
+from verify.case.shipped_cases import shipped_cases
 
 SIX = ("burn_duration", "impulse", "burn_gap", "transition_gap", "off_sun", "sun_angle")
 

@@ -7,19 +7,19 @@ from propagators import InputError
 from propagators.cores import usable_cores
 from propagators.data.folders import named_folder
 from propagators.errors import located
-from verify.api.jobs import CaseLike, Options, PathLike, Progress
-from verify.case.campaign import CampaignTable
+from verify.api.single_case import CaseLike, Options, PathLike, Progress
+from verify.case.campaign_table import CampaignTable
 from verify.case.loading import load_case
 from verify.case.schema import Case
-from verify.flight.campaign.conduct import conduct
-from verify.flight.campaign.dispatch import cluster_crew, local_crew
-from verify.flight.campaign.members import settings
-from verify.flight.campaign.preparation import prepare
-from verify.flight.campaign.result import Campaign
-from verify.flight.campaign.store import Store
-from verify.flight.setup import EngineName
-from verify.report.campaign_files import BATCH_FOLDER, CAMPAIGN_FILES, write_campaign
-from verify.report.files import require_usable
+from verify.jobs.campaign.executor import cluster_crew, local_crew
+from verify.jobs.campaign.members import settings
+from verify.jobs.campaign.preparation import prepare
+from verify.jobs.campaign.result import Campaign
+from verify.jobs.campaign.runner import conduct
+from verify.jobs.campaign.store import Store
+from verify.report.campaign.files import BATCH_FOLDER, CAMPAIGN_FILES, write_campaign
+from verify.report.run.files import require_usable
+from verify.simulation.setup import EngineName
 
 _MOST_WORKERS = 1024
 

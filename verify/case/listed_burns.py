@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from propagators import Burn, InputError
 from propagators.constants import DAY
-from verify.case.limits import require_few_burns
 from verify.case.schema import Case
-from verify.formats.burns import read_burns
-from verify.formats.orbits import read_orbit
+from verify.formats.burn_list import read_burns
+from verify.formats.orbit_reading import read_orbit
+from verify.inputs.limits import require_few_burns
 
 # A burn "at the last instant" may miss it by the rounding of duration_days.
 _END_SLACK = 1e-3

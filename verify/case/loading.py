@@ -7,15 +7,15 @@ from typing import Any
 
 from propagators import InputError
 from propagators.errors import located
-from verify.case.initial import InitialFile
-from verify.case.keys import respelled
-from verify.case.limits import LARGEST_CASE_MB
+from verify.case.initial_table import InitialFile
+from verify.case.respelling import respelled
 from verify.case.schema import Case
-from verify.case.shipped import shipped_cases
-from verify.case.toml_text import parse_toml
-from verify.formats.orbits import read_orbit
-from verify.formats.spelling import did_you_mean, spelled
-from verify.formats.text import read_text
+from verify.case.shipped_cases import shipped_cases
+from verify.formats.orbit_reading import read_orbit
+from verify.inputs.limits import LARGEST_CASE_MB
+from verify.inputs.spelling import did_you_mean, spelled
+from verify.inputs.text import read_text
+from verify.inputs.toml_text import parse_toml
 
 
 def load_case(source: str | os.PathLike[str] | Mapping[str, Any]) -> Case:

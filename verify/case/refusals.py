@@ -3,14 +3,11 @@
 import re
 from typing import Any
 
-from pydantic import (
-    BaseModel,
-    ValidationError,
-)
+from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from verify.case.keys import places
-from verify.formats.spelling import did_you_mean, spelled, suggestion
+from verify.case.respelling import places
+from verify.inputs.spelling import did_you_mean, spelled, suggestion
 
 _MOST_PROBLEMS = 8
 

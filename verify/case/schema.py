@@ -10,18 +10,11 @@ from pydantic import Field, PrivateAttr, model_validator
 from propagators import Epoch, Forces, InputError, Spacecraft
 from propagators.constants import DAY, EARTH_RADIUS
 from propagators.elements import apsides, is_geosynchronous
-from verify.case.boxes import GeoBox, GroundTrackBox, LocalTimeBox
-from verify.case.campaign import CampaignTable
-from verify.case.determination import DeterminationTable
-from verify.case.eccentricity import EccentricityBox
-from verify.case.execution import ErrorsTable
-from verify.case.initial import LEO_OFFSETS, Initial
-from verify.case.limits import LONGEST_RUN_DAYS, MOST_SAMPLES, require_few_burns
-from verify.case.operations import Operations
-from verify.case.propulsion import ConstraintsTable, PropulsionTable
-from verify.case.requirements import Requirements
-from verify.case.section import ExistingFile, Number, Section, Whole
-from verify.case.tables import (
+from verify.case.campaign_table import CampaignTable
+from verify.case.determination_table import DeterminationTable
+from verify.case.eccentricity_table import EccentricityBox
+from verify.case.errors_table import ErrorsTable
+from verify.case.forces_table import (
     ArrivalTable,
     BurnEffects,
     BurnTable,
@@ -32,6 +25,13 @@ from verify.case.tables import (
     SpacecraftTable,
     StrategyTable,
 )
+from verify.case.ground_track_table import GeoBox, GroundTrackBox, LocalTimeBox
+from verify.case.initial_table import LEO_OFFSETS, Initial
+from verify.case.operations_table import Operations
+from verify.case.propulsion_table import ConstraintsTable, PropulsionTable
+from verify.case.requirements_table import Requirements
+from verify.case.section import ExistingFile, Number, Section, Whole
+from verify.inputs.limits import LONGEST_RUN_DAYS, MOST_SAMPLES, require_few_burns
 
 CASE_FORMAT = 1
 

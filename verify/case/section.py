@@ -25,9 +25,9 @@ from pydantic import (
 from pydantic_core import PydanticCustomError
 
 from propagators import Epoch, InputError
-from verify.case.keys import respelled
 from verify.case.refusals import refusal, unknown_key_hint
-from verify.formats.spelling import did_you_mean
+from verify.case.respelling import respelled
+from verify.inputs.spelling import did_you_mean
 
 
 def _epoch(value: Any) -> Epoch:

@@ -9,8 +9,8 @@ from typing import Any
 
 from propagators import InputError
 from verify.case.json_schema import Schema, entry_of, kinds_of
-from verify.case.shipped import shipped_cases
-from verify.formats.spelling import suggestion
+from verify.case.shipped_cases import shipped_cases
+from verify.inputs.spelling import suggestion
 
 _WIDTH, _COLUMN, _FARTHEST_COLUMN = 120, 40, 70
 # Left out of a copy, which then takes the name of its file and has results of its own.

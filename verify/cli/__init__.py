@@ -46,8 +46,9 @@ def _work(
 ) -> None:
     options = {name: value.value if isinstance(value, Enum) else value for name, value in options.items()}
     with exit_status():
-        from verify.api.jobs import Options
-        from verify.cli import batch, jobs
+        from verify.api.single_case import Options
+        from verify.cli import one_case as jobs
+        from verify.cli import summary as batch
 
         shared = out, json, export and export.value, Options(**options)
         several = len(cases) > 1 or (job == "run" and batch.is_folder(cases[0]))
@@ -220,7 +221,7 @@ def analyse(
 ) -> None:
     """Plan an acquisition over injection errors and launch dates."""
     with exit_status():
-        from verify.cli.sweep import work
+        from verify.cli.analyse_verb import work
 
         work(case, errors, vary, launch_days, planner, out, json, data, allow_code)
 

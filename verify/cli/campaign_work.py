@@ -9,14 +9,14 @@ from propagators.errors import located
 from verify.api.campaigns import campaign
 from verify.api.campaigns import overridden as overridden
 from verify.case.schema import Case
-from verify.cli.jobs import folders
+from verify.cli.one_case import folders
 from verify.cli.progress import progress_bar
-from verify.flight.campaign.members import saved_member
-from verify.flight.campaign.preparation import cell_cases
-from verify.report.campaign_files import BATCH_FOLDER, write_members
-from verify.report.campaign_terminal import print_campaign
-from verify.report.files import to_json
-from verify.report.terminal import print_files
+from verify.jobs.campaign.members import saved_member
+from verify.jobs.campaign.preparation import cell_cases
+from verify.report.campaign.files import BATCH_FOLDER, write_members
+from verify.report.campaign.terminal import print_campaign
+from verify.report.run.files import to_json
+from verify.report.run.terminal import print_files
 
 
 def work(

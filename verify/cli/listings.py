@@ -9,7 +9,7 @@ from typing import Any
 from propagators.data.catalog import Catalog, manifest
 from propagators.data.inventory import inventory
 from propagators.data.update import update
-from verify.case.shipped import summaries
+from verify.case.shipped_cases import summaries
 
 
 def show_cases(as_json: bool) -> None:

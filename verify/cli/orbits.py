@@ -5,13 +5,13 @@ from pathlib import Path
 
 from rich.console import Console
 
-from verify.api import jobs as api
+from verify.api import single_case as api
 from verify.case.loading import load_case
-from verify.cli.jobs import folders
+from verify.cli.one_case import folders
 from verify.cli.progress import progress_bar
-from verify.report.estimate import print_estimate
-from verify.report.files import to_json
-from verify.report.terminal import print_files, print_result
+from verify.report.determination.fit_report import print_estimate
+from verify.report.run.files import to_json
+from verify.report.run.terminal import print_files, print_result
 
 
 def assess(

@@ -6,10 +6,10 @@ from propagators import States
 from propagators.arrays import rotate
 from propagators.elements import Keplerian
 from propagators.environment import Environment
-from verify.case.eccentricity import EccentricityBox
-from verify.case.prediction import PredictionLog
+from verify.case.eccentricity_table import EccentricityBox
 from verify.comparators.check import Comparison
-from verify.comparators.nodes import NODE_SLACK
+from verify.comparators.ground_track import NODE_SLACK
+from verify.plan.prediction import PredictionLog
 
 
 def compare_eccentricity(

@@ -7,9 +7,10 @@ import numpy as np
 from propagators import States
 from propagators.arrays import Array, wrap
 from propagators.earth import Earth
-from verify.case.boxes import GeoBox
-from verify.case.prediction import PredictionLog
+from verify.case.ground_track_table import GeoBox
 from verify.comparators.check import Comparison
+from verify.comparators.geo_kernels import offsets_and_rates, offsets_at, turning_times
+from verify.plan.prediction import PredictionLog
 
 # Cubics through samples this far apart follow the daily motion to a millionth of its size.
 LONGEST_SAMPLE_STEP = 1800.0
@@ -47,12 +48,11 @@ def geo_extremes(box: GeoBox, samples: States, earth: Earth) -> list[Comparison]
 
 def _offsets(box: GeoBox, samples: States, earth: Earth, *wanted: Array) -> tuple[Array, Array, Array]:
     """The `wanted` times and the turning points, and the degrees east and north of the slot at each."""
-    from verify.comparators import geo_curves  # Numba is slow to import
 
-    knots, curves = np.ascontiguousarray(samples.times), geo_curves.offsets_and_rates(samples, earth, box.longitude_deg)
-    times = np.sort(np.concatenate([*wanted, geo_curves.turning_times(knots, curves)]), kind="stable")
+    knots, curves = np.ascontiguousarray(samples.times), offsets_and_rates(samples, earth, box.longitude_deg)
+    times = np.sort(np.concatenate([*wanted, turning_times(knots, curves)]), kind="stable")
     times = times[np.diff(times, prepend=-np.inf) > 0]
-    east, north = geo_curves.offsets_at(knots, curves, times)
+    east, north = offsets_at(knots, curves, times)
     return times, east, north
 
 

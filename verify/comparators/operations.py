@@ -7,7 +7,7 @@ import numpy as np
 
 from propagators import Epoch, FlownBurn
 from propagators.arrays import Array
-from verify.case.operations import Operations
+from verify.case.operations_table import Operations
 from verify.comparators.check import Check
 
 _ROUNDING = 1e-9  # relative: a burn planned right on a limit keeps to it

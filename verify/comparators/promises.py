@@ -9,9 +9,9 @@ import numpy as np
 
 from propagators import Epoch, Trajectory
 from propagators.constants import DAY
-from verify.case.promise import Account
-from verify.case.tables import Promises
+from verify.case.forces_table import Promises
 from verify.comparators.check import Check, judge
+from verify.plan.promise import Account
 
 
 def check_promises(limits: Promises, accounts: Sequence[Account], trajectory: Trajectory, end: Epoch) -> list[Check]:

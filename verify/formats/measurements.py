@@ -17,11 +17,11 @@ from propagators.errors import located
 from propagators.orekit.records import frame_named
 from propagators.orekit.tdm import read_tdm
 from propagators.tracking import SPEED_OF_LIGHT, Kind, Measurement, Station
-from verify.formats.detection import file_type, messages
-from verify.formats.orbits import read_orbit
-from verify.formats.spelling import caseless, did_you_mean
-from verify.formats.table import Row, read_table
-from verify.formats.text import read_text
+from verify.formats.ccsds import file_type, messages
+from verify.formats.csv_table import Row, read_table
+from verify.formats.orbit_reading import read_orbit
+from verify.inputs.spelling import caseless, did_you_mean
+from verify.inputs.text import read_text
 
 # The column of each kind, and its unit in SI.
 _SCALARS: dict[Kind, tuple[str, float]] = {

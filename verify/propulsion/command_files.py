@@ -9,10 +9,10 @@ from typing import Any
 from propagators import InputError
 from propagators.arrays import norm
 from propagators.errors import located
-from verify.case.limits import LARGEST_TABLE_MB, MOST_BURNS, require_few_burns
-from verify.formats.header import column_names
-from verify.formats.table import Row, read_table, require_columns
-from verify.formats.text import read_text
+from verify.formats.csv_header import column_names
+from verify.formats.csv_table import Row, read_table, require_columns
+from verify.inputs.limits import LARGEST_TABLE_MB, MOST_BURNS, require_few_burns
+from verify.inputs.text import read_text
 from verify.propulsion.attitude import CONVENTION
 from verify.propulsion.blowdown import BAR
 from verify.propulsion.commands import Command, Order

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from propagators import Burn, Epoch
-from verify.case.propulsion import ConstraintsTable
+from verify.case.propulsion_table import ConstraintsTable
 from verify.case.schema import Case
 from verify.propulsion.blowdown import BlowDown, Thrusting
 from verify.propulsion.constraints import size_readings

@@ -10,7 +10,7 @@ from propagators.arrays import Array, cross, dot, norm, rotate_back, unit
 from propagators.burns import frame_axes
 from propagators.constants import EARTH_FLATTENING, EARTH_RADIUS, SUN_RADIUS
 from propagators.sky import sun_position
-from verify.case.propulsion import ConstraintsTable
+from verify.case.propulsion_table import ConstraintsTable
 from verify.propulsion.attitude import LOCAL_FRAME
 from verify.propulsion.coast import Path
 

@@ -6,10 +6,10 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from verify.case.requirements import CHECKS
+from verify.case.requirements_table import CHECKS
 from verify.comparators.check import Check
-from verify.flight.result import Result
 from verify.report.margins import CheckEntry, lacks_evidence, margin_percent
+from verify.verdict.result import Result
 
 CHECK_COLUMNS = ("Check", "Result", "Worst", "Limit", "Margin", "Unit", "Worst at (UTC)", "First violation (UTC)")
 NEGATIVE_SHARE = "A negative share means that the gap widens without that cause."

@@ -15,18 +15,18 @@ from typing import Any
 
 from propagators import InputError
 from propagators.errors import located
+from verify.case.forces_table import StrategyTable
 from verify.case.schema import Case
-from verify.case.tables import StrategyTable
-from verify.formats.spelling import spelled, suggestion
-from verify.strategies.seam import Plan, Situation, Strategy
+from verify.inputs.spelling import spelled, suggestion
+from verify.plan.interface import Plan, Situation, Strategy
 
 ENTRY_POINT_GROUP = "orbit_verify.strategies"
 
 # Each is a `Section` with a `plan` method, imported when a case asks for it.
 BUILT_IN = {
-    "ground-track": "verify.strategies.leo.ground_track:GroundTrackStrategy",
-    "local-time": "verify.strategies.leo.local_time:LocalTimeStrategy",
-    "frozen-eccentricity": "verify.strategies.leo.eccentricity:FrozenEccentricityStrategy",
+    "ground-track": "verify.strategies.leo.track_keeping:GroundTrackStrategy",
+    "local-time": "verify.strategies.leo.local_time_keeping:LocalTimeStrategy",
+    "frozen-eccentricity": "verify.strategies.leo.eccentricity_keeping:FrozenEccentricityStrategy",
     "geo-east-west": "verify.strategies.geo.east_west:EastWestStrategy",
     "geo-north-south": "verify.strategies.geo.north_south:NorthSouthStrategy",
     "geo-attitude": "verify.strategies.geo.attitude:AttitudeStrategy",

@@ -10,8 +10,8 @@ from typing import Any
 
 from propagators import Epoch, InputError
 from propagators.burns import is_attitude_label
-from verify.formats.nested import leaves
-from verify.formats.text import read_text
+from verify.inputs.nested import leaves
+from verify.inputs.text import read_text
 from verify.report.folder import write_texts
 
 BASELINE_FORMAT = 1

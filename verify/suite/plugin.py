@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import pytest
 
-from verify.api.finding import is_case_file
+from verify.api.case_files import is_case_file
 
 if TYPE_CHECKING:
-    from verify.suite.judging import Suite
+    from verify.suite.expectations import Suite
 
 _FOLDERS = pytest.StashKey[list[Path]]()
 _SUITE = pytest.StashKey["Suite"]()
@@ -95,7 +95,7 @@ def orbit_case(request: pytest.FixtureRequest) -> Callable[[Any], Any]:
 
 def _fly(item: pytest.Item, case: Any) -> Any:
     from propagators import InputError
-    from verify.suite.judging import Unexpected
+    from verify.suite.expectations import Unexpected
 
     settings = {key: value for mark in [*item.iter_markers("orbit_case")][::-1] for key, value in mark.kwargs.items()}
     try:
@@ -108,7 +108,7 @@ def _fly(item: pytest.Item, case: Any) -> Any:
 
 
 def _suite(config: pytest.Config) -> "Suite":
-    from verify.suite.judging import Suite
+    from verify.suite.expectations import Suite
 
     if _SUITE not in config.stash:
         config.stash[_SUITE] = Suite(

@@ -10,8 +10,8 @@ from propagators import Epoch, State, States
 from propagators.constants import DAY, GEO_RADIUS
 from propagators.environment import Environment
 from tests.sample_cases import merged
-from verify.case.shipped import shipped_cases
-from verify.strategies.seam import Situation
+from verify.case.shipped_cases import shipped_cases
+from verify.plan.interface import Situation
 
 EAST_WEST, NORTH_SOUTH, ATTITUDE = "geo-east-west", "geo-north-south", "geo-attitude"
 

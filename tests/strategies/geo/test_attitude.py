@@ -10,10 +10,10 @@ from propagators import Burn, Epoch, InputError
 from propagators.constants import DAY
 from tests.sample_cases import burn
 from tests.strategies.geo.cases import ATTITUDE, at_rest, labelled, options, shipped, situation_of
+from verify.dynamics.geo.sky_grid import sun_angles
+from verify.dynamics.geo.slot import Slot
 from verify.strategies.geo.attitude import AttitudeStrategy, BurnPulses
-from verify.strategies.geo.eccentricity import eccentricity_change
-from verify.strategies.geo.sky import sun_angles
-from verify.strategies.geo.slot import Slot
+from verify.strategies.geo.sun_pointing import eccentricity_change
 
 LSAT = shipped("lsat/one-year")
 

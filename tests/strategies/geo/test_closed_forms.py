@@ -11,14 +11,14 @@ from hypothesis import strategies as st
 from propagators import Epoch, Forces, Spacecraft
 from propagators.constants import DAY, EARTH_ROTATION_RATE, JULIAN_YEAR, MEAN_SUN_RATE
 from tests.strategies.geo.cases import shipped, situation_of
-from verify.case.boxes import GeoBox
-from verify.strategies.geo.daily import STEP, daily_mean, eccentricity_from, pole_from
+from verify.case.ground_track_table import GeoBox
+from verify.dynamics.geo.daily_means import STEP, daily_mean, eccentricity_from, pole_from
+from verify.dynamics.geo.drift import mean_elements
+from verify.dynamics.geo.pole import PolePath, equal_inclination_start, periodic_offset, pole_change, secular_rate
+from verify.dynamics.geo.slot import DEG_PER_DAY, DRIFT_PER_DELTA_V, GEO_SPEED, half_widths, triaxial_acceleration
 from verify.strategies.geo.deadband import Allocation, Cycles, Errors
-from verify.strategies.geo.drift import mean_elements
-from verify.strategies.geo.eccentricity import SunPointing, eccentricity_change, natural_circle
-from verify.strategies.geo.pole import PolePath, equal_inclination_start, periodic_offset, pole_change, secular_rate
-from verify.strategies.geo.pulses import equivalent_offsets, train_effect, train_sums
-from verify.strategies.geo.slot import DEG_PER_DAY, DRIFT_PER_DELTA_V, GEO_SPEED, half_widths, triaxial_acceleration
+from verify.strategies.geo.pulse_trains import equivalent_offsets, train_effect, train_sums
+from verify.strategies.geo.sun_pointing import SunPointing, eccentricity_change, natural_circle
 
 ERRORS = Errors(math.radians(0.0073), 1e-3 * DEG_PER_DAY, 0.025, math.radians(0.0054))
 CYCLES = Cycles.one_sided(-2.092e-3 * DEG_PER_DAY / DAY, 14 * DAY, ERRORS)

@@ -20,10 +20,10 @@ from tests.strategies.geo.cases import (
     shipped,
     situation_of,
 )
-from verify.strategies.geo.drift import eccentricity_at
+from verify.dynamics.geo.drift import eccentricity_at
+from verify.plan.interface import MadePlan
 from verify.strategies.geo.east_west import EastWestStrategy
-from verify.strategies.geo.forecasts import ExtendedDrift
-from verify.strategies.seam import MadePlan
+from verify.strategies.geo.longitude_forecast import ExtendedDrift
 
 CORRECTION = "geo-east-west: correction"
 PAPER = {

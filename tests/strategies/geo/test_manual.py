@@ -4,9 +4,10 @@ from pathlib import Path
 
 import pytest
 
-from verify.strategies.geo.attitude import AttitudeStrategy, BurnPulses, OffLoading
+from verify.strategies.geo.attitude import AttitudeStrategy, BurnPulses
 from verify.strategies.geo.east_west import EastWestStrategy
 from verify.strategies.geo.north_south import NorthSouthStrategy
+from verify.strategies.geo.wheel_offloading import OffLoading
 
 MANUAL = Path(__file__).resolve().parents[3] / "docs" / "geo.md"
 

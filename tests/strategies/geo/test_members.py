@@ -6,9 +6,9 @@ import pytest
 import verify
 from propagators.constants import DAY
 from tests.strategies.geo.cases import EAST_WEST, shipped
-from verify.case.prediction import DeferredPrediction
-from verify.flight.loop import Pilot, fly
-from verify.flight.setup import Setup
+from verify.plan.prediction import DeferredPrediction
+from verify.simulation.closed_loop import Pilot, fly
+from verify.simulation.setup import Setup
 from verify.strategies.geo.shared import shared
 
 

@@ -8,11 +8,11 @@ import pytest
 import verify
 from propagators import InputError
 from tests.strategies.geo.cases import NORTH_SOUTH, at_rest, farthest, labelled, options, shipped, situation_of
-from verify.strategies.geo.daily import SIDEREAL_DAY
+from verify.dynamics.geo.daily_means import SIDEREAL_DAY
+from verify.dynamics.geo.equinoctial import GeoModel
+from verify.dynamics.geo.pole import PolePath
+from verify.dynamics.geo.slot import Slot
 from verify.strategies.geo.north_south import NorthSouthStrategy
-from verify.strategies.geo.pole import PolePath
-from verify.strategies.geo.slot import Slot
-from verify.strategies.models.geo import GeoModel
 
 
 def alone(days=50, **changes):

@@ -6,10 +6,10 @@ It tests the strategies' logic a hundred times faster than Orekit. It proves not
 from dataclasses import replace
 
 from verify import load_case
-from verify.flight.jobs import gather
-from verify.flight.loop import Pilot
-from verify.flight.rehearsal import modelled_leg
-from verify.flight.setup import Setup
+from verify.jobs.run import gather
+from verify.simulation.closed_loop import Pilot
+from verify.simulation.planning_run import modelled_leg
+from verify.simulation.setup import Setup
 
 
 def simulate(case):

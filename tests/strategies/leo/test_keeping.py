@@ -8,8 +8,8 @@ import pytest
 import verify
 from tests.sample_cases import J2_ALONE, leo, merged, repeat_orbit
 from tests.strategies.leo.simulation import simulate
-from verify.strategies.leo import ground_track
-from verify.strategies.leo.glance import track_stays_well_inside
+from verify.strategies.leo import track_keeping as ground_track
+from verify.strategies.leo.screening import track_stays_well_inside
 
 DRAG = J2_ALONE | {"gravity_degree": 3, "drag": "nrlmsise00", "f107": 200, "ap": 15}
 

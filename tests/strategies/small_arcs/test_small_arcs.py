@@ -12,7 +12,7 @@ from propagators import InputError
 from propagators.constants import EARTH_MU
 from propagators.elements import eccentricity_vector, semi_major_axis
 from tests.sample_cases import POINT_MASS, merged
-from verify.case.shipped import shipped_cases
+from verify.case.shipped_cases import shipped_cases
 from verify.strategies.small_arcs.control import gauss_arc, published_arc
 
 RADIUS = 7101.137e3

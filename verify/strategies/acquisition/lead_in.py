@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from propagators.constants import DAY
-from verify.strategies.acquisition.course import SECONDS_PER_RADIAN, Course, Push
+from verify.strategies.acquisition.linear_drift import SECONDS_PER_RADIAN, Course, Push
 from verify.strategies.acquisition.problem import Problem
 
 PLANE, ECCENTRICITY = "plane", "eccentricity"

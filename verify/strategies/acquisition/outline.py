@@ -11,9 +11,9 @@ from propagators.arrays import Array
 from propagators.constants import DAY
 from propagators.epoch import midnight_of, utc_mjd
 from verify.case.schema import Case
-from verify.strategies.acquisition.course import Course, Push
+from verify.strategies.acquisition.acquisition_keys import AcquisitionOptions, track_box, tracks_per_target
 from verify.strategies.acquisition.lead_in import PlaneRule, lead_in, plane_change
-from verify.strategies.acquisition.options import AcquisitionOptions, track_box, tracks_per_target
+from verify.strategies.acquisition.linear_drift import Course, Push
 from verify.strategies.acquisition.placement import impulses, small_burns
 from verify.strategies.acquisition.problem import Problem, Schedule
 from verify.strategies.acquisition.solve import solve

@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from propagators.arrays import Array, wrap
-from verify.strategies.acquisition.course import Course, Push
+from verify.strategies.acquisition.linear_drift import Course, Push
 from verify.strategies.acquisition.problem import ROUNDING, Schedule
 
 

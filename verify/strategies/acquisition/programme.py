@@ -18,7 +18,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from propagators.arrays import Array
 from propagators.constants import DAY
 from verify.strategies.acquisition.problem import ROUNDING, Problem, Schedule
-from verify.strategies.acquisition.reach import Span
+from verify.strategies.acquisition.reachability import Span
 
 SAME_TIME = 1e-4  # s
 

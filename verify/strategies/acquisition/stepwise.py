@@ -15,7 +15,7 @@ from propagators.arrays import Array
 from propagators.constants import DAY
 from verify.strategies.acquisition.problem import ROUNDING, Problem, Schedule
 from verify.strategies.acquisition.programme import SAME_TIME, Slots, best_schedule
-from verify.strategies.acquisition.reach import Reach, Span, nets_within
+from verify.strategies.acquisition.reachability import Reach, Span, nets_within
 
 _SPARE_BURNS = 4  # beyond those of full size: calibration, touch-up, and a part burn each way
 _SAME_WASTE = 1e-3  # m/s that do not justify a later arrival

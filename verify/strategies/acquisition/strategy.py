@@ -15,19 +15,19 @@ import numpy as np
 
 from propagators import Burn, Epoch, InputError
 from propagators.constants import DAY, EARTH_RADIUS
-from verify.case.prediction import Prediction
-from verify.case.promise import Arrival, Promise
-from verify.strategies.acquisition.course import Course, Injection, LinearCourse, Push, Response
-from verify.strategies.acquisition.fitted import FittedCourse, injection_of, thrust_gain
-from verify.strategies.acquisition.options import AcquisitionOptions, track_box, tracks_per_target
+from verify.dynamics.leo.model import LeoModel
+from verify.dynamics.leo.node_errors import predict
+from verify.dynamics.leo.node_orbits import NodeOrbits
+from verify.dynamics.leo.repeat_orbit import RepeatOrbit
+from verify.plan.interface import Plan, Situation
+from verify.plan.prediction import Prediction
+from verify.plan.promise import Arrival, Promise
+from verify.strategies.acquisition.acquisition_keys import AcquisitionOptions, track_box, tracks_per_target
+from verify.strategies.acquisition.fitted_drift import FittedCourse, injection_of, thrust_gain
+from verify.strategies.acquisition.linear_drift import Course, Injection, LinearCourse, Push, Response
 from verify.strategies.acquisition.outline import AIM, Outline, Outliner, midnights
 from verify.strategies.acquisition.problem import ROUNDING, Problem
 from verify.strategies.acquisition.solve import NoPlan
-from verify.strategies.models.leo import LeoModel
-from verify.strategies.models.node_orbits import NodeOrbits
-from verify.strategies.predict import predict
-from verify.strategies.reference import RepeatOrbit
-from verify.strategies.seam import Plan, Situation
 
 KIND = "acquisition"
 

@@ -14,14 +14,14 @@ from propagators.burns import ATTITUDE_LABEL
 from propagators.constants import DAY, MEAN_SUN_RATE
 from verify.case.schema import Case
 from verify.case.section import NonNegative, Positive, Section, Switch, Vector
+from verify.dynamics.geo.sky_grid import sun_angles
+from verify.dynamics.geo.slot import DEG_PER_DAY, DRIFT_PER_DELTA_V, Slot
+from verify.plan.interface import Plan, Situation
 from verify.strategies.geo import budget
 from verify.strategies.geo.peers import ATTITUDE, require_only_one
 from verify.strategies.geo.shared import shared
-from verify.strategies.geo.sky import sun_angles
-from verify.strategies.geo.slot import DEG_PER_DAY, DRIFT_PER_DELTA_V, Slot
 from verify.strategies.geo.timing import NOTICE, made_clear, manoeuvres, pace, reach, within_run
-from verify.strategies.geo.trains import Axis, OffLoading, trains
-from verify.strategies.seam import Plan, Situation
+from verify.strategies.geo.wheel_offloading import Axis, OffLoading, trains
 
 MEAN_OF_SINE = 2 / math.pi  # of its size
 

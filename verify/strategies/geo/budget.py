@@ -7,11 +7,11 @@ import numpy as np
 
 from propagators import Forces
 from propagators.constants import DAY
-from verify.case.promise import Promise
+from verify.dynamics.geo.pole import secular_rate
+from verify.dynamics.geo.slot import GEO_SPEED
+from verify.plan.interface import Situation
+from verify.plan.promise import Promise
 from verify.strategies.geo.peers import NORTH_SOUTH
-from verify.strategies.geo.pole import secular_rate
-from verify.strategies.geo.slot import GEO_SPEED
-from verify.strategies.seam import Situation
 
 
 def secular_north_south(situation: Situation) -> float:

@@ -8,11 +8,11 @@ import numpy as np
 from propagators import Epoch
 from propagators.arrays import Array
 from propagators.constants import DAY
-from verify.case.operations import Operations
-from verify.strategies.geo.compiling import compilable
+from verify.case.operations_table import Operations
+from verify.dynamics.kernels.decorators import compilable
+from verify.plan.interface import Situation
 from verify.strategies.geo.shared import shared
 from verify.strategies.geo.timing import NOTICE, manoeuvres, pace, reach
-from verify.strategies.seam import Situation
 
 
 class Calendar(NamedTuple):

@@ -11,17 +11,9 @@ from propagators import Forces, InputError, Spacecraft
 from propagators.constants import DAY, MEAN_SUN_RATE
 from propagators.data.gravity import GravityField
 from verify.case.schema import Case
-from verify.strategies.geo import budget
-from verify.strategies.geo.attitude import AttitudeStrategy
-from verify.strategies.geo.deadband import UNCONTROLLED, Allocation, Cycles, is_near_null
-from verify.strategies.geo.east_west_keys import EastWestKeys
-from verify.strategies.geo.eccentricity import SunPointing, eccentricity_change, natural_circle
-from verify.strategies.geo.north_south import NorthSouthStrategy
-from verify.strategies.geo.peers import ATTITUDE, NORTH_SOUTH, peer
-from verify.strategies.geo.pole import secular_rate
-from verify.strategies.geo.shared import shared
-from verify.strategies.geo.sky import sun_right_ascension
-from verify.strategies.geo.slot import (
+from verify.dynamics.geo.pole import secular_rate
+from verify.dynamics.geo.sky_grid import sun_right_ascension
+from verify.dynamics.geo.slot import (
     DEG_PER_DAY,
     DRIFT_PER_DELTA_V,
     GEO_SPEED,
@@ -29,7 +21,15 @@ from verify.strategies.geo.slot import (
     half_widths,
     triaxial_acceleration,
 )
-from verify.strategies.seam import Situation
+from verify.plan.interface import Situation
+from verify.strategies.geo import budget
+from verify.strategies.geo.attitude import AttitudeStrategy
+from verify.strategies.geo.deadband import UNCONTROLLED, Allocation, Cycles, is_near_null
+from verify.strategies.geo.east_west_keys import EastWestKeys
+from verify.strategies.geo.north_south import NorthSouthStrategy
+from verify.strategies.geo.peers import ATTITUDE, NORTH_SOUTH, peer
+from verify.strategies.geo.shared import shared
+from verify.strategies.geo.sun_pointing import SunPointing, eccentricity_change, natural_circle
 
 _USUAL_CYCLES_DAYS = range(14, 2, -1)
 _SEASON, _MASS_STEP = 90 * DAY, 0.005  # the design is renewed after so long, and when this share of the mass has gone

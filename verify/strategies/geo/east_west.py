@@ -8,24 +8,24 @@ import numpy as np
 
 from propagators import Burn, Epoch, InputError
 from propagators.constants import DAY
-from verify.case.prediction import Prediction
-from verify.case.promise import Promise
+from verify.dynamics.geo.daily_means import STEP
+from verify.dynamics.geo.drift import Drift, eccentricity_at, last_time, rate_at, row_after
+from verify.dynamics.geo.slot import DEG_PER_DAY, Slot
+from verify.plan.interface import Plan, Situation
+from verify.plan.prediction import Prediction
+from verify.plan.promise import Promise
 from verify.strategies.geo import budget
 from verify.strategies.geo.calendar import longest_wait
-from verify.strategies.geo.cycle import Cycle, EastWestPlan, Expected, last_plan
-from verify.strategies.geo.daily import STEP
 from verify.strategies.geo.deadband import TRACKING_ARC
 from verify.strategies.geo.design import Design
-from verify.strategies.geo.drift import Drift, eccentricity_at, last_time, rate_at, row_after
+from verify.strategies.geo.drift_cycle import Cycle, EastWestPlan, Expected, last_plan
 from verify.strategies.geo.east_west_keys import EastWestKeys
-from verify.strategies.geo.forecasts import ExtendedDrift, PublishedDrift
+from verify.strategies.geo.longitude_forecast import ExtendedDrift, PublishedDrift
 from verify.strategies.geo.manoeuvres import Manoeuvre, correction, new_cycle
 from verify.strategies.geo.north_south import NorthSouthStrategy
 from verify.strategies.geo.peers import EAST_WEST, NORTH_SOUTH, peer, require_only_one
-from verify.strategies.geo.slot import DEG_PER_DAY, Slot
 from verify.strategies.geo.switching import next_manoeuvre
 from verify.strategies.geo.timing import made_clear, manoeuvres, pace, reach, within_run
-from verify.strategies.seam import Plan, Situation
 
 _CORRECTION = f"{EAST_WEST}: correction"
 _WITHIN_CYCLE = Promise(within_cycle=True)

@@ -6,10 +6,8 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from verify.case.section import NonNegative, Number, Section
+from verify.dynamics.geo.slot import DEG_PER_DAY
 from verify.strategies.geo.deadband import Errors
-from verify.strategies.geo.slot import (
-    DEG_PER_DAY,
-)
 
 
 class EastWestKeys(Section):

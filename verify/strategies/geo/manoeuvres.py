@@ -3,14 +3,14 @@
 import math
 from typing import NamedTuple
 
-from verify.strategies.geo import choices
+from verify.dynamics.geo.daily_means import SIDEREAL_DAY
+from verify.dynamics.geo.drift import Drift
+from verify.dynamics.geo.sky_grid import sun_right_ascension
+from verify.plan.interface import Situation
+from verify.strategies.geo import burn_targeting as choices
 from verify.strategies.geo.calendar import Calendar
-from verify.strategies.geo.cycle import Cycle
-from verify.strategies.geo.daily import SIDEREAL_DAY
 from verify.strategies.geo.design import Design
-from verify.strategies.geo.drift import Drift
-from verify.strategies.geo.sky import sun_right_ascension
-from verify.strategies.seam import Situation
+from verify.strategies.geo.drift_cycle import Cycle
 
 
 class Manoeuvre(NamedTuple):

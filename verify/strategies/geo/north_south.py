@@ -10,19 +10,19 @@ from pydantic import Field
 
 from propagators import Burn, Epoch, InputError
 from propagators.constants import DAY, EARTH_ROTATION_RATE
-from verify.case.prediction import Prediction
-from verify.case.promise import Promise
 from verify.case.section import NonNegative, Number, Section
+from verify.dynamics.geo.daily_means import SIDEREAL_DAY
+from verify.dynamics.geo.pole import equal_inclination_start, pole_change
+from verify.dynamics.geo.slot import GEO_SPEED, Slot, box_of, half_widths
+from verify.plan.interface import Plan, Situation
+from verify.plan.prediction import Prediction
+from verify.plan.promise import Promise
 from verify.strategies.geo import budget
 from verify.strategies.geo.calendar import Calendar, allows, longest_wait, nearest_size
-from verify.strategies.geo.cycle import Cycle, last_plan
-from verify.strategies.geo.daily import SIDEREAL_DAY
-from verify.strategies.geo.inclination import PoleForecast
+from verify.strategies.geo.drift_cycle import Cycle, last_plan
 from verify.strategies.geo.peers import NORTH_SOUTH, require_only_one
-from verify.strategies.geo.pole import equal_inclination_start, pole_change
-from verify.strategies.geo.slot import GEO_SPEED, Slot, box_of, half_widths
+from verify.strategies.geo.pole_forecast import PoleForecast
 from verify.strategies.geo.timing import made_clear, within_run
-from verify.strategies.seam import Plan, Situation
 
 _LEAD = 1.5 * DAY  # a burn further off than this waits for a later plan
 _LONGEST_ARC = math.radians(60)  # of one burn, which then loses 4.5 %

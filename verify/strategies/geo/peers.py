@@ -5,8 +5,8 @@ from typing import TypeVar
 from propagators import InputError
 from verify.case.schema import Case
 from verify.case.section import Section
+from verify.plan.interface import Situation
 from verify.strategies.geo.shared import shared
-from verify.strategies.seam import Situation
 
 EAST_WEST, NORTH_SOUTH, ATTITUDE = "geo-east-west", "geo-north-south", "geo-attitude"
 

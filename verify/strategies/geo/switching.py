@@ -4,11 +4,11 @@ import math
 
 from propagators.arrays import Array
 from propagators.constants import DAY
-from verify.strategies.geo.compiling import compilable, compiled
-from verify.strategies.geo.daily import STEP
+from verify.dynamics.geo.daily_means import STEP
+from verify.dynamics.geo.drift import Drift, last_time, mean_at, row_after
+from verify.dynamics.kernels.decorators import compilable, compiled
+from verify.dynamics.kernels.gauss_equations import square
 from verify.strategies.geo.deadband import UNCONTROLLED, Rules
-from verify.strategies.geo.drift import Drift, last_time, mean_at, row_after
-from verify.strategies.geo.gauss import square
 
 # A manoeuvre is due this long before the boundary, since it may have to wait for its right ascension.
 AHEAD_OF_BOUNDARY = DAY / 4

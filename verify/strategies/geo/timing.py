@@ -9,8 +9,8 @@ import numpy as np
 from propagators import Burn
 from propagators.arrays import Array
 from propagators.constants import DAY
-from verify.strategies.geo.compiling import compilable, compiled
-from verify.strategies.seam import Situation
+from verify.dynamics.kernels.decorators import compilable, compiled
+from verify.plan.interface import Situation
 
 NOTICE = 60.0  # s from a plan to its first thrust
 

@@ -8,7 +8,7 @@ import numpy as np
 from propagators.constants import DAY, EARTH_ROTATION_RATE, MEAN_SUN_RATE
 from propagators.data.gravity import GravityField
 from propagators.sky import OBLIQUITY
-from verify.strategies.models.oblateness import flattening_term, secular_rates
+from verify.dynamics.kernels.oblateness import flattening_term, secular_rates
 
 
 def solar_drift(motion: Any, inclination: Any, ascending_local_time: Any) -> Any:

@@ -7,10 +7,10 @@ import numpy as np
 from propagators import Burn
 from propagators.arrays import Array
 from propagators.burns import INERTIAL_FRAMES
+from verify.dynamics.impulses import axes_on_a_circle
+from verify.plan.interface import Situation
 from verify.strategies.leo.band import Errors
 from verify.strategies.leo.cycles import Parabola
-from verify.strategies.models.impulses import axes_on_a_circle
-from verify.strategies.seam import Situation
 
 
 def in_rtn(burn: Burn) -> Array:

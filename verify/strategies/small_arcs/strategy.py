@@ -13,8 +13,8 @@ from propagators.arrays import rotate
 from propagators.constants import DAY, EARTH_RADIUS, REENTRY_ALTITUDE
 from propagators.elements import Keplerian, mean_anomaly_of
 from verify.case.section import Number, Section, Whole
-from verify.strategies.models.oblateness import mean_of, secular_rates
-from verify.strategies.seam import Plan, Situation
+from verify.dynamics.kernels.oblateness import mean_of, secular_rates
+from verify.plan.interface import Plan, Situation
 from verify.strategies.small_arcs.control import hohmann, tilt, yaw_on_inclination, yaw_on_semi_major_axis
 from verify.strategies.small_arcs.sizing import (
     MOST_ARCS,

@@ -1,0 +1,76 @@
+"""The Earth's orientation, the Sun and the Moon: tabulated once for all members, and read by the kernel.
+
+A window is a day long, and one is centred on every half day, so any segment of up to half a day lies within one.
+"""
+
+import math
+
+import erfa
+import numpy as np
+
+from propagators.arrays import Array, wrap
+from propagators.constants import ASTRONOMICAL_UNIT, DAY, EARTH_ROTATION_RATE
+from propagators.earth import Earth
+from propagators.ensemble.kernel_records import Record
+from propagators.ensemble.lanes import Lanes, compiled, cos_sin, inlined, load, store, vectors
+from propagators.epoch import J2000_JD
+from propagators.sky import celestial_pole, sun_position, terrestrial_days
+
+SPACING = DAY / 2
+_TERMS = 6
+_SUN, _MOON, _POLE, _WOBBLE, _ANGLE = 0, 3, 6, 8, 10
+
+
+def tabulate(earth: Earth, windows: range) -> Array:
+    """Polynomials in the time from the centre, in half days, indexed [window, quantity, power]."""
+    points = np.cos(np.pi * (np.arange(_TERMS) + 0.5) / _TERMS)
+    centres = SPACING * np.array(windows)[:, None]
+    times = centres + np.round(SPACING * points)
+    x, y, s = np.moveaxis(celestial_pole(times), -1, 0)
+    dx, dy, *wobble = (earth.orientation.at(name, times) for name in ("dx", "dy", "pole_x", "pole_y"))
+    angle = earth.rotation_angle(times) - s + erfa.sp00(J2000_JD, terrestrial_days(times))
+    angle -= EARTH_ROTATION_RATE * (times - centres)
+    angle = angle[:, :1] + wrap(angle - angle[:, :1])
+    # Not `moon_position`: its interpolation ripples twice a day, in step with the Moon's tide on a GEO satellite.
+    moon = erfa.moon98(J2000_JD, terrestrial_days(times))["p"] * ASTRONOMICAL_UNIT
+    bodies = np.moveaxis(np.concatenate([sun_position(times), moon], axis=-1), -1, 0)
+    values = np.stack([*bodies, x + dx, y + dy, *wobble, angle], axis=1)
+    fit = np.linalg.inv(np.vander(np.round(SPACING * points) / SPACING, increasing=True))
+    # Term by term, so that a window's bits do not depend on how many are made with it.
+    return np.ascontiguousarray(sum(values[..., point, None] * fit[:, point] for point in range(_TERMS)))
+
+
+@inlined
+def _value(table: Array, window: int, quantity: int, x: Lanes) -> Lanes:
+    value = x * table[window, quantity, _TERMS - 1] + table[window, quantity, _TERMS - 2]
+    for power in range(_TERMS - 3, -1, -1):
+        value = value * x + table[window, quantity, power]
+    return value
+
+
+@compiled
+def place_sky(work: Record, start: float, table: Array) -> None:
+    """Fill in the Sun, the Moon and the Earth's axes at the points of the segment."""
+    window = int((start + work.offset + work.step / 2 - work.sky_start) / SPACING + 0.5)
+    first = start - (work.sky_start + window * SPACING) + work.offset
+    seconds = first + work.step * load(work.points, 0)
+    t = seconds * (1 / SPACING)
+    for axis in range(3):
+        store(work.sun, axis, _value(table, window, _SUN + axis, t))
+        store(work.moon, axis, _value(table, window, _MOON + axis, t))
+
+    # IERS Conventions (2010), eq. 5.10; s and s' are in the angle.
+    x, y = _value(table, window, _POLE, t), _value(table, window, _POLE + 1, t)
+    a = 0.5 + 0.125 * (x * x + y * y)
+    origin = vectors(1.0 - a * x * x, 0.0 - a * x * y, 0.0 - x)
+    quarter = vectors(0.0 - a * x * y, 1.0 - a * y * y, 0.0 - y)
+    pole = vectors(x, y, 1.0 - a * (x * x + y * y))
+    middle = table[window, _ANGLE, 0] + EARTH_ROTATION_RATE * (first + work.step / 2)
+    near_cos, near_sin = cos_sin(_value(table, window, _ANGLE, t) + EARTH_ROTATION_RATE * seconds - middle)
+    cos = near_cos * math.cos(middle) - near_sin * math.sin(middle)
+    sin = near_sin * math.cos(middle) + near_cos * math.sin(middle)
+    greenwich, east = origin * cos + quarter * sin, quarter * cos - origin * sin
+    wobble_x, wobble_y = _value(table, window, _WOBBLE, t), _value(table, window, _WOBBLE + 1, t)
+    store(work.axes, 0, greenwich + pole * wobble_x)
+    store(work.axes, 3, east - pole * wobble_y)
+    store(work.axes, 6, pole - greenwich * wobble_x + east * wobble_y)

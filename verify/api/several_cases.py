@@ -1,0 +1,45 @@
+"""`run` on several cases, each in a process of its own and none at the mercy of another."""
+
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import as_completed
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from verify.api.single_case import Options, Task
+from verify.case.schema import Case
+from verify.jobs.workers import local_pool
+from verify.report.run.files import write_result
+from verify.verdict.result import Result
+
+
+def run_all(
+    cases: Sequence[Case], folders: Sequence[Path], options: Options, workers: int
+) -> Generator[tuple[int, Result | Exception], None, None]:
+    """The number of each case with its result, or with what stopped it, as they finish. Close it to stop the rest.
+
+    Only this process writes, so a worker that is killed leaves no file behind.
+    """
+    # Low orbits cost some twenty times as much a day. With the long ones first, no core ends up alone on one.
+    order = sorted(range(len(cases)), key=lambda row: -cases[row].duration_days * (1 if cases[row].is_geo else 20))
+    if workers == 1:
+        for row, (case, folder) in enumerate(zip(cases, folders, strict=True)):
+            yield row, _written(partial(_fly, case, folder, options), folder)
+        return
+    with local_pool(workers) as pool:
+        rows = {pool.submit(_fly, cases[row], folders[row], options): row for row in order}
+        for future in as_completed(rows):
+            row = rows.pop(future)
+            yield row, _written(future.result, folders[row])
+
+
+def _fly(case: Case, folder: Path, options: Options) -> Result:
+    return replace(Task.prepare("run", case, folder, options), out=None).perform()
+
+
+def _written(outcome: Callable[[], Result], folder: Path) -> Result | Exception:
+    try:
+        write_result(result := outcome(), folder)
+    except Exception as error:
+        return error
+    return result

@@ -1,0 +1,207 @@
+"""The jobs on one case."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias, get_args
+
+import xarray as xr
+
+from propagators import Epoch, InputError
+from propagators.errors import located
+from verify.case.loading import load_case
+from verify.case.schema import BurnModel, Case
+from verify.formats.orbit_reading import read_orbits
+from verify.jobs.assess import assess_orbit, require_something_to_assess
+from verify.jobs.determination.estimate import Estimate, determination_table, estimate_orbit
+from verify.jobs.injection_analysis import sweep
+from verify.jobs.run import perform, require_something_to_check
+from verify.report.determination.fit_report import ESTIMATE_FILES, write_estimate
+from verify.report.injection_maps import require_writable, write_sweep
+from verify.report.run.files import FILES, require_usable, write_result
+from verify.simulation.setup import EngineName, Setup
+from verify.verdict.result import Job, Result
+
+PathLike: TypeAlias = str | os.PathLike[str]
+CaseLike: TypeAlias = Case | PathLike | Mapping[str, Any]
+Progress: TypeAlias = Callable[[float], None]
+
+
+def run(
+    case: CaseLike,
+    *,
+    out: PathLike | None = None,
+    burn_model: BurnModel | None = None,
+    data: PathLike | None = None,
+    engine: EngineName = "orekit",
+    allow_code: bool = False,
+    cross_check: bool = False,
+    explain: bool = False,
+    progress: Progress | None = None,
+) -> Result:
+    """Plan, fly and judge a case. A failed check is in the result; bad input raises `InputError`.
+
+    `case` is a `Case`, or anything that `load_case` takes. `out` is a folder for the result files; without it nothing
+    is written. `burn_model` overrides the case's. `data` is an Orekit data folder. `allow_code` lets the case import
+    the Python classes that it names. `cross_check` flies the burns again in the other engine, and checks that the two
+    agree. `explain` ranks the causes of the gap between prediction and flight.
+    `progress` is called with the fraction done.
+    """
+    return Task.prepare("run", case, out, Options(burn_model, data, engine, allow_code, cross_check, explain)).perform(
+        progress
+    )
+
+
+def plan(
+    case: CaseLike,
+    *,
+    out: PathLike | None = None,
+    burn_model: BurnModel | None = None,
+    data: PathLike | None = None,
+    engine: EngineName = "orekit",
+    allow_code: bool = False,
+    progress: Progress | None = None,
+) -> Result:
+    """The analytical side alone: burns, prediction and design figures. The arguments are those of `run`."""
+    return Task.prepare("plan", case, out, Options(burn_model, data, engine, allow_code)).perform(progress)
+
+
+def propagate(
+    case: CaseLike,
+    *,
+    out: PathLike | None = None,
+    burn_model: BurnModel | None = None,
+    data: PathLike | None = None,
+    engine: EngineName = "orekit",
+    allow_code: bool = False,
+    progress: Progress | None = None,
+) -> Result:
+    """Plan and fly a case without a verdict. The arguments are those of `run`."""
+    return Task.prepare("propagate", case, out, Options(burn_model, data, engine, allow_code)).perform(progress)
+
+
+def assess(
+    case: CaseLike,
+    ephemeris: PathLike | Sequence[PathLike],
+    *,
+    object: str | None = None,
+    out: PathLike | None = None,
+    data: PathLike | None = None,
+    allow_code: bool = False,
+) -> Result:
+    """Judge an orbit from elsewhere by the case's boxes, and calibrate the case's listed burns on it.
+
+    `ephemeris` is an orbit file, or several of one object. `object` names it where a file holds several.
+    """
+    case = _case(case)
+    paths = [Path(path) for path in ([ephemeris] if isinstance(ephemeris, str | os.PathLike) else ephemeris)]
+    if not paths:
+        raise InputError("there is no ephemeris. Name at least one orbit file.")
+    with located(case.path or case.name):
+        require_something_to_assess(case)
+        if out is not None:
+            require_usable(Path(out), case, FILES, paths)
+        setup = Setup.of(case, data, allow_code=allow_code)
+    orbit = read_orbits(paths, object or case.initial.object)
+    with located(case.path or case.name):
+        result = assess_orbit(setup, orbit, paths)
+    if out is not None:
+        write_result(result, Path(out))
+    return result
+
+
+def determine(
+    case: CaseLike, *, out: PathLike | None = None, data: PathLike | None = None, allow_code: bool = False
+) -> Estimate:
+    """Fit an orbit to the measurements of the case's `[determination]`. A fit that fails gives no state."""
+    case = _case(case)
+    with located(case.path or case.name):
+        table = determination_table(case)
+        if out is not None:
+            require_usable(Path(out), case, ESTIMATE_FILES, table.measurements)
+        estimate = estimate_orbit(Setup.of(case, data, allow_code=allow_code))
+    if out is not None:
+        write_estimate(estimate, Path(out))
+    return estimate
+
+
+def analyse(
+    case: CaseLike,
+    errors: Sequence[float],
+    *,
+    vary: str = "semi_major_axis_offset_m",
+    launch_days: int = 7,
+    planners: Sequence[str] | None = None,
+    out: PathLike | None = None,
+    data: PathLike | None = None,
+    allow_code: bool = False,
+    progress: Progress | None = None,
+) -> xr.Dataset:
+    """Plan a case's acquisition for each of the `errors` of the key `vary`, each launch date and each planner."""
+    case = _case(case)
+    if out is not None:
+        require_writable(Path(out))
+    with located(case.path or case.name):
+        result = sweep(case, errors, vary, launch_days, planners, data, progress, allow_code)
+    if out is not None:
+        write_sweep(result, Path(out))
+    return result
+
+
+def _case(source: CaseLike) -> Case:
+    return source if isinstance(source, Case) else load_case(source)
+
+
+@dataclass(frozen=True)
+class Options:
+    """How a job is done, apart from its case and its folder. `run` says what each means."""
+
+    burn_model: BurnModel | None = None
+    data: PathLike | None = None
+    engine: EngineName = "orekit"
+    allow_code: bool = False
+    cross_check: bool = False
+    explain: bool = False
+
+    def __post_init__(self) -> None:
+        if self.burn_model not in (None, *get_args(BurnModel)):
+            raise InputError(f'burn_model is {self.burn_model!r}. Use "impulsive" or "finite".')
+        if self.engine not in get_args(EngineName):
+            raise InputError(f'engine is {self.engine!r}. Use "orekit" or "ensemble".')
+
+
+@dataclass(frozen=True)
+class Task:
+    """A job whose input has been read and accepted. The command line prepares all of its cases before it flies one."""
+
+    job: Job
+    setup: Setup
+    out: Path | None
+    options: Options
+
+    @classmethod
+    def prepare(cls, job: Job, source: CaseLike, out: PathLike | None, options: Options) -> "Task":
+        case = _case(source)
+        if options.burn_model is not None:
+            case = case.model_copy(update={"burn_model": options.burn_model})
+        folder = None if out is None else Path(out)
+        with located(case.path or case.name):
+            if job == "run":
+                require_something_to_check(case)
+            if folder:
+                require_usable(folder, case)
+            return cls(job, Setup.of(case, options.data, options.engine, options.allow_code), folder, options)
+
+    def perform(self, progress: Progress | None = None) -> Result:
+        case = self.setup.case
+
+        def report(reached: Epoch) -> None:
+            if progress:
+                progress((reached - case.start) / (case.end - case.start))
+
+        with located(case.path or case.name):
+            result = perform(self.job, self.setup, report, self.options.cross_check, self.options.explain)
+        if self.out:
+            write_result(result, self.out)
+        return result

@@ -1,0 +1,105 @@
+"""The `[campaign]` table: how many lives to fly, how they differ, and what they must prove."""
+
+import itertools
+import math
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from propagators import InputError
+from verify.case.section import EpochValue, Number, Section, Whole
+from verify.case.spread import Spread
+from verify.inputs.limits import MOST_MEMBERS
+from verify.inputs.nested import leaves
+
+MOST_CELLS = 100
+
+_KEY = re.compile(r"\w+(\.\w+|\[\d+\])*")
+_FIXED_KEYS = re.compile(r"(name|description|expect|schema_version|errors\.seed|campaign(?!\.dispersions\b))\b")
+
+Count = Annotated[Whole, Field(ge=0, le=1000)]
+
+
+class History(Section):
+    """A span of observed space weather. Each member gets a stretch that lies wholly within it."""
+
+    first: EpochValue
+    """The start of the span."""
+    last: EpochValue
+    """The end of the span."""
+
+
+class Dispersions(Section):
+    """Drawn once for each life, and added to the keys of the same names in `[errors]`. One left out is not drawn."""
+
+    density_percent: Spread | None = None
+    """Of the density of the air."""
+    reflectivity_percent: Spread | None = None
+    """Of radiation pressure."""
+    thrust_percent: Spread | None = None
+    """Of the size of every burn."""
+    delta_v_m_s: Spread | None = None
+    """Added to the size of every manoeuvre."""
+    pointing_deg: Spread | None = None
+    """A rotation of every burn about each axis of its frame."""
+    timing_s: Spread | None = None
+    """Of the epoch of every manoeuvre."""
+    weather: History | None = None
+    """Solar activity from real history. Each member's `forces.weather_from` is drawn evenly from this span."""
+
+
+class CampaignTable(Section):
+    """What the verb `campaign` flies, and what it must prove. The other verbs ignore it."""
+
+    members: Annotated[Whole, Field(ge=1, le=MOST_MEMBERS)] = 1000
+    """The lives to fly in each cell. A cell with nothing random is flown once."""
+    seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 0
+    """All draws follow from it and the member's number."""
+    probability_percent: Annotated[Number, Field(gt=1, lt=100)] | None = None
+    """The required probability of staying in every box. Leave it out for a sweep with nothing random."""
+    per: Literal["cycle", "lifetime"] | None = None
+    """What the probability is of. It goes with `probability_percent`."""
+    confidence_percent: Annotated[Number, Field(ge=50, lt=100)] = 95.0
+    """Of the one-sided bound that decides."""
+    cycle_of: str | None = None
+    """The kind of the strategy whose manoeuvres part the cycles.
+
+    Without it, that is "ground-track" or "geo-east-west", or else the first strategy.
+    """
+    recheck_worst: Count = 2
+    """How many of the worst members Orekit flies again. With 0 a campaign cannot pass."""
+    recheck_random: Count = 2
+    """How many others Orekit flies again."""
+    driver_members: Count = 16
+    """How many members fly again without each key of `[errors.each_burn]` and `[errors.knowledge]`."""
+    dispersions: Dispersions = Dispersions()
+    """Errors that are drawn once for each life."""
+    sweep: dict[str, list[Any]] = Field(default_factory=dict)
+    """Keys of the case, each with a list of values. Every combination is a cell with a verdict of its own."""
+
+    @field_validator("sweep", mode="before")
+    @classmethod
+    def _dotted_keys(cls, table: Any) -> Any:
+        """TOML reads an unquoted `spacecraft.mass_kg` as a table within a table."""
+        return dict(leaves(table, into_lists=False)) if isinstance(table, dict) else table
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if (self.probability_percent is None) != (self.per is None):
+            raise InputError('probability_percent and per ("cycle" or "lifetime") go together. Give both, or neither.')
+        for key, values in self.sweep.items():
+            if not _KEY.fullmatch(key):
+                raise InputError(f'sweep: {key!r} is not a key. Write it like "strategies[0].approach".')
+            if _FIXED_KEYS.match(key):
+                raise InputError(f"sweep: {key} is the same for a whole campaign. Remove it from the sweep.")
+            if not values:
+                raise InputError(f"sweep: {key} has no values. Give at least one.")
+        if (cells := math.prod(map(len, self.sweep.values()))) > MOST_CELLS:
+            raise InputError(f"sweep has {cells:,} cells, and the limit is {MOST_CELLS}. Give fewer values.")
+        return self
+
+    @property
+    def cells(self) -> list[dict[str, Any]]:
+        """Every combination of the swept values; without a sweep, one empty cell."""
+        return [dict(zip(self.sweep, values, strict=True)) for values in itertools.product(*self.sweep.values())]

@@ -1,0 +1,72 @@
+"""The `[operations]` table: limits that strategies plan within, and that every run is checked against."""
+
+import datetime
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from propagators import Epoch, InputError
+from propagators.dates import WEEKDAYS, date_of
+from propagators.epoch import midnight_of, utc_mjd
+from propagators.epoch_text import split_epoch
+from verify.case.section import Positive, Section
+from verify.inputs.spelling import did_you_mean
+
+
+def _days(entry: Any) -> str:
+    text = str(entry).strip().lower()
+    if text in WEEKDAYS:
+        return text
+    hint = did_you_mean(text, WEEKDAYS)
+    try:
+        dates = [split_epoch(part) for part in (text.split("/") if text.count("/") == 1 else [text])]
+    except InputError as error:
+        dates, hint = [], str(error) if "ambiguous" in str(error) else hint
+    if not dates or dates[0] > dates[-1] or any(each != split_epoch(str(each.day)) for each in dates):
+        hint = hint or 'Write "saturday", "2024-12-25" or "2024-12-24/2025-01-01".'
+        raise InputError(f"{entry!r} names no days. {hint}")
+    return "/".join(str(each.day) for each in dates)
+
+
+class Operations(Section):
+    min_burn_interval_hours: Positive | None = None
+    """From centroid to centroid."""
+    min_burn_m_s: Positive | None = None
+    """The smallest burn."""
+    max_burn_m_s: Positive | None = None
+    """The largest burn."""
+    days_without_burns: list[Annotated[str, BeforeValidator(_days)]] = Field([])
+    """Days of UTC, such as ["saturday", "2024-12-25", "2025-07-01/2025-07-14"]."""
+
+    @model_validator(mode="after")
+    def _leaves_room(self) -> Self:
+        if self.min_burn_m_s and self.max_burn_m_s and self.min_burn_m_s > self.max_burn_m_s:
+            raise InputError("min_burn_m_s is above max_burn_m_s, so no burn is allowed. Correct one of them.")
+        if set(WEEKDAYS) <= set(self.days_without_burns):
+            raise InputError("days_without_burns has every day of the week. Leave at least one for burns.")
+        return self
+
+    @property
+    def min_interval(self) -> float:
+        """In s."""
+        return 3600 * (self.min_burn_interval_hours or 0.0)
+
+    def is_closed(self, first: float, last: float) -> bool:
+        """Whether a day without burns lies anywhere between two times, as in `Epoch.seconds`."""
+        if not self.days_without_burns:
+            return False
+        days = map(date_of, range(int(utc_mjd(first)), int(utc_mjd(last)) + 1))
+        return any(self._closes(day) for day in days)
+
+    def closed_periods(self, first: Epoch, last: Epoch) -> list[tuple[Epoch, Epoch]]:
+        """The unbroken stretches of days without burns between two epochs."""
+        periods: list[tuple[Epoch, Epoch]] = []
+        for mjd in range(int(utc_mjd(first.seconds)), int(utc_mjd(last.seconds)) + 1):
+            if self._closes(date_of(mjd)):
+                start, end = (midnight_of(day) for day in (mjd, mjd + 1))
+                periods.append((periods.pop()[0] if periods and periods[-1][1] == start else start, end))
+        return periods
+
+    def _closes(self, day: datetime.date) -> bool:
+        weekday, text = WEEKDAYS[day.weekday()], str(day)
+        return any(entry == weekday or entry[:10] <= text <= entry[-10:] for entry in self.days_without_burns)

@@ -1,0 +1,1 @@
+"""The geostationary model integrates the perturbations of equinoctial elements about a slot."""

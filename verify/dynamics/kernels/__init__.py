@@ -1,0 +1,1 @@
+"""Numba compiles these loops and formulas. They compute, and leave every decision to their callers."""

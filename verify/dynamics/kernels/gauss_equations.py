@@ -1,0 +1,97 @@
+"""Gauss's equations for a nearly circular orbit, in equinoctial elements on the true equator."""
+
+import math
+
+from propagators.constants import EARTH_ROTATION_RATE
+from verify.dynamics.geo.slot import Triple
+from verify.dynamics.kernels.decorators import compilable
+
+# The semi-major axis, the mean longitude east of the slot, the eccentricity vector, and tan(i/2) toward the node.
+Elements = tuple[float, float, complex, complex]
+
+
+@compilable
+def turned(angle: float) -> complex:
+    return complex(math.cos(angle), math.sin(angle))
+
+
+@compilable
+def square(vector: complex) -> float:
+    return vector.real * vector.real + vector.imag * vector.imag
+
+
+@compilable
+def plus(elements: Elements, rates: Elements, time: float) -> Elements:
+    (a, east, e, h), (da, deast, de, dh) = elements, rates
+    return (
+        a + da * time,
+        east + deast * time,
+        complex(e.real + de.real * time, e.imag + de.imag * time),
+        complex(h.real + dh.real * time, h.imag + dh.imag * time),
+    )
+
+
+@compilable
+def drift_rate(a: float, mu: float) -> float:
+    return math.sqrt(mu / a) / a - EARTH_ROTATION_RATE
+
+
+@compilable
+def elements_of(position: Triple, velocity: Triple, slot: complex, mu: float) -> Elements:
+    """`slot` is the direction of the slot."""
+    (x, y, z), (vx, vy, vz) = position, velocity
+    radius, normal = math.sqrt(x * x + y * y + z * z), complex(y * vz - z * vy, z * vx - x * vz)
+    momentum = math.sqrt(square(normal) + (x * vy - y * vx) ** 2)
+    h = 1j * normal * (1 / (momentum + x * vy - y * vx))
+    toward = (complex(x, y) + 1j * h * z) * (1 / radius)  # the true longitude
+    e_cos, e_sin = momentum**2 / (mu * radius) - 1, momentum * (x * vx + y * vy + z * vz) / (mu * radius)
+    root = math.sqrt(1 - e_cos**2 - e_sin**2)
+    centre = 2 * math.atan2(e_sin, 1 + root + e_cos) + root * e_sin / (1 + e_cos)
+    ahead = toward * slot.conjugate()
+    return momentum**2 / (mu * root**2), math.atan2(ahead.imag, ahead.real) - centre, toward * complex(e_cos, -e_sin), h
+
+
+@compilable
+def true_anomaly_lead(e: complex, mean: complex) -> tuple[float, complex]:
+    """The equation of the centre to third order, as an angle and as a turn. `mean` is the mean longitude's turn."""
+    anomaly = mean * e.conjugate()
+    e_cos, e_sin = anomaly.real, anomaly.imag
+    lead = e_sin * (2 + 2.5 * e_cos + 3 * e_cos * e_cos - 4 / 3 * e_sin * e_sin)
+    return lead, complex(1 - lead * lead / 2, lead * (1 - lead * lead / 6))
+
+
+@compilable
+def offsets(elements: Elements, mean: complex) -> tuple[float, float]:
+    """East of the slot, and the sine of the latitude."""
+    _, east, e, h = elements
+    lead, turn = true_anomaly_lead(e, mean)
+    from_node = mean * turn * h.conjugate()
+    eight = 2 * from_node.real * from_node.imag / (1 + from_node.real**2 - from_node.imag**2)
+    return east + lead - eight, 2 * from_node.imag / (1 + square(h))
+
+
+@compilable
+def on_orbit_axes(vector: Triple, h: complex, toward: complex) -> Triple:
+    """Radial, transverse and normal parts, at the true longitude `toward`."""
+    scale, level, z = 1 / (1 + square(h)), complex(vector[0], vector[1]), vector[2]
+    in_plane = (level + h * h * level.conjugate() + complex(-2 * z * h.imag, 2 * z * h.real)) * toward.conjugate()
+    normal = 2 * (h.imag * level.real - h.real * level.imag) + (1 - square(h)) * z
+    return scale * in_plane.real, scale * in_plane.imag, scale * normal
+
+
+@compilable
+def rates_of(elements: Elements, toward: complex, push: Triple, mu: float) -> Elements:
+    """By a radial, transverse and normal acceleration. With a delta-v in its place these are the changes."""
+    (a, _, e, h), (radial, transverse, normal) = elements, push
+    anomaly, lift = toward * e.conjugate(), (toward * h.conjugate()).imag * normal
+    near, root = 1 + anomaly.real, 1 - square(e) / 2  # p/r, and √(1 − e²)
+    slowness = math.sqrt(a / mu)
+    arm = slowness * root / near  # r over the angular momentum
+    centre = (near * anomaly.real * radial - (near + 1) * anomaly.imag * transverse) / (1 + root)
+    swing, tilt = complex(arm * (near + 1) * transverse, -arm * near * radial), arm * (1 + square(h)) / 2 * normal
+    return (
+        2 * a * slowness / root * (anomaly.imag * radial + near * transverse),
+        arm * (lift - 2 * root * radial - centre),
+        toward * swing + e * complex(arm * transverse, arm * lift),
+        complex(tilt * toward.real, tilt * toward.imag),
+    )

@@ -1,0 +1,101 @@
+"""Drift of a near-circular orbit from node to node: ground track, local time, inclination and eccentricity.
+
+`fitting` gives the start, `step` the recurrence, and `revolution`, `gravity_series` and `drag` the forces in it.
+"""
+
+from collections.abc import Hashable, Sequence
+from copy import copy
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+
+import numpy as np
+
+from propagators import Burn, InputError, States
+from propagators.arrays import Array, wrap
+from propagators.constants import EARTH_ROTATION_RATE
+from verify.dynamics.impulses import Impulses
+from verify.dynamics.kernels.columns import DECAY, TIME
+from verify.dynamics.leo.node_fit import Fit, fit
+from verify.dynamics.leo.node_orbits import NodeOrbits
+from verify.dynamics.leo.node_propagation import PIECE, Course, Thrusting
+from verify.plan.interface import Situation
+
+_REMEMBERED = 6  # lists of burns whose nodes are kept, since planning asks for ever longer spans
+
+
+@dataclass
+class _Work:
+    """What is worked out already. Strategies, prediction and rehearsal all ask about the same moment."""
+
+    fit: Fit | None = None
+    courses: dict[Hashable, Course] = field(default_factory=dict)
+
+
+@lru_cache(maxsize=2)
+def _work_for(moment: Hashable) -> _Work:
+    return _Work()
+
+
+class LeoModel:
+    """Fitted to a situation, it predicts the nodes for any further burns."""
+
+    def __init__(self, situation: Situation) -> None:
+        self._situation, self._environment, self._holds_height = situation, situation.environment, False
+        state, known = situation.state, (situation.nodes, self._environment, situation.spacecraft, situation.past_burns)
+        work = _work_for((*known, state.epoch, state.mass, situation.case.burn_model))
+        work.fit = self._fit = work.fit or fit(situation)
+        self._courses, self.gravity, self.latest = work.courses, self._fit.world.gravity, NodeOrbits.of(work.fit.latest)
+
+    def holding_height(self) -> "LeoModel":
+        """The same model, as if burns made up for the decay all the time."""
+        held = copy(self)
+        held._holds_height = True
+        return held
+
+    def nodes(self, burns: Sequence[Burn], until: float) -> NodeOrbits:
+        """From the last past node to the first one after the time `until`, or to re-entry.
+
+        `burns` come on top of those that the situation has committed.
+        """
+        return NodeOrbits.of(self._table(burns, until))
+
+    def states(self, nodes: NodeOrbits, burns: Sequence[Burn], times: Array) -> States:
+        """Osculating states from `nodes`. A burn shows in them only from the next node on."""
+        before = nodes[np.maximum(np.searchsorted(nodes.times, times, side="right") - 1, 0)]
+        mass = Impulses.of(self._situation, burns, self.latest.times[0], PIECE).mass_at(times)
+        # The model's right ascension is that of the osculating node, which J2 puts a few metres from the mean one.
+        at_nodes = States(before.times, *before.cartesian(self._environment, before.times), mass)
+        before = replace(
+            before, raan=before.raan + wrap(before.raan - NodeOrbits.observed(self._environment, at_nodes).raan)
+        )
+        return States(times, *before.cartesian(self._environment, times), mass)
+
+    def scatter(self, nodes: NodeOrbits) -> tuple[Array, Array]:
+        """What the gravity field adds, in rad, to the longitude and the right ascension of `nodes`."""
+        setting = self._fit.setting
+        turned = setting.rotation_angle + EARTH_ROTATION_RATE * (nodes.times - setting.time)
+        return self.gravity.scatter(nodes.raan - turned)
+
+    def decay_rate(self, span: float) -> float:
+        """How fast drag lowers the orbit over the next `span` seconds, in m/s; positive."""
+        if self._environment.forces.drag == "none":
+            return 0.0
+        nodes = self._table((), self._situation.epoch.seconds + span)
+        if len(nodes) < 2:
+            raise InputError("the orbit decays too fast for the drift model.")
+        lost = nodes[-1] - nodes[0]
+        return float(lost[DECAY] / lost[TIME])
+
+    def _table(self, burns: Sequence[Burn], until: float) -> Array:
+        every_burn = (*self._situation.committed_burns, *burns)
+        key = self._holds_height, *sorted((burn.epoch, burn.frame, burn.delta_v) for burn in every_burn)
+        course = self._courses.pop(key) if key in self._courses else self._course(burns)
+        self._courses[key] = course
+        if len(self._courses) > _REMEMBERED:
+            del self._courses[next(iter(self._courses))]
+        return course.up_to(until)
+
+    def _course(self, burns: Sequence[Burn]) -> Course:
+        world, setting, latest, air = self._fit
+        setting = setting._replace(sinks=0.0) if self._holds_height else setting
+        return Course(world, setting, Thrusting.of(self._situation, burns, latest[0, TIME]), latest, air)

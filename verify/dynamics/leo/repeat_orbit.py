@@ -1,0 +1,99 @@
+"""Reference orbits: repeating, sun-synchronous and frozen, to first order in J2."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from propagators import InputError
+from propagators.constants import DAY, EARTH_RADIUS, EARTH_ROTATION_RATE, MEAN_SUN_RATE
+from propagators.data.gravity import GravityField
+from verify.case.eccentricity_table import frozen_eccentricity
+from verify.dynamics.kernels.oblateness import secular_rates
+
+
+def sun_synchronous_inclination(field: GravityField, a: float) -> float:
+    fastest = float(secular_rates(field, a, math.pi)[0])
+    if fastest < MEAN_SUN_RATE:
+        raise InputError(
+            f"no orbit with a = {a / 1e3:.0f} km is sun-synchronous in this gravity field: J2 cannot turn its node as "
+            "fast as the Sun moves. Use a lower orbit, and forces.gravity_degree = 2 or more."
+        )
+    return math.acos(-MEAN_SUN_RATE / fastest)
+
+
+@dataclass(frozen=True)
+class RepeatOrbit:
+    """Mean elements, in m and rad, of an orbit whose track repeats after `revolutions` in `days`."""
+
+    revolutions: int
+    days: int
+    semi_major_axis: float
+    inclination: float
+    field: GravityField
+
+    @classmethod
+    def design(
+        cls, field: GravityField, revolutions: int, days: int, inclination: float | None = None
+    ) -> "RepeatOrbit":
+        """Without an `inclination` the orbit is sun-synchronous."""
+        per_day = revolutions / days
+        a = (field.mu / (per_day * EARTH_ROTATION_RATE) ** 2) ** (1 / 3)
+        tilt = math.pi / 2 if inclination is None else inclination
+        for _ in range(30):
+            if inclination is None:
+                try:
+                    tilt = sun_synchronous_inclination(field, a)
+                except InputError:
+                    raise InputError(
+                        f"no sun-synchronous orbit makes {revolutions} revolutions in {days} days in this gravity "
+                        "field. Use forces.gravity_degree = 2 or more, a lower orbit, or initial.inclination_deg."
+                    ) from None
+            node_rate, _, latitude_rate = secular_rates(field, a, tilt)
+            a *= float(latitude_rate / (per_day * (EARTH_ROTATION_RATE - node_rate))) ** (2 / 3)
+        return cls(revolutions, days, a, tilt, field)
+
+    @cached_property
+    def period(self) -> float:
+        """From node to node, in s."""
+        return math.tau / float(secular_rates(self.field, self.semi_major_axis, self.inclination)[2])
+
+    @property
+    def speed(self) -> float:
+        return math.sqrt(self.field.mu / self.semi_major_axis)
+
+    @property
+    def drift_per_metre(self) -> float:
+        """Westward drift of the track, in m/s, for each metre above the reference orbit.
+
+        Kuga, Lopes and Rao (1995), eq. 5, which is Keplerian.
+        """
+        return 1.5 * EARTH_ROTATION_RATE * EARTH_RADIUS / self.semi_major_axis
+
+    def frozen_eccentricity(self) -> float:
+        """From all odd zonals of the field. Positive puts the perigee over the north pole."""
+        return frozen_eccentricity(self.field, self.semi_major_axis, self.inclination).imag
+
+    def rates_by_elements(self) -> np.ndarray:
+        """How the track's eastward drift and the node's rate (rows, rad/s) change with a and i (columns)."""
+
+        def rates(a: float, inclination: float) -> np.ndarray:
+            node_rate, _, latitude_rate = secular_rates(self.field, a, inclination)
+            return np.array([node_rate + latitude_rate * self.days / self.revolutions, node_rate])
+
+        a, i = self.semi_major_axis, self.inclination
+        return np.column_stack(
+            [(rates(a + 1, i) - rates(a - 1, i)) / 2, (rates(a, i + 1e-5) - rates(a, i - 1e-5)) / 2e-5]
+        )
+
+    def figures(self) -> dict[str, float]:
+        return {
+            "semi_major_axis_km": self.semi_major_axis / 1e3,
+            "altitude_km": (self.semi_major_axis - EARTH_RADIUS) / 1e3,
+            "inclination_deg": math.degrees(self.inclination),
+            "frozen_eccentricity": abs(self.frozen_eccentricity()),
+            "nodal_period_s": self.period,
+            "track_spacing_km": math.tau * EARTH_RADIUS / self.revolutions / 1e3,
+            "drift_m_per_day_per_m": self.drift_per_metre * DAY,
+        }

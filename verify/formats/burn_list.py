@@ -1,0 +1,48 @@
+"""Burn lists in CSV. The burns.csv of a result is one."""
+
+import math
+from pathlib import Path
+
+from propagators import Burn
+from propagators.errors import located
+from verify.formats.csv_table import Row, read_table, require_columns
+from verify.inputs.limits import MOST_BURNS
+
+COMPONENTS = ("delta_v_x_m_s", "delta_v_y_m_s", "delta_v_z_m_s")
+PLANNED = ("planned_delta_a_m", "planned_delta_e", "planned_delta_i_deg")
+EXPECTED = ("expected_delta_a_m", "expected_delta_e", "expected_delta_i_deg")
+ACHIEVED = ("achieved_delta_a_m", "achieved_delta_e", "achieved_delta_i_deg")
+RTN = ("flown_radial_m_s", "flown_along_track_m_s", "flown_normal_m_s")
+
+_REQUIRED = ("epoch", "frame", *COMPONENTS)
+# What a run adds is ignored on reading: the next flight works it out anew.
+COLUMNS = (
+    *_REQUIRED,
+    *PLANNED,
+    *EXPECTED,
+    *ACHIEVED,
+    "delta_v_m_s",
+    *RTN,
+    "label",
+    "start_epoch",
+    "duration_s",
+    "propellant_kg",
+)
+
+
+def read_burns(path: Path) -> list[tuple[int, Burn]]:
+    """The burns, each with its line number."""
+    header = ",".join(_REQUIRED)
+    columns, rows = read_table(path, (*COLUMNS, "comment"), header, MOST_BURNS)
+    require_columns(path, columns, _REQUIRED)
+    return [(row.line, _burn(row)) for row in rows]
+
+
+def _burn(row: Row) -> Burn:
+    epoch, frame = row.epoch("epoch"), row.text("frame")
+    x, y, z = map(row.number, COMPONENTS)
+    delta_a, delta_e, delta_i_deg = map(row.optional_number, PLANNED)
+    delta_i = None if delta_i_deg is None else math.radians(delta_i_deg)
+    label = row.optional_text("label")
+    with located(row.place):
+        return Burn(epoch, frame, (x, y, z), delta_a, delta_e, delta_i, label)

@@ -1,0 +1,82 @@
+"""Finds the header of a CSV table, and with it the delimiter. What stands above it must not be data."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from propagators import InputError
+from propagators.epoch_text import split_epoch
+from verify.formats.csv_numbers import is_number
+from verify.inputs.spelling import did_you_mean, folded
+
+_DELIMITERS = ",;\t|"
+_REMARKS = ("comments", "remark", "remarks", "note", "notes")
+_LONGEST_PREAMBLE = 200  # lines
+_LONGEST_LINE = 10_000  # characters that are looked at
+_MEANING = re.compile(r"\b(TAI|TT|TDB|UT1|GPST|(?i:GPS time|time ?zone|[kcm]m/s|ft/s)|(UTC|GMT) ?[-+] ?0?[1-9]\d*)\b")
+
+
+@dataclass(frozen=True)
+class Header:
+    line: int
+    delimiter: str
+    columns: list[str]  # empty where a column has no name
+
+
+def column_names(cells: Sequence[str], known: Collection[str]) -> list[str]:
+    names = {folded(name): name for name in known}
+    names |= {f"{key}utc": name for key, name in names.items() if name.endswith("epoch")}
+    names |= dict.fromkeys(_REMARKS if "comment" in known else (), "comment")
+    return [names.get(folded(cell), cell) for cell in cells]
+
+
+def find_header(lines: Sequence[str], known: Collection[str], example: str) -> Header:
+    """The first line with the most known names. It may start with #, as NumPy writes it, if no other line will do."""
+    best, most = None, (False, False, 0)
+    for number, line in enumerate(lines[:_LONGEST_PREAMBLE], 1):
+        for delimiter in _DELIMITERS:
+            columns = column_names(_cells(line[:_LONGEST_LINE].lstrip(" ").removeprefix("#"), delimiter), known)
+            count = sum(name in known for name in columns)
+            if count > is_comment(line) and (score := (count > 1, not is_comment(line), count)) > most:
+                best, most = Header(number, delimiter, columns), score
+    if best is None:
+        raise InputError(f"it has no header. Start it with a line such as: {example}")
+    for number, line in enumerate(lines[: best.line - 1], 1):
+        if not is_comment(line):
+            _require_a_title(number, line, best)
+    for name in filter(None, best.columns):
+        if name not in known:
+            hint = did_you_mean(name, known) or "Remove it, or name it comment to have it ignored."
+            raise InputError(f"line {best.line}: {name[:80]!r} is not a known column. {hint}")
+        if name != "comment" and best.columns.count(name) > 1:
+            raise InputError(f"line {best.line}: the column {name} stands twice. Remove one.")
+    return best
+
+
+def is_comment(line: str) -> bool:
+    return line.lstrip(' "').startswith("#")
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell is a number or an epoch, even an ambiguous one."""
+    try:
+        return is_number(cell) or bool(split_epoch(cell))
+    except InputError as error:
+        return "is ambiguous" in str(error)
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    return [cell.strip().strip("\"'").strip() for cell in line.split(delimiter)]
+
+
+def _require_a_title(number: int, line: str, header: Header) -> None:
+    if any(sum(map(is_value, _cells(line[:_LONGEST_LINE], delimiter))) > 1 for delimiter in _DELIMITERS):
+        raise InputError(
+            f"line {number}: it looks like data, but has no header above it. "
+            f"Move it below the header on line {header.line}, or start it with # if it is a title."
+        )
+    if meaning := _MEANING.search(line):
+        raise InputError(
+            f"line {number}: the title says {meaning[0]}, but a title is not read: the columns name the units, and an "
+            "epoch is UTC unless it says otherwise. Make the rows agree with that, and start the title with #."
+        )

@@ -1,0 +1,1 @@
+"""These limits, spellings and text readers serve cases and file formats alike."""

@@ -1,0 +1,1 @@
+"""Each module or package here does the work of one verb."""

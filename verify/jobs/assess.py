@@ -1,0 +1,213 @@
+"""`assess`: judges an orbit that was really flown, or that another tool computed."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from propagators import Burn, Epoch, InputError, Spacecraft
+from propagators.arrays import Array
+from propagators.constants import STANDARD_GRAVITY
+from propagators.data.catalog import DataFile
+from propagators.elements import period_of
+from verify.case.schema import Case
+from verify.comparators.check import Check, Comparison, judge, without_a_pass
+from verify.formats.orbit_file import OrbitFile
+from verify.jobs.determination.calibration import Calibration, Calibrator, groups
+from verify.jobs.ephemeris_input import bridged, covered, gaps, trajectory_of
+from verify.simulation.closed_loop import Pilot
+from verify.simulation.flight_record import Logbook
+from verify.simulation.planning_run import rehearse
+from verify.simulation.setup import Setup
+from verify.verdict import result_tables as tables
+from verify.verdict.judge import compare
+from verify.verdict.provenance import provenance
+from verify.verdict.result import Result, plain
+
+
+def require_something_to_assess(case: Case) -> None:
+    if not case.boxed_quantities and not case.burn_effects:
+        raise InputError(
+            "there is nothing to check. Add [ground_track], [local_time], [eccentricity] or [geo_box], "
+            "or [burn_effects] to judge the calibration of the listed burns."
+        )
+
+
+def assess_orbit(setup: Setup, orbit: OrbitFile, paths: Sequence[Path]) -> Result:
+    case, earth, two_states = setup.case, setup.environment.earth, orbit.is_single_state
+    origin = provenance(setup)
+    origin["inputs"] += [DataFile("ephemeris", path, str(path)).describe() for path in paths]
+    known_until, notes = case.end, list[str]()
+    # In parts, as they were commanded.
+    burns = setup.commander.split(setup.burns, [], setup.start, notes.append) if setup.commander else setup.burns
+    if two_states:
+        orbit, known_until = bridged(orbit, setup, burns)
+    spans = covered(orbit, case)
+    spans = spans[spans[:, 0] < known_until.seconds]
+    spans[:, 1] = np.minimum(spans[:, 1], known_until.seconds)
+    trajectory, missing, log = trajectory_of(orbit, spans, case, earth), gaps(spans, case), _expected(setup)
+    for note in notes:
+        log.warn(note)
+    if two_states:
+        log.warn("The orbit is flown from the two given states toward the last burn, with the others as planned.")
+    comparisons = [_without(missing, comparison) for comparison in compare(setup, trajectory, log)]
+    calibrations = _calibrations(setup, burns, orbit, known_until, two_states, log)
+    checks = [check for comparison in comparisons for check in comparison.checks()]
+    if case.burn_effects:
+        checks.append(_delta_v_check(calibrations, case.burn_effects.tolerance_percent))
+    figures: dict[str, Any] = {"ephemeris": _summary(orbit, comparisons)}
+    if calibrations:
+        figures["calibration"] = [_calibration_entry(each) for each in calibrations]
+    return Result(
+        job="assess",
+        case=case,
+        checks=tuple(_with_coverage(checks, missing)),
+        burns=tables.burn_table([], True),
+        nodes=None if case.is_geo else tables.node_table(case, trajectory.nodes, earth, comparisons, True),
+        prediction=tables.prediction_table(case, trajectory, comparisons, log.predictions) if log.legs else None,
+        trajectory=tables.trajectory_dataset(case, trajectory, earth, log.predictions),
+        final_state=plain(tables.state_entry(trajectory.final, earth)),
+        figures=plain(figures),
+        warnings=(*setup.environment.warnings, *log.warnings),
+        provenance=origin,
+        _comparisons=tuple(comparisons),
+    )
+
+
+def _expected(setup: Setup) -> Logbook:
+    """What `plan` predicts, where the case judges agreement or needs the arrival. It never sees the ephemeris."""
+    case = setup.case
+    log = Logbook(planned=[])
+    if (
+        any(case.boxed_quantities.values())
+        or case.prediction_file
+        or case.arrival
+        or case.boxes_apply_from == "arrival"
+    ):
+        pilot = Pilot(setup, rehearsal=True)
+        rehearse(pilot)
+        log = pilot.log
+        if case.strategies:
+            log.warn("The prediction holds only if the burns that `plan` shows were the ones flown.")
+    elif any(table.kind == "acquisition" for table in case.strategies):
+        log.warn("The ground track is measured from the nearest track. Name the target in [arrival].")
+    if case.promises or case.propulsion or case.operations.model_fields_set:
+        log.warn(
+            "An ephemeris holds no commands, so [operations], [propulsion], [constraints] and [promises] "
+            "are not judged."
+        )
+    if case.burn_effects and case.strategies:
+        log.warn("Only listed burns are calibrated. Give those of the strategies in burns_file.")
+    return log
+
+
+def _without(missing: Array, comparison: Comparison) -> Comparison:
+    """A curve drawn across a gap is no evidence."""
+    in_gap = np.searchsorted((missing + np.array([1e-3, -1e-3])).ravel(), comparison.times) % 2 == 1
+    return (
+        replace(comparison, flown=np.where(in_gap, np.nan, comparison.flown)) if comparison.continuous else comparison
+    )
+
+
+def _with_coverage(checks: list[Check], missing: Array) -> list[Check]:
+    """A check says nothing of the time that the ephemeris leaves out, so it cannot pass."""
+    if not len(missing):
+        return [*checks, Check("ephemeris.coverage", True, 0.0, 0.0, "h")]
+    lengths = missing[:, 1] - missing[:, 0]
+    start, end = map(Epoch.from_seconds, missing[lengths.argmax()])
+    which = "" if len(missing) == 1 else f", the longest of {len(missing)} gaps"
+    message = f"The ephemeris has no states, or too few to interpolate, from {start.iso(0)} to {end.iso(0)}{which}."
+    first = Epoch.from_seconds(missing[0, 0])
+    note = "It holds where the ephemeris has states, but part of the run is missing."
+    checks = without_a_pass(checks, note)
+    return [*checks, Check("ephemeris.coverage", False, lengths.sum() / 3600, 0.0, "h", start, first, message)]
+
+
+def _calibrations(
+    setup: Setup, burns: Sequence[Burn], orbit: OrbitFile, until: Epoch, two_states: bool, log: Logbook
+) -> list[Calibration]:
+    """One for each group of listed burns; NaN, with a warning, where the ephemeris cannot tell."""
+    case, period = setup.case, period_of(setup.start)
+    calibrator = Calibrator(
+        orbit,
+        setup.environment.earth,
+        setup.engine,
+        case.spacecraft.build(),
+        case.spacecraft.mass_kg,
+        burns,
+        case.burn_model == "finite",
+        period,
+        two_states,
+    )
+    # Two states tell only the sum of what happened between them.
+    seen = groups([burn for burn in burns if burn.epoch <= until], math.inf if two_states else period)
+    calibrations = []
+    for group in seen + groups([burn for burn in burns if burn.epoch > until], period):
+        try:
+            if orbit.element_sets:
+                raise InputError("element sets are fitted over days, across the burns. Give an ephemeris or an OPM.")
+            if group not in seen:
+                raise InputError("they come after the given state.")
+            calibrations.append(replace(calibrator, spacecraft=_spacecraft(setup, burns, group)).calibrate(group))
+        except InputError as error:
+            log.warn(f"The burns from {group[0].epoch.iso(0)} are not calibrated: {error}")
+            calibrations.append(Calibration.unknown(group))
+    for each in calibrations:
+        # A burn along the track that is late by some time shifts the orbit by three times delta-v times that time.
+        if abs(each.slip) > 3 * each.planned * period / 4:
+            log.warn(
+                f"The later state is {each.slip:+.0f} m along the track from where the burns put it. "
+                "Drag or an error of either orbit can do that, but so can a burn on another revolution."
+            )
+    return calibrations
+
+
+def _spacecraft(setup: Setup, burns: Sequence[Burn], group: Sequence[Burn]) -> Spacecraft:
+    """With the thrust that a blow-down tank gives halfway through the group."""
+    craft = setup.case.spacecraft.build()
+    if setup.commander and craft.isp:
+        spent = sum(burn.size for burn in burns if burn.epoch < group[0].epoch) + sum(burn.size for burn in group) / 2
+        mass = setup.case.spacecraft.mass_kg * math.exp(-spent / (craft.isp * STANDARD_GRAVITY))
+        craft = setup.commander.spacecraft(mass)
+    return replace(craft, dry_mass=0.0)
+
+
+def _delta_v_check(calibrations: Sequence[Calibration], tolerance_percent: float) -> Check:
+    """The whole error counts, so that a burn of the right size in the wrong direction fails."""
+    times = np.array([each.burns[0].epoch.seconds for each in calibrations])
+    errors = np.array([each.whole_error_percent for each in calibrations])
+    check = judge("delta_v.agreement", times, errors, tolerance_percent, "%")
+    if not calibrations:
+        return replace(check, message="The case lists no burn, so there is nothing to judge.")
+    if np.isnan(errors).any():
+        return replace(check, message="Some burns are not calibrated; see the warnings.")
+    worst = calibrations[int(errors.argmax())]
+    if not check.passed and worst.unexplained > math.hypot(worst.achieved - worst.planned, worst.across):
+        causes = "A burn was at another time, erred unlike the others, or is not listed; or the orbit is too rough."
+        return replace(check, message=f"The listed burns leave {worst.rms:.3g} m of the orbit unexplained. {causes}")
+    return check
+
+
+def _calibration_entry(calibration: Calibration) -> dict[str, Any]:
+    return {
+        "epoch": calibration.burns[0].epoch.iso(0),
+        "burns": len(calibration.burns),
+        "planned_m_s": calibration.planned,
+        "achieved_m_s": calibration.achieved,
+        "error_percent": calibration.error_percent,
+        "across_m_s": calibration.across,
+        "fit_rms_m": calibration.rms,
+        "unexplained_m_s": calibration.unexplained,
+    }
+
+
+def _summary(orbit: OrbitFile, comparisons: Sequence[Comparison]) -> dict[str, Any]:
+    summary: dict[str, Any] = {"type": orbit.kind, "object": orbit.name}
+    for each in comparisons:
+        values = each.flown[(each.times >= each.applies_from) & ~np.isnan(each.flown)]
+        if values.size and each.half_width is not None:
+            summary[f"{each.quantity}_inside_percent"] = 100 * np.mean(np.abs(values) <= each.half_width)
+    return summary

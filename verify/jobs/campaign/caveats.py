@@ -1,0 +1,87 @@
+"""What a campaign's verdict might be taken to cover, and does not."""
+
+from collections.abc import Iterator, Sequence
+
+from propagators.constants import DAY
+from verify.case.schema import Case
+from verify.jobs.campaign.cell import Cell
+from verify.jobs.campaign.members import noises
+from verify.simulation.setup import Setup
+
+_MOST_WARNINGS = 5  # of those that members raise
+_OF_BURNS = ("thrust_percent", "delta_v_m_s", "pointing_deg", "timing_s")
+
+
+def caveats(setups: Sequence[Setup], cells: Sequence[Cell]) -> tuple[str, ...]:
+    unjudged = dict.fromkeys(name for cell in cells for name in _unjudged(cell.case))
+    note = f"A campaign judges the boxes and survival alone, not {', '.join(unjudged)}. Use `run` for that."
+    places: dict[str, list[str]] = {}
+    for number, cell in enumerate(cells):
+        for text in _of_cell(cell):
+            places.setdefault(text, []).append(str(number))
+    of_cells = [
+        text if len(numbers) == len(cells) else f"Cell{'s' * bool(numbers[1:])} {', '.join(numbers)}: {text}"
+        for text, numbers in places.items()
+    ]
+    of_setups = dict.fromkeys(
+        warning
+        for setup, cell in zip(setups, cells, strict=True)
+        for warning in setup.warnings
+        if not (cell.settings.dispersions.weather and warning.startswith("Space weather"))  # no member flies in that
+    )
+    of_members = list(dict.fromkeys(warning for cell in cells for life in cell.lives for warning in life.warnings))
+    if len(of_members) > _MOST_WARNINGS:
+        of_members[_MOST_WARNINGS:] = [f"The members raised {len(of_members) - _MOST_WARNINGS} more warnings."]
+    return (*[note] * bool(unjudged), *of_cells, *of_setups, *of_members)
+
+
+def _of_cell(cell: Cell) -> Iterator[str]:
+    case = cell.case
+    if cell.close_calls:
+        yield (
+            f"{len(cell.close_calls)} of the members that count as inside were not flown again, and have less margin "
+            "than the engines differ by. Raise recheck_worst to have Orekit fly them."
+        )
+    for why, keys in _idle_errors(cell).items():
+        if keys:
+            yield f"{why}, so the verdict says nothing of {', '.join(keys)}."
+    varying_weather = case.force_model.drag in ("nrlmsise00", "jb2008") and case.forces.f107 is None
+    if case.strategies and case.planning.weather == "observed" and varying_weather:
+        yield 'With planning.weather = "observed" the strategies know the coming space weather, as no operator does.'
+    if arrivals := {life.member: time for life in cell.lives if (time := life.arrival_time) and life.finished}:
+        last = max(arrivals, key=arrivals.__getitem__)
+        yield (
+            f"The boxes are judged from each member's arrival, however late. Member {last} is the last to arrive, "
+            f"with {(case.end.seconds - arrivals[last]) / DAY:.3g} of {case.duration_days:g} days left."
+        )
+
+
+def _idle_errors(cell: Cell) -> dict[str, list[str]]:
+    """The random errors that have nothing to act on, by the reason."""
+    case, forces = cell.case, cell.case.force_model
+
+    def dispersed(*keys: str) -> list[str]:
+        return [f"campaign.dispersions.{key}" for key in keys if getattr(cell.settings.dispersions, key)]
+
+    def noisy(table: str) -> list[str]:
+        return [f"errors.{key}" for key in noises(case) if key.startswith(table)]
+
+    coasts = {life.delta_v for life in cell.lives if life.finished} == {0.0}
+    return {
+        "There is no drag": dispersed("density_percent") * (forces.drag == "none"),
+        "There is no radiation pressure": dispersed("reflectivity_percent") * (not forces.srp),
+        "No life has a burn": (dispersed(*_OF_BURNS) + noisy("each_burn")) * coasts,
+        "No strategy looks at the orbit": noisy("knowledge") * (not case.strategies),
+    }
+
+
+def _unjudged(case: Case) -> Iterator[str]:
+    if any(case.boxed_quantities.values()):
+        yield "agreement with the prediction"
+    if case.operations.model_fields_set:
+        yield "[operations]"
+    for table in ("promises", "burn_effects", "propulsion", "constraints"):
+        if getattr(case, table):
+            yield f"the checks of [{table}]" if table == "propulsion" else f"[{table}]"
+    if case.requirements:
+        yield "[[requirements]]"

@@ -1,0 +1,202 @@
+"""The lives of one cell of a campaign, and the verdict on them."""
+
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, get_args
+
+import numpy as np
+
+from propagators import Epoch
+from verify.case.campaign_table import CampaignTable
+from verify.case.schema import Case
+from verify.comparators.check import Check
+from verify.jobs.campaign.cycle_counts import cycle_kind
+from verify.jobs.campaign.drivers import life_long_drivers, noise_drivers
+from verify.jobs.campaign.member_summary import Life, Outcome
+from verify.jobs.campaign.members import WEATHER_DAY, is_random, settings, stream
+from verify.jobs.campaign.rechecks import Recheck, close_calls, merged_checks
+from verify.jobs.campaign.statistics import Probability, Verdict, percentiles
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    """One combination of the swept `values`. A campaign without a sweep has one cell."""
+
+    values: dict[str, Any]
+    case: Case
+    needs_recheck: bool
+    draws: list[dict[str, float]]
+    lives: list[Life]
+    without_noise: dict[str, list[Life]] = field(default_factory=dict)
+    rechecks: list[Recheck] = field(default_factory=list)
+
+    @property
+    def settings(self) -> CampaignTable:
+        return settings(self.case)
+
+    @cached_property
+    def outcomes(self) -> dict[str, int]:
+        counts = Counter(life.outcome for life in self.lives)
+        return {outcome: counts[outcome] for outcome in get_args(Outcome)}
+
+    @cached_property
+    def varied(self) -> bool:
+        """Copies of one flight are one trial, however many there are."""
+        ends = {tuple(life.final_position) for life in self.lives if life.finished}
+        return is_random(self.case) and (len(ends) != 1 or sum(life.finished for life in self.lives) == 1)
+
+    @cached_property
+    def probabilities(self) -> dict[str, Probability]:
+        """By `per`. The cycles of a life hang together, so each life gives one trial: a cycle of it, at random."""
+        pers = ("lifetime", "cycle") if cycle_kind(self.case) else ("lifetime",)
+        return {per: self._probability(per) for per in pers} if self.varied else {}
+
+    def _probability(self, per: str, doubted: Collection[int] = ()) -> Probability:
+        """The `doubted` members are taken to have left the box once."""
+        trials = []
+        for life in self.lives:
+            doubt, cycles = life.member in doubted, life.cycles
+            if per == "lifetime":
+                trials.append(life.outcome == "inside" and not doubt)
+            elif cycles.share_outside is not None:
+                share = cycles.share_outside + doubt / cycles.counted
+                trials.append(stream(self.settings.seed, life.member, "cycle").random() >= share)
+            elif doubt:
+                trials.append(False)
+        return Probability(sum(trials), len(trials), self.settings.confidence_percent / 100)
+
+    @cached_property
+    def checks(self) -> list[Check]:
+        checks = self._containment() if self.settings.per is None else [self._probability_check()]
+        return checks + (merged_checks(self.rechecks) if self.needs_recheck else [])
+
+    @cached_property
+    def close_calls(self) -> list[int]:
+        return close_calls(self.lives, self.rechecks)
+
+    @cached_property
+    def judgement(self) -> tuple[Verdict, str]:
+        """The verdict, and why."""
+        if broken := [check for recheck in self.rechecks for check in recheck.checks if not check.passed]:
+            names = ", ".join(dict.fromkeys(check.name for check in broken))
+            return "fail", f"Flown again, the members do not bear the campaign out: {names}."
+        verdict, reason = self._on_the_lives()
+        if verdict == "pass" and self.needs_recheck and not any(recheck.why == "worst" for recheck in self.rechecks):
+            return "unproven", f"{reason} But Orekit has not flown the worst member: set recheck_worst to 1 or more."
+        return verdict, reason
+
+    def _on_the_lives(self) -> tuple[Verdict, str]:
+        per, percent = self.settings.per, self.settings.probability_percent
+        if per is None or percent is None or not self.varied:
+            if failed := next((life for life in self.lives if life.outcome != "inside"), None):
+                return "fail", failed.reason or "It leaves the box."
+            if per is None:
+                return "pass", "Its one flight stays in the box; that proves no probability."
+            return "unproven", "Nothing random changes the flight, so it proves no probability."
+        found, confidence = self.probabilities[per], self.settings.confidence_percent
+        verdict, required = found.verdict(percent / 100), f"{percent:g} % is required"
+        with_confidence = f"With {confidence:g} % confidence the probability per {per} is"
+        if verdict == "pass":
+            reason = f"{with_confidence} at least {bound_text(found.lower, -1)} %; {required}."
+            if self._probability(per, set(self.close_calls)).verdict(percent / 100) != "pass":
+                return "unproven", f"{reason} But that rests on close calls that Orekit has not flown."
+            # Each life weighs the same in the bound, though the hard ones may have most of the cycles.
+            pooled = self._pooled_cycles()
+            if per == "cycle" and 100 * pooled["inside"] < percent * pooled["counted"]:
+                return "unproven", f"{reason} But of all {pooled['counted']} cycles only {pooled['inside']} are inside."
+            return verdict, reason
+        if verdict == "fail":
+            return verdict, f"{with_confidence} at most {bound_text(found.upper, 1)} %; {required}."
+        if not found.trials:
+            return verdict, "No life has a whole cycle. Raise duration_days, or judge per lifetime."
+        return (
+            verdict,
+            f"{found.inside} of {found.trials} trials per {per} are inside, and {required}. {self._advice()}",
+        )
+
+    @cached_property
+    def members_needed(self) -> dict[str, int | None] | None:
+        per, percent = self.settings.per, self.settings.probability_percent
+        found = self.probabilities.get(per or "")
+        if not (found and found.trials and percent) or found.verdict(percent / 100) != "too few runs":
+            return None
+        counts = {
+            "to_pass_without_more_failures": found.needed_to_pass(percent / 100),
+            "to_decide_at_this_rate": found.needed_to_decide(percent / 100),
+        }
+        return {name: count and -(-count * len(self.lives) // found.trials) for name, count in counts.items()}
+
+    def _advice(self) -> str:
+        least, likely = (f"{count}" if count else "over a million" for count in (self.members_needed or {}).values())
+        advice = f"A pass needs {least} members if no more fail"
+        return f"{advice}." if least == likely else f"{advice}; at this rate of failure a verdict needs {likely}."
+
+    def _probability_check(self) -> Check:
+        (verdict, reason), per = self._on_the_lives(), self.settings.per
+        found, required = self.probabilities.get(per or ""), self.settings.probability_percent or 0.0
+        name, lower = f"probability.per_{per}", 100 * found.lower if found else None
+        return Check(name, verdict == "pass", lower, required, "%", message=reason, limit_is_minimum=True)
+
+    def _containment(self) -> list[Check]:
+        (life,) = self.lives
+        checks = []
+        for name, box in life.boxes.items():
+            first = None if box.first_violation_time is None else Epoch.from_seconds(box.first_violation_time)
+            check = Check(f"{name}.containment", life.finished and first is None, box.worst, box.limit, box.unit)
+            checks.append(replace(check, worst_epoch=box.worst_epoch, first_violation_epoch=first, message=life.reason))
+        return checks or [Check("containment", False, None, 0.0, "", message=life.reason)]
+
+    @cached_property
+    def samples(self) -> dict[str, Any]:
+        """What the percentiles and histograms are of. A life cut short would flatter the delta-v, and is left out."""
+        boxes = {name: box for life in self.lives for name, box in life.boxes.items()}
+        found: dict[str, Any] = {"margin_percent": [life.margin_percent for life in self.lives]}
+        for name, box in boxes.items():
+            margins = [box.limit - life.boxes[name].worst if life.finished else -np.inf for life in self.lives]
+            found[f"{name}_margin_{box.unit}".removesuffix("_1")] = margins
+        found["cycle_days"] = np.concatenate([life.cycles.lengths_days for life in self.lives])
+        found["delta_v_m_s"] = [life.delta_v for life in self.lives if life.finished]
+        return {name: np.array(values) for name, values in found.items()}
+
+    def _pooled_cycles(self) -> dict[str, int]:
+        """A life that ended early may not know its own cycle, so it owes at least as many as the others flew."""
+        usual = int(np.median([life.cycles.counted for life in self.lives if life.finished] or [0]))
+        return {
+            "counted": sum(max(life.cycles.counted, 0 if life.finished else usual) for life in self.lives),
+            "inside": sum(life.cycles.counted - life.cycles.outside for life in self.lives),
+        }
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """Its entry in result.json."""
+        kind = cycle_kind(self.case)
+        causes = [{name: value for name, value in each.items() if name != WEATHER_DAY} for each in self.draws]
+        return {
+            "values": self.values,
+            "verdict": self.judgement[0],
+            "reason": self.judgement[1],
+            "members": len(self.lives),
+            "outcomes": self.outcomes,
+            "probability": {f"per_{per}": found.to_dict() for per, found in self.probabilities.items()} or None,
+            "members_needed": self.members_needed,
+            "all_cycles": {"of": kind, **self._pooled_cycles()} if kind else None,
+            "percentiles": {name: percentiles(values) for name, values in self.samples.items()},
+            "drivers": {
+                "per_life": life_long_drivers(causes, self.lives),
+                "per_event": noise_drivers(self.lives, self.without_noise),
+            },
+            "unfinished": [
+                {"member": life.member, "outcome": life.outcome, "reason": life.reason}
+                for life in self.lives
+                if not life.finished
+            ],
+            "rechecks": [recheck.to_dict() for recheck in self.rechecks],
+            "close_calls": self.close_calls,
+        }
+
+
+def bound_text(probability: float, direction: int) -> str:
+    """In percent, rounded away from what it would prove: down for a lower bound, and up for an upper one."""
+    return f"{direction * np.ceil(direction * probability * 1e5 - 1e-9) / 1e3 + 0.0:g}"

@@ -1,0 +1,103 @@
+"""Gets tasks done: from the store, in this process, in local workers, or on a Dask cluster."""
+
+import json
+import queue
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError, Future
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from importlib.metadata import version
+from typing import Any
+
+from propagators import InputError
+from verify.jobs.campaign.store import Store
+from verify.jobs.campaign.tasks import Task, perform
+from verify.jobs.workers import WorkerDiedError, local_pool
+
+_CONNECT_SECONDS = 10
+_WORKER_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class Crew:
+    submit: Callable[[Task], Future[str]] | None  # None: this process does the work
+    deaths: tuple[type[Exception], ...] = ()
+
+
+@contextmanager
+def local_crew(workers: int) -> Iterator[Crew]:
+    if not workers:
+        yield Crew(None)
+        return
+    with local_pool(workers) as pool:
+        yield Crew(lambda task: pool.submit(perform, task), (WorkerDiedError, MemoryError))
+
+
+@contextmanager
+def cluster_crew(address: str) -> Iterator[Crew]:
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError:
+        raise InputError('--scheduler needs Dask. Install the extra "cluster", or: pip install distributed') from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"there is no Dask scheduler at {address} ({error}). Start one, and give its address as tcp://HOST:PORT."
+        ) from None
+    with client:
+        _require_equipped(client, address)
+        executor = client.get_executor(pure=False)
+        try:
+            yield Crew(lambda task: executor.submit(perform, task), (KilledWorker, MemoryError))
+        except CancelledError:
+            raise InputError(f"the scheduler at {address} went away. Run again: saved batches are kept.") from None
+
+
+def _require_equipped(client: Any, address: str) -> None:
+    """Each worker later compares its versions, code and files in full. That takes the package to be there."""
+    try:
+        client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+    except TimeoutError:
+        raise InputError(f"the scheduler has no workers. Start some with: dask worker {address} --nthreads 1") from None
+    found, own = client.run(version, "orbit-verify", on_error="return"), version("orbit-verify")
+    try:
+        found["the scheduler"] = client.run_on_scheduler(version, "orbit-verify")
+    except ImportError:
+        found["the scheduler"] = None
+    if lacking := [name for name, answer in found.items() if answer != own]:
+        raise InputError(f"orbit-verify {own} is not installed on {', '.join(lacking)}. Install it there.")
+
+
+def completed(tasks: Sequence[Task], crew: Crew, store: Store) -> Iterator[tuple[Task, list[Any], bool]]:
+    """Tasks or parts of them in any order, each with its records and whether those were saved ones.
+
+    A task whose worker dies is tried once more, and then in halves, until only the members at fault are left.
+    """
+    answers: queue.SimpleQueue[tuple[Task, bool, Future[str]]] = queue.SimpleQueue()
+    waiting, running = [(task, False) for task in reversed(tasks)], 0
+    while waiting or running:
+        if waiting:
+            task, last_try = waiting.pop()
+            if (saved := store.load(task)) is not None:
+                yield task, saved, True
+            elif crew.submit is None:
+                store.save(task, records := perform(task))
+                yield task, json.loads(records), False
+            else:
+                crew.submit(task).add_done_callback(lambda done, sent=(task, last_try): answers.put((*sent, done)))  # type: ignore[misc]
+                running += 1
+            continue
+        (task, last_try, answer), running = answers.get(), running - 1
+        try:
+            store.save(task, records := answer.result())
+        except crew.deaths as death:
+            half = len(task.members) // 2
+            if not last_try:
+                waiting.append((task, True))
+            elif half:
+                waiting += [(replace(task, members=part), True) for part in (task.members[half:], task.members[:half])]
+            else:  # not saved, since the cause may have been the machine's
+                yield task, task.given_up(f"Its worker died again and again: {death or 'out of memory'}"), False
+        else:
+            yield task, json.loads(records), False

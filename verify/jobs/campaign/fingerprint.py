@@ -1,0 +1,78 @@
+"""Everything that a member's numbers depend on. Saved batches and workers must match it."""
+
+import hashlib
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import propagators
+from propagators.data.reading import checksum
+from verify.inputs.nested import leaves
+from verify.jobs.campaign.members import as_table
+from verify.simulation.setup import Setup
+from verify.strategies.registry import LoadedStrategy
+from verify.verdict.provenance import provenance
+
+_DRAWING_KEYS = ("seed", "dispersions", "cycle_of")  # the other keys of [campaign] change no member's flight
+_PRESENTING_PACKAGES = ("api", "cli", "report", "suite")
+
+
+def flight_table(setup: Setup) -> dict[str, Any]:
+    table = as_table(setup.case)
+    return table | {"campaign": {key: table["campaign"][key] for key in _DRAWING_KEYS if key in table["campaign"]}}
+
+
+def surroundings(setup: Setup) -> dict[str, str]:
+    """Versions, and checksums of code, data and input files, each under a name that a message can use."""
+    case, origin = setup.case, provenance(setup)
+    found = {f"version of {name}": text for name, text in (origin["versions"] | {"scipy": version("scipy")}).items()}
+    found["code of orbit-verify"] = _own_code()
+    found |= {f"data file {file['file']}": file["sha256"] for file in origin["data"]}
+    folder = case.path.parent if case.path else Path.cwd()
+    # Any text of the case may name a file: a user's strategy has keys of its own.
+    for text in (value for _, value in leaves(as_table(case)) if isinstance(value, str)):
+        if os.path.isfile(folder / text):  # noqa: PTH113 - unlike pathlib, this does not raise on an impossible name
+            found[f"input file {text}"] = checksum(folder / text)
+    for strategy in setup.strategies:
+        if not strategy.built_in:
+            files = {path for source in _sources(strategy, folder) for path in _importable_beside(source)}
+            found[f"code of {strategy.kind}"] = _digest(files)
+    return found
+
+
+def _sources(strategy: LoadedStrategy, folder: Path) -> list[Path]:
+    """A class may inherit its `plan` from elsewhere. A module beside the case is forgotten once it is loaded."""
+    beside = folder.joinpath(*strategy.kind.partition(":")[0].split("."))
+    installed = getattr(sys.modules.get(type(strategy.strategy).__module__), "__file__", None)
+    own = (beside / "__init__.py", Path(f"{beside}.py"), Path(installed or ""))
+    return [*filter(None, [strategy.source]), *[path for path in own if path.is_file()][:1]]
+
+
+@cache
+def _own_code() -> str:
+    """A version number alone would miss the edits of a source checkout."""
+    roots = [
+        Path(propagators.__file__).parent,
+        *(path for path in Path(__file__).parents[2].iterdir() if path.name not in _PRESENTING_PACKAGES),
+    ]
+    return _digest(path for root in roots for pattern in ("*.py", "*.npy") for path in root.rglob(pattern))
+
+
+def _importable_beside(source: Path) -> Iterator[Path]:
+    """A strategy's own package, or else the modules and packages in its folder."""
+    folder = source.parent
+    while (folder.parent / "__init__.py").is_file() and folder != folder.parent:
+        folder = folder.parent
+    if (folder / "__init__.py").is_file():
+        yield from folder.rglob("*.py")
+    else:
+        yield from folder.glob("*.py")
+        yield from (path for marker in folder.glob("*/__init__.py") for path in marker.parent.rglob("*.py"))
+
+
+def _digest(paths: Iterable[Path]) -> str:
+    return hashlib.sha256("".join(sorted(checksum(path) for path in paths if path.is_file())).encode()).hexdigest()

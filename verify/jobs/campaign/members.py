@@ -1,0 +1,125 @@
+"""A cell is the case with its swept values. A member is a cell with what its seed and number draw."""
+
+import re
+import zlib
+from copy import deepcopy
+from typing import Any
+
+import numpy as np
+
+from propagators import InputError
+from propagators.constants import DAY
+from propagators.epoch import midnight_of, utc_mjd
+from propagators.errors import located
+from verify.case.campaign_table import CampaignTable, History
+from verify.case.errors_table import ErrorsTable
+from verify.case.schema import Case
+from verify.case.spread import Spread
+
+WEATHER_DAY = "weather_day"  # among the draws: the MJD of forces.weather_from
+
+_POINTING = ("pointing_x_deg", "pointing_y_deg", "pointing_z_deg")
+
+
+def as_table(case: Case) -> dict[str, Any]:
+    """The keys that were set, as `load_case` takes them. Paths are absolute."""
+    return case.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+
+
+def settings(case: Case) -> CampaignTable:
+    if case.campaign is None:
+        raise InputError("it has no [campaign] table. Add one, with dispersions or a sweep; or use `run`.")
+    return case.campaign
+
+
+def cell_case(case: Case, values: dict[str, Any]) -> Case:
+    table = as_table(case)
+    table["campaign"].pop("sweep", None)
+    for key, value in values.items():
+        _put(table, key, deepcopy(value))
+    return Case.from_table(table, case.path)
+
+
+def _put(table: dict[str, Any], key: str, value: Any) -> None:
+    *path, last = (int(number) if number else name for number, name in re.findall(r"\[(\d+)\]|(\w+)", key))
+    place: Any = table
+    try:
+        for part in path:
+            place = place.setdefault(part, {}) if isinstance(part, str) else place[part]
+        if isinstance(last, int) != isinstance(place, list):
+            raise TypeError
+        place[last] = value
+    except (LookupError, TypeError, AttributeError):
+        raise InputError(f"the case has no place for {key}. Lists count from 0, and must be in the case.") from None
+
+
+def stream(seed: int, member: int, purpose: str) -> np.random.Generator:
+    """One for each purpose, so that adding or removing a dispersion leaves the other draws alone."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(member, zlib.crc32(purpose.encode()))))
+
+
+def draws(cell: Case, member: int) -> dict[str, float]:
+    """What is drawn once for a member's life."""
+    campaign, drawn = settings(cell), {}
+    for key, spread in campaign.dispersions:
+        if isinstance(spread, Spread):
+            for name in _POINTING if key == "pointing_deg" else (key,):
+                drawn[name] = float(spread.at(stream(campaign.seed, member, name).standard_normal()))
+    if history := campaign.dispersions.weather:
+        first, last = first_days(history, cell)
+        drawn[WEATHER_DAY] = first + int(stream(campaign.seed, member, "weather").random() * (last - first + 1))
+    return drawn
+
+
+def first_days(history: History, case: Case) -> tuple[int, int]:
+    """The earliest and the latest MJD on which a stretch of weather may begin."""
+    first, last = (float(utc_mjd(epoch.seconds)) for epoch in (history.first, history.last))
+    latest = last - case.duration_days - float(utc_mjd(case.start.seconds)) % 1
+    if latest < np.ceil(first) + 1:
+        raise InputError(
+            f"campaign.dispersions.weather spans {(history.last - history.first) / DAY:g} days, which leaves no choice "
+            f"of stretches of {case.duration_days:g} days. Move first and last further apart."
+        )
+    return int(np.ceil(first)), int(latest)
+
+
+def member_case(cell: Case, member: int, without: str | None = None) -> Case:
+    """`without` names one of the `noises`, to be switched off."""
+    drawn, errors, forces = draws(cell, member), cell.errors.model_dump(exclude_unset=True), cell.forces
+    if WEATHER_DAY in drawn:
+        day = midnight_of(int(drawn.pop(WEATHER_DAY)))
+        forces = forces.model_copy(update={"weather_from": day})
+    if _POINTING[0] in drawn:
+        errors["pointing_deg"] = np.add(cell.errors.pointing_deg, [drawn.pop(name) for name in _POINTING]).tolist()
+    errors |= {key: getattr(cell.errors, key) + value for key, value in drawn.items()}
+    errors["seed"] = int(stream(settings(cell).seed, member, "seed").integers(2**53))  # exact in any JSON reader
+    if without:
+        _put(errors, without, None)
+    with located(f"member {member} draws too much from campaign.dispersions; use a smaller sigma, or `within`"):
+        return cell.model_copy(
+            update={"errors": ErrorsTable.read(errors, "errors"), "forces": forces, "campaign": None}
+        )
+
+
+def _acts(source: object) -> bool:
+    return bool(source.sigma or source.within) if isinstance(source, Spread) else source is not None
+
+
+def noises(case: Case) -> list[str]:
+    """The keys of `[errors]` that are drawn anew during a life."""
+    tables = {"each_burn": case.errors.each_burn, "knowledge": case.errors.knowledge}
+    return [f"{name}.{key}" for name, table in tables.items() for key, source in table or () if _acts(source)]
+
+
+def is_random(cell: Case) -> bool:
+    return bool(noises(cell)) or any(_acts(source) for _, source in settings(cell).dispersions)
+
+
+def saved_member(cell: Case, member: int, cell_number: int | None) -> Case:
+    """Under a name of its own, and expected to pass like any case."""
+    campaign = settings(cell)
+    if member not in range(campaign.members):
+        raise InputError(f"there is no member {member}. They are numbered from 0 to {campaign.members - 1}.")
+    name = f"{cell.name}-member-{member}" + ("" if cell_number is None else f"-cell-{cell_number}")
+    description = f"Member {member} of the campaign {cell.name}, with the seed {campaign.seed}."
+    return member_case(cell, member).model_copy(update={"name": name, "description": description, "expect": "pass"})

@@ -1,0 +1,98 @@
+"""Sets a campaign's cells up, and refuses whatever can be refused before any member flies."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from propagators import InputError
+from propagators.data.weather import require_no_gap
+from propagators.dates import date_of
+from propagators.environment import WEATHER_MEMORY_DAYS
+from propagators.errors import located
+from verify.case.schema import Case
+from verify.inputs.limits import MOST_MEMBERS
+from verify.jobs.campaign.batch import sparsely_sampled
+from verify.jobs.campaign.cycle_counts import cycle_kind
+from verify.jobs.campaign.members import WEATHER_DAY, cell_case, draws, first_days, is_random, member_case, settings
+from verify.jobs.campaign.tasks import Brief
+from verify.simulation.setup import EngineName, Setup
+
+
+@dataclass(frozen=True, eq=False)
+class PreparedCell:
+    values: dict[str, Any]
+    case: Case
+    setup: Setup
+    brief: Brief
+    draws: list[dict[str, float]]  # of each member
+
+
+def cell_cases(case: Case) -> list[tuple[dict[str, Any], Case]]:
+    """Each cell's swept values and its case."""
+    campaign, cells = settings(case), []
+    for values in campaign.cells:
+        with located(_place(values)):
+            cells.append((values, cell_case(case, values)))
+    random = sum(is_random(cell) for _, cell in cells)
+    if random * campaign.members > MOST_MEMBERS:
+        raise InputError(
+            f"{random} cells of {campaign.members:,} members are over the limit of {MOST_MEMBERS:,} lives. "
+            "Lower campaign.members, or split the sweep."
+        )
+    if random and campaign.per is None:
+        raise InputError(
+            "the case has random errors, so the campaign must say what it is to prove. "
+            'Add campaign.probability_percent, and campaign.per = "cycle" or "lifetime".'
+        )
+    if not random and campaign.per:
+        raise InputError(
+            "nothing in the case is random, so no number of members proves a probability. Add [campaign.dispersions], "
+            "[errors.each_burn] or [errors.knowledge]; or, for a plain sweep, remove probability_percent and per."
+        )
+    return cells
+
+
+def prepare(case: Case, engine: EngineName, data: str | None, allow_code: bool) -> list[PreparedCell]:
+    prepared = []
+    for values, cell in cell_cases(case):
+        with located(_place(values)):
+            if not cell.boxed_quantities:
+                raise InputError("it has no box. Add [ground_track], [local_time], [eccentricity] or [geo_box].")
+            cycle_kind(cell)
+            setup = Setup.of(sparsely_sampled(cell), data, engine, allow_code)
+            prepared.append(PreparedCell(values, cell, setup, Brief.of(setup, data, allow_code), _draws(cell, setup)))
+    return prepared
+
+
+def _place(values: dict[str, Any]) -> str:
+    swept = ", ".join(f"{key} = {json.dumps(value, default=str)}" for key, value in values.items())
+    return f"campaign.sweep, with {swept}" if values else "campaign"
+
+
+def _draws(cell: Case, setup: Setup) -> list[dict[str, float]]:
+    drawn = [draws(cell, member) for member in range(settings(cell).members if is_random(cell) else 1)]
+    for name in drawn[0]:
+        values = [each[name] for each in drawn]
+        for extreme in (np.argmin(values), np.argmax(values)):  # if these are possible errors, all are
+            member_case(cell, int(extreme))
+    if history := settings(cell).dispersions.weather:
+        weather, days = setup.environment.weather, int(np.ceil(cell.duration_days))
+        if weather is None or cell.force_model.drag != "nrlmsise00" or cell.forces.f107 or cell.forces.weather_from:
+            raise InputError(
+                "dispersions.weather is for NRLMSISE-00 drag on the space-weather file. "
+                "Remove it, or forces.f107, forces.ap, forces.weather_from and forces.drag."
+            )
+        first, last = first_days(history, cell)
+        earliest = weather.first_day + WEATHER_MEMORY_DAYS
+        if first < earliest or last + cell.end.utc_day - cell.start.utc_day > weather.last_observed_day:
+            raise InputError(
+                f"dispersions.weather reaches beyond the observations, which serve from {date_of(earliest)} to "
+                f"{date_of(weather.last_observed_day)}. Narrow it."
+            )
+        require_no_gap(weather, first - WEATHER_MEMORY_DAYS, last + days)
+        for each in drawn:  # a date drives nothing, but the activity that follows it does
+            rows = weather.rows(each[WEATHER_DAY] + np.arange(days))
+            each |= {"mean_f107": float(weather.flux[rows].mean()), "mean_ap": float(weather.ap[rows].mean())}
+    return drawn

@@ -1,0 +1,92 @@
+"""Which members Orekit flies again, and what their second flights say."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from verify.case.campaign_table import CampaignTable
+from verify.comparators.check import Check
+from verify.jobs.campaign.member_summary import Life
+from verify.jobs.campaign.members import stream
+
+Why = Literal["worst", "random"]
+
+_REPRODUCTION_PERCENT = 0.1  # of the half width, or of a larger error
+
+
+def chosen(campaign: CampaignTable, lives: Sequence[Life]) -> dict[int, Why]:
+    """A crashed member has no flight to check, and is a failure already."""
+    flown = [life for life in lives if life.outcome != "crashed"]
+    # A lost spacecraft is counted against the campaign whatever Orekit says; a narrow escape is not.
+    flown.sort(key=lambda life: (not life.finished, life.margin_percent))
+    worst, others = flown[: campaign.recheck_worst], flown[campaign.recheck_worst :]
+    # Where members failed, a false pass would hide among those that only just held.
+    worst += [life for life in others if life.outcome == "inside"][: any(life.outcome == "outside" for life in worst)]
+    whys: dict[int, Why] = {life.member: "worst" for life in worst}
+    rest = [life.member for life in others if life.member not in whys]
+    rest.sort(key=lambda member: stream(campaign.seed, member, "recheck").random())
+    return whys | dict.fromkeys(rest[: campaign.recheck_random], "random")
+
+
+@dataclass(frozen=True)
+class Recheck:
+    member: int
+    why: Why
+    checks: tuple[Check, ...]
+
+    @classmethod
+    def from_record(cls, life: Life, why: Why, record: dict[str, Any]) -> "Recheck":
+        if "error" in record:
+            message = f"It could not be flown again: {record['error']}"
+            return cls(life.member, why, (Check("cross_check.flown", False, None, 0.0, "", message=message),))
+        checks = map(Check.from_record, record["checks"])
+        return cls(life.member, why, (_reproduction(life, record["worst"]), *checks))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"member": self.member, "why": self.why, "checks": [check.to_dict() for check in self.checks]}
+
+
+def _reproduction(life: Life, worst: dict[str, float | None]) -> Check:
+    """Orekit vouches for the second flight, so that must be the flight that the campaign counted."""
+    again = {name: value for name, value in worst.items() if value is not None}
+    check = Check("cross_check.reproduction", False, None, _REPRODUCTION_PERCENT, "%")
+    if again.keys() != life.boxes.keys():
+        return replace(check, message="Flown alone, it is judged on other boxes than in its batch.")
+    gaps = [100 * abs(again[name] - box.worst) / max(box.limit, box.worst) for name, box in life.boxes.items()]
+    gap = max(gaps, default=0.0)
+    message = "Its worst errors when flown alone, against those in its batch."
+    if gap > check.limit:
+        message += " A strategy must not keep anything on its class or module, nor draw unseeded random numbers."
+    return replace(check, passed=gap <= check.limit, value=gap, message=message)
+
+
+def close_calls(lives: Sequence[Life], rechecks: Sequence[Recheck]) -> list[int]:
+    """The members inside that were not flown again, and whose margin the engines' largest difference would use up."""
+    gaps: dict[str, float] = {}
+    for recheck in rechecks:
+        for check in recheck.checks:
+            quantity, _, question = check.name.removeprefix("cross_check.").partition(".")
+            box, gap = lives[recheck.member].boxes.get(quantity), 0.0
+            if question == "agreement":
+                gap = check.value or 0.0
+            elif box and check.value is not None:  # all that is known of eccentricity, which has no such check
+                gap = abs(check.value - box.worst)
+            gaps[quantity] = max(gaps.get(quantity, 0.0), gap)
+    gaps["half_cone"] = math.hypot(gaps.get("longitude", 0.0), gaps.get("latitude", 0.0))
+    again = {recheck.member for recheck in rechecks}
+    return [
+        life.member
+        for life in lives
+        if life.outcome == "inside" and life.member not in again
+        if any(box.limit - box.worst < gaps.get(name, 0.0) for name, box in life.boxes.items())
+    ]
+
+
+def merged_checks(rechecks: Sequence[Recheck]) -> list[Check]:
+    """Of each name, the check of the member that did worst."""
+    if not any(recheck.why == "worst" for recheck in rechecks):
+        return [Check("cross_check.flown", False, None, 0.0, "", message="Orekit has not flown the worst member.")]
+    checks = [replace(c, message=f"Member {r.member}. {c.message}".strip()) for r in rechecks for c in r.checks]
+    ranked = sorted(checks, key=lambda check: (check.passed, check.margin or 0.0))
+    return [next(check for check in ranked if check.name == name) for name in dict.fromkeys(c.name for c in checks)]

@@ -1,0 +1,97 @@
+"""The outcome of a campaign, as Python objects and as the content of result.json."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from propagators import Epoch, InputError
+from propagators.dates import date_of
+from verify.case.schema import Case
+from verify.comparators.check import Check
+from verify.jobs.campaign.cell import Cell
+from verify.jobs.campaign.member_summary import Life
+from verify.jobs.campaign.members import WEATHER_DAY, saved_member
+from verify.jobs.campaign.statistics import Verdict
+from verify.verdict.result import plain
+
+CAMPAIGN_FORMAT = 1
+
+_WORST_FIRST: tuple[Verdict, ...] = ("fail", "too few runs", "unproven", "pass")
+
+
+@dataclass(frozen=True, eq=False)
+class Campaign:
+    """What `campaign` returns."""
+
+    case: Case
+    cells: tuple[Cell, ...]
+    warnings: tuple[str, ...]
+    provenance: dict[str, Any]
+
+    @property
+    def verdict(self) -> Verdict:
+        """That of the worst cell. It does not depend on the case's `expect`."""
+        return min((cell.judgement[0] for cell in self.cells), key=_WORST_FIRST.index)
+
+    @property
+    def checks(self) -> tuple[Check, ...]:
+        """In a sweep, each name starts with its cell: `cells[1].probability.per_cycle`."""
+        return tuple(
+            replace(check, name=f"cells[{number}].{check.name}") if cell.values else check
+            for number, cell in enumerate(self.cells)
+            for check in cell.checks
+        )
+
+    @cached_property
+    def members(self) -> pd.DataFrame:
+        """A row for each life, as in members.csv."""
+        return pd.DataFrame(
+            {"cell": number, **cell.values, **_row(life, drawn)}
+            for number, cell in enumerate(self.cells)
+            for life, drawn in zip(cell.lives, cell.draws, strict=True)
+        )
+
+    def member(self, number: int, cell: int = 0) -> Case:
+        """A member as a case of its own, for `run`."""
+        if cell not in range(len(self.cells)):
+            raise InputError(f"there is no cell {cell}. The cells are numbered from 0 to {len(self.cells) - 1}.")
+        return saved_member(self.cells[cell].case, number, cell if self.cells[cell].values else None)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of result.json."""
+        campaign = self.cells[0].settings
+        content = {
+            "schema_version": CAMPAIGN_FORMAT,
+            "job": "campaign",
+            "case": self.case.name,
+            "verdict": self.verdict,
+            "expect": self.case.expect,
+            "required": campaign.model_dump(include={"probability_percent", "per", "confidence_percent"}),
+            "checks": [check.to_dict() for check in self.checks],
+            "cells": [cell.summary for cell in self.cells],
+            "warnings": self.warnings,
+            "provenance": self.provenance,
+        }
+        return plain(content)
+
+    def __repr__(self) -> str:
+        return f"<Campaign {self.case.name}: {self.verdict}, {sum(len(cell.lives) for cell in self.cells)} lives>"
+
+
+def _row(life: Life, drawn: dict[str, float]) -> dict[str, Any]:
+    row: dict[str, Any] = {"member": life.member, "outcome": life.outcome}
+    row["margin_percent"] = life.margin_percent if life.finished else None
+    for name, box in life.boxes.items():
+        row[f"{name}_worst_{box.unit}".removesuffix("_1")] = box.worst
+        row[f"{name}_worst_epoch"] = box.worst_epoch.iso(0)
+    violations = [box.first_violation_time for box in life.boxes.values() if box.first_violation_time is not None]
+    row["first_violation_epoch"] = Epoch.from_seconds(min(violations)).iso(0) if violations else None
+    if life.arrival_time is not None:
+        row["arrival_epoch"] = Epoch.from_seconds(life.arrival_time).iso(0)
+    row |= {"cycles": life.cycles.counted, "cycles_outside": life.cycles.outside, "delta_v_m_s": life.delta_v}
+    row |= {f"drawn_{name}": value for name, value in drawn.items() if name != WEATHER_DAY}
+    if WEATHER_DAY in drawn:
+        row["drawn_weather_from"] = date_of(drawn[WEATHER_DAY]).isoformat()
+    return row | {"reason": life.reason}

@@ -1,0 +1,92 @@
+"""Runs a campaign: all the lives, some again without each noise, and then the worst again in Orekit."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from propagators import Leg
+from verify.case.schema import Case
+from verify.comparators.geo_box import geo_extremes
+from verify.jobs.campaign.batch import batch_size
+from verify.jobs.campaign.caveats import caveats
+from verify.jobs.campaign.cell import Cell
+from verify.jobs.campaign.executor import Crew, completed
+from verify.jobs.campaign.member_summary import Life
+from verify.jobs.campaign.members import noises, settings
+from verify.jobs.campaign.preparation import PreparedCell
+from verify.jobs.campaign.rechecks import Recheck, chosen
+from verify.jobs.campaign.result import Campaign
+from verify.jobs.campaign.store import Store
+from verify.jobs.campaign.tasks import Brief, Task
+from verify.simulation.setup import Setup
+from verify.verdict.provenance import provenance
+
+_RECHECK_WEIGHT = 64  # for the progress bar: a flight in Orekit takes about as long as a batch
+
+
+def conduct(
+    case: Case, cells: Sequence[PreparedCell], crew: Crew, store: Store, progress: Callable[[float], None] | None
+) -> Campaign:
+    campaign, first = settings(case), cells[0].setup
+    origin = _provenance(case, cells)
+    # Through its class or its module, a user's strategy can pass things from one member to the next.
+    own_code = any(not strategy.built_in for cell in cells for strategy in cell.setup.strategies)
+    needs_recheck = first.engine_name != "orekit" or own_code
+    _warm_up(first)
+    flights = list(dict.fromkeys(task for cell in cells for task in _flights(cell)))
+    most_rechecks = sum(min(campaign.recheck_worst + campaign.recheck_random, len(cell.draws)) for cell in cells)
+    total = sum(len(task.members) for task in flights) + _RECHECK_WEIGHT * most_rechecks * needs_recheck
+    done = resumed = 0
+
+    def records(tasks: Sequence[Task]) -> Iterator[tuple[Task, int, Any]]:
+        nonlocal done, resumed
+        for task, found, saved in completed(tasks, crew, store):
+            yield from ((task, member, record) for member, record in zip(task.members, found, strict=True))
+            done += len(found) * (_RECHECK_WEIGHT if task.recheck else 1)
+            resumed += len(found) * saved
+            if progress:
+                progress(min(done / total, 1.0))
+
+    flown: dict[tuple[Brief, str | None], dict[int, Life]] = {}
+    for task, member, record in records(flights):
+        flown.setdefault((task.brief, task.without), {})[member] = Life.from_record(record)
+    lives = {key: [found[member] for member in range(len(found))] for key, found in flown.items()}
+    picks = {cell.brief: chosen(campaign, lives[cell.brief, None]) if needs_recheck else {} for cell in cells}
+    tasks = [Task(brief, range(n, n + 1), recheck=True) for brief, members in picks.items() for n in members]
+    second = {(task.brief, member): record for task, member, record in records(tasks)}
+    judged = []
+    for cell in cells:
+        own, brief = lives[cell.brief, None], cell.brief
+        without = {noise: found for noise in noises(cell.case) if (found := lives.get((brief, noise)))}
+        rechecks = [Recheck.from_record(own[n], why, second[brief, n]) for n, why in picks[brief].items()]
+        judged.append(Cell(cell.values, cell.case, needs_recheck, cell.draws, own, without, rechecks))
+    return Campaign(
+        case, tuple(judged), caveats([cell.setup for cell in cells], judged), origin | {"flights_resumed": resumed}
+    )
+
+
+def _flights(cell: PreparedCell) -> Iterator[Task]:
+    size, members = batch_size(cell.case, cell.setup.engine_name), range(len(cell.draws))
+    for without in (None, *noises(cell.case)):
+        flown = members[: settings(cell.case).driver_members] if without else members
+        yield from (Task(cell.brief, flown[first : first + size], without) for first in range(0, len(flown), size))
+
+
+def _warm_up(setup: Setup) -> None:
+    """Compile the engine into its cache here, so that the workers do not all do it at once."""
+    if setup.engine_name == "ensemble":
+        case, start = setup.case, setup.start
+        leg = Leg(start, min(start.epoch + 60.0, case.end), case.true_spacecraft(), sample_step=30.0)
+        (flown,) = setup.engine.propagate([replace(leg, find_nodes=not case.is_geo)])
+        if case.geo_box:
+            geo_extremes(case.geo_box, flown.samples, setup.environment.earth)
+
+
+def _provenance(case: Case, cells: Sequence[PreparedCell]) -> dict[str, Any]:
+    """The case is the unswept one, and the files are those of every cell."""
+    origins = [provenance(cell.setup) for cell in cells]
+    files = {kind: [file for origin in origins for file in origin[kind]] for kind in ("data", "inputs")}
+    distinct = {kind: list({str(file): file for file in found}.values()) for kind, found in files.items()}
+    return (
+        origins[0] | distinct | {"case": case.model_dump(mode="json", exclude_none=True), "seed": settings(case).seed}
+    )

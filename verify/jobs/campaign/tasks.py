@@ -1,0 +1,85 @@
+"""A piece of a campaign, in a form that any process can be given, and what that process does with it."""
+
+import hashlib
+import json
+import platform
+import threading
+from contextlib import nullcontext
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import Any
+
+from propagators import InputError
+from propagators.data.folders import naming
+from propagators.errors import located
+from verify.case.schema import Case
+from verify.jobs.campaign.batch import fly_batch, recheck
+from verify.jobs.campaign.fingerprint import flight_table, surroundings
+from verify.jobs.campaign.member_summary import Life
+from verify.simulation.setup import EngineName, Setup
+
+# A cluster's worker may have several threads, and an engine serves one.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Brief:
+    """A cell, and what a worker must find where it runs."""
+
+    table: str  # JSON
+    path: str
+    data: str | None
+    engine: EngineName
+    allow_code: bool
+    surroundings: tuple[tuple[str, str], ...]
+
+    @classmethod
+    def of(cls, cell: Setup, data: str | None, allow_code: bool) -> "Brief":
+        path = cell.case.path or Path.cwd() / "case.toml"  # a strategy's module is looked for beside it
+        table, found = json.dumps(flight_table(cell)), tuple(sorted(surroundings(cell).items()))
+        return cls(table, str(path), data, cell.engine_name, allow_code, found)
+
+    @cached_property
+    def key(self) -> str:
+        return hashlib.sha256(repr((self.table, self.engine, self.surroundings)).encode()).hexdigest()[:32]
+
+
+@dataclass(frozen=True)
+class Task:
+    """Fly these members, `without` one noise if it is named; or `recheck` the one member in Orekit."""
+
+    brief: Brief
+    members: range
+    without: str | None = None
+    recheck: bool = False
+
+    @property
+    def key(self) -> str:
+        purpose = "recheck" if self.recheck else f"without-{self.without}" if self.without else "lives"
+        return f"{self.brief.key}-{purpose}-{self.members[0]}-{self.members[-1]}"
+
+    def given_up(self, reason: str) -> list[Any]:
+        """What stands for the answer when the task kills its workers."""
+        return [{"error": reason} if self.recheck else Life(n, "crashed", reason).to_record() for n in self.members]
+
+
+def perform(task: Task) -> str:
+    """A record for each member, as JSON."""
+    with _ONE_AT_A_TIME, naming(Path(task.brief.data)) if task.brief.data else nullcontext():
+        cell = _setup(task.brief)
+        if task.recheck:
+            records = [recheck(cell, member) for member in task.members]
+        else:
+            records = [life.to_record() for life in fly_batch(cell, task.members, task.without)]
+    return json.dumps(records, separators=(",", ":"), default=lambda number: number.item())
+
+
+@lru_cache(maxsize=2)
+def _setup(brief: Brief) -> Setup:
+    with located(f"a worker on {platform.node()}, which needs the same packages, and files at the same paths"):
+        case = Case.from_table(json.loads(brief.table), Path(brief.path))
+        cell = Setup.of(case, brief.data, brief.engine, brief.allow_code)
+        if differing := sorted({name for name, _ in surroundings(cell).items() ^ set(brief.surroundings)}):
+            raise InputError(f"it has another {', '.join(differing)}. Make them alike, and run the campaign again.")
+    return cell

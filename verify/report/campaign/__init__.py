@@ -1,0 +1,1 @@
+"""These modules present the result of `campaign`."""

@@ -1,0 +1,34 @@
+"""A campaign on the terminal."""
+
+from rich.console import Console
+
+from verify.jobs.campaign.result import Campaign
+from verify.report.campaign import wording as text
+from verify.report.run.terminal import print_table, say
+
+_WORST_MEMBERS = 3
+_MOST_REASONS = 10
+
+
+def print_campaign(console: Console, result: Campaign) -> None:
+    say(console, f"{result.case.name}: {text.introduction(result)}", "bold")
+    tables = [text.verdicts(result), text.probabilities(result)]
+    if any(cell.varied for cell in result.cells):
+        tables += [text.percentiles(result), text.life_long_drivers(result), text.noise_drivers(result)]
+        tables.append(text.worst_members(result, _WORST_MEMBERS))
+    header, reasons = text.unfinished(result)
+    for columns, rows in (*tables, text.checks(result), (header, reasons[:_MOST_REASONS])):
+        if rows:
+            say(console)
+            print_table(console, columns, rows)
+    if len(reasons) > _MOST_REASONS:
+        say(console, f"and {len(reasons) - _MOST_REASONS} more reasons in members.csv")
+    say(console)
+    for check in result.checks:
+        if not check.passed and check.message and "cross_check." in check.name:
+            say(console, f"{check.name}: {check.message}")
+    for warning in result.warnings:
+        say(console, f"Warning: {warning}", "yellow")
+    for number, cell in enumerate(result.cells if len(result.cells) > 1 else ()):
+        say(console, f"Cell {number} ({text.label(cell)}): {cell.judgement[0]}. {cell.judgement[1]}")
+    say(console, text.headline(result), {"pass": "bold green", "fail": "bold red"}.get(result.verdict, "bold yellow"))

@@ -1,0 +1,1 @@
+"""This package presents the result of `determine`."""

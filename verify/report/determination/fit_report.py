@@ -1,0 +1,122 @@
+"""An orbit determination as files and on the terminal."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+from rich.console import Console
+
+from propagators import Epoch
+from propagators.epoch import utc_datetimes
+from propagators.orekit.writers import Opm, opm_text
+from verify.formats.measurements import measurements_csv
+from verify.inputs.users_text import csv_text
+from verify.jobs.determination.estimate import Estimate
+from verify.report import wording
+from verify.report.folder import write_texts
+from verify.report.page import render_page
+from verify.report.plot_style import LIMIT, SERIES, plot_text, styled
+from verify.report.run import terminal
+from verify.report.run.files import to_json
+from verify.report.run.terminal import print_table
+
+# An earlier state.opm goes when a later fit fails, so that it cannot be taken for the new one.
+ESTIMATE_FILES = ("state.opm", "simulated.csv", "residuals.csv", "report.html", "result.json")
+
+_CHECK_COLUMNS = ("Check", "Result", "Value", "Limit", "Margin", "Unit")
+
+
+def headline(estimate: Estimate) -> str:
+    if estimate.state:
+        return f"PASS: the orbit is determined at {estimate.state['epoch']} UTC"
+    return "FAIL: no state is given" + ", as this case expects" * (estimate.case.expect == "fail")
+
+
+def _check_rows(estimate: Estimate) -> list[list[str]]:
+    return [wording.check_row(check)[: len(_CHECK_COLUMNS)] for check in estimate.checks]
+
+
+def _tables(estimate: Estimate) -> dict[str, dict[str, str]]:
+    tables = {}
+    if state := estimate.state:
+        tables["state (EME2000)"] = {
+            "position_km": ", ".join(f"{x:.6f}" for x in state["position_km"]),
+            "velocity_km_s": ", ".join(f"{x:.9f}" for x in state["velocity_km_s"]),
+        }
+    return tables | {name: {k: wording.number(v) for k, v in table.items()} for name, table in estimate.figures.items()}
+
+
+def print_estimate(console: Console, estimate: Estimate) -> None:
+    say = partial(terminal.say, console)
+    case = estimate.case
+    span = wording.counted(case.duration_days, "day")
+    say(f"{case.name}: orbit determination over {span} from {case.start.iso(0)} UTC", "bold")
+    for name, table in _tables(estimate).items():
+        say()
+        print_table(console, (name, ""), [(f"  {key}", value) for key, value in table.items()])
+    say()
+    print_table(console, _CHECK_COLUMNS, _check_rows(estimate))
+    for check in estimate.checks:
+        if check.message:
+            say(f"{check.name}: {check.message}")
+    for warning in estimate.warnings:
+        say(f"Warning: {warning}", "yellow")
+    say()
+    say(headline(estimate), "bold green" if estimate.state else "bold red")
+
+
+def write_estimate(estimate: Estimate, folder: Path) -> None:
+    texts = {
+        "residuals.csv": csv_text(estimate.residuals),
+        "report.html": _page(estimate),
+        "result.json": to_json(estimate.to_dict()) + "\n",
+    }
+    if estimate.case.determination and estimate.case.determination.simulation:
+        texts["simulated.csv"] = measurements_csv(estimate._measurements)
+    if state := estimate.state:
+        position, velocity = (np.array(state[name]) * 1e3 for name in ("position_km", "velocity_km_s"))
+        spacecraft = estimate.case.spacecraft.model_dump() | estimate.figures.get("coefficients", {})
+        opm = Opm(estimate.case.name, Epoch.parse(state["epoch"]), position, velocity, spacecraft, estimate.covariance)
+        texts["state.opm"] = opm_text(opm, estimate.case.export or "kvn")
+    write_texts(folder, ESTIMATE_FILES, texts)
+
+
+def _page(estimate: Estimate) -> str:
+    charts = {
+        f"Residuals: {str(kind).replace('_', ' ')}": _plot(estimate.case.start, rows)
+        for kind, rows in estimate.residuals.groupby("kind", sort=False)
+    }
+    return render_page(
+        "estimate.html.jinja",
+        charts,
+        estimate=estimate,
+        headline=headline(estimate),
+        columns=_CHECK_COLUMNS,
+        checks=zip(estimate.checks, _check_rows(estimate), strict=True),
+        tables=_tables(estimate),
+    )
+
+
+def _plot(start: Epoch, rows: pd.DataFrame) -> go.Figure:
+    """Rejected values are drawn at the edge where they lie beyond it, so that they do not flatten the rest."""
+    plot, used = go.Figure(), rows[rows["used"]]
+    sigma = float(rows["sigma"].iloc[0])
+    edge = 1.5 * max(3 * sigma, np.abs(used["residual"].to_numpy()).max(initial=0))
+
+    def add(part: pd.DataFrame, name: str, marker: dict[str, object]) -> None:
+        times = np.datetime_as_string(utc_datetimes(start.seconds + part["elapsed_s"].to_numpy()), "ms").tolist()
+        labels = [plot_text(f"{at}: {value:.4g}") for at, value in zip(part["source"], part["residual"], strict=True)]
+        heights = part["residual"].clip(-edge, edge)
+        plot.add_trace(go.Scatter(x=times, y=heights, name=name, mode="markers", marker=marker, text=labels))
+
+    for index, (source, part) in enumerate(used.groupby("source")):
+        add(part, plot_text(source), {"size": 4, "color": SERIES[index % len(SERIES)]})
+    if len(used) < len(rows):
+        add(rows[~rows["used"]], "rejected", {"size": 7, "symbol": "x", "color": LIMIT})
+    for level in (-3 * sigma, 3 * sigma):
+        plot.add_hline(level, line={"color": LIMIT, "width": 1, "dash": "dash"})
+    plot.update_xaxes(type="date", title_text="UTC")
+    plot.update_yaxes(title_text=f"observed − computed ({rows['unit'].iloc[0]})")
+    return styled(plot, 360).update_layout(showlegend=True)

@@ -1,0 +1,1 @@
+"""These modules present the result of `run`, `plan`, `propagate` and `assess`."""

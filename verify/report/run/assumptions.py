@@ -1,0 +1,73 @@
+"""What a verdict takes for granted, in words."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from verify.report import wording
+from verify.verdict.result import Result
+
+_ATMOSPHERES = {"nrlmsise00": "NRLMSISE-00", "harris-priester": "Harris-Priester", "jb2008": "JB2008"}
+_PLANNING_WEATHER = {
+    "forecast": "Strategies and built-in predictions know only the space weather before each plan.",
+    "observed": "Strategies and built-in predictions are given the space weather that is flown, unlike an operator.",
+}
+
+
+def assumptions(result: Result) -> list[tuple[str, str]]:
+    """Pairs of a subject and what is assumed of it."""
+    case, table = result.case, result.provenance["case"]
+    if result.job == "assess":
+        files = [file["file"] for file in result.provenance["inputs"] if file["set"] == "ephemeris"]
+        rows = [("Orbit", f"Taken as true from {', '.join(files)}. The rest serves predictions and calibration.")]
+    else:
+        rows = [("Start", wording.settings(table["initial"]))]
+    rows += [("Spacecraft", wording.settings(table["spacecraft"])), *_forces(result)]
+    rows += [("Strategy", wording.settings(strategy)) for strategy in table["strategies"]]
+    if result.job != "assess":
+        burns = "Finite, each placed about its centroid." if case.burn_model == "finite" else "Impulsive."
+        rows += [("Burns", burns), ("Errors", _errors(case.errors.model_dump(mode="json", exclude_defaults=True)))]
+    if result.verdict and (unjudged := _unjudged(result)):
+        rows.append(("Not judged", unjudged))
+    return rows
+
+
+def _forces(result: Result) -> list[tuple[str, str]]:
+    forces = result.provenance["case"]["forces"]
+    degree, order, drag = forces["gravity_degree"], forces["gravity_order"], forces["drag"]
+    others = {
+        f"drag ({_ATMOSPHERES.get(drag, drag)})" if drag != "none" else "drag": drag != "none",
+        "radiation pressure": forces["srp"],
+        "the Sun's pull": forces["sun"],
+        "the Moon's pull": forces["moon"],
+    }
+    gravity = f"Gravity to degree {degree} and order {order}" if degree else "The Earth as a point mass"
+    text = ", ".join([gravity, *(name for name, acts in others.items() if acts)]) + "."
+    if left_out := [name for name, acts in others.items() if not acts]:
+        text += f" Left out: {', '.join(left_out)}."
+    if drag in ("none", "harris-priester"):
+        return [("Forces", text)]
+    return [("Forces", text), ("Space weather", _weather(forces, result.case.planning.weather))]
+
+
+def _weather(forces: Mapping[str, Any], planning: str) -> str:
+    if "f107" in forces:
+        return f"Constant: F10.7 = {forces['f107']:g}, Ap = {forces['ap']}."
+    flown = f"what followed {forces['weather_from'][:10]}" if "weather_from" in forces else "the run's own dates"
+    return f"From the file, for {flown}. {_PLANNING_WEATHER[planning]}"
+
+
+def _errors(errors: Mapping[str, Any]) -> str:
+    if not errors.keys() - {"seed"}:
+        return "None: burns come out as commanded, and the orbit and the spacecraft are known exactly."
+    drawn = " Random errors are drawn once; `campaign` gives their odds." * bool(
+        errors.keys() & {"each_burn", "knowledge"}
+    )
+    return f"{wording.settings(errors)}.{drawn}"
+
+
+def _unjudged(result: Result) -> str:
+    boxless = [wording.words(each.quantity) for each in result._comparisons if each.half_width is None]
+    loose = [wording.words(each.quantity) for each in result._comparisons if each.tolerance is None]
+    parts = [f"Containment of {', '.join(boxless)}: the case sets no box."] * bool(boxless)
+    parts += [f"Agreement with the prediction of {', '.join(loose)}: the case sets no tolerance."] * bool(loose)
+    return " ".join(parts)

@@ -1,0 +1,82 @@
+"""The burns of a result as tables and sentences, in which attitude-control impulses are only summed."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from propagators import Epoch
+from verify.formats.burn_list import RTN
+from verify.report.wording import clipped, counted, quantity, short
+from verify.verdict.result import Result
+
+BURN_COLUMNS = (
+    "Epoch (UTC)",
+    "Δv R, T, N (m/s)",
+    "Duration (s)",
+    "Propellant (kg)",
+    "Δa (m)",
+    "Δe",
+    "Δi (deg)",
+    "Label",
+)
+TOTAL_COLUMNS = ("Label", "Count", "Delta-v (m/s)", "Smallest (m/s)", "Largest (m/s)", "Propellant (kg)")
+LONGEST_LABEL = 60
+
+_MOST_LABELS = 12
+
+
+def burn_rows(result: Result, most: int) -> list[list[str]]:
+    """A row for each of the first manoeuvres. Attitude-control impulses are left to burns.csv."""
+    return [_burn_row(burn) for burn in result._manoeuvres.head(most).to_dict("records")]
+
+
+def _burn_row(burn: dict[Any, Any]) -> list[str]:
+    changes = []
+    for name, decimals in (("delta_a_m", 3), ("delta_e", 10), ("delta_i_deg", 7)):
+        planned, achieved = (round(burn[f"{which}_{name}"], decimals) for which in ("expected", "achieved"))
+        changes.append(short(planned) if math.isnan(achieved) else f"{short(achieved)} ({short(planned)})")
+    delta_v = ", ".join(short(round(burn[name], 7)) for name in RTN)
+    epoch = Epoch.parse(burn["epoch"]).iso(0)
+    label = clipped(burn["label"], LONGEST_LABEL)
+    return [epoch, delta_v, short(burn["duration_s"]), short(burn["propellant_kg"]), *changes, label]
+
+
+def by_label(burns: pd.DataFrame, most: int) -> list[tuple[str, pd.DataFrame]]:
+    """At most so many groups. Of more labels, the part before the colon counts, and those of least delta-v merge."""
+    names = burns["label"]
+    if names.nunique() > most:
+        names = names.map(lambda label: label.partition(":")[0])
+    if names.nunique() > most:
+        names = names.where(names.isin(burns.groupby(names)["delta_v_m_s"].sum().nlargest(most - 1).index), "others")
+    return [(clipped(str(name), LONGEST_LABEL) or "no label", part) for name, part in burns.groupby(names, sort=False)]
+
+
+def burn_totals(result: Result) -> list[list[str]]:
+    """A row for each label: the manoeuvres', and then those of attitude control."""
+    rows = []
+    for burns in (result._manoeuvres, result.burns.drop(result._manoeuvres.index)):
+        for label, part in by_label(burns, _MOST_LABELS):
+            sizes = part["delta_v_m_s"]
+            figures = sizes.sum(), sizes.min(), sizes.max(), part["propellant_kg"].sum()
+            rows.append([label, f"{len(part):,}", *map(short, figures)])
+    return rows
+
+
+def burn_counts(result: Result) -> str:
+    text, impulses = counted(len(result._manoeuvres), "manoeuvre"), len(result.burns) - len(result._manoeuvres)
+    text += f" and {counted(impulses, 'attitude-control impulse')}" * bool(impulses)
+    return f"{text}, {quantity(result.total_propellant_kg, 'kg')} of propellant" if len(result.burns) else text
+
+
+def _total(burns: pd.DataFrame, noun: str) -> str:
+    delta_v, propellant = burns["delta_v_m_s"].sum(), burns["propellant_kg"].sum()
+    return f"{counted(len(burns), noun)}, {delta_v:.4g} m/s, {propellant:.4g} kg"
+
+
+def burn_caption(result: Result) -> str:
+    manoeuvres = result._manoeuvres
+    caption = _total(manoeuvres, "burn")
+    if len(attitude := result.burns.drop(manoeuvres.index)):
+        caption += f", and {_total(attitude, 'attitude-control impulse')}"
+    return caption if result.job == "plan" or manoeuvres.empty else f"{caption}. Changes are achieved (planned)."

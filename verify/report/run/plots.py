@@ -1,0 +1,172 @@
+"""Each quantity against its box and its prediction, with the burns marked, over its residuals."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from propagators import Epoch
+from propagators.arrays import Array
+from verify.comparators.check import Comparison
+from verify.report import wording
+from verify.report.plot_style import FLOWN, GUIDE, LIMIT, PREDICTED, UNSIGNED, axis_times, plot_text, styled
+from verify.report.run.burn_tables import LONGEST_LABEL
+from verify.report.thinning import bucket_size, thinned
+from verify.verdict.result import Result
+
+TITLES = {
+    "ground_track": "Ground-track error, east positive",
+    "local_time": "Mean local time error, late positive",
+    "eccentricity": "Distance of the mean eccentricity vector from its reference",
+    "longitude": "Longitude from the slot, east positive",
+    "latitude": "Latitude",
+    "half_cone": "Angle from the slot",
+}
+_MOST_ON_THE_CURVE = 60  # more burns would hide it, so they go below it
+_BURN_BUCKETS = 750
+
+
+@dataclass(frozen=True)
+class Plot:
+    figure: go.Figure
+    quantity: str = ""
+    caption: str = ""
+
+
+def plots(result: Result) -> dict[str, Plot]:
+    """By title. An acquisition starts so far off that its box is a line, so it gets a close view too."""
+    made, burns = {}, _Burns.of(result)
+    for comparison in result._comparisons:
+        title, width = TITLES[comparison.quantity], comparison.half_width
+        figure = _figure(result, comparison, burns)
+        made[title] = Plot(figure, comparison.quantity, _caption(result, comparison, burns))
+        if width and np.isfinite(comparison.applies_from) and np.any(np.abs(comparison.flown) > 5 * width):
+            close = go.Figure(figure).update_layout(yaxis_range=[-1.3 * width, 1.3 * width])
+            made[f"{title}: close to the box"] = Plot(close)
+    return made
+
+
+@dataclass(frozen=True)
+class _Burns:
+    """The manoeuvres to mark."""
+
+    times: Array
+    labels: list[str]
+
+    @classmethod
+    def of(cls, result: Result) -> "_Burns":
+        burns = result._manoeuvres
+        burns = burns.iloc[thinned(burns["delta_v_m_s"].to_numpy(dtype=float), buckets=_BURN_BUCKETS)]
+        pairs = zip(burns["delta_v_m_s"], burns["label"], strict=True)
+        labels = [plot_text(f"{size:.4g} m/s {wording.clipped(label, LONGEST_LABEL)}".strip()) for size, label in pairs]
+        return cls(np.array([Epoch.parse(epoch).seconds for epoch in burns["epoch"]]), labels)
+
+
+def _figure(result: Result, comparison: Comparison, burns: _Burns) -> go.Figure:
+    times, unit = comparison.times, "eccentricity" if comparison.unit == "1" else comparison.unit
+    flown, predicted = result.job != "plan", not np.isnan(comparison.predicted).all()
+    start, end = result.case.start.seconds, result.case.end.seconds
+    signs = (1,) if comparison.quantity in UNSIGNED else (1, -1)
+    curve = _drawn(comparison.flown if flown else comparison.predicted)
+    traces = []
+    if flown:
+        traces.append(_line(times, curve, "flown", FLOWN))
+    if predicted:
+        traces.append(_line(times, _drawn(comparison.predicted), "predicted", PREDICTED))
+        if flown:
+            traces[-1].update({"zorder": -1} if _is_a_band(curve) else {"line_dash": "dot"})
+    if (width := comparison.half_width) and comparison.applies_from < end:
+        traces.append(_limits(max(comparison.applies_from, start), end, [width * s for s in signs], "box", "solid"))
+    if burns.times.size and np.isfinite(curve).any():
+        traces.append(_burn_marks(burns, times, curve, min(*signs, 0) * (width or 0.0)))
+    traces += _marks(result, f"{comparison.quantity}.containment", times, curve)
+    span = axis_times(np.array([start, end]) + np.array([-0.01, 0.01]) * max(end - start, 100))
+    layout: dict[str, Any] = {
+        "xaxis": {"type": "date", "title": {"text": "UTC", "standoff": 4}, "range": span},
+        "yaxis": {"title": {"text": unit}},
+    }
+    if not (flown and predicted):
+        return styled(go.Figure(traces, layout), 340).update_layout(showlegend=True)
+
+    residuals = _drawn(comparison.flown - comparison.predicted)
+    below = [_line(times, residuals, "flown − predicted", FLOWN).update(showlegend=False)]
+    if tolerance := comparison.tolerance:
+        levels = [tolerance] if np.iscomplexobj(comparison.flown) else [tolerance, -tolerance]
+        below.append(_limits(start, end, levels, "tolerance", "dash"))
+    marks = _marks(result, f"{comparison.quantity}.agreement", times, residuals)
+    below += [mark.update(showlegend=all(mark.name != trace.name for trace in traces)) for mark in marks]
+    layout["xaxis"]["anchor"], layout["yaxis"]["domain"] = "y2", [0.37, 1]
+    layout["yaxis2"] = {
+        "domain": [0, 0.29],
+        "title": {"text": "residual" if comparison.unit == "1" else f"residual ({unit})"},
+    }
+    return styled(go.Figure([*traces, *(trace.update(yaxis="y2") for trace in below)], layout), 440)
+
+
+def _drawn(values: Array) -> Array:
+    """A vector is drawn by its length."""
+    return np.abs(values) if np.iscomplexobj(values) else values
+
+
+def _is_a_band(values: Array) -> bool:
+    """Whether a curve swings so often that a dotted twin on top would hide it."""
+    known = values[np.isfinite(values)]
+    return bool(known.size and np.abs(np.diff(known)).sum() > 80 * np.ptp(known))
+
+
+def _line(times: Array, values: Array, name: str, colour: str) -> go.Scatter:
+    rows = thinned(values)
+    mode = "lines" if len(rows) > 30 else "lines+markers"
+    style = {"color": colour, "width": 1.4, "simplify": False}  # Plotly would thin it again, in its own way
+    return go.Scatter(x=axis_times(times[rows]), y=values[rows].astype("f4"), name=name, mode=mode, line=style)
+
+
+def _limits(first: float, last: float, levels: list[float], name: str, dash: str) -> go.Scatter:
+    x = [*axis_times(np.array([first, last])), None] * len(levels)
+    y = [value for level in levels for value in (level, level, None)]
+    return go.Scatter(x=x, y=y, name=name, mode="lines", line={"color": LIMIT, "width": 1.2, "dash": dash})
+
+
+def _burn_marks(burns: _Burns, times: Array, curve: Array, lowest_limit: float) -> go.Scatter:
+    known = np.isfinite(curve)
+    if burns.times.size <= _MOST_ON_THE_CURVE:
+        heights = np.interp(burns.times, times[known], curve[known])
+        marker = {"symbol": "triangle-up", "size": 11, "color": GUIDE, "line": {"color": "white", "width": 1}}
+    else:
+        low = min(curve[known].min(), lowest_limit)
+        heights = np.full(burns.times.size, low - 0.08 * (curve[known].max() - low))
+        marker = {"symbol": "line-ns", "size": 7, "line": {"color": GUIDE, "width": 1}}
+    x, y = axis_times(burns.times), heights.astype("f4")
+    return go.Scatter(x=x, y=y, name="burn", mode="markers", marker=marker, text=burns.labels, hoverinfo="x+text")
+
+
+def _marks(result: Result, name: str, times: Array, values: Array) -> list[go.Scatter]:
+    """Where a check found its worst value, and where it was first broken."""
+    marks = []
+    for check in (check for check in result.checks if check.name == name):
+        for epoch, label, symbol, colour in (
+            (check.worst_epoch, "worst", "circle-open", "black"),
+            (check.first_violation_epoch, "first violation", "x", LIMIT),
+        ):
+            if epoch:
+                x, y = axis_times(np.array([epoch.seconds])), [float(np.interp(epoch.seconds, times, values))]
+                marker = {"symbol": symbol, "size": 11, "color": colour, "line": {"width": 1.5 * (label == "worst")}}
+                mark = go.Scatter(x=x, y=y, name=label, legendgroup=label, mode="markers", marker=marker)
+                marks.append(mark.update(cliponaxis=False))
+    return marks
+
+
+def _caption(result: Result, comparison: Comparison, burns: _Burns) -> str:
+    sentences = [comparison.source]
+    residuals = _drawn(comparison.flown - comparison.predicted)
+    if result.job != "plan" and (known := residuals[np.isfinite(residuals)]).size:
+        sizes = np.abs(known).max(), np.sqrt(np.mean(known**2))
+        largest, rms = (wording.quantity(size, comparison.unit) for size in sizes)
+        sentences.append(f"Residuals, flown − predicted: largest {largest}, RMS {rms}.")
+    if (size := bucket_size(count := comparison.times.size)) > 1:
+        stretch = f"{size} ({np.ptp(comparison.times) * size / count / 3600:.2g} h)"
+        sentences.append(f"Of {count:,} points, the lowest and the highest of every {stretch} are drawn.")
+    if burns.times.size < (count := len(result._manoeuvres)):
+        sentences.append(f"Of {count:,} burns, {burns.times.size:,} are marked, with the largest of each stretch.")
+    return " ".join(sentences).strip()

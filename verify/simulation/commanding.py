@@ -1,0 +1,120 @@
+"""Stands between the flight loop and `[propulsion]`: splits the burns, and has each flown from its command."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from propagators import Burn, Epoch, InputError, Spacecraft, State
+from propagators.burns import TIMING_SLACK, Firing, require_within
+from propagators.environment import Environment
+from verify.case.schema import Case
+from verify.propulsion.blowdown import BlowDown
+from verify.propulsion.coast import coast, revolution
+from verify.propulsion.command_files import read_commands
+from verify.propulsion.commands import Order, is_manoeuvre, local_to, order_for, rebuilt
+from verify.propulsion.splitting import fewest_parts, spread
+from verify.simulation.execution_errors import BurnError
+
+_SAME_THRUSTER = 0.01
+
+
+def with_equivalent_thruster(case: Case) -> Case:
+    """The case with the thrust and specific impulse of its tank at the start, which strategies plan with."""
+    if case.propulsion is None:
+        if case.constraints:
+            raise InputError("[constraints] are judged on commands. Add [propulsion], or use [operations] instead.")
+        return case
+    if case.burn_model != "finite":
+        raise InputError('[propulsion] flies commands, which take time. Set burn_model = "finite", or remove it.')
+    thrust, isp = BlowDown(case.propulsion, case.spacecraft).as_one_thruster(case.spacecraft.mass_kg)
+    derived = {"thrust_n": thrust, "isp_s": isp}
+    for key, value in derived.items():
+        if (stated := getattr(case.spacecraft, key)) and abs(stated / value - 1) > _SAME_THRUSTER:
+            raise InputError(f"spacecraft.{key} is {stated:g}, but [propulsion] gives {value:.4g}. Remove it.")
+    return case.model_copy(update={"spacecraft": case.spacecraft.model_copy(update=derived)})
+
+
+class Commander:
+    def __init__(self, case: Case, environment: Environment) -> None:
+        assert case.propulsion
+        self._case, self._environment, self._file = case, environment, case.propulsion.commands_file
+        self._system = BlowDown(case.propulsion, case.spacecraft)
+        self._given = read_commands(self._file) if self._file else []
+
+    def spacecraft(self, mass: float) -> Spacecraft:
+        """With one steady thruster that matches the tank as it is now."""
+        thrust, isp = self._system.as_one_thruster(mass)
+        return replace(self._case.spacecraft.build(), thrust=thrust, isp=isp)
+
+    def split(
+        self, burns: Sequence[Burn], pending: Sequence[Burn], state: State, warn: Callable[[str], None]
+    ) -> list[Burn]:
+        """The new `burns`, with those that are too large in parts."""
+        limits = self._case.constraints
+        if not limits or not limits.split or not (limits.max_duration_s or limits.max_impulse_n_s):
+            return list(burns)
+        done, waiting = list[Burn](), sorted(burns, key=lambda burn: burn.epoch)
+        while waiting:
+            burn, pieces = waiting.pop(0), []
+            spent = sum(other.size for other in (*pending, *done) if other.epoch < burn.epoch)
+            mass = self._system.thrusting(self._system.pulses_for(spent, state.mass), state.mass).final_mass
+            parts = fewest_parts(burn.size, limits, self._system, mass) if is_manoeuvre(burn) else []
+            if parts and len(parts) > 1:
+                others = [other.epoch for other in (*pending, *done, *waiting) if is_manoeuvre(other)]
+                pieces = spread(burn, parts, revolution(state, self._environment), others, self._case)
+                large = f"The burn of {burn.size:.4g} m/s at {burn.epoch.iso(0)} is too large"
+                warn(
+                    f"{large}, and is flown in {len(parts)} parts until {pieces[-1].epoch.iso(0)}."
+                    if pieces
+                    else f"{large}, and its {len(parts)} parts do not fit in the run. Raise duration_days."
+                )
+            done += pieces or [burn]
+        return done
+
+    def approach(self, burn: Burn, mass: float, number: int) -> Epoch:
+        """A time safely before the ignition of the manoeuvre that `number` others have gone before."""
+        if self._file:
+            if number >= len(self._given):
+                raise InputError(f"{self._file} has no command for the burn at {burn.epoch}. Give one for each burn.")
+            return self._given[number].start
+        return burn.epoch + (-self._system.pulses_for(burn.size, mass) / self._system.pulse_rate - 1)
+
+    def order(self, burn: Burn, state: State, number: int, overrun: float = 0.0) -> Order:
+        """From the orbit and the tank at the approach. The plan is not at fault for the last command's `overrun`."""
+        if self._file:
+            command = self._given[number]
+            order = Order(burn, command, self._system.thrusting(command.pulses, state.mass))
+        else:
+            span = 2 * self._system.pulses_for(burn.size, state.mass) / self._system.pulse_rate
+            path = coast(state, self._environment, span + overrun, burn.epoch - state.epoch + span)
+            order = order_for(burn, self._system, state.mass, path)
+        if state.epoch > self._case.start and state.epoch - order.command.start > TIMING_SLACK + overrun:
+            raise InputError(
+                f"the burn at {burn.epoch} would ignite at {order.command.start}, but the thrusters are not free "
+                f"until {state.epoch.iso(3)}. Move it away from the burn before it."
+            )
+        return order
+
+    def firing(self, order: Order, state: State, error: BurnError) -> Firing:
+        """Rebuilt from the command alone, and then spoilt by the case's errors. They cannot put it outside the run."""
+        burn = order.burn
+        firing = rebuilt(order.command, self._system, state.mass, error.spoil(burn).size / burn.size)
+        if error.delay:
+            delay = min(error.delay, max(self._case.end - firing.end, 0.0))
+            firing = replace(firing, start=max(firing.start + delay, state.epoch))
+        firing = replace(firing, burn=replace(firing.burn, epoch=firing.start + order.thrusting.centroid))
+        require_within([firing], self._case.start, self._case.end)
+        if not error.pointing.any():
+            return firing
+        path = coast(state, self._environment, 0, firing.burn.epoch - state.epoch)
+        (to_its_frame,) = local_to(burn.frame, *path(np.array([firing.burn.epoch.seconds])))
+        askew = BurnError(pointing=error.pointing @ to_its_frame)
+        return replace(firing, steps=tuple(replace(step, burn=askew.spoil(step.burn)) for step in firing.steps))
+
+    def require_all_used(self, number: int) -> None:
+        if number < len(self._given):
+            raise InputError(
+                f"{self._file} has {len(self._given)} commands for {number} burns. "
+                "Add the burn that each is meant to give, or remove the command."
+            )

@@ -1,0 +1,91 @@
+"""The orbit as orbit determination gives it: the true one, plus an error that is itself an orbit.
+
+Past nodes agree with the wrong orbit, so no fit to them can average the error away. `relative_motion` says what the
+six numbers of an error are.
+"""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from propagators import State, States
+from propagators.arrays import Array, norm
+from propagators.burns import frame_axes
+from propagators.constants import DAY, EARTH_MU, EARTH_RADIUS
+from propagators.elements import semi_major_axis
+from propagators.errors import located
+from propagators.orekit.covariance import read_covariance
+from verify.case.errors_table import ErrorsTable, Knowledge
+from verify.dynamics.kernels.relative_motion import move_nodes, move_state
+from verify.inputs.text import read_text
+
+_STREAM = 2  # of the seed's random numbers; burns have another
+_TRACKED = 10 * DAY  # older nodes are left as they were flown
+_J2 = 1.0826e-3
+
+
+def error_factor(path: Path) -> Array:
+    """The matrix that turns six standard normal numbers into an error with the covariance of an OPM."""
+    text = read_text(path)
+    with located(path):
+        position, velocity, covariance = read_covariance(text)
+    radial, along, normal = frame_axes("RTN", position, velocity)
+    radius, none = float(norm(position)), np.zeros(3)
+    rate = float(velocity @ along) / radius
+    # From the energy, J2 included: tracking knows that far better than the position.
+    bulge = 1.5 * _J2 * (EARTH_RADIUS / radius) ** 2
+    pull = EARTH_MU / radius**2 * (radial * (1 + bulge * (1 - 5 * radial[2] ** 2)) + [0, 0, 2 * bulge * radial[2]])
+    height = 2 * semi_major_axis(position, velocity, EARTH_MU) ** 2 / EARTH_MU * np.r_[pull, velocity]
+    perigee_ahead = -np.r_[along, radial / rate]
+    rows = [
+        height,
+        np.r_[along, none] + 2 * perigee_ahead,
+        height - np.r_[radial, none],
+        perigee_ahead,
+        np.r_[normal, none],
+        np.r_[none, normal / rate],
+    ]
+    variances, directions = np.linalg.eigh(np.array(rows) @ covariance @ np.array(rows).T)
+    # The symmetric root is the same on every machine, whichever signs the eigenvectors get.
+    return directions * np.sqrt(np.maximum(variances, 0)) @ directions.T
+
+
+class Tracking:
+    """One spacecraft's orbit solutions, one for each day of the run."""
+
+    def __init__(self, errors: ErrorsTable, factor: Array | None, start: State, days: float) -> None:
+
+        assert errors.knowledge
+        normal = np.random.default_rng([errors.seed, _STREAM]).standard_normal((int(days) + 2, 6))
+        self._errors = _from_spreads(errors.knowledge, normal, start) if factor is None else normal @ factor.T
+        self._start = start.epoch
+
+    def solution(self, state: State, nodes: States) -> tuple[State, States]:
+        error, time = self._errors[int((state.epoch - self._start) / DAY)], state.epoch.seconds
+        known = State(state.epoch, state.position.astype(float), state.velocity.astype(float), state.mass)
+        move_state(known.position, known.velocity, error)
+        if not len(nodes):
+            return known, nodes
+        nodes = States(nodes.times.copy(), nodes.position.copy(), nodes.velocity.copy(), nodes.mass)
+        recent = nodes[min(int(nodes.times.searchsorted(time - _TRACKED)), len(nodes) - 1) :]
+        now = np.concatenate([[time], state.position, state.velocity])
+        move_nodes(recent.times, recent.position, recent.velocity, now, error)
+        return known, nodes[: int(nodes.times.searchsorted(time, "right"))]
+
+
+def _from_spreads(table: Knowledge, normal: Array, start: State) -> Array:
+    a = float(semi_major_axis(start.position, start.velocity, EARTH_MU))
+    degree, rate = math.radians(a), math.sqrt(EARTH_MU / a**3)
+    errors = np.zeros_like(normal)
+    for spread, columns, length in (
+        (table.semi_major_axis_m, [0], 1.0),
+        (table.drift_deg_day, [0], degree / DAY / (1.5 * rate)),
+        (table.along_track_m, [1], 1.0),
+        (table.longitude_deg, [1], degree),
+        (table.eccentricity, [2, 3], a),
+        (table.inclination_deg, [4, 5], degree),
+    ):
+        if spread:
+            errors[:, columns] = length * spread.at(normal[:, columns])
+    return errors

@@ -1,0 +1,66 @@
+"""Takes in a strategy's answer: refuses one that is not sound, and fills in what it may leave out."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from numbers import Real
+
+from propagators import Burn, Epoch, InputError
+from verify.plan.interface import Plan, Situation
+from verify.plan.prediction import Prediction
+from verify.plan.promise import Arrival, Promise
+
+_SHORTEST_PLAN = 1.0  # s
+
+
+def accepted(plan: object, kind: str, situation: Situation) -> Plan:
+    if not isinstance(plan, Plan):
+        raise InputError(f"it returned {type(plan).__name__}. Return a verify.Plan.")
+    if not isinstance(plan.burns, (list, tuple)) or not all(isinstance(burn, Burn) for burn in plan.burns):
+        raise InputError("Plan.burns must be a list of verify.Burn.")
+    for name, wanted in (("prediction", Prediction), ("promise", Promise), ("arrival", Arrival), ("replan_at", Epoch)):
+        if (given := getattr(plan, name)) is not None and not isinstance(given, wanted):
+            raise InputError(f"Plan.{name} must be a verify.{wanted.__name__}, or None.")
+    if not isinstance(plan.figures, (dict, Mapping)):
+        raise InputError("Plan.figures must be a dict.")
+    if plan.replan_at is not None and plan.replan_at - situation.epoch < _SHORTEST_PLAN:
+        raise InputError(f"Plan.replan_at is {plan.replan_at}. Put it at least {_SHORTEST_PLAN:g} s ahead.")
+    if plan.review_every is not None and not (
+        isinstance(plan.review_every, (float, Real)) and plan.review_every >= _SHORTEST_PLAN
+    ):
+        raise InputError(
+            f"Plan.review_every is {plan.review_every!r}. Give a number of seconds, {_SHORTEST_PLAN:g} or more."
+        )
+    if plan.arrival:
+        _require_the_same_place(plan.arrival, situation)
+    burns = tuple([burn if burn.label else replace(burn, label=kind) for burn in plan.burns])
+    return amended(plan, burns=burns, figures=dict(plan.figures), promise=_with_propellant(plan.promise, situation))
+
+
+def amended(plan: Plan, **fields: object) -> Plan:
+    """As `dataclasses.replace`, which is five times slower."""
+    copy = object.__new__(type(plan))
+    vars(copy).update(vars(plan), **fields)
+    return copy
+
+
+def _require_the_same_place(arrival: Arrival, situation: Situation) -> None:
+    """A strategy may not move the box to wherever the spacecraft has drifted, nor take back time spent outside."""
+    earlier, track = situation.arrival, situation.case.ground_track
+    chosen = earlier.tracks if earlier else arrival.tracks if situation.epoch == situation.case.start else 0
+    if arrival.tracks != chosen:
+        raise InputError("it changes the target track. That is chosen once, at the start of the run.")
+    if earlier and earlier.epoch < min(situation.epoch, arrival.epoch):
+        raise InputError(
+            f"it puts off the arrival of {earlier.epoch.iso(0)}, from which the boxes hold already. "
+            "Announce a delay before the arrival is due."
+        )
+    if track and track.reference_epoch and arrival.tracks % track.repeat_days:
+        raise InputError("it aims at another place in the pattern than ground_track.reference_epoch names.")
+
+
+def _with_propellant(promise: Promise | None, situation: Situation) -> Promise | None:
+    if promise is None or promise.delta_v is None or promise.propellant is not None:
+        return promise
+    exhaust_speed = situation.spacecraft.exhaust_speed
+    return replace(promise, propellant=-situation.state.mass * math.expm1(-promise.delta_v / exhaust_speed))

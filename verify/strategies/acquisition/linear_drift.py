@@ -1,0 +1,159 @@
+"""What the orbit will do: the linear theory of the paper, and what the planner asks of any such theory."""
+
+import cmath
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, Protocol
+
+from propagators.constants import DAY, EARTH_RADIUS
+from verify.case.initial_table import Initial
+from verify.dynamics.kernels.oblateness import secular_rates
+from verify.dynamics.leo.repeat_orbit import RepeatOrbit
+from verify.strategies.acquisition.problem import Drift
+
+SECONDS_PER_RADIAN = DAY / math.tau  # of local time
+
+
+class Push(NamedTuple):
+    """A commanded burn in the making, at a time from the start of the run."""
+
+    time: float
+    along: float
+    normal: float = 0.0
+    latitude: float = 0.0  # the argument of latitude of a normal burn
+    label: str = ""
+
+    @property
+    def size(self) -> float:
+        return math.hypot(self.along, self.normal)
+
+
+@dataclass(frozen=True)
+class Response:
+    """How track (m/s, east) and local time (s/s) drift with the elements: the paper's eqs. 4 to 10, as derived."""
+
+    orbit: RepeatOrbit
+    gain: float = 1.0  # along-track delta-v delivered for each m/s commanded
+
+    @cached_property
+    def rates(self) -> Any:
+        """Track and local time (rows) by semi-major axis and inclination (columns)."""
+        return self.orbit.rates_by_elements() * [[EARTH_RADIUS], [SECONDS_PER_RADIAN]]
+
+    @property
+    def rise(self) -> float:
+        """In m for each m/s commanded: eq. 28."""
+        return self.gain * 2 * self.orbit.semi_major_axis / self.orbit.speed
+
+    @property
+    def eccentricity_step(self) -> float:
+        return self.rise / self.orbit.semi_major_axis
+
+    @property
+    def per_delta_v(self) -> float:
+        return -self.rates[0, 0] * self.rise
+
+    @cached_property
+    def perigee_rate(self) -> float:
+        return float(secular_rates(self.orbit.field, self.orbit.semi_major_axis, self.orbit.inclination)[1])
+
+    def shifts(self, pushes: Sequence[Push], time: Any) -> tuple[Any, Any]:
+        """How far burns have moved track and local time at a time after the last of them."""
+        orbit, track, local_time = self.orbit, 0.0 * time, 0.0 * time
+        for push in pushes:
+            tilt = push.normal * math.cos(push.latitude) / orbit.speed
+            turn = push.normal * math.sin(push.latitude) / (orbit.speed * math.sin(orbit.inclination))
+            rates = self.rates @ [push.along * self.rise, tilt]
+            # Turning the node also moves it along the orbit, so the Earth has turned further when it is crossed.
+            jump = EARTH_RADIUS * turn * (1 - math.cos(orbit.inclination) * orbit.days / orbit.revolutions)
+            track = track + jump + rates[0] * (time - push.time)
+            local_time = local_time + SECONDS_PER_RADIAN * turn + rates[1] * (time - push.time)
+        return track, local_time
+
+
+class Course(Protocol):
+    """Times are from the start of the run, and errors are without further burns."""
+
+    @property
+    def response(self) -> Response: ...
+
+    @property
+    def inclination_error(self) -> float: ...
+
+    def drift(self, lead_in: Sequence[Push], guess: Sequence[Push]) -> Drift:
+        """The drift after the burns `lead_in`, for along-track burns that are roughly those of `guess`."""
+        ...
+
+    def local_time_error(self, time: float) -> float: ...
+
+    def eccentricity_error(self, time: float) -> complex: ...
+
+    def latitude(self, time: float, pushes: Sequence[Push]) -> float:
+        """The argument of latitude at a time after the burns `pushes`, give or take whole turns."""
+        ...
+
+
+class Injection(NamedTuple):
+    """Errors at the start of the run, in m, rad and s."""
+
+    track: float = 0.0
+    height: float = 0.0
+    inclination: float = 0.0
+    local_time: float = 0.0
+    eccentricity: complex = 0j
+
+    @classmethod
+    def stated(cls, initial: Initial, track: float, spacing: float) -> "Injection":
+        """The offsets of a start on the reference orbit. A rough `track` error tells which track it is beside."""
+        offset = (initial.ground_track_offset_km or 0.0) * 1e3
+        return cls(
+            offset + spacing * round((track - offset) / spacing),
+            initial.semi_major_axis_offset_m or 0.0,
+            math.radians(initial.inclination_offset_deg or 0.0),
+            initial.local_time_offset_s or 0.0,
+            complex(*initial.eccentricity_offset or ()),
+        )
+
+
+@dataclass(frozen=True)
+class LinearCourse:
+    """Eq. 11, to which a steady decay may be added. The burns then cancel the drift's best line over the hold."""
+
+    response: Response
+    injection: Injection
+    decay_rate: float = 0.0
+    hold: float = 0.0
+
+    @property
+    def inclination_error(self) -> float:
+        return self.injection.inclination
+
+    def drift(self, lead_in: Sequence[Push], guess: Sequence[Push]) -> Drift:
+        shift = self.response.shifts(lead_in, 0.0)[0]
+        offset, rate = (
+            self.injection.track + shift,
+            self._rate(0) + (self.response.shifts(lead_in, DAY)[0] - shift) / DAY,
+        )
+        bend = -self.response.rates[0, 0] * self.decay_rate / 2
+
+        def line(arrival: Any) -> tuple[Any, Any]:
+            middle = arrival + self.hold / 2
+            return offset + bend * (self.hold**2 / 12 - middle**2), rate + 2 * bend * middle
+
+        return Drift(line, self.response.per_delta_v)
+
+    def local_time_error(self, time: float) -> float:
+        return (
+            self.injection.local_time + (self._rate(1) - self.response.rates[1, 0] * self.decay_rate * time / 2) * time
+        )
+
+    def eccentricity_error(self, time: float) -> complex:
+        return self.injection.eccentricity * cmath.exp(1j * self.response.perigee_rate * time)
+
+    def latitude(self, time: float, pushes: Sequence[Push]) -> float:
+        return math.tau * time / self.response.orbit.period
+
+    def _rate(self, row: int) -> float:
+        return float(self.response.rates[row] @ [self.injection.height, self.injection.inclination])

@@ -1,0 +1,70 @@
+"""The two models that forecast the longitude."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from propagators import Burn, InputError
+from propagators.constants import DAY, MEAN_SUN_RATE
+from verify.dynamics.geo.daily_means import STEP
+from verify.dynamics.geo.drift import Drift, eccentricity_at, mean_at, mean_elements, sample_times
+from verify.dynamics.geo.sky_grid import sun_right_ascension
+from verify.dynamics.geo.slot import Slot
+from verify.dynamics.geo.slot_propagation import Course
+from verify.plan.interface import Situation
+from verify.plan.prediction import DeferredPrediction, Prediction
+from verify.strategies.geo.attitude import AttitudeStrategy
+from verify.strategies.geo.wheel_offloading import is_off_loading
+
+_SHORTEST = 3 * DAY  # from which daily means can be taken
+
+
+class ExtendedDrift:
+    """Triaxiality, radiation pressure, Sun and Moon, and every burn and pulse."""
+
+    def __init__(self, situation: Situation, attitude: AttitudeStrategy | None, with_latitude: bool = True) -> None:
+        self._situation, self._attitude, self._slot = situation, attitude, Slot.of(situation)
+        self._quantities = ("longitude_deg", "latitude_deg") if with_latitude else ("longitude_deg",)
+
+    def forecast(self, burns: Sequence[Burn], until: float) -> tuple[Drift, Prediction]:
+        situation, slot = self._situation, self._slot
+        until = max(until, situation.state.epoch.seconds + _SHORTEST)
+        pulses = self._attitude.still_to_plan(situation, until, burns) if self._attitude else []
+        course = Course.of(situation, slot, [*pulses, *burns], until)
+        first, east = course.longitudes()
+        angle = slot.right_ascension(first)
+        drift = Drift(first, angle, east, *mean_elements(east, angle))
+        return drift, DeferredPrediction(self._quantities, course.prediction)
+
+
+class PublishedDrift:
+    """A parabola and an arc of the eccentricity circle, from mean elements such as two days of tracking give."""
+
+    def __init__(self, situation: Situation, attitude: AttitudeStrategy | None, acceleration: float, circle: float):
+        self._situation, self._attitude, self._slot = situation, attitude, Slot.of(situation)
+        self._acceleration, self._circle = acceleration, circle
+        trains = attitude.trains_to_plan(situation, situation.epoch.seconds + _SHORTEST) if attitude else []
+        quiet = replace(situation, committed_burns=(*filter(is_off_loading, situation.committed_burns), *trains))
+        self._tracked = ExtendedDrift(quiet, None).forecast((), 0.0)[0]
+
+    def forecast(self, burns: Sequence[Burn], until: float) -> tuple[Drift, Prediction]:
+        situation, slot, tracked = self._situation, self._slot, self._tracked
+        now = situation.epoch.seconds
+        times, fit = np.arange(tracked.first, max(until, now + _SHORTEST) + STEP, STEP), now + DAY
+        since, angle = times - fit, slot.right_ascension(times)
+        rate = (mean_at(tracked, fit + DAY / 2) - mean_at(tracked, fit - DAY / 2)) / DAY
+        mean = mean_at(tracked, fit) + rate * since + self._acceleration * since**2 / 2
+        arc = self._circle * np.exp(1j * sun_right_ascension(fit)) * (np.exp(1j * MEAN_SUN_RATE * since) - 1)
+        eccentricity = eccentricity_at(tracked, fit) + arc
+        east = mean + 2 * (np.exp(1j * angle) * eccentricity.conj()).imag
+        drift = Drift(tracked.first, tracked.right_ascension, east, mean, eccentricity)
+        pulses = self._attitude.still_to_plan(situation, now) if self._attitude else []
+        for burn in (*situation.committed_burns, *pulses, *burns):
+            if burn.frame != "RTN":
+                raise InputError(
+                    f"the published model takes burns in RTN only, and one is in {burn.frame}. Convert it."
+                )
+            if not is_off_loading(burn):
+                drift = drift.after(burn.epoch.seconds, burn.delta_v[1], burn.delta_v[0])
+        return drift, Prediction(sample_times(drift), longitude_deg=np.degrees(slot.longitude + drift.east))

@@ -1,0 +1,66 @@
+"""The eccentricity circle and the Sun-pointing perigee (sections 2.2 and 3.2)."""
+
+import cmath
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from propagators import Spacecraft
+from propagators.constants import MEAN_SUN_RATE, SOLAR_PRESSURE
+from verify.dynamics.geo.daily_means import Vectors
+from verify.dynamics.geo.slot import GEO_SPEED
+from verify.dynamics.kernels.decorators import compilable
+from verify.dynamics.kernels.gauss_equations import turned
+
+
+def natural_circle(spacecraft: Spacecraft, mass: float) -> float:
+    """Radius of the circle that radiation pressure makes the eccentricity vector follow in a year."""
+    acceleration = SOLAR_PRESSURE * spacecraft.reflectivity_coefficient * spacecraft.srp_area / mass
+    return 1.5 * acceleration / (GEO_SPEED * MEAN_SUN_RATE)
+
+
+@compilable
+def eccentricity_change(radial: float, transverse: float, right_ascension: float) -> complex:
+    """By an impulse, in m/s (section 2.3.3)."""
+    return complex(2 * transverse / GEO_SPEED, -radial / GEO_SPEED) * turned(right_ascension)
+
+
+@compilable
+def sunward_shift(path: Vectors, middle: complex, sun: float, limit: float, circle: float) -> complex:
+    """What to add to a cycle's `path` so that its `middle` points at the Sun, as far out as `limit` allows.
+
+    The nearer that is to the natural `circle`, the less is left to correct.
+    """
+    sunward, room = turned(sun), circle
+    for row in range(len(path)):
+        about_middle = (path[row] - middle) * sunward.conjugate()
+        room = min(room, math.sqrt(max(limit**2 - about_middle.imag**2, 0.0)) - about_middle.real)
+    return max(room, 0.0) * sunward - middle
+
+
+@dataclass(frozen=True)
+class SunPointing:
+    """The steady cycle: the perigee starts `angle` behind the Sun and ends as far ahead."""
+
+    start: float  # eccentricity
+    angle: float
+    correction: float  # length of the change that restores the start
+
+    @classmethod
+    def design(cls, circle: float, limit: float, nominal: float, longest: float, rise: float = 0.0) -> "SunPointing":
+        """The largest start that stays under `limit` to the end of the `longest` cycle.
+
+        `rise` is what the pulses of a north-south burn add to the eccentricity on the way.
+        """
+        half = MEAN_SUN_RATE * nominal / 2
+        path = circle * np.exp(1j * np.array([-half, MEAN_SUN_RATE * longest - half]))
+        first = path[0] + sunward_shift(path, circle * math.cos(half), 0.0, limit, circle * math.cos(half))
+        start = max(min(abs(first), limit - rise), abs(first.imag))
+        angle = math.asin(abs(first.imag) / start) - half if start else 0.0
+        return cls(start, angle, abs(cmath.rect(start + rise, angle) - cmath.rect(start, -angle)))
+
+    def burns(self, drift_delta_v: float) -> tuple[float, float]:
+        """Half a day apart, in m/s, positive in the sense that the drift needs. The second is zero if one is enough."""
+        both = max(GEO_SPEED * self.correction / 2, drift_delta_v)
+        return (drift_delta_v + both) / 2, (drift_delta_v - both) / 2

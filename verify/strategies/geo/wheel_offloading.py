@@ -1,0 +1,119 @@
+"""The daily trains of wheel off-loading (section 2.3). They depend on the slot alone, so all plans share them."""
+
+import cmath
+import math
+from bisect import bisect_left
+from typing import Annotated, Literal, get_args
+
+import erfa
+import numpy as np
+from pydantic import Field
+
+from propagators import Burn, Epoch
+from propagators.arrays import Array, wrap
+from propagators.burns import ATTITUDE_LABEL
+from propagators.constants import DAY, EARTH_ROTATION_RATE
+from propagators.epoch import J2000_JD, J2000_MJD, utc_mjd
+from propagators.sky import OBLIQUITY
+from verify.case.schema import Case
+from verify.case.section import Section, Vector, Whole
+from verify.dynamics.geo.daily_means import SIDEREAL_DAY, Vectors
+from verify.dynamics.geo.sky_grid import sun_angles
+from verify.dynamics.geo.slot import box_of
+from verify.strategies.geo.pulse_trains import equivalent_offsets, single_offsets, train_effect
+from verify.strategies.geo.shared import shared
+
+Axis = Literal["roll", "pitch", "yaw"]
+Count = Annotated[Whole, Field(ge=0)]
+
+_LABELS = {axis: f"{ATTITUDE_LABEL}: {axis} off-loading" for axis in get_args(Axis)}
+TRAIN_LABELS = frozenset(_LABELS.values())
+
+_PAGE = 64 * DAY
+
+
+class OffLoading(Section):
+    """One axis's daily train."""
+
+    pulse_m_s: Vector
+    """Radial, transverse and normal delta-v of one pulse. The normal part is given for the Sun in the north."""
+    equinox_pulses: Count
+    """Pulses a day at an equinox."""
+    solstice_pulses: Count
+    """Pulses a day at a solstice."""
+
+    def counts(self, axis: Axis, declination: Array) -> Array:
+        """Pitch torque falls with the square of the Sun's declination; roll and yaw torques grow in step with it."""
+        season = np.abs(np.sin(declination) / math.sin(OBLIQUITY)) ** (2 if axis == "pitch" else 1)
+        return np.round(self.equinox_pulses + (self.solstice_pulses - self.equinox_pulses) * season)
+
+    @property
+    def in_plane(self) -> bool:
+        return any(self.pulse_m_s[:2])
+
+    @property
+    def seasons(self) -> Array:
+        return np.array([self.equinox_pulses, self.solstice_pulses], dtype=float)
+
+    def effect(self, counts: Array, spacing: float) -> Vectors:
+        return train_effect(self.pulse_m_s[0], self.pulse_m_s[1], counts, spacing)
+
+
+def is_off_loading(burn: Burn) -> bool:
+    return burn.is_attitude_control and burn.label.endswith("off-loading")
+
+
+def even_right_ascension(case: Case, times: Array) -> Array:
+    """Of the slot, with UTC as it ran at the start for UT1, so that it is the same whenever it is asked for."""
+    start = case.start.seconds
+    at_zero = erfa.era00(J2000_JD, float(utc_mjd(start)) - J2000_MJD - start / DAY)
+    return math.radians(box_of(case).longitude_deg) + at_zero + EARTH_ROTATION_RATE * times
+
+
+def trains(
+    axes: dict[Axis, OffLoading], case: Case, spacing: float, singly: bool, since: float, until: float
+) -> list[Burn]:
+    """The off-loading from one time to just before another, in time order."""
+    found = []
+    for page in range(int(since // _PAGE), int(until // _PAGE) + 1):
+        times, burns = _page(axes, case, spacing, singly, page)
+        found += burns[bisect_left(times, since) : bisect_left(times, until)]
+    return found
+
+
+@shared(objects=2, most=256)
+def _page(
+    axes: dict[Axis, OffLoading], case: Case, spacing: float, singly: bool, page: int
+) -> tuple[list[float], list[Burn]]:
+    first, last, burns = page * _PAGE, (page + 1) * _PAGE, []
+    for axis, train in axes.items():
+        middles = _middles(case, train, spacing, first, last)
+        declinations = sun_angles(middles)[1]
+        (radial, transverse, normal), label = train.pulse_m_s, _LABELS[axis]
+        counts = train.counts(axis, declinations).astype(int).tolist()
+        offsets = {n: (single_offsets if singly else equivalent_offsets)(n, spacing).tolist() for n in set(counts)}
+        for middle, north, count in zip(middles.tolist(), np.sign(declinations).tolist(), counts, strict=True):
+            times = [round(middle + offset) for offset in offsets[count]]
+            each = count / max(len(times), 1)
+            delta_v = each * radial, each * transverse, each * normal * north
+            burns += [Burn(Epoch.from_seconds(t), "RTN", delta_v, label=label) for t in times if first <= t < last]
+    burns.sort(key=lambda burn: burn.epoch.nanoseconds)
+    return [burn.epoch.seconds for burn in burns], burns
+
+
+def _middles(case: Case, train: OffLoading, spacing: float, first: float, last: float) -> Array:
+    """A train opposes radiation pressure, which moves the eccentricity vector 90 deg ahead of the Sun.
+
+    They reach a few days beyond both times.
+    """
+    longitude, at_zero = math.radians(box_of(case).longitude_deg), even_right_ascension(case, np.zeros(1))
+    if not train.in_plane:
+        # At a fixed right ascension each half year undoes the tilt of the one before.
+        turns = np.arange(first // SIDEREAL_DAY - 3, last // SIDEREAL_DAY + 4)
+        return turns * SIDEREAL_DAY - at_zero / EARTH_ROTATION_RATE
+    array_angle = math.pi / 2 - cmath.phase(train.effect(np.array(1), spacing))
+    times = np.arange(first - 3 * DAY, last + 3 * DAY, DAY) + DAY * (0.5 + (array_angle - longitude) / math.tau)
+    for _ in range(2):
+        reached = math.pi + even_right_ascension(case, times) - sun_angles(times)[0]
+        times = times + wrap(array_angle - reached) * DAY / math.tau
+    return times

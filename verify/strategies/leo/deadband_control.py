@@ -1,0 +1,214 @@
+"""The planning that ground track and local time share: wait for an edge, start a cycle there, and keep watch."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from propagators import Burn, Epoch
+from propagators.constants import DAY, JULIAN_YEAR
+from verify.plan.interface import Plan, Situation
+from verify.plan.prediction import Prediction
+from verify.plan.promise import Promise
+from verify.strategies.burn_calendar import BurnCalendar, Part
+from verify.strategies.leo.band import Band, Errors, Exit, longest_stay
+from verify.strategies.leo.cycles import Cycle, Parabola
+
+_LEAD = DAY  # burns are committed this long ahead; further off they wait for a better informed plan
+_FIRST_LOOK = 30 * DAY
+_MOMENT = 2 * DAY  # over which the drift of the moment is taken
+
+
+@dataclass(frozen=True)
+class Correction:
+    """A cycle as it is started at an edge. `sign` is that of the decay: −1 mirrors the paper's picture."""
+
+    problem: Parabola
+    cycle: Cycle
+    reason: str
+    sign: int
+    change: float  # of the offset
+
+
+class BandKeeper(ABC):
+    """Plans for one situation. Subclasses say what is kept, how it drifts, and by which burns."""
+
+    longest_cycle = 2 * JULIAN_YEAR  # bounds the look ahead where there is next to no decay
+
+    def __init__(self, situation: Situation, band: Band, gain: float, period: float, published: bool) -> None:
+        self.situation, self.band, self.gain, self.period, self.published = situation, band, gain, period, published
+        self.now, self.end = situation.epoch.seconds, situation.case.end.seconds
+
+    @abstractmethod
+    def errors(self, burns: Sequence[Burn], until: float) -> Errors:
+        """Without scatter, from the last past node to the time `until`, with `burns` on top of the committed ones."""
+
+    @abstractmethod
+    def problem(self, decay_rate: float, band: float, time: float) -> Parabola:
+        """The control problem for a burn at `time`, with the errors to allow for."""
+
+    @abstractmethod
+    def choose(self, problem: Parabola) -> tuple[Cycle, str]:
+        """The cycle to start at the near edge, and why."""
+
+    @abstractmethod
+    def parts(self, change: float, time: float, calendar: BurnCalendar) -> list[Part]:
+        """The burns that change the offset at about `time`."""
+
+    @abstractmethod
+    def figures(self, correction: Correction) -> dict[str, Any]:
+        """Design figures in the quantity's own units."""
+
+    @abstractmethod
+    def prediction(self, burns: Sequence[Burn], until: float) -> Prediction | None:
+        """None leaves it to the built-in model."""
+
+    def plan(self, review_every: float | None) -> Plan:
+        plan, not_before = Plan(review_every=review_every), self.now + _LEAD / 4
+        leaving = self._next_exit((), self.now, self.end)
+        start = self._start_time(leaving, ())
+        if leaving and start is not None and start < self.now + 1.5 * _LEAD:
+            burns, correction = self._correct(leaving)
+            if burns:
+                not_before = burns[-1].epoch.seconds + max(self.period, _LEAD / 4)
+                leaving = self._next_exit(burns, burns[-1].epoch.seconds + self.period, self.end)
+                start = self._start_time(leaving, burns)
+                plan = self._with_cycle(plan, burns, correction, start)
+                if review_every is None:  # with no watch kept, be back in time for the shortest cycle
+                    start = min(start or np.inf, burns[0].epoch.seconds + correction.cycle.shortest)
+        until = self.end if start is None else min(max(start - _LEAD, not_before), self.end)
+        replan_at = Epoch.from_seconds(until) if until < self.end else None
+        return replace(plan, prediction=self.prediction(plan.burns, until + DAY), replan_at=replan_at)
+
+    def needs_new_plan(self, plan: Plan) -> bool:
+        """Whether, by the latest nodes and forecast, a burn is due before the next chance to plan one."""
+        next_chance = min(self.now + (plan.review_every or 0), plan.replan_at.seconds if plan.replan_at else np.inf)
+        start = self._start_time(self._next_exit((), self.now, next_chance + notice(self.situation, next_chance)), ())
+        return start is not None and start - _LEAD / 2 < next_chance
+
+    def _next_exit(self, burns: Sequence[Burn], after: float, until: float) -> Exit | None:
+        reach, until = after + _FIRST_LOOK, min(until, self.end)
+        while True:
+            leaving = self.band.exit(self.errors(burns, min(reach, until) + _MOMENT), after)
+            if leaving or reach >= until:
+                return leaving
+            reach += max(_FIRST_LOOK, (reach - after) / 4)
+
+    def _place(self, change: float, leaving: Exit, others: Sequence[Burn] = ()) -> list[Burn]:
+        calendar = BurnCalendar(self.situation, leaving.time, leaving.period, others)
+        parts = calendar.allowed_sizes(self.parts(change, leaving.time, calendar))
+        # Any later, and the next node would lie further out than the last one inside.
+        return calendar.latest(parts, leaving.time + leaving.period / 2)
+
+    def _start_time(self, leaving: Exit | None, burns: Sequence[Burn]) -> float | None:
+        """When the burns for an exit would start, taking them to reverse the drift."""
+        if leaving is None:
+            return None
+        _, offset, _ = self._fit(burns, leaving.time, _MOMENT)
+        placed = self._place(-2 * offset or 1e-9, leaving, burns)
+        return placed[0].epoch.seconds if placed else None
+
+    def _fit(self, burns: Sequence[Burn], time: float, span: float) -> tuple[float, float, float]:
+        return self.errors(burns, time + span).between(time, time + span).parabola(time, self.gain)
+
+    def _correct(self, leaving: Exit) -> tuple[list[Burn], Correction]:
+        correction = self._size(leaving.time, leaving.side)
+        burns = self._place(correction.change, leaving)
+        # The limits may have moved them. The published size is final, so it is for the very time of the burn.
+        if burns and (self.published or abs(_centroid(burns) - leaving.time) > self.period):
+            correction = self._size(_centroid(burns), leaving.side)
+            burns = self._place(correction.change, leaving)
+        # The drift is no true parabola, so the extended model has the last word on the size.
+        near_enough = max(self.band.limit - self.band.edge, 1e-2 * self.band.edge) / 10
+        for _ in range(0 if self.published else 3):
+            further, span = self._refine(burns, correction, leaving.side) if burns else (0.0, 0.0)
+            if abs(further) * self.gain * span / 2 <= near_enough:
+                break
+            correction = replace(correction, change=correction.change + further)
+            burns = self._place(correction.change, leaving)
+        return burns, correction
+
+    def _size(self, time: float, side: int) -> Correction:
+        """By the closed forms, on the parabola that fits the coming drift."""
+        error, offset, _ = self._fit((), time, _MOMENT)
+        span, band = _FIRST_LOOK, self.band.edge + max(side * error, 0.0)
+        for _ in range(2):  # the second time over the half cycle that the first one found
+            decay = self._fit((), time, span)[2]
+            problem = self.problem(max(abs(decay), 8 * band / (self.gain * self.longest_cycle**2)), band, time)
+            span = max(problem.optimum().longest / 2, _MOMENT)
+        sign = 1 if decay > 0 else -1
+        cycle, reason = self.choose(problem) if side == sign else (problem.left_boundary(), "It is at the far edge.")
+        return Correction(problem, cycle, reason, sign, float(sign * cycle.offset - offset))
+
+    def _refine(self, burns: Sequence[Burn], correction: Correction, side: int) -> tuple[float, float]:
+        """What to add to the change so that the error stays in longest, and for how long it then does.
+
+        On a true parabola this gives the closed forms again: the highest case decides at the far edge, and at the
+        near one the nominal case, or the lowest if the approach is the relaxed one.
+        """
+        problem, cycle, sign, time = correction.problem, correction.cycle, correction.sign, _centroid(burns)
+        surplus = replace(problem, decay_rate=-problem.decay_error * problem.decay_rate)
+        excess = max(side * float(np.interp(time, *self.errors((), time))) - self.band.edge, 0.0)
+        chosen = cycle.approach == "chosen length"
+        horizon = 2 * cycle.offset / problem.decay_rate if chosen else self.longest_cycle
+        span = min(0.7 * problem.optimum().longest, horizon)
+        while True:
+            times, values = self.errors(burns, time + span).between(burns[-1].epoch.seconds + _LEAD / 2, time + span)
+            elapsed, values = times - time, sign * values
+            spread = surplus.westward(problem.execution_error, elapsed) * (cycle.approach != "optimum")
+            # An error that is outside already gets half a cycle to come back.
+            grace = excess * np.maximum(1 - 2 * elapsed / problem.optimum().longest, 0)
+            near, far = (self.band.edge + grace * (side == edge_side) for edge_side in (sign, -sign))
+            least = (values + spread * (cycle.approach == "relaxed") - near) / (self.gain * elapsed)
+            most = (values - spread + far) / (self.gain * elapsed)
+            if stay := longest_stay(least, most):
+                return sign * stay[0], float(elapsed[stay[1] - 1])
+            if span >= horizon:  # the least that will do
+                return sign * float(least.max() if side == sign else most.min()), span
+            span = min(1.2 * span, horizon)
+
+    def _with_cycle(self, plan: Plan, burns: list[Burn], correction: Correction, next_start: float | None) -> Plan:
+        cycle, first = correction.cycle, burns[0].epoch.seconds
+        delta_v = sum(burn.size for burn in burns)
+        figures = {
+            "approach": cycle.approach,
+            "reason": correction.reason,
+            **self.figures(correction),
+            "delta_v_m_s": delta_v,
+            "shortest_cycle_days": cycle.shortest / DAY,
+            "longest_cycle_days": cycle.longest / DAY,
+            "predicted_cycle_days": None if next_start is None else (next_start - first) / DAY,
+        }
+        later = 0.0 if next_start is None else self._later_delta_v(correction.problem, next_start)
+        promise = Promise((max(float(cycle.shortest), 0.0), float(cycle.longest)), delta_v + later)
+        return replace(plan, burns=burns, figures=figures, promise=promise)
+
+    def _later_delta_v(self, problem: Parabola, first: float) -> float:
+        """For the cycles from the time `first` on, each of which makes up for its own decay."""
+        offset = min(self.choose(problem)[0].offset, problem.optimum().offset)
+        count = 1 + (self.end - first) // (2 * offset / problem.decay_rate)
+        return float(count * self.steady_delta_v(2 * offset, first))
+
+    def steady_delta_v(self, change: float, time: float) -> float:
+        """What it takes to change the offset in a cycle that has nothing else to put right."""
+        return sum(part.burn.size for part in self.parts(change, time, BurnCalendar(self.situation, time, self.period)))
+
+
+def notice(situation: Situation, time: float) -> float:
+    """How long before an exit at `time` its burns may have to start."""
+    limits, span, day = situation.case.operations, 2 * _LEAD, situation.epoch.seconds
+    # Each closed day adds a day, which may take in further closed days.
+    while limits.days_without_burns and day < time + min(span + DAY, JULIAN_YEAR):
+        span, day = span + DAY * limits.is_closed(day, day), day + DAY
+    return span + 4 * limits.min_interval
+
+
+def is_under_way(plan: Plan, situation: Situation) -> bool:
+    """Whether some of its burns are still to come. A review has nothing to add then."""
+    return any(burn in situation.committed_burns for burn in plan.burns)
+
+
+def _centroid(burns: Sequence[Burn]) -> float:
+    return sum(burn.epoch.seconds * burn.size for burn in burns) / sum(burn.size for burn in burns)

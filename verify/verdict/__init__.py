@@ -1,0 +1,1 @@
+"""This package judges a flight, and holds the result."""

@@ -1,0 +1,108 @@
+"""Flies a logbook's burns again in the other engine, as they came out, and compares the two flights.
+
+No two engines agree for years without control, so the second starts afresh from the first one's state at intervals.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from propagators import Leg, Propagator, State, Trajectory
+from propagators.constants import DAY
+from verify.comparators.check import Check
+from verify.comparators.engine_agreement import check_geo_agreement, check_node_agreement
+from verify.simulation.flight_record import FlownLeg, Logbook
+from verify.simulation.setup import Setup
+from verify.verdict.judge import compare
+
+_LEO_SPAN, _GEO_SPAN = 30 * DAY, 90 * DAY
+_CLEAR_OF_BURNS = 1.0  # s
+
+
+@dataclass
+class _Stretch:
+    """Consecutive legs that the second engine flies without a fresh start."""
+
+    legs: list[Leg]
+
+    def fly(self, engine: Propagator, with_drag: bool = True) -> Trajectory:
+        parts: list[Trajectory] = []
+        for leg in self.legs:
+            spacecraft = leg.spacecraft if with_drag else replace(leg.spacecraft, drag_area=0.0)
+            parts += engine.propagate(
+                [replace(leg, start=parts[-1].final if parts else leg.start, spacecraft=spacecraft)]
+            )
+            if parts[-1].stop:
+                break
+        return Trajectory.join(parts)
+
+
+def require_both_engines(setup: Setup) -> None:
+    """Refuse a force that the other engine lacks, before anything is flown."""
+    setup.new_engine("ensemble", setup.environment)
+
+
+def cross_check(setup: Setup, log: Logbook) -> list[Check]:
+    """Whether the engines agree, and whether each box that held also holds in the other engine."""
+    case, environment = setup.case, setup.environment
+    legs = [leg for leg in log.legs if isinstance(leg, FlownLeg)]
+    first = Trajectory.join(legs)
+    if not legs[0].leg.start.epoch == case.start or (first.final.epoch < case.end and not first.stop):
+        raise ValueError("a cross-check needs every leg of the flight")
+    other = setup.new_engine("orekit" if setup.engine_name == "ensemble" else "ensemble", environment)
+    stretches = _stretches(legs, _GEO_SPAN if case.is_geo else _LEO_SPAN)
+    seconds = [stretch.fly(other) for stretch in stretches]
+    if case.is_geo:
+        checks = check_geo_agreement(first, seconds, environment.earth)
+    else:
+        quick = setup.engine if setup.engine_name == "ensemble" else other
+        in_vacuum = [stretch.fly(quick, with_drag=False) for stretch in stretches]
+        checks = check_node_agreement(first, seconds, in_vacuum, environment.earth)
+    checks += _boxes(setup, first, Trajectory.join(seconds), log)
+    if not first.stop and (stop := next((flown.stop for flown in seconds if flown.stop), None)):
+        lost, message = (case.end - stop.epoch) / DAY, f"In the other engine the flight ends early ({stop.reason})."
+        checks.append(Check("survival", False, lost, 0.0, "days", stop.epoch, stop.epoch, message))
+    return [replace(check, name=f"cross_check.{check.name}") for check in checks]
+
+
+def _boxes(setup: Setup, first: Trajectory, second: Trajectory, log: Logbook) -> list[Check]:
+    """A box that is broken already needs no second opinion."""
+    held, again = (
+        [check for c in compare(setup, flown, log) for check in c.containment()] for flown in (first, second)
+    )
+    return [check for before, check in zip(held, again, strict=True) if before.passed]
+
+
+def _stretches(legs: Sequence[FlownLeg], span: float) -> list[_Stretch]:
+    stretches: list[_Stretch] = []
+    begun = -math.inf
+    for leg in (piece for flown in legs for piece in _pieces(flown, span)):
+        if leg.end.seconds > begun + span:
+            stretches.append(_Stretch([]))
+            begun = leg.start.epoch.seconds
+        stretches[-1].legs.append(leg)
+    return stretches
+
+
+def _pieces(flown: FlownLeg, span: float) -> Iterator[Leg]:
+    """The leg, cut at the first engine's samples so that no piece is much longer than `span`."""
+    leg = replace(flown.leg, end=flown.final.epoch) if flown.stop and not flown.leg.burns else flown.leg
+    while restart := _restart(flown, leg, span):
+        yield replace(leg, end=restart.epoch, burns=tuple(burn for burn in leg.burns if burn.epoch < restart.epoch))
+        leg = replace(leg, start=restart, burns=tuple(burn for burn in leg.burns if burn.epoch >= restart.epoch))
+    yield leg
+
+
+def _restart(flown: FlownLeg, leg: Leg, span: float) -> State | None:
+    start, times = leg.start.epoch.seconds, flown.samples.times
+    if leg.commanded or times[-1] <= start + span:
+        return None
+    usable = (times > start + _CLEAR_OF_BURNS) & (times < times[-1] - _CLEAR_OF_BURNS)
+    for firing in leg.firings():
+        usable &= (times < firing.start.seconds - _CLEAR_OF_BURNS) | (times > firing.end.seconds + _CLEAR_OF_BURNS)
+    rows = np.flatnonzero(usable)
+    if not rows.size:
+        return None
+    return flown.samples.state(rows[max(int(np.searchsorted(times[rows], start + span, side="right")) - 1, 0)])

@@ -1,0 +1,143 @@
+"""The outcome of a run, as Python objects and as the content of result.json."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from propagators.burns import is_attitude_label
+from verify.case.requirements_table import Requirement
+from verify.case.schema import Case
+from verify.comparators.check import Check, Comparison
+from verify.formats.burn_list import COMPONENTS, RTN
+
+RESULT_FORMAT = 1
+
+Job = Literal["run", "plan", "propagate", "assess"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """How one of the case's requirements stands."""
+
+    id: str
+    text: str
+    status: Literal["met", "not met", "not checked"]
+    checks: tuple[str, ...]
+    not_made: tuple[str, ...]  # those of its checks that the result lacks
+
+    @classmethod
+    def of(cls, requirement: Requirement, made: Sequence[Check]) -> "Finding":
+        names = tuple(dict.fromkeys(requirement.checks))
+        not_made = tuple(name for name in names if all(check.name != name for check in made))
+        failed = any(not check.passed for check in made if check.name in names)
+        status: Any = "not met" if failed else "not checked" if not_made else "met"
+        return cls(requirement.id, requirement.text, status, names, not_made)
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """What `run`, `plan` and `propagate` return. The tables have the columns of the result files."""
+
+    job: Job
+    case: Case
+    checks: tuple[Check, ...]
+    burns: pd.DataFrame
+    nodes: pd.DataFrame | None  # None in GEO
+    prediction: pd.DataFrame | None  # None without a box
+    trajectory: xr.Dataset | None  # None for a plan
+    final_state: dict[str, Any] | None
+    figures: dict[str, Any]
+    warnings: tuple[str, ...]
+    provenance: dict[str, Any]
+    _comparisons: tuple[Comparison, ...] = field(repr=False)
+    commands: tuple[dict[str, Any], ...] = ()  # with [propulsion]; as in commands.json
+    explanation: tuple[dict[str, Any], ...] = ()  # with --explain: what accounts for each quantity's residuals
+
+    @property
+    def verdict(self) -> Literal["pass", "fail"] | None:
+        """None unless the case was judged. It does not depend on the case's `expect`."""
+        if self.job not in ("run", "assess"):
+            return None
+        met = all(finding.status == "met" for finding in self.requirements)
+        return "pass" if met and self.checks and all(check.passed for check in self.checks) else "fail"
+
+    @property
+    def requirements(self) -> tuple[Finding, ...]:
+        """The case's `[[requirements]]`, judged. One that is not checked fails the verdict, though no check failed."""
+        return tuple(Finding.of(requirement, self.checks) for requirement in self.case.requirements)
+
+    @property
+    def total_delta_v_m_s(self) -> float:
+        return float(self.burns["delta_v_m_s"].sum())
+
+    @property
+    def total_propellant_kg(self) -> float:
+        return float(self.burns["propellant_kg"].sum())
+
+    @cached_property
+    def _manoeuvres(self) -> pd.DataFrame:
+        """The burns without the attitude-control impulses, which come in thousands."""
+        labels = self.burns["label"]
+        return self.burns[~labels.isin(list(filter(is_attitude_label, labels.unique())))]
+
+    def check(self, name: str) -> Check:
+        """The check of a name such as "ground_track.containment"."""
+        for check in self.checks:
+            if check.name == name:
+                return check
+        raise KeyError(f"there is no check {name}, only: {', '.join(check.name for check in self.checks)}")
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of result.json."""
+        content = {
+            "schema_version": RESULT_FORMAT,
+            "job": self.job,
+            "case": self.case.name,
+            "verdict": self.verdict,
+            "expect": self.case.expect,
+            "checks": [check.to_dict() for check in self.checks],
+            "requirements": [asdict(finding) for finding in self.requirements],
+            "explanation": self.explanation,
+            "burns": [_burn_entry(row) for row in self.burns.to_dict("records")],
+            "commands": self.commands,
+            "total_delta_v_m_s": self.total_delta_v_m_s,
+            "total_propellant_kg": self.total_propellant_kg,
+            "manoeuvre_count": len(self._manoeuvres),
+            "final_state": self.final_state,
+            "figures": self.figures,
+            "warnings": self.warnings,
+            "provenance": self.provenance,
+        }
+        return plain(content)
+
+    def __repr__(self) -> str:
+        failed = [check.name for check in self.checks if not check.passed]
+        return (
+            f"<Result of {self.job} {self.case.name}: verdict {self.verdict}, {len(self.burns)} burns, failed {failed}>"
+        )
+
+
+def _burn_entry(row: dict[Any, Any]) -> dict[str, Any]:
+    vectors = {
+        "delta_v_rtn_m_s": [row.pop(name) for name in RTN],
+        "commanded_m_s": [row.pop(name) for name in COMPONENTS],
+    }
+    return {"epoch": row.pop("epoch")} | vectors | row
+
+
+def plain(value: Any) -> Any:
+    """The same in the types of strict JSON, which has no NaN."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float):
+        return float(value) if np.isfinite(value) else None
+    return value if isinstance(value, str | int | None) else str(value)

@@ -1,0 +1,108 @@
+"""A flight as pandas tables and an xarray dataset, with the unit in each name."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from propagators import Epoch, State, States, Trajectory
+from propagators.arrays import Array, wrap
+from propagators.earth import Earth
+from verify.case.schema import Case
+from verify.comparators.burn_effects import BurnEffect
+from verify.comparators.check import Comparison
+from verify.formats.burn_list import ACHIEVED, COMPONENTS, EXPECTED, PLANNED, RTN
+from verify.plan.prediction import PredictionLog
+
+TRAJECTORY_FORMAT = 1
+
+_TO_EDGE_UNITS = np.array([1, 1, 180 / math.pi])
+_GEO_PREDICTION_STEP = 1800.0
+
+
+def _timed(case: Case, times: Array) -> dict[str, Any]:
+    epochs = [Epoch.from_seconds(time).iso(6) for time in times]
+    return {"epoch_utc": epochs, "elapsed_s": np.round(times - case.start.seconds, 6)}
+
+
+def burn_table(effects: Sequence[BurnEffect], flown: bool) -> pd.DataFrame:
+    columns = [
+        "epoch",
+        "frame",
+        *COMPONENTS,
+        "delta_v_m_s",
+        *RTN,
+        "start_epoch",
+        "duration_s",
+        "propellant_kg",
+        "label",
+    ]
+    rows = []
+    for effect in effects:
+        done, burn = effect.flown, effect.flown.burn
+        declared = np.array([burn.planned_delta_a, burn.planned_delta_e, burn.planned_delta_i], dtype=float)
+        changes = (
+            np.array([declared, effect.planned, effect.achieved if flown else np.full(3, np.nan)]) * _TO_EDGE_UNITS
+        )
+        firing = [str(done.start), done.duration, done.propellant, burn.label]
+        rows.append(
+            [str(burn.epoch), burn.frame, *burn.delta_v, done.delta_v, *done.delta_v_rtn, *firing, *changes.ravel()]
+        )
+    return pd.DataFrame(rows, columns=[*columns, *PLANNED, *EXPECTED, *ACHIEVED])
+
+
+def node_table(case: Case, nodes: States, earth: Earth, comparisons: Sequence[Comparison], flown: bool) -> pd.DataFrame:
+    longitude = earth.longitude_latitude(nodes.times, nodes.position)[0]
+    columns = _timed(case, nodes.times)
+    columns["longitude_deg"] = np.degrees(longitude)
+    columns["mean_local_time_h"] = earth.mean_local_time(nodes.times, longitude) / 3600
+    for comparison in comparisons:
+        columns |= comparison.columns(comparison.flown) if flown else {}
+        columns |= {f"predicted_{name}": values for name, values in comparison.columns(comparison.predicted).items()}
+    return pd.DataFrame(columns)
+
+
+def prediction_table(
+    case: Case, trajectory: Trajectory, comparisons: Sequence[Comparison], log: PredictionLog
+) -> pd.DataFrame:
+    """The prediction in force at each node, or every half hour in GEO, as far as there is one."""
+    if case.is_geo:
+        first, last = trajectory.samples.times[[0, -1]]
+        times = np.append(np.arange(first, last - 1e-3, _GEO_PREDICTION_STEP), last)
+        histories = {name: wrap(log.at(name, times), 360) for name in ("longitude_deg", "latitude_deg")}
+    else:
+        times = trajectory.nodes.times
+        histories = {name: values for c in comparisons for name, values in c.columns(c.predicted).items()}
+    return pd.DataFrame(_timed(case, times) | histories).dropna()
+
+
+def trajectory_dataset(case: Case, trajectory: Trajectory, earth: Earth, log: PredictionLog) -> xr.Dataset:
+    """The samples on the output step, at both ends of the run, and at both ends of each burn."""
+    times = trajectory.samples.times
+    edges = [edge.seconds for flown in trajectory.burns for edge in (flown.start, flown.after.epoch)]
+    on_step = np.abs(wrap(times - case.start.seconds, case.output_step)) < 1e-5
+    samples = trajectory.samples[on_step | np.isin(times, [*edges, times[-1]])]
+    dataset = replace(trajectory, samples=samples).to_dataset(earth)
+    if case.geo_box:
+        for name in ("longitude_deg", "latitude_deg"):
+            dataset[f"predicted_{name}"] = "time", wrap(log.at(name, samples.times), 360), {"units": "deg"}
+    return dataset.assign_attrs(schema_version=TRAJECTORY_FORMAT, case=case.name)
+
+
+def state_entry(state: State, earth: Earth) -> dict[str, Any]:
+    time = state.epoch.seconds
+    position, velocity = earth.from_gcrf("EME2000", time, state.position, state.velocity)
+    longitude, latitude = np.degrees(earth.longitude_latitude(time, state.position)).tolist()
+    return {
+        "epoch": str(state.epoch),
+        "frame": "EME2000",
+        "position_km": (position / 1e3).tolist(),
+        "velocity_km_s": (velocity / 1e3).tolist(),
+        "mass_kg": state.mass,
+        "longitude_deg": longitude,
+        "latitude_deg": latitude,
+    }
