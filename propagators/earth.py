@@ -12,7 +12,7 @@ from propagators.arrays import Array, rotate, rotate_back, spin
 from propagators.constants import DAY, EARTH_ROTATION_RATE
 from propagators.data.orientation import EarthOrientation
 from propagators.epoch import J2000_JD
-from propagators.sky import celestial_pole, terrestrial_days
+from propagators.sky import celestial_pole, terrestrial_days, true_of_date
 
 Frame: TypeAlias = Literal["EME2000", "GCRF", "ITRF", "TOD", "TEME"]
 
@@ -73,7 +73,7 @@ class Earth:
         if frame in ("GCRF", "EME2000"):
             return np.eye(3) if frame == "GCRF" else GCRF_TO_EME2000, np.zeros((3, 3))
         if frame == "TOD":
-            return _with_rate(lambda at: erfa.pnm06a(J2000_JD, terrestrial_days(at)), times)
+            return _with_rate(true_of_date, times)
         if frame == "TEME":
             return _with_rate(self._teme, times)
         equator, equator_rate = _with_rate(self.true_equator, times)

@@ -8,7 +8,7 @@ from propagators.constants import EARTH_RADIUS, EARTH_ROTATION_RATE
 from propagators.data.catalog import Catalog, DataFile
 from propagators.data.gravity import GravityField, read_gravity
 from propagators.data.orientation import EarthOrientation, read_orientation
-from propagators.data.remembering import remembered
+from propagators.data.reading import remembered
 from propagators.data.spans import ephemeris_spans, jb2008_span
 from propagators.data.weather import SpaceWeather, read_weather, require_no_gap
 from propagators.dates import date_of

@@ -11,7 +11,7 @@ from propagators.constants import DAY
 from propagators.dates import date_of, mjd_of
 from propagators.epoch_text import split_epoch
 from propagators.errors import InputError
-from propagators.leap_seconds import leap_table, tai_minus_utc
+from propagators.leap_seconds import leap_seconds, tai_minus_utc
 
 J2000_MJD = 51544.5
 J2000_JD = 2451545.0
@@ -62,7 +62,7 @@ class Epoch:
         """Read ISO 8601, or another spelling that has one meaning. It is UTC unless followed by TAI, GPS or TT."""
         day, hour, minute, second, fraction, zone_minutes, scale = split_epoch(text)
         mjd = mjd_of(day)
-        if not leap_table()[0][0] <= mjd < mjd_of(date(2200, 1, 1)):
+        if not leap_seconds().days[0] <= mjd < mjd_of(date(2200, 1, 1)):
             raise InputError(f"{text!r} is out of range. Use an epoch from 1972 to 2199.")
         days, minute_of_day = divmod(60 * hour + minute - zone_minutes, 1440)
         mjd += days

@@ -78,10 +78,5 @@ def leap_seconds() -> LeapSeconds:
     return newest
 
 
-def leap_table() -> tuple[Array, Array]:
-    """The UTC days (MJD) on which each offset starts, and TAI − UTC in s from then on."""
-    return leap_seconds().days, leap_seconds().offsets
-
-
 def tai_minus_utc(mjd: ArrayLike) -> Array:
     return leap_seconds().at(mjd)

@@ -1,5 +1,6 @@
 """The seam between the flight loop and an engine."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeAlias
@@ -15,6 +16,8 @@ from propagators.state import State
 from propagators.trajectory import Trajectory
 
 Progress: TypeAlias = Callable[[Epoch], None]
+
+NO_SAMPLES = np.empty(0)
 
 
 @dataclass(frozen=True)
@@ -38,13 +41,18 @@ class Leg:
 
     def sample_times(self, first: Epoch, last: Epoch) -> Array:
         """The grid points strictly between two epochs, in s after `first`, ascending."""
-        if self.sample_step is None:
-            return np.empty(0)
-        phase = first - (self.sample_origin or self.start.epoch)
+        offsets = sample_grid(self, first, last)
         low, high = sorted((0.0, last - first))
-        steps = np.arange(np.floor((phase + low) / self.sample_step), np.ceil((phase + high) / self.sample_step) + 1)
-        offsets = steps * self.sample_step - phase
         return offsets[(offsets > low + 1e-6) & (offsets < high - 1e-6)]
+
+
+def sample_grid(leg: Leg, first: Epoch, last: Epoch) -> Array:
+    """Return `Leg.sample_times` and any point within 1e-6 s of an end, for an engine that leaves those out itself."""
+    if leg.sample_step is None:
+        return NO_SAMPLES
+    step, phase = float(leg.sample_step), first - (leg.sample_origin or leg.start.epoch)
+    low, high = sorted((phase, phase + (last - first)))
+    return np.arange(math.floor(low / step) + 1.0, math.ceil(high / step)) * step - phase
 
 
 class Propagator(Protocol):
@@ -52,8 +60,6 @@ class Propagator(Protocol):
 
     def propagate(self, legs: Sequence[Leg], progress: Progress | None = None) -> list[Trajectory]:
         """Fly each leg. `progress` hears of the epoch reached from time to time."""
-        ...
 
     def describe(self) -> dict[str, Any]:
         """Name and settings, for the provenance of a result."""
-        ...

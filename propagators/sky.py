@@ -66,6 +66,10 @@ def nominal_equator(times: ArrayLike) -> Array:
     return erfa.c2ixys(*np.moveaxis(celestial_pole(times), -1, 0))
 
 
+def true_of_date(times: ArrayLike) -> Array:
+    return erfa.pnm06a(J2000_JD, terrestrial_days(times))
+
+
 def sun_position(times: ArrayLike) -> Array:
     """Geometric position in GCRF, in m."""
     return _interpolated(_sun_series, times, 2.0) * ASTRONOMICAL_UNIT

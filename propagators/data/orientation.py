@@ -40,12 +40,9 @@ class EarthOrientation:
             values = values + self.ut1_rate * np.maximum(times - self.times[-1], 0)
         return np.asarray(values)
 
-    def days_known_at(self, epoch: Epoch) -> int:
-        return int(self.times.searchsorted(epoch.seconds, "right"))
-
     def as_known_at(self, epoch: Epoch) -> "EarthOrientation":
         """Without later observations: UT1 goes on at the last year's rate, and the pole is held."""
-        return _first_days(self, self.days_known_at(epoch))
+        return _first_days(self, int(self.times.searchsorted(epoch.seconds, "right")))
 
     def possible_ut1_error(self, epoch: Epoch) -> float:
         """How far the held UT1 may be off, in s: since 1972 it has never run off by much over 1 s a year."""

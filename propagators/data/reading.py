@@ -3,11 +3,15 @@
 import gzip
 import hashlib
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
+from typing import Any, TypeVar
 
 from propagators.errors import InputError
+
+_Parsed = TypeVar("_Parsed")
 
 
 def read_bytes(path: Path, size: int = -1) -> bytes:
@@ -42,3 +46,13 @@ def parsing(path: Path, expected: str) -> Iterator[None]:
         raise
     except (ValueError, IndexError, KeyError):
         raise InputError(f"{path} is not {expected}. Replace the file with a sound copy.") from None
+
+
+def remembered(read: Callable[..., _Parsed], path: Path, *arguments: Any) -> _Parsed:
+    """`read(path, *arguments)`, or its earlier answer if the file has not changed by a byte."""
+    return _parsed(read, path, hash(read_bytes(path)), *arguments)
+
+
+@lru_cache(maxsize=32)
+def _parsed(read: Callable[..., Any], path: Path, content: int, *arguments: Any) -> Any:
+    return read(path, *arguments)

@@ -8,21 +8,24 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from propagators.constants import DAY
 from propagators.data.catalog import Catalog, DataFile, files_in, installed_files, manifest, published_names
 from propagators.data.folders import named_folder, updates_folder
-from propagators.data.reading import read_bytes
-from propagators.data.update_checks import coverage, require_fit
+from propagators.data.orientation import read_orientation
+from propagators.data.reading import parsing, read_bytes, read_lines
 from propagators.data.update_download import download
+from propagators.data.weather import read_weather
 from propagators.dates import date_of
 from propagators.errors import InputError
+from propagators.leap_seconds import LEAP_SECOND_FILE, LeapSeconds, read_leap_seconds
 
 MIRROR_VARIABLE = "ORBIT_VERIFY_MIRROR"
 
 # The other two are checked against the leap seconds.
 _ORDER = ("leap_seconds", "earth_orientation", "space_weather")
+_LEAST_PREDICTED_DAYS = 350  # the IERS predicts a year
 
 
 @dataclass(frozen=True)
@@ -71,7 +74,7 @@ def update(data: Path | None, mirror: str | None, timeout: float) -> list[Writte
             sound = old if old and _is_sound(kind, old) else None
             with _refusing(address, staging, folder):
                 new.write_bytes(download(address, timeout))
-                known = require_fit(kind, new, sound or installed[kind], new_leap_seconds).known
+                known = _require_fit(kind, new, sound or installed[kind], new_leap_seconds).known
             changed = not sound or read_bytes(new) != read_bytes(sound)
             written.append(Written(kind, (old.parent if old else folder) / new.name, address, date_of(known), changed))
         if named and not present:  # a named folder is never topped up, so a new one has to be whole
@@ -93,7 +96,7 @@ def _replaced(kind: str, folder: Path, present: list[DataFile]) -> Path | None:
 def _is_sound(kind: str, path: Path) -> bool:
     """A damaged file must not stand in the way of its own repair."""
     try:
-        coverage(kind, path)
+        _coverage(kind, path)
     except InputError:
         return False
     return True
@@ -153,3 +156,63 @@ def _swap(staging: Path, targets: list[Path], old: list[Path]) -> None:
             if not (os.path.lexists(path) and (staging / path.name).exists()):
                 copy.replace(path)
         raise
+
+
+class _Coverage(NamedTuple):
+    """In MJD. Leap seconds are known up to the expiry of their table, the others up to their last observation."""
+
+    first: int
+    known: int
+
+
+def _coverage(kind: str, path: Path) -> _Coverage:
+    if kind == "leap_seconds":
+        table = read_leap_seconds(path)
+        return _Coverage(int(table.days[0]), table.expiry)
+    if kind == "space_weather":
+        weather = read_weather(path)
+        return _Coverage(weather.first_day, weather.last_observed_day)
+    # Not `read_orientation`: an old file may well lack a leap second that has been announced since.
+    with parsing(path, "an IERS finals2000A file"):
+        observed = [round(float(line[7:15])) for line in read_lines(path) if line[57:58] == "I"]
+        return _Coverage(observed[0], observed[-1])
+
+
+def _require_fit(kind: str, new: Path, old: Path, new_leap_seconds: Path) -> _Coverage:
+    """Refuse `new` unless it is whole, agrees with the new leap seconds, and holds all that `old` does."""
+    if read_bytes(new, 1000).lstrip().startswith(b"<"):
+        raise InputError("it is a web page, not the data.")
+    leaps = read_leap_seconds(new_leap_seconds)
+    if kind == "earth_orientation":
+        _require_whole_orientation(new, leaps)
+    elif kind == "space_weather":
+        _require_whole_weather(new)
+    else:
+        for known in (old, LEAP_SECOND_FILE):
+            if day := read_leap_seconds(known).first_not_in(leaps):
+                raise InputError(f"it lacks the leap second of {date_of(day)}, which {known} has.")
+    after, before = _coverage(kind, new), _coverage(kind, old)
+    if after.known < before.known:
+        raise InputError(f"it is older than {old}: it reaches {date_of(after.known)}, not {date_of(before.known)}.")
+    if after.first > before.first:
+        raise InputError(f"it starts on {date_of(after.first)}, and {old} on {date_of(before.first)}.")
+    return after
+
+
+def _require_whole_orientation(path: Path, leaps: LeapSeconds) -> None:
+    # A number that is cut in two would still parse.
+    if not read_bytes(path).endswith(b"\n"):
+        raise InputError("it is cut short, in the middle of a row.")
+    orientation = read_orientation(path, leaps)
+    if (predicted := orientation.days[-1] - orientation.last_observed_day) < _LEAST_PREDICTED_DAYS:
+        raise InputError(f"it is cut short: it predicts {predicted} days, where a whole file predicts a year.")
+
+
+def _require_whole_weather(path: Path) -> None:
+    weather = read_weather(path)
+    lines = [line.strip() for line in read_lines(path) if line.strip()]
+    if "END MONTHLY_PREDICTED" not in lines or not lines[-1].startswith("END "):
+        raise InputError("it is cut short, before the end of its predictions.")
+    for first, last in weather.gaps:
+        if first <= weather.last_observed_day:
+            raise InputError(f"it lacks the days from {date_of(first)} to {date_of(last)}.")

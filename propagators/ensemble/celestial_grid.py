@@ -4,24 +4,50 @@ A window is a day long, and one is centred on every half day, so any segment of 
 """
 
 import math
+from weakref import WeakKeyDictionary
 
 import erfa
 import numpy as np
 
 from propagators.arrays import Array, wrap
 from propagators.constants import ASTRONOMICAL_UNIT, DAY, EARTH_ROTATION_RATE
+from propagators.data.weather import SpaceWeather
+from propagators.dates import date_of
 from propagators.earth import Earth
 from propagators.ensemble.kernel_records import Record
 from propagators.ensemble.lanes import Lanes, compiled, cos_sin, inlined, load, store, vectors
-from propagators.epoch import J2000_JD
+from propagators.epoch import J2000_JD, J2000_MJD, utc_midnights
 from propagators.sky import celestial_pole, sun_position, terrestrial_days
 
 SPACING = DAY / 2
 _TERMS = 6
 _SUN, _MOON, _POLE, _WOBBLE, _ANGLE = 0, 3, 6, 8, 10
+_NO_DAYS = np.empty((0, 5))
 
 
-def tabulate(earth: Earth, windows: range) -> Array:
+class Tables:
+    """Good from `first` to `last`, as in `Epoch.seconds`. What they say of an instant does not depend on those."""
+
+    def __init__(self, earth: Earth, first: float, last: float) -> None:
+        self.first, self.last = first, last
+        windows = range(math.floor(first / SPACING) - 1, math.ceil(last / SPACING) + 2)
+        self.sky, self.sky_start = _tabulate(earth, windows), windows[0] * SPACING
+        days = np.arange(math.floor(J2000_MJD + first / DAY) - 2, math.ceil(J2000_MJD + last / DAY) + 3)
+        self._midnights = utc_midnights(days)
+        self._day_of_year = np.array([date_of(day).timetuple().tm_yday for day in days.tolist()])
+        self._days: WeakKeyDictionary[SpaceWeather, Array] = WeakKeyDictionary()
+
+    def days(self, weather: SpaceWeather | None) -> Array:
+        """A row for each UTC day: its first instant, its number in the year, and the three indices."""
+        if weather is None:
+            return _NO_DAYS
+        if (table := self._days.get(weather)) is None:
+            table = np.column_stack([self._midnights, self._day_of_year, *weather.indices(self._midnights + DAY / 2)])
+            self._days[weather] = table
+        return table
+
+
+def _tabulate(earth: Earth, windows: range) -> Array:
     """Polynomials in the time from the centre, in half days, indexed [window, quantity, power]."""
     points = np.cos(np.pi * (np.arange(_TERMS) + 0.5) / _TERMS)
     centres = SPACING * np.array(windows)[:, None]

@@ -50,7 +50,7 @@ def coefficients() -> Array:
 
 
 @compiled
-def covers_day(day: Array) -> bool:
+def _covers_day(day: Array) -> bool:
     flux, mean_flux, ap = day[2], day[3], day[4]
     usual_flux = flux >= LEAST_FLUX and FLUX_EXCESSES[0] <= flux - mean_flux <= FLUX_EXCESSES[1]
     return usual_flux and MEAN_FLUXES[0] <= mean_flux <= MEAN_FLUXES[1] and 0 <= ap <= MOST_AP
@@ -72,7 +72,7 @@ def day_terms(day: Array) -> tuple[float, ...]:
 
 
 @compiled
-def add_up_amplitudes(work: Record, day: Array, fit: Array) -> None:
+def _add_up_amplitudes(work: Record, day: Array, fit: Array) -> None:
     terms = day_terms(day)
     for row in range(AMPLITUDE_ROWS):
         amplitudes = load(fit, row)
@@ -170,10 +170,10 @@ def _three_sums(work: Record, output: int, terms: int) -> tuple[Lanes, Lanes, La
 def fill_density(work: Record, start: float, day: Array, fit: Array) -> bool:
     """At the points of the segment, unless the fit does not cover them all."""
     altitude = load(work.altitude, 0)
-    if not (covers_day(day) and largest(altitude) <= ALTITUDES[1] and largest(0.0 - altitude) <= -ALTITUDES[0]):
+    if not (_covers_day(day) and largest(altitude) <= ALTITUDES[1] and largest(0.0 - altitude) <= -ALTITUDES[0]):
         return False
     if work.amplitudes_day != work.day:
-        add_up_amplitudes(work, day, fit)
+        _add_up_amplitudes(work, day, fit)
         work.amplitudes_day = work.day
     fill_waves(work, start - day[0] + work.offset + work.step * load(work.points, 0))
     exosphere, base, gradient = _three_sums(work, 0, WAVES)

@@ -6,12 +6,12 @@ from typing import Any
 
 from propagators.constants import DAY
 from propagators.cores import usable_cores
+from propagators.ensemble.celestial_grid import Tables
 from propagators.ensemble.flight import LONGEST_ARC
 from propagators.ensemble.lanes import WIDTH
 from propagators.ensemble.legs import fly_leg
 from propagators.ensemble.pines_gravity import HIGHEST_DEGREE, harmonic_tables
 from propagators.ensemble.segment import TOLERANCE
-from propagators.ensemble.shared_grids import Tables
 from propagators.ensemble.stretch import Workbench
 from propagators.environment import Environment
 from propagators.errors import InputError

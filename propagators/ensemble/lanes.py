@@ -37,12 +37,10 @@ class _Packed(types.Type):  # type: ignore[misc]
         super().__init__(f"Packed({number}, {axes})")
 
 
+@register_model(_Packed)  # type: ignore[untyped-decorator]
 def _model(manager: Any, kind: _Packed) -> Any:
     row = ir.VectorType(manager.lookup(kind.number).get_value_type(), WIDTH)
     return models.PrimitiveModel(manager, kind, ir.ArrayType(row, kind.axes))
-
-
-register_model(_Packed)(_model)
 
 
 def _common(*kinds: Any) -> _Packed | None:
@@ -103,33 +101,25 @@ def _emit(write: Callable[[_Emitter], Any]) -> Any:
     return lambda *arguments: write(_Emitter(*arguments))
 
 
-def _arithmetic(name: str) -> Callable[..., Any]:
-    """Without fast-math flags, for the reason that `Compiler` gives."""
-    return lambda builder, left, right: getattr(builder, name)(left, right)
-
-
 def _larger(builder: Any, left: Any, right: Any) -> Any:
     return builder.select(builder.fcmp_ordered(">", left, right), left, right)
 
 
-def _define(symbol: Any, instruction: str) -> None:
+def _define(symbol: Any, instruction: Callable[..., Any]) -> None:
+    """Define an operator on lanes, without fast-math flags for the reason that `Compiler` gives."""
     type_callable(symbol)(lambda context: lambda left, right: _common(left, right))
     for operands in ((_Packed, _Packed), (_Packed, types.Number), (types.Number, _Packed)):
-        lower_builtin(symbol, *operands)(_emit(lambda code: code.elementwise(_arithmetic(instruction))))
+        lower_builtin(symbol, *operands)(_emit(lambda code: code.elementwise(instruction)))
 
 
 for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
-    _define(getattr(operator, _name), _instruction)
-    _define(getattr(operator, f"i{_name}"), _instruction)
+    _define(getattr(operator, _name), getattr(ir.IRBuilder, _instruction))
+    _define(getattr(operator, f"i{_name}"), getattr(ir.IRBuilder, _instruction))
 
 
-def _load(_: Any, array: Any, row: Any) -> Any:
-    return _Packed(array.dtype, 1)(array, row), _emit(lambda c: c.pack([c.builder.load(c.address(0), align=4)]))
-
-
-def _load_vectors(_: Any, array: Any, row: Any) -> Any:
-    write = _emit(lambda code: code.pack([code.builder.load(code.address(axis), align=4) for axis in range(3)]))
-    return _Packed(array.dtype, 3)(array, row), write
+def _loading(axes: int) -> Any:
+    write = _emit(lambda code: code.pack([code.builder.load(code.address(axis), align=4) for axis in range(axes)]))
+    return intrinsic(lambda _, array, row: (_Packed(array.dtype, axes)(array, row), write))
 
 
 def _store(_: Any, array: Any, row: Any, value: Any) -> Any:
@@ -152,8 +142,8 @@ def _components(_: Any, value: Any) -> Any:
 
 def _dot(_: Any, left: Any, right: Any) -> Any:
     def write(code: _Emitter) -> Any:
-        x, y, z = (_arithmetic("fmul")(code.builder, *pair) for pair in zip(code.rows(0), code.rows(1), strict=True))
-        return code.pack([_arithmetic("fadd")(code.builder, _arithmetic("fadd")(code.builder, x, y), z)])
+        x, y, z = (code.builder.fmul(*pair) for pair in zip(code.rows(0), code.rows(1), strict=True))
+        return code.pack([code.builder.fadd(code.builder.fadd(x, y), z)])
 
     return _Packed(left.number, 1)(left, right), _emit(write)
 
@@ -186,8 +176,8 @@ def _reduction(combine: Callable[..., Any]) -> Any:
     return intrinsic(lambda _, x: (x.number(x), _emit(lambda code: code.fold(combine))))
 
 
-load = intrinsic(_load)  # (array, row)
-load_vectors = intrinsic(_load_vectors)  # (array, the first of three rows)
+load = _loading(1)  # (array, row)
+load_vectors = _loading(3)  # (array, the first of three rows)
 store = intrinsic(_store)  # (array, row, a scalar, lanes or vectors)
 vectors = intrinsic(_vectors)  # (x, y, z)
 components = intrinsic(_components)
@@ -196,7 +186,7 @@ converted = intrinsic(_converted)  # (value, an array or a NumPy type that has t
 power_of_two = intrinsic(_power_of_two)  # of whole numbers from -126 to 127, in single precision
 maximum = intrinsic(lambda _, x, y: (x(x, y), _emit(lambda code: code.elementwise(_larger))))
 sqrt, rounded = _unary("sqrt"), _unary("rint")
-total, largest = _reduction(_arithmetic("fadd")), _reduction(_larger)
+total, largest = _reduction(ir.IRBuilder.fadd), _reduction(_larger)
 
 
 @inlined

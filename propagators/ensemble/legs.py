@@ -12,12 +12,10 @@ from propagators.constants import FARTHEST_APOGEE, STANDARD_GRAVITY
 from propagators.elements import apsides
 from propagators.ensemble.stretch import Workbench, burn_row
 from propagators.ensemble.thrust import PROPELLANT_SLACK
-from propagators.epoch import Epoch
-from propagators.propagator import Leg
+from propagators.propagator import NO_SAMPLES, Leg, sample_grid
 from propagators.state import State
 from propagators.trajectory import Stop, Trajectory
 
-_NO_SAMPLES = np.empty(0)
 _SHORTEST_THRUST = 1e-6  # s; anything shorter is an impulse
 _PUSH_SPACING = 20.0  # s between the samples over which delta-v is added up along a turning frame
 
@@ -25,21 +23,12 @@ _PUSH_SPACING = 20.0  # s between the samples over which delta-v is added up alo
 def fly_leg(bench: Workbench, leg: Leg) -> Trajectory:
     start, isp = leg.start, leg.spacecraft.isp
     if not (leg.burns or leg.commanded):
-        return bench.fly(leg, start, leg.end, _grid(leg, start.epoch, leg.end))
+        return bench.fly(leg, start, leg.end, sample_grid(leg, start.epoch, leg.end))
     burns = sorted(leg.burns, key=lambda burn: burn.epoch.nanoseconds)
     if leg.commanded or leg.finite_burns or isp is None or burns[0].epoch < start.epoch or leg.end < burns[-1].epoch:
         return _fly_firings(bench, leg)  # which also words the refusals
     rows = np.array([burn_row(burn, start.epoch, burn.epoch, isp * STANDARD_GRAVITY, -1.0) for burn in burns])
-    return bench.fly(leg, start, leg.end, _grid(leg, start.epoch, leg.end), burns, rows)
-
-
-def _grid(leg: Leg, first: Epoch, last: Epoch) -> Array:
-    """As `Leg.sample_times`, but cheaper. The kernel leaves out points that fall on an end."""
-    if leg.sample_step is None:
-        return _NO_SAMPLES
-    step, phase = float(leg.sample_step), first - (leg.sample_origin or leg.start.epoch)
-    low, high = sorted((phase, phase + (last - first)))
-    return np.arange(math.floor(low / step) + 1.0, math.ceil(high / step)) * step - phase
+    return bench.fly(leg, start, leg.end, sample_grid(leg, start.epoch, leg.end), burns, rows)
 
 
 def _fly_firings(bench: Workbench, leg: Leg) -> Trajectory:
@@ -49,7 +38,7 @@ def _fly_firings(bench: Workbench, leg: Leg) -> Trajectory:
     for firing in [*firings, None]:
         # Rounded centroids may put a start slightly before the end of the burn before.
         until = max(firing.start if firing else leg.end, state.epoch)
-        parts.append(bench.fly(leg, state, until, _grid(leg, state.epoch, until)))
+        parts.append(bench.fly(leg, state, until, sample_grid(leg, state.epoch, until)))
         if firing and not parts[-1].stop:
             parts.append(_fire(bench, leg, parts[-1].final, firing))
         if parts[-1].stop:
@@ -62,20 +51,20 @@ def _fire(bench: Workbench, leg: Leg, before: State, firing: Firing) -> Trajecto
     in_tank = max(before.mass - leg.spacecraft.dry_mass, 0.0)
     share = in_tank / firing.propellant if firing.propellant > in_tank + PROPELLANT_SLACK else 1.0
     if share * firing.duration <= _SHORTEST_THRUST:
-        return bench.fly(leg, before, before.epoch, _NO_SAMPLES, [firing.burn], _row(firing, before))
+        return bench.fly(leg, before, before.epoch, NO_SAMPLES, [firing.burn], _row(firing, before))
 
     parts, pushes, after = [], [], before
     for step, duration in list(_steps(firing, share)) or [(firing, share * firing.duration)]:
         end = after.epoch + duration
         close = np.linspace(0, duration, math.ceil(duration / _PUSH_SPACING) + 2)[1:-1]
-        offsets = np.union1d(close, _grid(leg, after.epoch, end))
+        offsets = np.union1d(close, sample_grid(leg, after.epoch, end))
         parts.append(bench.fly(leg, after, end, offsets, (), _row(step, after), step.propellant / step.duration))
         pushes.append(_push(step, parts[-1]))
         after = parts[-1].final
         if parts[-1].stop:
             break
 
-    centroid = bench.fly(leg, before, min(max(firing.burn.epoch, before.epoch), after.epoch), _NO_SAMPLES).final
+    centroid = bench.fly(leg, before, min(max(firing.burn.epoch, before.epoch), after.epoch), NO_SAMPLES).final
     flown = FlownBurn(
         burn=firing.burn,
         start=before.epoch,
@@ -84,7 +73,7 @@ def _fire(bench: Workbench, leg: Leg, before: State, firing: Firing) -> Trajecto
         delta_v_rtn=np.sum([push.delta_v("RTN") for push in pushes], axis=0),
         propellant=before.mass - after.mass,
         centroid=centroid,
-        coasted=bench.fly(leg, centroid, after.epoch, _NO_SAMPLES).final,
+        coasted=bench.fly(leg, centroid, after.epoch, NO_SAMPLES).final,
         after=after,
         pushes=tuple(pushes),
     )

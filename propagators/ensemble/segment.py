@@ -71,7 +71,7 @@ def _iterate(work: Record, tolerance: float) -> bool:
 
 
 @compiled
-def locate(work: Record) -> None:
+def _locate(work: Record) -> None:
     """Fill in the Earth-fixed position, and the geodetic altitude and latitude by one step of Bowring's method."""
     position, axes = load_vectors(work.position, 0), work.axes
     x, y = dot(position, load_vectors(axes, 0)), dot(position, load_vectors(axes, 3))
@@ -93,7 +93,7 @@ def locate(work: Record) -> None:
 def _update(work: Record) -> None:
     state = work.state
     store(work.velocity, 0, vectors(state[4], state[5], state[6]) + integral(work.once, work.acceleration) * work.step)
-    locate(work)
+    _locate(work)
 
 
 @compiled

@@ -11,11 +11,11 @@ from propagators.arrays import Array
 from propagators.burns import Burn, FlownBurn, frame_axes
 from propagators.constants import MOON_MU, SUN_MU
 from propagators.ensemble import kernel_records
+from propagators.ensemble.celestial_grid import Tables
 from propagators.ensemble.collocation import rule
 from propagators.ensemble.density import coefficients
 from propagators.ensemble.kernel import kernel
 from propagators.ensemble.msis import nrlmsise00
-from propagators.ensemble.shared_grids import Tables
 from propagators.environment import Environment
 from propagators.epoch import Epoch
 from propagators.errors import InputError
@@ -34,14 +34,8 @@ _CROSSING_SPACING = 1000.0  # s; in the long run no orbit has nodes or shadow ed
 
 
 def burn_row(burn: Burn, start: Epoch, epoch: Epoch, exhaust_speed: float, propellant: float) -> tuple[float, ...]:
-    return (
-        epoch - start,
-        epoch.seconds,
-        kernel_records.FRAME_CODES[burn.frame],
-        *burn.delta_v,
-        exhaust_speed,
-        propellant,
-    )
+    frame = kernel_records.FRAME_CODES[burn.frame]
+    return epoch - start, epoch.seconds, frame, *burn.delta_v, exhaust_speed, propellant
 
 
 class Workbench:
@@ -51,10 +45,8 @@ class Workbench:
         forces, field = environment.forces, environment.gravity
         self._weather, self._has_drag = environment.weather, forces.drag != "none"
         self._models = coefficients(), *harmonics
-        self._works, self._jobs = (
-            kernel_records.aligned(kernel_records.WORK),
-            kernel_records.aligned(kernel_records.JOB),
-        )
+        self._works = kernel_records.aligned(kernel_records.WORK)
+        self._jobs = kernel_records.aligned(kernel_records.JOB)
         constants = {
             "mu": field.mu,
             "radius": field.radius,

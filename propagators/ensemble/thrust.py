@@ -50,7 +50,7 @@ def in_gcrf(burn: Array, position: Vectors, velocity: Vectors) -> Vectors:
 
 
 @compiled
-def escapes(state: Array) -> bool:
+def _escapes(state: Array) -> bool:
     x, y, z, vx, vy, vz = state[1], state[2], state[3], state[4], state[5], state[6]
     radius, speed_squared = math.sqrt(x * x + y * y + z * z), vx * vx + vy * vy + vz * vz
     by_axis = 2 / radius - speed_squared / EARTH_MU
@@ -74,4 +74,4 @@ def apply_impulse(work: Record, burn: Array, dry_mass: float) -> int:
         state[4 + axis] = work.velocity[axis, 0]
         burn[DELTA_V + axis] *= share
     state[7] -= used
-    return PROPELLANT if runs_dry else ESCAPE if escapes(state) else ARRIVED
+    return PROPELLANT if runs_dry else ESCAPE if _escapes(state) else ARRIVED

@@ -1,14 +1,15 @@
 """Orekit's density models, fed without any Python in the force loop."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from propagators.data.reading import read_bytes
+from propagators.data.weather import SpaceWeather
 from propagators.dates import date_of
 from propagators.environment import Environment
 from propagators.orekit.context import Context, covered_days
-from propagators.orekit.daily_indices import daily_indices
-from propagators.orekit.jvm import data_source, orekit
+from propagators.orekit.jvm import data_source, java, jpype, orekit
 
 
 def atmosphere(environment: Environment, context: Context) -> Any:
@@ -24,7 +25,7 @@ def atmosphere(environment: Environment, context: Context) -> Any:
         indices = orekit("models.earth.atmosphere.data.JB2008SpaceEnvironmentData")(*sources, context.utc)
         return orekit("models.earth.atmosphere.JB2008")(indices, context.sun, context.ellipsoid, context.utc)
     assert environment.weather is not None
-    indices = daily_indices(environment.weather, days, context)
+    indices = _daily_indices(environment.weather, days, context)
     model = orekit("models.earth.atmosphere.NRLMSISE00")(indices, context.sun, context.ellipsoid, context.utc)
     # The model was fitted with local time = UT + longitude / 15.
     return model.withLocalSolarTimeMode(orekit("models.earth.atmosphere.NRLMSISE00$LocalSolarTimeMode").MEAN)
@@ -36,3 +37,56 @@ def _constant_jb2008_files(flux: float, ap: int, days: range) -> tuple[bytes, by
     solar = (f"  {date_of(day):%Y %j} {day + 2400001:9.1f}{f' {flux:5.1f}' * 8}  1B11" for day in days)
     storms = (f"DTC {date_of(day):%Y %j}{f' {heating:3d}' * 24}" for day in days)
     return "\n".join(solar).encode(), "\n".join(storms).encode()
+
+
+def _daily_indices(weather: SpaceWeather, days: range, context: Context) -> Any:
+    """An `NRLMSISE00InputParameters` with the values of `SpaceWeather.indices`, which change at UTC midnight.
+
+    Orekit's own source of indices makes over twenty cache look-ups for each density, a quarter of the cost of a low
+    orbit. The Java runtime has no compiler, so the interface is implemented by a proxy made of method handles.
+    """
+    midnights = [orekit("time.AbsoluteDate").createMJDDate(day, 0.0, context.utc) for day in days]
+    today, yesterday = weather.rows(days), weather.rows([day - 1 for day in days])
+    number, numbers = java("java.lang.Double"), jpype.JArray(jpype.JDouble)
+    columns = {
+        "getMinDate": [midnights[0]],
+        "getMaxDate": [midnights[-1]],
+        "getDailyFlux": [number(flux) for flux in weather.flux[yesterday].tolist()],
+        "getAverageFlux": [number(flux) for flux in weather.mean_flux[today].tolist()],
+        # With its default switches the model reads only the first of the seven, the day's Ap.
+        "getAp": [numbers([ap] * 7) for ap in weather.ap[today].tolist()],
+    }
+    tables = java("java.util.HashMap")()
+    for method, values in columns.items():
+        tables.put(method, _table(midnights, values))
+    interface = orekit("models.earth.atmosphere.NRLMSISE00InputParameters").class_
+    handler = _lookup_handler(tables, midnights[0])
+    return java("java.lang.reflect.Proxy").newProxyInstance(interface.getClassLoader(), [interface], handler)
+
+
+def _table(dates: Sequence[Any], values: Sequence[Any]) -> Any:
+    table = orekit("utils.TimeSpanMap")(values[0])
+    for date, value in zip(dates, values, strict=False):
+        table.addValidAfter(value, date, False)
+    return table
+
+
+def _lookup_handler(tables: Any, any_date: Any) -> Any:
+    """In Java: `(proxy, method, args) -> tables.get(method.getName()).get(args == null ? anyDate : args[0])`."""
+    handles, anything = java("java.lang.invoke.MethodHandles"), java("java.lang.Object")
+    array = jpype.JArray(anything)
+
+    def method(owner: Any, name: str, *parameters: Any) -> Any:
+        handle = handles.publicLookup().unreflect(owner.class_.getMethod(name, *(kind.class_ for kind in parameters)))
+        return handle.asType(handle.type().generic())
+
+    name = method(java("java.lang.reflect.Method"), "getName")
+    table = handles.filterReturnValue(name, method(java("java.util.Map"), "get", anything).bindTo(tables))
+    or_else = method(java("java.util.Objects"), "requireNonNullElse", anything, anything)
+    arguments = handles.insertArguments(or_else, 1, array([array([any_date])]))
+    first = method(java("java.lang.reflect.Array"), "get", anything, jpype.JInt)
+    date = handles.filterReturnValue(arguments, handles.insertArguments(first, 1, java("java.lang.Integer")(0)))
+    value = method(orekit("utils.TimeSpanMap"), "get", orekit("time.AbsoluteDate"))
+    invoke = handles.dropArguments(handles.filterArguments(value, 0, table, date), 0, anything.class_)
+    proxies = java("java.lang.invoke.MethodHandleProxies")
+    return proxies.asInterfaceInstance(java("java.lang.reflect.InvocationHandler").class_, invoke)

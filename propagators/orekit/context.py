@@ -4,6 +4,7 @@ Orekit's global default context is never used, so runs with different data can s
 """
 
 import re
+from collections.abc import Callable, Iterator
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Any
@@ -14,8 +15,8 @@ from propagators.constants import DAY, EARTH_FLATTENING, EARTH_RADIUS
 from propagators.data.orientation import EarthOrientation
 from propagators.environment import Environment
 from propagators.epoch import Epoch, utc_midnights, utc_mjd
-from propagators.leap_seconds import leap_table, tai_minus_utc
-from propagators.orekit.jvm import java, jpype, orekit, vector
+from propagators.leap_seconds import leap_seconds, tai_minus_utc
+from propagators.orekit.jvm import java, java_list, jpype, orekit, vector
 from propagators.state import State
 
 # Flights that set up a run reach beyond it: back for past nodes, and forward over a repeat cycle.
@@ -28,19 +29,32 @@ def covered_days(environment: Environment) -> range:
     return range(first - MARGIN_DAYS, last + MARGIN_DAYS)
 
 
-class Context:
+class _BaseContext:
+    """Both kinds of context have time scales and frames. `eop` gives Orekit its Earth orientation entries."""
+
+    def __init__(self, eop: Callable[[Any, Any], Any]) -> None:
+        self.scales = orekit("time.TimeScales").of(java_list(_leap_seconds()), eop)
+        # This stands for the solar-system frame, which flights about the Earth never ask for.
+        no_icrf = jpype.JProxy("java.util.function.Supplier", dict={"get": lambda: None})
+        self.frames = orekit("frames.Frames").of(self.scales, no_icrf)
+        self.origin = orekit("time.AbsoluteDate")(2000, 1, 1, 12, 0, 0.0, self.scales.getTAI())
+
+    def date(self, epoch: Epoch) -> Any:
+        """Return the epoch as an Orekit `AbsoluteDate`, without rounding."""
+        seconds, nanoseconds = divmod(epoch.nanoseconds, 10**9)
+        return self.origin.shiftedBy(orekit("time.TimeOffset")(jpype.JLong(seconds), jpype.JLong(nanoseconds * 10**9)))
+
+
+class Context(_BaseContext):
     def __init__(self, orientation: EarthOrientation, days: range, ephemeris_files: tuple[Path, ...]) -> None:
+        super().__init__(lambda _, scales: java_list(_eop(orientation, days, scales)))
         self._ephemeris_files = ephemeris_files
-        scales = orekit("time.TimeScales").of(_leap_seconds(), lambda _, scales: _eop(orientation, days, scales))
-        self._frames = orekit("frames.Frames").of(scales, _no_icrf())
-        self.scales = scales
-        self.utc = scales.getUTC()
-        self.gcrf = self._frames.getGCRF()
-        self._origin = orekit("time.AbsoluteDate")(2000, 1, 1, 12, 0, 0.0, scales.getTAI())
+        self.utc = self.scales.getUTC()
+        self.gcrf = self.frames.getGCRF()
 
     @cached_property
     def itrf(self) -> Any:
-        return self._frames.getITRF(orekit("utils.IERSConventions").IERS_2010, True)
+        return self.frames.getITRF(orekit("utils.IERSConventions").IERS_2010, True)
 
     @cached_property
     def ellipsoid(self) -> Any:
@@ -63,9 +77,6 @@ class Context:
         loader = orekit("bodies.JPLEphemeridesLoader")(f"^({names})$", body, manager, self.scales, self.gcrf)
         return loader.loadCelestialBody(name)
 
-    def date(self, epoch: Epoch) -> Any:
-        return _shifted(self._origin, epoch)
-
     def spacecraft_state(self, state: State, mu: float) -> Any:
         motion = orekit("utils.PVCoordinates")(vector(state.position), vector(state.velocity))
         orbit = orekit("orbits.CartesianOrbit")(motion, self.gcrf, self.date(state.epoch), mu)
@@ -80,23 +91,18 @@ def context_for(environment: Environment) -> Context:
 _shared = lru_cache(maxsize=2)(Context)
 
 
-class FileContext:
+class FileContext(_BaseContext):
     """What Orekit's parsers and writers need: time scales, and frames as names.
 
     It has no Earth orientation and no bodies, so nothing may be converted between frames in it.
     """
 
     def __init__(self) -> None:
-        self.scales = orekit("time.TimeScales").of(_leap_seconds(), lambda *_: java("java.util.ArrayList")())
-        self.frames = orekit("frames.Frames").of(self.scales, _no_icrf())
+        super().__init__(lambda *_: java_list(()))
         interface = orekit("bodies.CelestialBodies")
         getters = {str(method.getName()): lambda *_: None for method in interface.class_.getMethods()}
         self._bodies = jpype.JProxy(interface, dict=getters)
         self.data = orekit("data.CompositeDataContext")(self.scales, self.frames, self._bodies, None, None)
-        self.origin = orekit("time.AbsoluteDate")(2000, 1, 1, 12, 0, 0.0, self.scales.getTAI())
-
-    def date(self, epoch: Epoch) -> Any:
-        return _shifted(self.origin, epoch)
 
     def epoch(self, date: Any) -> Epoch:
         offset = date.accurateDurationFrom(self.origin)
@@ -106,33 +112,20 @@ class FileContext:
 file_context = cache(FileContext)
 
 
-def _shifted(origin: Any, epoch: Epoch) -> Any:
-    seconds, nanoseconds = divmod(epoch.nanoseconds, 10**9)
-    return origin.shiftedBy(orekit("time.TimeOffset")(jpype.JLong(seconds), jpype.JLong(nanoseconds * 10**9)))
-
-
-def _no_icrf() -> Any:
-    """The solar-system frame, which flights about the Earth never ask for."""
-    return jpype.JProxy("java.util.function.Supplier", dict={"get": lambda: None})
-
-
-def _leap_seconds() -> Any:
-    offsets = java("java.util.ArrayList")()
-    for day, offset in zip(*leap_table(), strict=True):
+def _leap_seconds() -> Iterator[Any]:
+    for day, offset in zip(leap_seconds().days, leap_seconds().offsets, strict=True):
         start = orekit("time.DateComponents")(orekit("time.DateComponents").MODIFIED_JULIAN_EPOCH, int(day))
-        offsets.add(orekit("time.OffsetModel")(start, int(offset)))
-    return offsets
+        yield orekit("time.OffsetModel")(start, int(offset))
 
 
-def _eop(orientation: EarthOrientation, days: range, scales: Any) -> Any:
+def _eop(orientation: EarthOrientation, days: range, scales: Any) -> Iterator[Any]:
     """An entry for every day, held past the end of the file: without one Orekit would take UT1 for UTC."""
     mjd = np.array(days)
     times = utc_midnights(mjd)
     ut1, x, y, dx, dy = (orientation.at(name, times) for name in ("ut1_minus_tai", "pole_x", "pole_y", "dx", "dy"))
     rates = -np.gradient(ut1), np.gradient(x) / DAY, np.gradient(y) / DAY
     table = np.column_stack([ut1 + tai_minus_utc(mjd), rates[0], x, y, *rates[1:], 0 * x, 0 * x, dx, dy])
-    entries, version = java("java.util.ArrayList")(), orekit("frames.ITRFVersion").ITRF_2020
+    version = orekit("frames.ITRFVersion").ITRF_2020
     for day, row in zip(days, table.tolist(), strict=True):
         date = orekit("time.AbsoluteDate").createMJDDate(day, 0.0, scales.getUTC())
-        entries.add(orekit("frames.EOPEntry")(day, *row, version, date))
-    return entries
+        yield orekit("frames.EOPEntry")(day, *row, version, date)

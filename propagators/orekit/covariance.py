@@ -5,7 +5,7 @@ import numpy as np
 from propagators.arrays import Array
 from propagators.burns import INERTIAL_FRAMES
 from propagators.errors import InputError
-from propagators.orekit.jvm import parsing
+from propagators.orekit.jvm import motion_of, parsing
 from propagators.orekit.readers import parse_message
 from propagators.orekit.records import frame_named
 
@@ -21,7 +21,7 @@ def read_covariance(text: str) -> tuple[Array, Array, Array]:
             if not (frame.upper().startswith(("EME", "J2000", "GCRF")) and frame_named(frame) in INERTIAL_FRAMES):
                 raise InputError(f"it uses the frame {frame}. Give state and covariance in EME2000 or GCRF.")
         state = message.getData().getStateVectorBlock().toTimeStampedPVCoordinates()
-        position, velocity = (np.array(vector.toArray()) for vector in (state.getPosition(), state.getVelocity()))
+        position, velocity = np.reshape(motion_of(state), (2, 3))
         covariance = np.array(block.getCovarianceMatrix().getData())
     scale = np.sqrt(np.abs(np.diag(covariance))) + 1e-30
     if not np.isfinite(covariance).all() or np.linalg.eigvalsh(covariance / np.outer(scale, scale))[0] < -1e-4:

@@ -9,7 +9,7 @@ from propagators.arrays import Array
 from propagators.epoch import Epoch
 from propagators.errors import InputError, located
 from propagators.orekit.context import file_context
-from propagators.orekit.jvm import orekit, parsing, plain_errors
+from propagators.orekit.jvm import motion_of, orekit, parsing, plain_errors
 
 _SGP4_TYPES = (0, 2, 3)  # type 4 is SGP4-XP, whose elements mean something else
 
@@ -49,7 +49,5 @@ class ElementSets:
                 if model is None or index != current:
                     select = orekit("propagation.analytical.tle.TLEPropagator").selectExtrapolator
                     current, model = index, select(self._sets[index], teme)
-                state = model.getPVCoordinates(shifted(time))
-                r, v = state.getPosition(), state.getVelocity()
-                motion[row] = r.getX(), r.getY(), r.getZ(), v.getX(), v.getY(), v.getZ()
+                motion[row] = motion_of(model.getPVCoordinates(shifted(time)))
         return motion[:, :3], motion[:, 3:]

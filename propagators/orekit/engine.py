@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from propagators.arrays import Array, rotate_back, unit
+from propagators.arrays import rotate_back, unit
 from propagators.burns import Firing, FlownBurn, Push, frame_axes, require_within
 from propagators.constants import DAY, FARTHEST_APOGEE
 from propagators.data.weather import SpaceWeather
@@ -20,11 +20,9 @@ from propagators.environment import Environment
 from propagators.epoch import Epoch
 from propagators.orekit.integrator import Integration, Integrator
 from propagators.orekit.jvm import plain_errors
-from propagators.propagator import Leg, Progress
+from propagators.propagator import NO_SAMPLES, Leg, Progress
 from propagators.state import State, States
 from propagators.trajectory import Stop, Trajectory
-
-_NO_SAMPLES = np.empty(0)
 
 
 class OrekitPropagator:
@@ -88,7 +86,7 @@ class _LegFlight:
             longest, remaining = (60 if is_geosynchronous(start) else 2) * DAY, end - start.epoch
             until = end if abs(remaining) <= 1.01 * longest else start.epoch + math.copysign(longest, remaining)
             offsets = leg.sample_times(start.epoch, until)
-            self._parts.append(self._stretch(start, until, offsets))
+            self._parts.append(self._integrator.fly(leg, start, until, offsets))
             if self._progress:
                 self._progress(self._state.epoch)
 
@@ -122,7 +120,7 @@ class _LegFlight:
             # Close samples, to add up the delta-v along the turning frame.
             inner = np.linspace(0, step.duration, math.ceil(step.duration / 20) + 2)[1:-1]
             offsets = np.union1d(inner, self._leg.sample_times(step.start, step.end))
-            parts.append(part := self._stretch(after, step.end, offsets, step))
+            parts.append(part := self._integrator.fly(self._leg, after, step.end, offsets, step))
             pushes.append(_push(step, part.samples))
             after = part.final
             if part.stop:
@@ -142,12 +140,9 @@ class _LegFlight:
         )
         return replace(Trajectory.join(parts) if firing.steps else part, burns=(flown,))
 
-    def _stretch(self, start: State, end: Epoch, offsets: Array, firing: Firing | None = None) -> Trajectory:
-        leg = self._leg
-        return self._integrator.fly(start, end, leg.spacecraft, offsets, leg.find_nodes, firing, leg.find_shadow_edges)
-
     def _coast(self, start: State, end: Epoch) -> State:
-        return self._integrator.fly(start, end, self._leg.spacecraft, _NO_SAMPLES).final
+        without_events = replace(self._leg, find_nodes=False, find_shadow_edges=False)
+        return self._integrator.fly(without_events, start, end, NO_SAMPLES).final
 
 
 def _steady_steps(firing: Firing) -> list[Firing]:

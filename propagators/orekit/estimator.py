@@ -13,7 +13,7 @@ from propagators.environment import Environment
 from propagators.orekit.context import context_for
 from propagators.orekit.force_models import ForceModels
 from propagators.orekit.integrator import Integration
-from propagators.orekit.jvm import java, jpype, orekit, plain_errors, vector
+from propagators.orekit.jvm import java, jpype, matrix, motion_of, orekit, plain_errors, vector
 from propagators.spacecraft import Spacecraft
 from propagators.state import State
 from propagators.tracking import SPEED_OF_LIGHT, Coefficient, Measurement, Station
@@ -59,10 +59,8 @@ class OrbitEstimator:
             propagator = self._builder(state, spacecraft).buildPropagator()
             generator = propagator.getEphemerisGenerator()
             propagator.propagate(self._context.date(min(epochs) + -1.0), self._context.date(max(epochs) + 1.0))
-            ephemeris, states = (
-                generator.getGeneratedEphemeris(),
-                jpype.JArray(orekit("propagation.SpacecraftState"))(1),
-            )
+            ephemeris = generator.getGeneratedEphemeris()
+            states = jpype.JArray(orekit("propagation.SpacecraftState"))(1)
             for each in measurements:
                 observed = self._observed(each)
                 states[0] = ephemeris.propagate(observed.getDate())
@@ -99,9 +97,8 @@ class OrbitEstimator:
             estimator.estimate()
             return self._outcome(estimator, builder, guess, spacecraft, coefficients)
         except jpype.JException as error:
-            if isinstance(
-                error, orekit("errors.OrekitException") | java("org.hipparchus.exception.MathRuntimeException")
-            ):
+            numerical = orekit("errors.OrekitException") | java("org.hipparchus.exception.MathRuntimeException")
+            if isinstance(error, numerical):
                 raise DivergenceError(str(error.getMessage())) from None
             raise RuntimeError(f"Java failed: {error.toString()}") from None
 
@@ -117,15 +114,12 @@ class OrbitEstimator:
         for driver, value in zip(drivers, optimum.getPoint().toArray(), strict=True):
             driver.setNormalizedValue(value)
         orbit = builder.buildPropagator().getInitialState().getOrbit()
-        to_elements = jpype.JArray(jpype.JDouble, 2)(6)
-        for row in range(6):
-            to_elements[row] = jpype.JArray(jpype.JDouble)(6)
+        to_elements = matrix(np.zeros((6, 6)))
         orbit.getJacobianWrtCartesian(orekit("orbits.PositionAngleType").MEAN, to_elements)
         jacobian = np.array(optimum.getJacobian().getData()) / [driver.getScale() for driver in drivers]
         columns = [[str(driver.getName()) for driver in drivers].index(_DRIVERS[name]) for name in coefficients]
         fitted: dict[str, Any] = {n: float(drivers[c].getValue()) for n, c in zip(coefficients, columns, strict=True)}
-        motion = orbit.getPVCoordinates()
-        position, velocity = np.array(motion.getPosition().toArray()), np.array(motion.getVelocity().toArray())
+        position, velocity = np.reshape(motion_of(orbit.getPVCoordinates()), (2, 3))
         jacobian = np.column_stack([jacobian[:, :6] @ np.array(to_elements), jacobian[:, columns]])
         weighted = jacobian.any(axis=1)  # not the unmeasured half of a pair of angles
         return Fit(

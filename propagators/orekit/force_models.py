@@ -54,10 +54,10 @@ class ForceModels:
             surface = orekit("forces.radiation.IsotropicRadiationSingleCoefficient")(
                 float(spacecraft.srp_area), float(spacecraft.reflectivity_coefficient)
             )
-            models.append(orekit("forces.radiation.RadiationPressureModel")(self.sunlight(shadow_search), surface))
+            models.append(orekit("forces.radiation.RadiationPressureModel")(self._sunlight(shadow_search), surface))
         return models
 
-    def sunlight(self, shadow_search: Any) -> Any:
+    def _sunlight(self, shadow_search: Any) -> Any:
         """Light flux behind a spherical Earth, with umbra and penumbra."""
         return orekit("forces.radiation.ConicallyShadowedLightFluxModel")(
             SOLAR_PRESSURE * ASTRONOMICAL_UNIT**2, SUN_RADIUS, self._context.sun, EARTH_RADIUS, shadow_search

@@ -14,7 +14,8 @@ from propagators.environment import Environment
 from propagators.epoch import Epoch
 from propagators.orekit.context import context_for
 from propagators.orekit.force_models import ForceModels
-from propagators.orekit.jvm import java, orekit
+from propagators.orekit.jvm import java, motion_of, orekit
+from propagators.propagator import Leg
 from propagators.spacecraft import Spacecraft
 from propagators.state import State, States
 from propagators.trajectory import Stop, Trajectory
@@ -45,28 +46,19 @@ class Integrator:
         self._context = context_for(environment)
         self._models = ForceModels(environment, self._context)
 
-    def fly(
-        self,
-        start: State,
-        end: Epoch,
-        spacecraft: Spacecraft,
-        sample_offsets: Array,
-        find_nodes: bool = False,
-        firing: Firing | None = None,
-        find_shadow_edges: bool = False,
-    ) -> Trajectory:
+    def fly(self, leg: Leg, start: State, end: Epoch, offsets: Array, firing: Firing | None = None) -> Trajectory:
         """From `start` to `end`, thrusting all the way if there is a `firing`. The steps ignore the samples."""
         initial = self._context.spacecraft_state(start, self._environment.gravity.mu)
         if self._has_reentered(initial):  # the detector sees only a crossing
             return Trajectory(States.of(start), States.of(), start, stop=Stop("reentry", start.epoch))
-        propagator = self._propagator(start, initial, abs(end - start.epoch), spacecraft, firing)
+        propagator = self._propagator(start, initial, abs(end - start.epoch), leg.spacecraft, firing)
         node_log = orekit("propagation.events.EventsLogger")()
-        if find_nodes:
+        if leg.find_nodes:
             propagator.addEventDetector(node_log.monitorDetector(self._node_detector()))
         shadow_log = orekit("propagation.events.EventsLogger")()
-        if find_shadow_edges:
+        if leg.find_shadow_edges:
             _log_shadow_edges(propagator, shadow_log)
-        generator = propagator.getEphemerisGenerator() if sample_offsets.size else None
+        generator = propagator.getEphemerisGenerator() if offsets.size else None
         last = propagator.propagate(self._context.date(end))
 
         origin = initial.getDate()
@@ -78,8 +70,8 @@ class Integrator:
         seconds, rows = start.epoch.seconds, []
         if generator is not None:
             ephemeris = generator.getGeneratedEphemeris()
-            offsets = sample_offsets[np.abs(sample_offsets) < abs(flown)].tolist()
-            rows = [_row(seconds + offset, ephemeris.propagate(origin.shiftedBy(offset))) for offset in offsets]
+            reached = offsets[np.abs(offsets) < abs(flown)].tolist()
+            rows = [_row(seconds + offset, ephemeris.propagate(origin.shiftedBy(offset))) for offset in reached]
 
         def in_order(states: list[Any]) -> States:
             return States.from_rows(sorted(_row(seconds + s.getDate().durationFrom(origin), s) for s in states))
@@ -165,6 +157,4 @@ def _log_shadow_edges(propagator: Any, log: Any) -> None:
 
 
 def _row(time: float, state: Any) -> tuple[float, ...]:
-    motion = state.getPVCoordinates()
-    r, v = motion.getPosition(), motion.getVelocity()
-    return time, r.getX(), r.getY(), r.getZ(), v.getX(), v.getY(), v.getZ(), state.getMass()
+    return time, *motion_of(state.getPVCoordinates()), state.getMass()

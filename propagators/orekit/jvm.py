@@ -2,7 +2,7 @@
 
 import importlib.util
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -27,7 +27,7 @@ _OPTIONS = (
 _starting = threading.Lock()
 
 
-def start() -> None:
+def _start() -> None:
     with _starting:
         if jpype.isJVMStarted():
             return
@@ -43,7 +43,7 @@ def start() -> None:
 @cache
 def java(name: str) -> Any:
     """A Java class by its full name."""
-    start()
+    _start()
     return jpype.JClass(name)
 
 
@@ -58,6 +58,18 @@ def vector(components: Any) -> Any:
 
 def matrix(rows: Any) -> Any:
     return jpype.JArray.of(rows.copy())
+
+
+def java_list(items: Iterable[Any]) -> Any:
+    result = java("java.util.ArrayList")()
+    for item in items:
+        result.add(item)
+    return result
+
+
+def motion_of(coordinates: Any) -> tuple[float, ...]:
+    r, v = coordinates.getPosition(), coordinates.getVelocity()
+    return r.getX(), r.getY(), r.getZ(), v.getX(), v.getY(), v.getZ()
 
 
 def data_source(name: str, content: bytes) -> Any:

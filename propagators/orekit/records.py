@@ -5,18 +5,18 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
-import erfa
 import numpy as np
 
 from propagators.arrays import Array
 from propagators.burns import Burn
 from propagators.earth import Frame
 from propagators.ephemeris import Segment
-from propagators.epoch import J2000_JD, Epoch
+from propagators.epoch import Epoch
 from propagators.errors import InputError
 from propagators.orekit.context import file_context
 from propagators.orekit.element_sets import ElementSets
-from propagators.sky import terrestrial_days
+from propagators.orekit.jvm import motion_of
+from propagators.sky import true_of_date
 
 _FRAMES: dict[str, Frame] = {
     r"EME(2000|00)|J2000": "EME2000",
@@ -34,7 +34,14 @@ _BURN_FRAMES = {
     "VNC": "VNC",
     "LVLH": "LVLH_CCSDS",
 }
-_SPACECRAFT = ("mass_kg", "drag_area_m2", "drag_coefficient", "srp_area_m2", "reflectivity_coefficient")
+# The keys of a case, and Orekit's names for them in an OPM or OMM.
+SPACECRAFT_FIELDS = {
+    "mass_kg": "Mass",
+    "drag_area_m2": "DragArea",
+    "drag_coefficient": "DragCoeff",
+    "srp_area_m2": "SolarRadArea",
+    "reflectivity_coefficient": "SolarRadCoeff",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,14 +79,12 @@ def segment_of(
     frame_date: Any = None,
     usable: tuple[Any, Any] = (None, None),
 ) -> Segment:
-    origin, rows = file_context().origin, []
-    for point in coordinates:
-        r, v = point.getPosition(), point.getVelocity()
-        rows.append((point.getDate().durationFrom(origin), r.getX(), r.getY(), r.getZ(), v.getX(), v.getY(), v.getZ()))
+    origin = file_context().origin
+    rows = [(point.getDate().durationFrom(origin), *motion_of(point)) for point in coordinates]
     table = np.array(rows).reshape(-1, 7)
     position, velocity = table[:, 1:4], table[:, 4:]
     if frame_date is not None and frame == "TOD":
-        frozen = _true_of_date(frame_date.durationFrom(origin))
+        frozen = true_of_date(frame_date.durationFrom(origin))
         frame, position, velocity = "GCRF", position @ frozen, velocity @ frozen
     elif (
         frame_date is not None and frame == "TEME" and np.any(np.abs(table[:, 0] - frame_date.durationFrom(origin)) > 1)
@@ -90,12 +95,8 @@ def segment_of(
     return Segment(frame, table[:, 0], position, velocity if has_velocity else None, span)
 
 
-def _true_of_date(time: float) -> Array:
-    return erfa.pnm06a(J2000_JD, terrestrial_days(time))
-
-
 def spacecraft_keys(*values: float) -> dict[str, float]:
-    return {key: float(value) for key, value in zip(_SPACECRAFT, values, strict=True) if math.isfinite(value)}
+    return {key: float(value) for key, value in zip(SPACECRAFT_FIELDS, values, strict=True) if math.isfinite(value)}
 
 
 def centred_burn(start: Epoch, duration: float, frame: Any, delta_v: Array, mass_share: float) -> Burn:
@@ -108,7 +109,7 @@ def centred_burn(start: Epoch, duration: float, frame: Any, delta_v: Array, mass
     if local in _BURN_FRAMES and (motion != "INERTIAL" or not duration):
         name = _BURN_FRAMES[local]
     elif name == "TOD":
-        name, delta_v = "GCRF", delta_v @ _true_of_date(epoch.seconds)
+        name, delta_v = "GCRF", delta_v @ true_of_date(epoch.seconds)
     else:
         name = {"J2000": "EME2000", "ICRF": "GCRF"}.get(name, name)
     return Burn(epoch, name, tuple(delta_v))

@@ -12,18 +12,12 @@ from propagators.constants import DAY, EARTH_MU
 from propagators.ephemeris import Segment
 from propagators.epoch import Epoch
 from propagators.orekit.context import file_context
-from propagators.orekit.jvm import java, orekit, plain_errors, vector
+from propagators.orekit.jvm import java, java_list, orekit, plain_errors, vector
+from propagators.orekit.records import SPACECRAFT_FIELDS
 
 Syntax: TypeAlias = Literal["kvn", "xml"]
 
 _VERSION = 2.0  # which more tools read than 3.0
-_SETTERS = {
-    "mass_kg": "setMass",
-    "drag_area_m2": "setDragArea",
-    "drag_coefficient": "setDragCoeff",
-    "srp_area_m2": "setSolarRadArea",
-    "reflectivity_coefficient": "setSolarRadCoeff",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,13 +47,6 @@ def _ccsds(name: str) -> Any:
     return orekit(f"files.ccsds.{name}")
 
 
-def _list(items: Sequence[Any]) -> Any:
-    result = java("java.util.ArrayList")()
-    for item in items:
-        result.add(item)
-    return result
-
-
 def _frame(name: str) -> Any:
     conventions = orekit("utils.IERSConventions").IERS_2010
     return _ccsds("definitions.FrameFacade").parse(name, conventions, True, file_context().data, True, True, False)
@@ -84,7 +71,7 @@ def _written(kind: str, segments: Sequence[Any], syntax: Syntax, comment: str) -
     header.setOriginator("ORBIT-VERIFY")
     header.setCreationDate(context.date(Epoch.parse(time.strftime("%Y-%m-%dT%H:%M:%S", time.gmtime()))))
     conventions = orekit("utils.IERSConventions").IERS_2010
-    message = _ccsds(f"ndm.odm.{kind.lower()}.{kind}")(header, _list(segments), conventions, context.data, EARTH_MU)
+    message = _ccsds(f"ndm.odm.{kind.lower()}.{kind}")(header, java_list(segments), conventions, context.data, EARTH_MU)
     if syntax == "kvn":
         generator = _ccsds("utils.generation.KvnGenerator")(text, 20, kind, DAY, 0)
     else:
@@ -101,11 +88,11 @@ def opm_text(opm: Opm, syntax: Syntax = "kvn") -> str:
             state.setP(axis, float(opm.position[axis]))
             state.setV(axis, float(opm.velocity[axis]))
         spacecraft = _ccsds("ndm.odm.SpacecraftParameters")()
-        for key, setter in _SETTERS.items():
+        for key, name in SPACECRAFT_FIELDS.items():
             if opm.spacecraft.get(key) is not None:
-                getattr(spacecraft, setter)(float(opm.spacecraft[key]))
+                getattr(spacecraft, f"set{name}")(float(opm.spacecraft[key]))
         covariance = None if opm.covariance is None else _covariance(date, opm.covariance)
-        burns, mass = _list([_manoeuvre(burn) for burn in opm.burns]), float(opm.spacecraft["mass_kg"])
+        burns, mass = java_list([_manoeuvre(burn) for burn in opm.burns]), float(opm.spacecraft["mass_kg"])
         data = _ccsds("ndm.odm.opm.OpmData")(state, None, spacecraft, covariance, burns, None, mass)
         metadata = _described(_ccsds("ndm.odm.OdmCommonMetadata")(), opm.name)
         return _written("Opm", [_ccsds("section.Segment")(metadata, data)], syntax, opm.comment)

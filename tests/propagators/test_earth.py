@@ -30,7 +30,7 @@ def test_teme_to_itrf_of_aiaa_2006_6753():
 def test_frames_agree_with_orekit(text, frame, metres):
     epoch, environment = world(text)
     context = context_for(environment)
-    frames, conventions = context._frames, orekit("utils.IERSConventions").IERS_2010
+    frames, conventions = context.frames, orekit("utils.IERSConventions").IERS_2010
     theirs = {
         "EME2000": frames.getEME2000,
         "ITRF": lambda: context.itrf,
