@@ -1,4 +1,4 @@
-"""Value types, physical data and numerical engines. Knows nothing of strategies or verdicts."""
+"""This package holds value types, physical data and numerical engines. It knows nothing of strategies or verdicts."""
 
 from propagators.burns import Burn, FlownBurn
 from propagators.epoch import Epoch

@@ -1,4 +1,4 @@
-"""Numba, with a cache on disk that notices a change in any file that the compiled code is made from."""
+"""Numba's cache on disk is renewed here whenever any file changes that the compiled code is made from."""
 
 import hashlib
 from collections.abc import Callable, Iterable
@@ -14,7 +14,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 class Compiler:
-    """Decorators for the functions of the files `sources`. The `options` are Numba's.
+    """A compiler provides decorators for the functions of the files `sources`. The `options` are Numba's.
 
     Never ask for `fastmath`. With it, code that has just been compiled rounds otherwise than code from the cache, and
     a campaign's numbers would depend on which worker flew a member.
@@ -26,7 +26,7 @@ class Compiler:
         self._options = {"error_model": "numpy"} | options
 
     def compiled(self, function: _Function) -> _Function:
-        """For a loop that Python calls. It is compiled at its first call."""
+        """Decorate a loop that Python calls. It is compiled at its first call."""
         # Numba watches only a function's own file, and names the cache after the function.
         function.__qualname__ += f"_{self._version}"
         try:
@@ -35,5 +35,5 @@ class Compiler:
             return cast(_Function, numba.njit(no_cfunc_wrapper=True, **self._options)(function))
 
     def compilable(self, function: _Function) -> _Function:
-        """For a formula that compiled loops call. To Python it stays the plain function."""
+        """Decorate a formula that compiled loops call. To Python it stays the plain function."""
         return cast(_Function, register_jitable(**self._options)(function))

@@ -1,4 +1,4 @@
-"""Physical constants, in SI. The Earth's own mu and radius come from the gravity field in use."""
+"""The physical constants are in SI. The Earth's own mu and radius come from the gravity field in use."""
 
 import math
 

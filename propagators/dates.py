@@ -1,4 +1,4 @@
-"""Calendar days, and their modified Julian numbers (MJD)."""
+"""This module converts between calendar days and their modified Julian numbers (MJD)."""
 
 from datetime import date, timedelta
 
@@ -13,8 +13,10 @@ _MJD_ZERO = date(1858, 11, 17)
 
 
 def date_of(mjd: float) -> date:
+    """Return the calendar day of a modified Julian date, whose fraction is dropped."""
     return _MJD_ZERO + timedelta(days=int(mjd))
 
 
 def mjd_of(day: date) -> int:
+    """Return the modified Julian number of a calendar day, which counts days from 1858-11-17."""
     return (day - _MJD_ZERO).days

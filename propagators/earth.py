@@ -1,4 +1,4 @@
-"""The turning Earth: frames, longitude and local time (IERS Conventions 2010, through ERFA)."""
+"""The Earth's frames, longitude and local time follow the IERS Conventions (2010), through ERFA."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -23,43 +23,46 @@ _RATE_STEP = 600.0  # s, to difference the slow rotations
 
 @dataclass(frozen=True)
 class Earth:
-    """Rotations between GCRF and the other frames. `times` are as in `Epoch.seconds`."""
+    """The Earth's orientation gives the rotations between GCRF and other frames. `times` are as in `Epoch.seconds`."""
 
     orientation: EarthOrientation
 
     def ut1(self, times: ArrayLike) -> Array:
-        """Seconds of UT1 since 2000-01-01T12:00:00 UT1."""
+        """Return the seconds of UT1 since 2000-01-01T12:00:00 UT1."""
         return np.asarray(times) + self.orientation.at("ut1_minus_tai", times)
 
     def rotation_angle(self, times: ArrayLike) -> Array:
-        """Angle from the x axis of the true-equator frame to Greenwich, in rad."""
+        """Return the Earth rotation angle, from the x axis of the true-equator frame to Greenwich, in rad."""
         return erfa.era00(J2000_JD, self.ut1(times) / DAY)
 
     def true_equator(self, times: ArrayLike) -> Array:
-        """Matrices from GCRF to CIRS, the frame of the true equator of date that does not spin."""
+        """Return the matrices from GCRF to CIRS, the frame of the true equator of date that does not spin."""
         x, y, s = np.moveaxis(celestial_pole(times), -1, 0)
         return erfa.c2ixys(x + self.orientation.at("dx", times), y + self.orientation.at("dy", times), s)
 
     def mean_local_time(self, times: ArrayLike, longitude: ArrayLike) -> Array:
-        """UT1 + longitude / 15, in s after midnight."""
+        """Return UT1 plus an hour for each 15 degrees east, in s after midnight. `longitude` is in rad."""
         return (self.ut1(times) + DAY / 2 + np.asarray(longitude) * DAY / (2 * np.pi)) % DAY
 
     def longitude_latitude(self, times: ArrayLike, position: Array) -> tuple[Array, Array]:
-        """Earth-fixed and geocentric, in rad, of GCRF positions."""
+        """Return the Earth-fixed east longitude and the geocentric latitude of GCRF positions, in rad."""
         turning = spin(rotate(self.true_equator(times), position), -self.rotation_angle(times))
         x, y, z = np.moveaxis(rotate(self.polar_motion(times), turning), -1, 0)
         return np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
 
     def from_gcrf(self, frame: Frame, times: ArrayLike, position: Array, velocity: Array) -> tuple[Array, Array]:
+        """Convert positions and velocities from GCRF to `frame`, allowing for that frame's rotation."""
         matrix, rate = self._transform(frame, np.asarray(times))
         return rotate(matrix, position), rotate(matrix, velocity) + rotate(rate, position)
 
     def to_gcrf(self, frame: Frame, times: ArrayLike, position: Array, velocity: Array) -> tuple[Array, Array]:
+        """Convert positions and velocities from `frame` to GCRF, allowing for that frame's rotation."""
         matrix, rate = self._transform(frame, np.asarray(times))
         inertial = rotate_back(matrix, position)
         return inertial, rotate_back(matrix, velocity - rotate(rate, inertial))
 
     def polar_motion(self, times: ArrayLike) -> Array:
+        """Return the matrices from TIRS, which turns with the Earth about the celestial pole, to ITRF."""
         x, y = self.orientation.at("pole_x", times), self.orientation.at("pole_y", times)
         return erfa.pom00(x, y, erfa.sp00(J2000_JD, terrestrial_days(times)))
 
@@ -69,7 +72,7 @@ class Earth:
         return erfa.rz(self.rotation_angle(times) - sidereal, self.true_equator(times))
 
     def _transform(self, frame: Frame, times: Array) -> tuple[Array, Array]:
-        """The matrix from GCRF to `frame`, and its time derivative."""
+        """Return the matrix from GCRF to `frame`, and its time derivative."""
         if frame in ("GCRF", "EME2000"):
             return np.eye(3) if frame == "GCRF" else GCRF_TO_EME2000, np.zeros((3, 3))
         if frame == "TOD":

@@ -1,4 +1,4 @@
-"""The forces of a run together with data that are known to cover it."""
+"""This module joins the forces of a run with data that are known to cover it."""
 
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
@@ -27,7 +27,7 @@ _JB2008_LAG_DAYS = 6  # its Y10 index is the one of five days before, and is giv
 
 @dataclass(frozen=True, eq=False)
 class Environment:
-    """The world that an engine flies in and that a strategy plans for."""
+    """An environment holds the forces and data that an engine flies with and that a strategy plans for."""
 
     forces: Forces
     start: Epoch
@@ -58,20 +58,22 @@ class Environment:
         return loaded.with_weather_from(forces.weather_from) if forces.weather_from else loaded
 
     def paths(self, kind: str) -> tuple[Path, ...]:
+        """Return the paths of the files in use for one data set, named by its key in the manifest."""
         return tuple(file.path for file in self.files if file.kind == kind)
 
     def gravity_alone(self) -> "Environment":
+        """Return this environment with no force but the Earth's gravity field."""
         return replace(self, forces=self.forces.gravity_alone())
 
     def with_weather_from(self, day: Epoch) -> "Environment":
-        """With the observed space weather that followed `day`, from the run's first day on."""
+        """Return this environment with the observed space weather that followed `day`, from the run's first day on."""
         if self.recorded_weather is None:
             raise InputError("forces.weather_from needs drag by NRLMSISE-00 on the space-weather file. Remove it.")
         weather = _stretch_of_history(self.recorded_weather, day, self.start, self.end)
         return replace(self, forces=replace(self.forces, weather_from=day), weather=weather)
 
     def as_known_at(self, epoch: Epoch, observed_weather: bool = False) -> "Environment":
-        """Without what was observed after `epoch`, unless the case grants the observed weather."""
+        """Return a copy without what was observed after `epoch`. `observed_weather` keeps the observed weather."""
         day = epoch.utc_day
         if (known := self._known.get((day, observed_weather))) is None:
             weather = self.weather if observed_weather or self.weather is None else self.weather.as_known_at(epoch)
@@ -101,7 +103,7 @@ def _stretch_of_history(weather: SpaceWeather, day: Epoch, start: Epoch, end: Ep
 
 
 class _Survey:
-    """Reads data sets for one run, and notes the files used and the warnings."""
+    """A survey reads the data sets for one run, and notes the files used and the warnings."""
 
     def __init__(self, catalog: Catalog, start: Epoch, end: Epoch) -> None:
         self.catalog, self.start, self.end = catalog, start, end

@@ -1,4 +1,4 @@
-"""Orbits that come from elsewhere, as tables of states, and how they are read between the rows."""
+"""Orbits from other sources come as tables of states, which are interpolated between their rows."""
 
 import math
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ _CHUNK = 20_000
 
 @dataclass(frozen=True, eq=False)
 class Segment:
-    """States with no impulse between them, in SI and in time order. `times` are as in `Epoch.seconds`."""
+    """A segment holds states with no impulse between them, in SI and time order. `times` are as in `Epoch.seconds`."""
 
     frame: Frame
     times: Array
@@ -29,14 +29,16 @@ class Segment:
 
     @property
     def start(self) -> float:
+        """Return the first usable time, as in `Epoch.seconds`."""
         return max(float(self.times[0]), self.usable[0])
 
     @property
     def end(self) -> float:
+        """Return the last usable time, as in `Epoch.seconds`."""
         return min(float(self.times[-1]), self.usable[1])
 
     def spans(self) -> list[tuple[float, float]]:
-        """The stretches in which the rows are close enough to be interpolated."""
+        """Return the first and last time of each stretch in which the rows are close enough to be interpolated."""
         times, rows = self.times, self._windows
         radius = norm(self.position)
         rate = np.sqrt(EARTH_MU / np.minimum(radius[:-1], radius[1:]) ** 3)
@@ -50,7 +52,7 @@ class Segment:
         return [(a, b) for a, b in np.clip(edges, self.start, self.end).tolist() if a < b]
 
     def at(self, times: Array) -> tuple[Array, Array]:
-        """Position and velocity: Hermite's polynomial of degree 7, or without velocities Lagrange's of degree 9."""
+        """Interpolate position and velocity by Hermite (degree 7), or by Lagrange (degree 9) without velocities."""
         steps = np.clip(np.searchsorted(self.times, times, side="right") - 1, 0, len(self.times) - 2)
         counts = (self._windows >= 0).sum(axis=1)[steps]
         motion = np.empty((2, len(times), 3))
@@ -62,7 +64,7 @@ class Segment:
 
     @cached_property
     def _windows(self) -> Array:
-        """For each step the rows to interpolate from, padded with -1.
+        """Return for each step the rows to interpolate from, padded with -1.
 
         A row that crowds its neighbour, as at the edge of a burn, would magnify the file's rounding, and is left out.
         """
@@ -79,7 +81,7 @@ class Segment:
         return np.column_stack(columns)
 
     def _polynomial(self, rows: Array, times: Array) -> tuple[Array, Array]:
-        """Newton's divided differences, in which a row with a velocity counts twice."""
+        """Interpolate by Newton's divided differences, in which a row with a velocity counts twice."""
         rows = rows if self.velocity is None else np.repeat(rows, 2, axis=1)
         offsets, table = (self.times[rows] - times[:, None])[..., None], self.position[rows]
         for order in range(1, rows.shape[1]):

@@ -1,4 +1,4 @@
-"""Instants in time. Arrays of instants are plain floats: TAI seconds since 2000-01-01T12:00:00 TAI."""
+"""An instant is an `Epoch`. Arrays of instants are plain floats: TAI seconds since 2000-01-01T12:00:00 TAI."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -22,24 +22,24 @@ _TAI_MINUS_SCALE_NS = {"TAI": 0, "GPS": 19 * _NANO, "TT": -32_184_000_000}
 
 
 def utc_mjd(times: ArrayLike) -> Array:
-    """UTC as a fractional modified Julian day, to look up daily data. A leap second runs into the next day."""
+    """Return UTC as a fractional modified Julian day, to look up daily data. A leap second runs into the next day."""
     tai = J2000_MJD + np.asarray(times) / DAY
     return tai - tai_minus_utc(tai - tai_minus_utc(tai) / DAY) / DAY
 
 
 def utc_midnights(days: ArrayLike) -> Array:
-    """The times at which UTC days (MJD) begin."""
+    """Return the times, as in `Epoch.seconds`, at which UTC days (MJD) begin."""
     return (np.asarray(days) - J2000_MJD) * DAY + tai_minus_utc(days)
 
 
 def utc_datetimes(times: ArrayLike) -> Array:
-    """UTC as `datetime64`, for axes and labels. That type has no leap second, so one repeats the next second."""
+    """Return UTC as `datetime64`, for axes and labels. That type has no leap second, so one repeats the next second."""
     utc = np.asarray(times) - tai_minus_utc(utc_mjd(times))
     return np.datetime64("2000-01-01T12:00:00") + np.round(utc * 1e6).astype("timedelta64[us]")
 
 
 def _midnight_ns(mjd: int) -> int:
-    """00:00 of a day, on a scale without leap seconds."""
+    """Return 00:00 of a day, in ns since 2000-01-01T12:00:00 on a scale without leap seconds."""
     return ((mjd - 51544) * 86400 - 43200) * _NANO
 
 
@@ -49,7 +49,7 @@ def _utc_midnight_ns(mjd: int) -> int:
 
 @dataclass(frozen=True, order=True, repr=False)
 class Epoch:
-    """An instant, exact to the nanosecond. Add seconds to it, or subtract two to get SI seconds.
+    """An epoch is an instant, exact to the nanosecond. Add seconds to it, or subtract two to get SI seconds.
 
     >>> Epoch.parse("2017-01-01T00:01:00") - Epoch.parse("2016-12-31T23:59:00")
     121.0
@@ -74,17 +74,17 @@ class Epoch:
 
     @classmethod
     def from_seconds(cls, seconds: float) -> "Epoch":
-        """The epoch of an entry in an array of times, rounded to the microsecond that such a float can hold."""
+        """Return the epoch of an entry in an array of times, rounded to the microsecond that such a float can hold."""
         return cls(round(float(seconds) * 1e6) * 1000)
 
     @property
     def seconds(self) -> float:
-        """This epoch as an entry in an array of times."""
+        """Return this epoch as an entry in an array of times, in TAI seconds since 2000-01-01T12:00:00 TAI."""
         return self.nanoseconds / _NANO
 
     @property
     def utc_day(self) -> int:
-        """The modified Julian day."""
+        """Return the modified Julian number of the UTC day that this epoch falls in."""
         day = (self.nanoseconds - _midnight_ns(0)) // (86400 * _NANO)
         # TAI is less than a minute ahead, so the table of leap seconds is seldom needed.
         near_midnight = self.nanoseconds - _midnight_ns(day) < 600 * _NANO
@@ -97,7 +97,7 @@ class Epoch:
         return (self.nanoseconds - other.nanoseconds) / _NANO
 
     def iso(self, digits: int = 9) -> str:
-        """UTC in ISO 8601, rounded to `digits` decimals, without trailing zeros beyond the millisecond."""
+        """Return UTC in ISO 8601, rounded to `digits` decimals, without trailing zeros beyond the millisecond."""
         rounded = round(self.nanoseconds, digits - 9)
         mjd = Epoch(rounded).utc_day
         seconds, fraction = divmod(rounded - _utc_midnight_ns(mjd), _NANO)
@@ -113,5 +113,5 @@ class Epoch:
 
 
 def midnight_of(mjd: int) -> Epoch:
-    """The first instant of a UTC day."""
+    """Return the first instant of a UTC day."""
     return Epoch(_utc_midnight_ns(mjd))

@@ -1,4 +1,4 @@
-"""The spellings of a date and a time. One that could mean two instants is refused, with both."""
+"""This module reads the spellings of a date and a time. One that could mean two instants is refused, with both."""
 
 import re
 import unicodedata
@@ -42,7 +42,7 @@ _REFUSALS = (
 
 
 class WrittenEpoch(NamedTuple):
-    """The parts of an epoch as they stand. Whether that day has such a second is for the time scale to say."""
+    """These are the parts of an epoch as written. The time scale decides whether that day has such a second."""
 
     day: date
     hour: int
@@ -54,7 +54,8 @@ class WrittenEpoch(NamedTuple):
 
 
 def split_epoch(text: str) -> WrittenEpoch:
-    """
+    """Split the text of an epoch into its parts, and refuse a spelling that is unknown or ambiguous.
+
     >>> split_epoch("7 Mar 2024 1:30 PM") == split_epoch("2024-067T13:30:00Z")
     True
     """
@@ -83,7 +84,7 @@ def split_epoch(text: str) -> WrittenEpoch:
 
 
 def shows_day_first(text: str) -> bool | None:
-    """True for 25/03/2024, false for 03/25/2024, and None for any text that does not tell."""
+    """Return True for 25/03/2024, False for 03/25/2024, and None for any text that does not tell."""
     match = _YEAR_LAST.match(text)
     if match is None or (int(match[1]) > 12) == (int(match[3]) > 12):
         return None

@@ -1,11 +1,11 @@
-"""The one error that is the user's to fix."""
+"""This module defines the one error that is the user's to fix."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 
 class InputError(ValueError):
-    """Bad input or missing data. The message says where, what, and how to fix it."""
+    """The input is bad, or data are missing. The message says where, what, and how to fix it."""
 
 
 @contextmanager

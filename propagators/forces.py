@@ -1,4 +1,4 @@
-"""Which forces act."""
+"""This module says which forces act."""
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,7 +11,7 @@ DragModel: TypeAlias = Literal["nrlmsise00", "harris-priester", "jb2008", "none"
 
 @dataclass(frozen=True)
 class Forces:
-    """The force model. The default is the full one for a low orbit."""
+    """These settings choose the force model. The default is the full one for a low orbit."""
 
     gravity_degree: int = 21
     gravity_order: int = 21
@@ -26,4 +26,5 @@ class Forces:
     weather_from: Epoch | None = field(default=None, compare=False)
 
     def gravity_alone(self) -> "Forces":
+        """Return these forces without drag, solar radiation pressure and the attraction of the Sun and the Moon."""
         return replace(self, drag="none", srp=False, sun=False, moon=False)

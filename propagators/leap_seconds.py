@@ -1,4 +1,4 @@
-"""TAI − UTC since 1972, from the IERS's Leap_Second.dat.
+"""TAI − UTC since 1972 is read from the IERS's Leap_Second.dat.
 
 Epochs are converted as they are read, so a process has one table, for Python and Orekit alike. It is the newest of
 the installed one, the one of `data update`, and the one in the folder that ORBIT_VERIFY_DATA names.
@@ -28,21 +28,25 @@ _FIRST_ROW = 41317, 10  # 1972-01-01
 
 @dataclass(frozen=True, eq=False)
 class LeapSeconds:
+    """This is the table of TAI − UTC from one file."""
+
     path: Path
     days: Array  # MJD of the UTC days on which each offset starts
     offsets: Array  # TAI − UTC in s from then on
     expiry: int  # MJD up to which the IERS rules out another
 
     def at(self, mjd: ArrayLike) -> Array:
+        """Return TAI − UTC, in s, on UTC days (MJD). The first and last offsets are held beyond the table."""
         return self.offsets[np.maximum(np.searchsorted(self.days, mjd, side="right") - 1, 0)]
 
     def first_not_in(self, other: "LeapSeconds") -> int | None:
-        """The day of the first row that `other` lacks or contradicts."""
+        """Return the day (MJD) of the first row that `other` lacks or contradicts, or None."""
         missing = self.days[~np.isin(self.days, other.days) | (other.at(self.days) != self.offsets)]
         return int(missing[0]) if missing.size else None
 
 
 def read_leap_seconds(path: Path) -> LeapSeconds:
+    """Read a Leap_Second.dat, and refuse it unless its rows start in 1972 and step by one second."""
     lines, rows = read_lines(path), list[tuple[int, int]]()
     for number, line in enumerate(lines, 1):
         if not line.strip() or line.lstrip().startswith("#"):
@@ -65,7 +69,7 @@ def read_leap_seconds(path: Path) -> LeapSeconds:
 
 @cache
 def leap_seconds() -> LeapSeconds:
-    """The table of this process."""
+    """Return the table of this process, which is chosen at the first call."""
     own = [folder / LEAP_SECOND_FILE.name for folder in (named_folder(), updates_folder()) if folder]
     tables = [read_leap_seconds(path) for path in (LEAP_SECOND_FILE, *filter(os.path.lexists, own))]
     newest = max(tables, key=lambda table: (table.expiry, len(table.days)))
@@ -79,4 +83,5 @@ def leap_seconds() -> LeapSeconds:
 
 
 def tai_minus_utc(mjd: ArrayLike) -> Array:
+    """Return TAI − UTC, in s, on UTC days (MJD), from the table of this process."""
     return leap_seconds().at(mjd)

@@ -1,4 +1,4 @@
-"""The seam between the flight loop and an engine."""
+"""This module defines the interface between the flight loop and an engine."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -22,7 +22,7 @@ NO_SAMPLES = np.empty(0)
 
 @dataclass(frozen=True)
 class Leg:
-    """One stretch to fly. Every burn must fit inside it. A leg without burns may run backward."""
+    """A leg is one stretch to fly. Every burn must fit inside it. A leg without burns may run backward."""
 
     start: State
     end: Epoch
@@ -37,10 +37,11 @@ class Leg:
     weather: SpaceWeather | None = None  # in place of the engine's: the members of a campaign each have their own
 
     def firings(self) -> list[Firing]:
+        """Return the commanded firings or, if there are none, the burns placed in time by the rocket equation."""
         return list(self.commanded) or schedule(self.burns, self.spacecraft, self.start.mass, self.finite_burns)
 
     def sample_times(self, first: Epoch, last: Epoch) -> Array:
-        """The grid points strictly between two epochs, in s after `first`, ascending."""
+        """Return the grid points strictly between two epochs, in s after `first`, in ascending order."""
         offsets = sample_grid(self, first, last)
         low, high = sorted((0.0, last - first))
         return offsets[(offsets > low + 1e-6) & (offsets < high - 1e-6)]
@@ -56,10 +57,10 @@ def sample_grid(leg: Leg, first: Epoch, last: Epoch) -> Array:
 
 
 class Propagator(Protocol):
-    """A numerical engine, set up with its forces and data."""
+    """A propagator is a numerical engine, set up with its forces and data."""
 
     def propagate(self, legs: Sequence[Leg], progress: Progress | None = None) -> list[Trajectory]:
-        """Fly each leg. `progress` hears of the epoch reached from time to time."""
+        """Fly each leg. `progress` is called from time to time with the epoch reached."""
 
     def describe(self) -> dict[str, Any]:
-        """Name and settings, for the provenance of a result."""
+        """Return the engine's name and settings, for the provenance of a result."""

@@ -1,4 +1,4 @@
-"""The celestial pole, the Sun and the Moon from ERFA's series, independent of any engine's ephemeris."""
+"""The celestial pole, the Sun and the Moon come from ERFA's series, independently of any engine's ephemeris."""
 
 import math
 from collections.abc import Callable
@@ -17,18 +17,18 @@ _PAGE = 32
 
 
 def terrestrial_days(times: ArrayLike) -> Array:
-    """Days of TT since J2000."""
+    """Return the days of TT since J2000, for times as in `Epoch.seconds`."""
     return (np.asarray(times) + TT_MINUS_TAI) / DAY
 
 
 @lru_cache(maxsize=8192)
 def _page(series: Callable[[Array], Array], step_days: float, page: int) -> Array:
-    """Consecutive grid values, with the neighbours that a cubic needs. Planning asks for the same days many times."""
+    """Return consecutive grid values and the neighbours that a cubic needs. Planning asks for the same days often."""
     return series((page * _PAGE + np.arange(-1, _PAGE + 2)) * step_days)
 
 
 def _interpolated(series: Callable[[Array], Array], times: ArrayLike, step_days: float) -> Array:
-    """A costly series, evaluated on a fixed grid and interpolated by cubics."""
+    """Evaluate a costly series on a fixed grid, and interpolate it by cubics."""
     steps = terrestrial_days(times) / step_days
     below = np.floor(steps).astype(int)
     pages = np.unique(below // _PAGE)
@@ -57,24 +57,25 @@ def _moon_series(days: Array) -> Array:
 
 
 def celestial_pole(times: ArrayLike) -> Array:
-    """X, Y and s of the IAU 2006/2000A precession and nutation, in rad."""
+    """Return X, Y and s of the IAU 2006/2000A precession and nutation, in rad."""
     return _interpolated(_pole_series, times, 1.0)
 
 
 def nominal_equator(times: ArrayLike) -> Array:
-    """Matrices from GCRF to the true equator, without the observed corrections of under 1e-8 rad."""
+    """Return the matrices from GCRF to the true equator (CIRS), without the observed corrections of under 1e-8 rad."""
     return erfa.c2ixys(*np.moveaxis(celestial_pole(times), -1, 0))
 
 
 def true_of_date(times: ArrayLike) -> Array:
+    """Return the matrices from GCRF to the true equator and equinox of date (TOD), by IAU 2006/2000A."""
     return erfa.pnm06a(J2000_JD, terrestrial_days(times))
 
 
 def sun_position(times: ArrayLike) -> Array:
-    """Geometric position in GCRF, in m."""
+    """Return the Sun's geometric position in GCRF, in m."""
     return _interpolated(_sun_series, times, 2.0) * ASTRONOMICAL_UNIT
 
 
 def moon_position(times: ArrayLike) -> Array:
-    """Geometric position in GCRF, in m, good to about 20 arcseconds."""
+    """Return the Moon's geometric position in GCRF, in m. It is good to about 20 arcseconds."""
     return _interpolated(_moon_series, times, 0.5) * ASTRONOMICAL_UNIT

@@ -1,4 +1,4 @@
-"""What the forces and the burns need to know of the spacecraft."""
+"""This module holds what the forces and the burns need to know of the spacecraft."""
 
 import math
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from propagators.constants import STANDARD_GRAVITY
 
 @dataclass(frozen=True)
 class Spacecraft:
-    """A sphere with one thruster, in SI. Its current mass is part of the `State`."""
+    """The spacecraft is a sphere with one thruster, in SI. Its current mass is part of the `State`."""
 
     drag_area: float = 0.0
     drag_coefficient: float = 0.0
@@ -20,5 +20,5 @@ class Spacecraft:
 
     @property
     def exhaust_speed(self) -> float:
-        """Infinite without `isp`, so that an estimate keeps the mass as it is."""
+        """Return the exhaust speed, in m/s. It is infinite without `isp`, so that an estimate keeps the mass."""
         return (self.isp or math.inf) * STANDARD_GRAVITY

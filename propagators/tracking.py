@@ -1,4 +1,4 @@
-"""Ground stations and measurements, in SI."""
+"""Ground stations and measurements are in SI, with angles in rad."""
 
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
@@ -13,7 +13,7 @@ Coefficient: TypeAlias = Literal["drag_coefficient", "reflectivity_coefficient"]
 
 @dataclass(frozen=True)
 class Station:
-    """Geodetic, on WGS 84."""
+    """A station has geodetic coordinates on WGS 84, in rad and m."""
 
     name: str
     latitude: float
@@ -23,10 +23,10 @@ class Station:
 
 @dataclass(frozen=True)
 class Measurement:
-    """Tagged at reception. A position has three values, in GCRF, and no station; the other kinds have one value.
+    """A measurement is tagged at reception. A position has three values, in GCRF, and no station.
 
-    A two-way range or range rate is the mean of the two legs. A range rate is the derivative of the range by the
-    time of reception. Azimuth runs from north through east.
+    The other kinds have one value. A two-way range or range rate is the mean of the two legs. A range rate is the
+    derivative of the range by the time of reception. Azimuth runs from north through east.
     """
 
     kind: Kind

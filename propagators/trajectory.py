@@ -1,4 +1,4 @@
-"""What a flight leaves behind."""
+"""This module holds the result of a flight."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Stop:
-    """Why a flight ended before its time."""
+    """A stop says why and when a flight ended early."""
 
     reason: Literal["reentry", "propellant", "escape"]
     epoch: Epoch
@@ -25,7 +25,7 @@ class Stop:
 
 @dataclass(frozen=True, eq=False)
 class Trajectory:
-    """A flight, in time order. Continue it from `final`.
+    """A trajectory is a flight, in time order. Continue it from `final`.
 
     `samples` holds both ends of the flight and of every burn, so an impulse gives two rows with one time.
     An engine may add rows between those of the grid that was asked for.
@@ -42,7 +42,7 @@ class Trajectory:
 
     @classmethod
     def join(cls, parts: Sequence["Trajectory"]) -> "Trajectory":
-        """One trajectory from consecutive ones."""
+        """Join consecutive trajectories into one, without the samples and crossings that they have twice."""
         samples = States.join([part.samples for part in parts])
         changes = np.diff(np.column_stack([samples.times, samples.velocity]), axis=0, prepend=np.nan)
         return cls(
@@ -55,7 +55,7 @@ class Trajectory:
         )
 
     def to_dataset(self, earth: Earth) -> "xr.Dataset":
-        """The samples, in EME2000, with units on every variable."""
+        """Return the samples as an xarray dataset, in EME2000, with units on every variable."""
         import xarray as xr  # slow to import, and engines do not need it
 
         samples = self.samples
@@ -79,7 +79,7 @@ class Trajectory:
 
 
 def join_nodes(parts: Sequence[States]) -> States:
-    """Consecutive lists of crossings as one. A crossing on a seam or at a restart may have been found twice."""
+    """Join consecutive lists of crossings. One that was found twice, at a boundary or a restart, counts once."""
     nodes = States.join(parts)
     twice = nodes.times[1:] - nodes.times[:-1] <= 1.0
     return nodes[np.append(True, ~twice)] if twice.any() else nodes

@@ -1,1 +1,1 @@
-"""Physical data: finding the files, reading them, and knowing what they cover."""
+"""This package finds the files of physical data, reads them, and knows what they cover."""

@@ -1,4 +1,4 @@
-"""Where the user's own data are."""
+"""This module finds the folders of the user's own data."""
 
 import os
 from collections.abc import Iterator
@@ -12,13 +12,13 @@ UPDATES_VARIABLE = "ORBIT_VERIFY_UPDATES"
 
 
 def named_folder(folder: str | Path | None = None) -> Path | None:
-    """The whole data folder that the user names: `folder`, else the one of ORBIT_VERIFY_DATA."""
+    """Return the whole data folder that the user names: `folder`, else the one of ORBIT_VERIFY_DATA, else None."""
     named = folder or os.environ.get(DATA_VARIABLE)
     return Path(named).expanduser().resolve() if named else None
 
 
 def updates_folder() -> Path:
-    """Where `data update` keeps newer files than the installed ones, when no data folder is named."""
+    """Return the folder where `data update` keeps newer files than the installed ones, when no data folder is named."""
     return Path(os.environ.get(UPDATES_VARIABLE) or user_data_path("orbit-verify", False)).expanduser().resolve()
 
 

@@ -1,4 +1,4 @@
-"""The Earth's gravity field, from an ICGEM file."""
+"""The Earth's gravity field is read from an ICGEM file."""
 
 import math
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ _ROW_KINDS = ("gfc", "gfct", "trnd", "dot", "acos", "asin")
 
 @dataclass(frozen=True, eq=False)
 class GravityField:
-    """Fully normalised coefficients, indexed [degree, order]."""
+    """A field has fully normalised coefficients, indexed [degree, order]. `mu` is in m³/s² and `radius` in m."""
 
     path: Path
     mu: float
@@ -28,14 +28,17 @@ class GravityField:
 
     @property
     def degree(self) -> int:
+        """Return the highest degree that was read, which may be below the file's."""
         return int(self.cosine.shape[0]) - 1
 
     @property
     def order(self) -> int:
+        """Return the highest order that was read, which may be below the file's."""
         return int(self.cosine.shape[1]) - 1
 
     @property
     def j2(self) -> float:
+        """Return the unnormalised J2, which is positive for the Earth, or 0 for a field below degree 2."""
         return -math.sqrt(5) * float(self.cosine[2, 0]) if self.degree >= 2 else 0.0
 
 
@@ -51,7 +54,7 @@ def _day(text: str) -> int:
 
 
 def _header(path: Path, lines: list[str]) -> tuple[dict[str, str], int]:
-    """The keywords, and the number of lines that the header takes."""
+    """Return the header's keywords, and the number of lines that it takes."""
     keywords: dict[str, str] = {}
     for number, line in enumerate(lines, 1):
         if line.strip().startswith("end_of_head"):
@@ -63,7 +66,7 @@ def _header(path: Path, lines: list[str]) -> tuple[dict[str, str], int]:
 
 
 def _weight(words: list[str], day: float, origins: dict[tuple[str, str], int], has_spans: bool) -> float:
-    """The factor on a row's coefficients on `day`."""
+    """Return the factor on a row's coefficients on `day` (MJD)."""
     kind, term = words[0], (words[1], words[2])
     if kind == "gfc":
         return 1.0

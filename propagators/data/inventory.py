@@ -1,4 +1,4 @@
-"""What each data file is and what it covers, for `orbit-verify data`."""
+"""The inventory says what each data file is and what it covers, for `orbit-verify data`."""
 
 from typing import Any, TypeAlias
 
@@ -13,7 +13,7 @@ _Span: TypeAlias = tuple[float, float] | None
 
 
 def inventory(catalog: Catalog) -> list[dict[str, Any]]:
-    """A row for each file, and one without a file for each set that the folder lacks."""
+    """Return a row for each file, and one without a file for each set that the folder lacks."""
     rows = []
     for kind, entry in manifest().items():
         files = [file for file in catalog.files if file.kind == kind]

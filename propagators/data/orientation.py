@@ -1,4 +1,4 @@
-"""Earth orientation parameters, from an IERS `finals2000A` file."""
+"""The Earth orientation parameters are read from an IERS `finals2000A` file."""
 
 import math
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ _FIELDS = {"pole_x": (18, 27), "pole_y": (37, 46), "ut1_minus_tai": (58, 68), "d
 
 @dataclass(frozen=True, eq=False)
 class EarthOrientation:
-    """Daily values in s and rad, interpolated linearly and held beyond the ends.
+    """The parameters are daily values in s and rad, interpolated linearly and held beyond the ends.
 
     UT1 is kept against TAI, so neither a leap second nor the end of the file makes a step.
     """
@@ -35,17 +35,18 @@ class EarthOrientation:
     ut1_rate: float = 0.0  # at which a forecast carries UT1 on beyond the last day
 
     def at(self, column: str, times: ArrayLike) -> Array:
+        """Interpolate ut1_minus_tai (in s), or pole_x, pole_y, dx or dy (in rad), at times as in `Epoch.seconds`."""
         values = np.interp(np.asarray(times), self.times, self.columns[column])
         if self.ut1_rate and column == "ut1_minus_tai":
             values = values + self.ut1_rate * np.maximum(times - self.times[-1], 0)
         return np.asarray(values)
 
     def as_known_at(self, epoch: Epoch) -> "EarthOrientation":
-        """Without later observations: UT1 goes on at the last year's rate, and the pole is held."""
+        """Drop the observations after `epoch`: UT1 goes on at the last year's rate, and the pole is held."""
         return _first_days(self, int(self.times.searchsorted(epoch.seconds, "right")))
 
     def possible_ut1_error(self, epoch: Epoch) -> float:
-        """How far the held UT1 may be off, in s: since 1972 it has never run off by much over 1 s a year."""
+        """Return how far the held UT1 may be off, in s. Since 1972 it has never drifted by much over 1 s a year."""
         return max(epoch.seconds - float(self.times[-1]), 0.0) / JULIAN_YEAR * 1.15
 
 
@@ -60,7 +61,7 @@ def _first_days(whole: EarthOrientation, known: int) -> EarthOrientation:
 
 
 def read_orientation(path: Path, leaps: LeapSeconds | None = None) -> EarthOrientation:
-    """Read the Bulletin A columns, which run without a seam from observed to predicted."""
+    """Read the Bulletin A columns, which run without a break from observed to predicted."""
     leaps = leaps or leap_seconds()
     days, rows, last_observed = [], [], 0
     for number, line in enumerate(read_lines(path), 1):

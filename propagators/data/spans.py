@@ -1,4 +1,4 @@
-"""The days covered by the files that only an engine reads in full."""
+"""This module finds the days covered by the files that only an engine reads in full."""
 
 import re
 import struct
@@ -14,7 +14,7 @@ _JPL_SPAN_OFFSET = 2652  # bytes of titles and constant names in the first recor
 
 
 def ephemeris_spans(paths: Sequence[Path]) -> list[tuple[float, float]]:
-    """The unbroken spans, in MJD, that JPL or INPOP binary files cover together."""
+    """Return the unbroken spans, in MJD, that JPL or INPOP binary files cover together."""
     spans: list[tuple[float, float]] = []
     for first, last in sorted(map(_ephemeris_span, paths)):
         if spans and first <= spans[-1][1]:
@@ -34,7 +34,7 @@ def _ephemeris_span(path: Path) -> tuple[float, float]:
 
 
 def jb2008_span(path: Path) -> tuple[int, int]:
-    """First and last day (MJD) of SOLFSMY.TXT or DTCFILE.TXT."""
+    """Return the first and last day (MJD) of SOLFSMY.TXT or DTCFILE.TXT."""
     rows = filter(None, (re.match(r"\s*(?:DTC\s+)?(\d{4})\s+(\d+)\s", line) for line in read_lines(path)))
     with parsing(path, "a file of JB2008 indices"):
         days = [mjd_of(date(int(row[1]), 1, 1)) + int(row[2]) - 1 for row in rows]

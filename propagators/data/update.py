@@ -1,4 +1,4 @@
-"""`data update`: new leap seconds, Earth orientation and space weather, all three or none."""
+"""`data update` fetches and checks new leap seconds, Earth orientation and space weather, all three or none."""
 
 import os
 import shutil
@@ -30,7 +30,7 @@ _LEAST_PREDICTED_DAYS = 350  # the IERS predicts a year
 
 @dataclass(frozen=True)
 class Written:
-    """A file that an update put into the data folder."""
+    """This is a file that an update put into the data folder."""
 
     kind: str
     path: Path
@@ -39,12 +39,13 @@ class Written:
     changed: bool = True
 
     def describe(self) -> dict[str, Any]:
+        """Return the file's set, path and source, how far it is known and whether it changed, as JSON values."""
         state = {"known_until": self.known_until and str(self.known_until), "changed": self.changed}
         return {"set": self.kind, "path": str(self.path), "source": self.origin} | state
 
 
 def addresses(mirror: str | None) -> dict[str, str]:
-    """Where each set comes from: `mirror`, else the one of ORBIT_VERIFY_MIRROR, else its publisher."""
+    """Return where each set comes from: `mirror`, else the one of ORBIT_VERIFY_MIRROR, else its publisher."""
     origin, mirror = (MIRROR_VARIABLE, os.environ.get(MIRROR_VARIABLE)) if mirror is None else ("--mirror", mirror)
     if mirror is None:
         return {kind: manifest()[kind]["address"] for kind in _ORDER}
@@ -94,7 +95,7 @@ def _replaced(kind: str, folder: Path, present: list[DataFile]) -> Path | None:
 
 
 def _is_sound(kind: str, path: Path) -> bool:
-    """A damaged file must not stand in the way of its own repair."""
+    """Say whether a file can be read. A damaged file must not prevent its own repair."""
     try:
         _coverage(kind, path)
     except InputError:
@@ -118,7 +119,7 @@ def _refusing(address: str, staging: Path, folder: Path) -> Iterator[None]:
 
 @contextmanager
 def _staging(folder: Path) -> Iterator[Path]:
-    """A place on the folder's own file system that the catalog does not search."""
+    """Provide a temporary folder that is on the data folder's own file system, and that the catalog does not search."""
     is_new = not os.path.lexists(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -159,7 +160,7 @@ def _swap(staging: Path, targets: list[Path], old: list[Path]) -> None:
 
 
 class _Coverage(NamedTuple):
-    """In MJD. Leap seconds are known up to the expiry of their table, the others up to their last observation."""
+    """Days are in MJD. Leap seconds are known until their table expires, the others until their last observation."""
 
     first: int
     known: int

@@ -1,4 +1,4 @@
-"""Fetches one file, within a time and a size. Nothing else in the package opens a connection to a publisher."""
+"""This module fetches one file, within a time and a size. Nothing else in the package connects to a publisher."""
 
 import time
 from http.client import HTTPException
@@ -23,7 +23,7 @@ class _SafeRedirects(HTTPRedirectHandler):
 
 
 def download(address: str, timeout: float) -> bytes:
-    """Give up on a server that is silent for `timeout` seconds, or that is still sending after that time."""
+    """Fetch a file. Give up on a server that is silent for `timeout` seconds, or is still sending after that time."""
     deadline, content = time.monotonic() + timeout, bytearray()
     too_slow = InputError(f"it did not arrive within {timeout:g} s. On a slow line, raise --timeout.")
     try:

@@ -1,4 +1,4 @@
-"""Solar flux and geomagnetic activity, from a CSSI space-weather file or from constants."""
+"""Solar flux and geomagnetic activity come from a CSSI space-weather file or from constants."""
 
 from dataclasses import dataclass, replace
 from datetime import date
@@ -21,7 +21,7 @@ _TYPICAL_AP = 13.0  # for monthly predictions that give none: the mean of the ob
 
 @dataclass(frozen=True, eq=False)
 class SpaceWeather:
-    """A value a day from `first_day` (MJD), held beyond the ends.
+    """Space weather has a value a day from `first_day` (MJD), and is held beyond the ends.
 
     The flux is the one observed at the Earth, which the density models want, not the one adjusted to 1 au.
     """
@@ -36,29 +36,32 @@ class SpaceWeather:
 
     @classmethod
     def constant(cls, flux: float, ap: int) -> "SpaceWeather":
+        """Return weather with one F10.7, rounded to 0.1 solar flux units, and one Ap on every day."""
         return cls(0, np.array([round(flux, 1)]), np.array([round(flux, 1)]), np.array([float(ap)]), 0)
 
     @property
     def last_day(self) -> int:
+        """Return the last day (MJD) that has a value, observed or predicted."""
         return self.first_day + len(self.flux) - 1
 
     def rows(self, days: ArrayLike) -> Array:
+        """Return the index of each day (MJD) in the arrays. A day beyond an end gets the index of that end."""
         return np.clip(np.floor(days).astype(int) - self.first_day, 0, len(self.flux) - 1)
 
     def indices(self, times: ArrayLike) -> tuple[Array, Array, Array]:
-        """What NRLMSISE-00 takes: the flux of the day before, the centred mean flux, and the day's Ap."""
+        """Return what NRLMSISE-00 takes: the flux of the day before, the centred mean flux, and the day's Ap."""
         days = utc_mjd(times)
         return self.flux[self.rows(days - 1)], self.mean_flux[self.rows(days)], self.ap[self.rows(days)]
 
     def shifted(self, days: int) -> "SpaceWeather":
-        """The same history, so many days later."""
+        """Return the same history, `days` later."""
         gaps = tuple((first + days, last + days) for first, last in self.gaps)
         return replace(
             self, first_day=self.first_day + days, last_observed_day=self.last_observed_day + days, gaps=gaps
         )
 
     def as_known_at(self, epoch: Epoch) -> "SpaceWeather":
-        """The last year without later observations: the means of the last 81 days persist.
+        """Return the year before `epoch` without later observations: the means of the last 81 days persist.
 
         Past its last observation the file holds a forecast already, and is used as it is.
         """
@@ -115,6 +118,7 @@ def read_weather(path: Path) -> SpaceWeather:
 
 
 def require_no_gap(weather: SpaceWeather, first_day: float, last_day: float) -> None:
+    """Refuse weather whose file lacks any day from `first_day` to `last_day` (MJD)."""
     for first, last in weather.gaps:
         if first <= last_day and last + 1 > first_day:
             raise InputError(

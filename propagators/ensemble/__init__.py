@@ -1,4 +1,4 @@
-"""The compiled engine for many trajectories at once. It uses no Java, and shares no code with the Orekit engine."""
+"""This compiled engine flies many trajectories at once. It uses no Java, and shares no code with the Orekit engine."""
 
 from propagators.ensemble.engine import EnsemblePropagator
 

@@ -1,4 +1,4 @@
-"""The Earth's orientation, the Sun and the Moon: tabulated once for all members, and read by the kernel.
+"""The Earth's orientation, the Sun, the Moon and the calendar are tabulated once for all members, for the kernel.
 
 A window is a day long, and one is centred on every half day, so any segment of up to half a day lies within one.
 """
@@ -26,7 +26,7 @@ _NO_DAYS = np.empty((0, 5))
 
 
 class Tables:
-    """Good from `first` to `last`, as in `Epoch.seconds`. What they say of an instant does not depend on those."""
+    """The tables hold from `first` to `last`, as in `Epoch.seconds`. Their values do not depend on those limits."""
 
     def __init__(self, earth: Earth, first: float, last: float) -> None:
         self.first, self.last = first, last
@@ -38,7 +38,7 @@ class Tables:
         self._days: WeakKeyDictionary[SpaceWeather, Array] = WeakKeyDictionary()
 
     def days(self, weather: SpaceWeather | None) -> Array:
-        """A row for each UTC day: its first instant, its number in the year, and the three indices."""
+        """Return a row for each UTC day: its first instant, its number in the year, and the three indices."""
         if weather is None:
             return _NO_DAYS
         if (table := self._days.get(weather)) is None:
@@ -48,7 +48,7 @@ class Tables:
 
 
 def _tabulate(earth: Earth, windows: range) -> Array:
-    """Polynomials in the time from the centre, in half days, indexed [window, quantity, power]."""
+    """Return polynomials in the time from each window's centre, in half days, indexed [window, quantity, power]."""
     points = np.cos(np.pi * (np.arange(_TERMS) + 0.5) / _TERMS)
     centres = SPACING * np.array(windows)[:, None]
     times = centres + np.round(SPACING * points)

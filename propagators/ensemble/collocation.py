@@ -1,4 +1,4 @@
-"""Polynomials through the Gauss-Lobatto points of a segment, which runs from 0 to 1: integrals, values and roots."""
+"""A segment runs from 0 to 1. Polynomials through its Gauss-Lobatto points give integrals, values and roots."""
 
 from functools import cache
 
@@ -14,7 +14,7 @@ _GOLDEN = (3 - 5**0.5) / 2
 
 @cache
 def rule() -> dict[str, Array]:
-    """The constant fields of the working memory. Row j of `once` and `twice` integrates the basis function j."""
+    """Return the constant fields of the working memory. Row j of `once` and `twice` integrates the basis function j."""
     last = np.eye(WIDTH)[-1]
     slope, x = legendre.legder(last), -np.cos(np.pi * np.arange(WIDTH) / (WIDTH - 1))
     for _ in range(12):
@@ -38,6 +38,7 @@ def rule() -> dict[str, Array]:
 
 @compiled
 def integral(matrix: Array, values: Array) -> Vectors:
+    """Integrate vectors from the segment's start to each point, with `once` or `twice` of the rule as `matrix`."""
     result = load(matrix, 0) * vectors(values[0, 0], values[1, 0], values[2, 0])
     for point in range(1, WIDTH):
         result += load(matrix, point) * vectors(values[0, point], values[1, point], values[2, point])
@@ -46,19 +47,20 @@ def integral(matrix: Array, values: Array) -> Vectors:
 
 @inlined
 def basis(work: Record, at: float) -> Lanes:
-    """The weights that interpolate, by the barycentric formula. The tiny term keeps it finite on a point."""
+    """Return the weights that interpolate, by the barycentric formula. The tiny term keeps them finite on a point."""
     terms = load(work.barycentric, 0) / (at - load(work.points, 0) + 1e-100)
     return terms * (1.0 / total(terms))
 
 
 @compiled
 def value_at(work: Record, values: Array, at: float) -> float:
+    """Interpolate values given at the points to the fraction `at` of the segment."""
     return total(basis(work, at) * load(values, 0))
 
 
 @compiled
 def _root(work: Record, values: Array, a: float, b: float, at_a: float, at_b: float) -> float:
-    """The Anderson-Björck form of the rule of false position."""
+    """Find the root between `a` and `b` by the Anderson-Björck form of the rule of false position."""
     for _ in range(60):
         guess = b - at_b * (b - a) / (at_b - at_a)
         if abs(guess - b) < 1e-11:
@@ -74,7 +76,7 @@ def _root(work: Record, values: Array, a: float, b: float, at_a: float, at_b: fl
 
 @compiled
 def _dip(work: Record, values: Array, low: float, best: float, high: float, at_best: float) -> tuple[float, float]:
-    """Golden-section search for the point nearest zero, which stops as soon as the sign changes."""
+    """Find the point nearest zero by golden-section search, and stop as soon as the sign changes."""
     sign = -1.0 if at_best < 0 else 1.0
     while high - low > 1e-6 and sign * at_best >= 0:
         trial = best + _GOLDEN * (high - best if high - best > best - low else low - best)

@@ -1,4 +1,4 @@
-"""NRLMSISE-00 as a fit that has the model's own form, since pymsis would cost many times the rest of a flight.
+"""NRLMSISE-00 is replaced by a fit of the model's own form, since pymsis would cost many times the rest of a flight.
 
 The three numbers that fix the temperature profile (Bates, 1959) are sums of waves in latitude, local time, longitude
 and UT. So is the logarithm of each gas, once diffusion along that profile is allowed for. The amplitudes depend on the
@@ -45,7 +45,7 @@ _AP_RATES = (0.0847, 0.06407, 0.09821)
 
 @cache
 def coefficients() -> Array:
-    """Indexed [day term, amplitude]. The amplitudes run over the outputs within each point term."""
+    """Return the fit, indexed [day term, amplitude]. The amplitudes run over the outputs within each point term."""
     return np.load(FIT_FILE)
 
 
@@ -58,7 +58,7 @@ def _covers_day(day: Array) -> bool:
 
 @compiled
 def day_terms(day: Array) -> tuple[float, ...]:
-    """Of a row of `Tables.days`."""
+    """Return the terms of the fit that depend on the season and the indices, for a row of `Tables.days`."""
     cos, sin = math.cos(math.tau / 365 * day[1]), math.sin(math.tau / 365 * day[1])
     mean, excess = (day[3] - 170) / 100, (day[2] - day[3]) / 100
     square, ap, calm = excess * excess, day[4] / 200, math.exp(-_AP_RATES[0] * day[4])
@@ -83,7 +83,7 @@ def _add_up_amplitudes(work: Record, day: Array, fit: Array) -> None:
 
 @inlined
 def _exp(x: Lanes) -> Lanes:
-    """In single precision, to 3 parts in a million."""
+    """Return the exponential in single precision, to 3 parts in a million."""
     twos = maximum(x * (1 / math.log(2)), -100.0)
     whole = rounded(twos)
     rest = (twos - whole) * math.log(2)
@@ -101,7 +101,7 @@ def _wave(work: Record, row: int, cos: Lanes, sin: Lanes, sin_latitude: Lanes, p
 
 @compiled
 def fill_waves(work: Record, seconds: Lanes) -> None:
-    """The first point terms. `seconds` are of the UTC day."""
+    """Fill in the first point terms, which are the waves. `seconds` count from the start of the UTC day."""
     x, y, _ = components(converted(load_vectors(work.fixed, 0), np.float32))
     sin_latitude = converted(load(work.sin_latitude, 0), np.float32)
     scale = sqrt(maximum(1 - sin_latitude * sin_latitude, 0.0) / (x * x + y * y + 1))
@@ -128,7 +128,7 @@ def fill_waves(work: Record, seconds: Lanes) -> None:
 
 
 def geopotential_height(km: Lanes) -> Lanes:
-    """Above the base of the profile, in km."""
+    """Return the geopotential height above the base of the profile, in km, of an altitude in km."""
     return (km - _BASE) * (_POLAR_RADIUS + _BASE) / (km + _POLAR_RADIUS)
 
 
@@ -137,7 +137,7 @@ _height = inlined(geopotential_height)
 
 @compiled
 def fill_heights(work: Record, exosphere: Lanes, base: Lanes, gradient: Lanes) -> None:
-    """The other point terms, from the temperatures far up and at the base, in 1000 K, and the rise there in 100 km."""
+    """Fill in the other point terms from exospheric and base temperature, in 1000 K, and the base's rise in 100 km."""
     km = converted(load(work.altitude, 0), np.float32) * 1e-3
     height, reach = _height(km) * 1e-2, (exosphere - base) / gradient
     temperature = exosphere - (exosphere - base) * _exp(0 - height / reach)
@@ -168,7 +168,7 @@ def _three_sums(work: Record, output: int, terms: int) -> tuple[Lanes, Lanes, La
 
 @compiled
 def fill_density(work: Record, start: float, day: Array, fit: Array) -> bool:
-    """At the points of the segment, unless the fit does not cover them all."""
+    """Fill in the density at the points of the segment, in kg/m³, or return False unless the fit covers them all."""
     altitude = load(work.altitude, 0)
     if not (_covers_day(day) and largest(altitude) <= ALTITUDES[1] and largest(0.0 - altitude) <= -ALTITUDES[0]):
         return False

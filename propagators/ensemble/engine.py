@@ -1,4 +1,4 @@
-"""The ensemble engine: shares the tables among the legs of a batch, and the legs among threads."""
+"""The ensemble engine shares the tables among the legs of a batch, and the legs among threads."""
 
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -23,7 +23,7 @@ _SHARES_PER_THREAD = 4  # legs differ in length
 
 
 class EnsemblePropagator:
-    """Flies legs in compiled code, on `threads` cores or on all. A leg's result depends on that leg alone."""
+    """This engine flies legs in compiled code, on `threads` cores or all. A leg's result depends on that leg alone."""
 
     def __init__(self, environment: Environment, threads: int | None = None) -> None:
         drag, degree = environment.forces.drag, environment.gravity.degree
@@ -41,6 +41,7 @@ class EnsemblePropagator:
         self._idle: list[Workbench] = []
 
     def propagate(self, legs: Sequence[Leg], progress: Progress | None = None) -> list[Trajectory]:
+        """Fly the legs, and return their trajectories in the same order. `progress` is called with the end of each."""
         trajectories = []
         for trajectory in self._flights(legs) if legs else ():
             trajectories.append(trajectory)
@@ -49,6 +50,7 @@ class EnsemblePropagator:
         return trajectories
 
     def describe(self) -> dict[str, Any]:
+        """Return the engine's name and settings, for the provenance of a result."""
         return {
             "name": "ensemble",
             "integrator": f"Gauss-Lobatto collocation, {WIDTH} points",
@@ -79,7 +81,7 @@ class EnsemblePropagator:
         return flown
 
     def _covering(self, legs: Sequence[Leg]) -> Tables:
-        """The kernel does not check its indices, so the tables must reach past every leg."""
+        """Return tables that reach past every leg, since the kernel does not check its indices."""
         times = [epoch.nanoseconds for leg in legs for epoch in (leg.start.epoch, leg.end)]
         first, last, tables = min(times) / 1e9, max(times) / 1e9, self._tables
         if tables is None or first < tables.first or last > tables.last:

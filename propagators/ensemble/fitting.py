@@ -1,4 +1,4 @@
-"""Makes the coefficients of `density.py` from pymsis, by least squares: python -m propagators.ensemble.fitting"""
+"""Run `python -m propagators.ensemble.fitting` to fit the coefficients of `density.py` to pymsis by least squares."""
 
 import numpy as np
 from numba import njit
@@ -30,7 +30,7 @@ _RIDGE, _LEAST_WEIGHT = 1e-11, 0.01
 
 
 def random_points(count: int, seed: int) -> tuple[Array, Array, Array, Array, Array]:
-    """Rows as in `Tables.days`, and seconds, longitudes, latitudes and altitudes, over all that the fit covers."""
+    """Draw rows as in `Tables.days`, and seconds, longitudes, latitudes and altitudes, over all that the fit covers."""
     random = np.random.default_rng(seed)
     mean_flux = random.uniform(*density.MEAN_FLUXES, count)
     least = np.maximum(mean_flux + density.FLUX_EXCESSES[0], density.LEAST_FLUX)
@@ -45,7 +45,7 @@ def random_points(count: int, seed: int) -> tuple[Array, Array, Array, Array, Ar
 
 @njit  # type: ignore[untyped-decorator]
 def _terms(works: Array, days: Array, seconds: Array, places: Array, profile: Array) -> tuple[Array, Array]:
-    """By the kernel's own code."""
+    """Compute the day terms and the point terms with the kernel's own code."""
     work = works[0]
     of_day, of_point = np.empty((len(days), DAY_TERMS)), np.empty((len(days), POINT_TERMS))
     for first in range(0, len(days), WIDTH):
@@ -64,7 +64,7 @@ def _terms(works: Array, days: Array, seconds: Array, places: Array, profile: Ar
 
 
 def _least_squares(of_day: Array, of_point: Array, values: Array, weights: Array) -> Array:
-    """Indexed [day term, point term, output], for values indexed [point, output]."""
+    """Return coefficients indexed [day term, point term, output], for values indexed [point, output]."""
     design = ((of_day * weights[:, None])[:, :, None] * of_point[:, None, :]).reshape(len(of_day), -1)
     normal = design.T @ design + _RIDGE * (weights @ weights) * np.eye(design.shape[1])
     solution = solve(normal, design.T @ (values * weights[:, None]), assume_a="pos")
@@ -72,6 +72,7 @@ def _least_squares(of_day: Array, of_point: Array, values: Array, weights: Array
 
 
 def fit() -> Array:
+    """Return new coefficients, as `density.coefficients` holds them. The points are drawn with a fixed seed."""
     days, seconds, longitude, latitude, altitude = random_points(_POINTS, seed=0)
 
     def model(altitude: Array) -> Array:

@@ -1,4 +1,4 @@
-"""The kernel's loop: one spacecraft from segment to segment, through its impulses, writing down what it passes."""
+"""The kernel's loop takes one spacecraft from segment to segment, through its impulses, and records what it passes."""
 
 import math
 
@@ -77,7 +77,7 @@ def _keep_crossings(work: Record, job: Record, until: float, rows: Array) -> Non
 
 @compiled
 def _reentry(work: Record) -> float:
-    """Where in the segment the flight ends; beyond 1 if it does not."""
+    """Return the fraction of the segment at which the flight re-enters, or more than 1 if it does not."""
     store(work.signal, 0, load(work.altitude, 0) - REENTRY_ALTITUDE)
     if largest(0.0 - load(work.signal, 0)) < -_NEAR_REENTRY:
         return 2.0
@@ -87,7 +87,7 @@ def _reentry(work: Record) -> float:
 
 @compiled
 def _close(work: Record, job: Record, target: float, offsets: Array, rows: Array, samples: Array) -> int:
-    """Write down what a solved segment holds, and move to its end. Impulses and the flight's end are at `target`."""
+    """Record what a solved segment holds, and move to its end. Impulses and the flight's end are at `target`."""
     ending = _reentry(work)
     _keep_crossings(work, job, ending, rows)
     while work.next_sample < len(offsets):
@@ -115,7 +115,7 @@ def _close(work: Record, job: Record, target: float, offsets: Array, rows: Array
 
 @compiled
 def _choose_step(work: Record, job: Record, target: float, days: Array) -> None:
-    """Equal segments up to the target or, since the density jumps there, up to midnight."""
+    """Choose the step that gives equal segments up to the target or, since the density jumps there, up to midnight."""
     state, remaining = work.state, target - work.offset
     if work.has_drag and job.drag_area:
         # A midnight that is all but reached counts as passed.

@@ -1,4 +1,4 @@
-"""The one door into compiled code."""
+"""This is the engine's only entry point into compiled code."""
 
 from pathlib import Path
 
@@ -22,7 +22,7 @@ def kernel(
     single: Array,
     double: Array,
 ) -> tuple[int, float, int, int, int, int]:
-    """How the flight ended, the seconds flown, and the counts of nodes, shadow edges, impulses and samples."""
+    """Return how the flight ended, the seconds flown, and the counts of nodes, shadow edges, impulses and samples."""
     work = works[0]
     status = fly(work, jobs[0], burns, offsets, rows, sky, days, fit, single, double)
     return status, work.offset, work.nodes, work.edges, work.burns, work.samples

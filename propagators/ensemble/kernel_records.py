@@ -1,4 +1,4 @@
-"""What Python and the kernel hand each other, and the kernel's working memory."""
+"""These records hold what Python and the kernel hand each other, and the kernel's working memory."""
 
 from typing import Any, TypeAlias
 
@@ -61,7 +61,7 @@ WORK = np.dtype(
 
 
 def aligned(kind: np.dtype[Any]) -> Array:
-    """One zeroed record that starts on a cache line."""
+    """Return one zeroed record that starts on a cache line."""
     memory = np.zeros(kind.itemsize + 64, np.uint8)
     skip = -memory.ctypes.data % 64
     return memory[skip : skip + kind.itemsize].view(kind)

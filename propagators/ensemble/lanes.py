@@ -1,4 +1,4 @@
-"""Numba types that hold one number, or one 3-vector, for each point of a segment.
+"""These Numba types hold one number, or one 3-vector, for each point of a segment.
 
 They are LLVM vectors, so arithmetic on them is made of the widest instructions that the processor has, whatever the
 optimiser thinks of a loop. Scalars broadcast. Nothing here can be called from Python.
@@ -23,11 +23,12 @@ _OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrappe
 
 
 def compiled(function: _Function) -> _Function:
-    """A part of the kernel. It may not allocate, so it need not count references."""
+    """Compile a part of the kernel. It may not allocate, so it need not count references."""
     return njit(**_OPTIONS)(function)
 
 
 def inlined(function: _Function) -> _Function:
+    """Compile a part of the kernel as `compiled` does, and have it inlined into its callers."""
     return njit(forceinline=True, **_OPTIONS)(function)
 
 
@@ -51,7 +52,7 @@ def _common(*kinds: Any) -> _Packed | None:
 
 
 class _Emitter:
-    """Writes the instructions of one operation."""
+    """An emitter writes the instructions of one operation."""
 
     def __init__(self, context: Any, builder: Any, signature: Any, values: Any) -> None:
         self.context, self.builder, self.values = context, builder, values
@@ -77,7 +78,7 @@ class _Emitter:
         return self.builder.call(function, [row])
 
     def address(self, offset: int) -> Any:
-        """Of a row of the contiguous array that is the first argument; the second counts rows."""
+        """Return the address of a row of the contiguous array that is the first argument. The second counts rows."""
         data = self.context.make_array(self.kinds[0])(self.context, self.builder, self.values[0]).data
         rows = self.builder.bitcast(
             data, ir.VectorType(self.context.get_data_type(self.kinds[0].dtype), WIDTH).as_pointer()
@@ -191,18 +192,20 @@ total, largest = _reduction(ir.IRBuilder.fadd), _reduction(_larger)
 
 @inlined
 def cross(left: Vectors, right: Vectors) -> Vectors:
+    """Return the vector product at each point."""
     (a, b, c), (x, y, z) = components(left), components(right)
     return vectors(b * z - c * y, c * x - a * z, a * y - b * x)
 
 
 @inlined
 def unit(value: Vectors) -> Vectors:
+    """Return the unit vector at each point."""
     return value * (1.0 / sqrt(dot(value, value)))
 
 
 @inlined
 def cos_sin(angle: Lanes) -> tuple[Lanes, Lanes]:
-    """By Taylor's series: good to 1e-13 within a quarter turn of zero, and to 1e-7 within half a turn."""
+    """Return cosine and sine by Taylor's series, to 1e-13 within a quarter turn of zero and 1e-7 within half a turn."""
     square = angle * angle
     cos, sin = 1.0 - square * (1 / 306), 1.0 - square * (1 / 342)
     for n in range(16, 0, -2):

@@ -1,4 +1,4 @@
-"""Flies a leg: in one go if its burns are plain impulses, else from firing to firing."""
+"""A leg is flown in one go if its burns are plain impulses, and else from firing to firing."""
 
 import math
 from collections.abc import Iterator
@@ -21,6 +21,7 @@ _PUSH_SPACING = 20.0  # s between the samples over which delta-v is added up alo
 
 
 def fly_leg(bench: Workbench, leg: Leg) -> Trajectory:
+    """Fly one leg with its burns, in the working memory of `bench`."""
     start, isp = leg.start, leg.spacecraft.isp
     if not (leg.burns or leg.commanded):
         return bench.fly(leg, start, leg.end, sample_grid(leg, start.epoch, leg.end))
@@ -86,7 +87,7 @@ def _fire(bench: Workbench, leg: Leg, before: State, firing: Firing) -> Trajecto
 
 
 def _steps(firing: Firing, share: float) -> Iterator[tuple[Firing, float]]:
-    """The steady steps that a share of the firing's propellant pays for, each with how long it lasts."""
+    """Yield the steady steps that a share of the firing's propellant suffices for, each with its duration in s."""
     left = share * firing.propellant
     for step in firing.steps:
         used = min(left, step.propellant)

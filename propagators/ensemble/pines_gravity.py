@@ -1,4 +1,4 @@
-"""The Earth's field, by Pines' formulation (AIAA Journal 11, 1973), which has no singularity at the poles."""
+"""The Earth's field follows Pines' formulation (AIAA Journal 11, 1973), which has no singularity at the poles."""
 
 import numpy as np
 
@@ -25,9 +25,9 @@ HIGHEST_DEGREE = 2600
 
 
 def harmonic_tables(field: GravityField) -> tuple[Array, Array]:
-    """The terms beyond J2, in a table of single precision or in one of double. The other one is empty.
+    """Return the terms beyond J2, in a table of single precision or in one of double. The other one is empty.
 
-    A row for each order, falling, and each degree, rising: the two factors of the recursion (on the diagonal, the
+    Rows run by falling order and rising degree. Each holds the two factors of the recursion (on the diagonal, the
     starting value), then the weights of the function in the potential, its radial slope, and its polar slope.
     """
     empty = np.empty((0, 8), np.float32), np.empty((0, 8))
@@ -51,6 +51,7 @@ def harmonic_tables(field: GravityField) -> tuple[Array, Array]:
 
 @inlined
 def central_and_j2(work: Record, position: Vectors) -> Vectors:
+    """Return the acceleration by the Earth's central and J2 terms, in GCRF, in m/s²."""
     pole, inverse_square = load_vectors(work.axes, 6), 1.0 / dot(position, position)
     height = dot(position, pole)
     oblate = (1.5 * work.j2 * work.radius * work.radius) * inverse_square
@@ -60,7 +61,7 @@ def central_and_j2(work: Record, position: Vectors) -> Vectors:
 
 @compiled
 def harmonics(work: Record, table: Array) -> Vectors:
-    """The acceleration in ITRF. Sums over the order are complex polynomials in x + iy, by Horner's rule."""
+    """Return the acceleration in ITRF. Sums over the order are complex polynomials in x + iy, by Horner's rule."""
     fixed = load_vectors(work.fixed, 0)
     inverse = 1.0 / sqrt(dot(fixed, fixed))
     ratio = converted(work.radius * inverse, table)
@@ -91,6 +92,7 @@ def harmonics(work: Record, table: Array) -> Vectors:
 
 @compiled
 def third_body(mu: float, body: Vectors, position: Vectors) -> Vectors:
+    """Return the acceleration by a point mass, relative to the Earth's, in m/s². Positions are geocentric."""
     towards = body - position
     near, far = dot(towards, towards), dot(body, body)
     return towards * (mu / (near * sqrt(near))) - body * (mu / (far * sqrt(far)))

@@ -1,4 +1,4 @@
-"""Solves Cowell's equations over one segment, at all its points at once, by Picard iteration.
+"""Cowell's equations are solved over one segment, at all its points at once, by Picard iteration.
 
 The central and J2 terms are cheap and are iterated to the end. All else is frozen meanwhile, and renewed in passes.
 """
@@ -98,7 +98,7 @@ def _update(work: Record) -> None:
 
 @compiled
 def first_guess(work: Record) -> bool:
-    """The flight under the central and J2 terms alone, roughly. False if the segment is too long for that."""
+    """Solve roughly under the central and J2 terms alone. Return False if the segment is too long for that."""
     state = work.state
     rate = math.sqrt(work.mu / math.sqrt(state[1] ** 2 + state[2] ** 2 + state[3] ** 2) ** 3)
     cos, sin = cos_sin(rate * work.step * load(work.points, 0))
@@ -143,7 +143,7 @@ def _freeze(work: Record, job: Record, burns: Array, single: Array, double: Arra
 
 @compiled
 def truncation_error(work: Record) -> float:
-    """What the last two terms of the acceleration's Legendre series add to the position, in m."""
+    """Return what the last two terms of the acceleration's Legendre series add to the position, in m."""
     smooth = load_vectors(work.acceleration, 0) - load_vectors(work.sunlight, 0)
     square = 0.0
     for term in range(2):
@@ -154,7 +154,7 @@ def truncation_error(work: Record) -> float:
 
 @compiled
 def improve(work: Record, job: Record, burns: Array, single: Array, double: Array) -> int:
-    """One pass. `work.density` must belong to the present positions."""
+    """Make one pass, and return AGAIN, SOLVED or TOO_LONG. `work.density` must belong to the present positions."""
     before, moved_before = load_vectors(work.position, 0), work.moved
     _freeze(work, job, burns, single, double)
     if not _iterate(work, _EXACT if work.passes else _FAIR):

@@ -1,4 +1,4 @@
-"""Hands the kernel one unbroken flight, and makes a trajectory of its answer."""
+"""This module hands the kernel one unbroken flight, and makes a trajectory of its answer."""
 
 import math
 from collections.abc import Sequence
@@ -34,12 +34,13 @@ _CROSSING_SPACING = 1000.0  # s; in the long run no orbit has nodes or shadow ed
 
 
 def burn_row(burn: Burn, start: Epoch, epoch: Epoch, exhaust_speed: float, propellant: float) -> tuple[float, ...]:
+    """Return the kernel's row for a burn at `epoch`. A negative `propellant` leaves that to the rocket equation."""
     frame = kernel_records.FRAME_CODES[burn.frame]
     return epoch - start, epoch.seconds, frame, *burn.delta_v, exhaust_speed, propellant
 
 
 class Workbench:
-    """The kernel's memory, for one thread at a time."""
+    """A workbench holds the kernel's memory, for one thread at a time."""
 
     def __init__(self, environment: Environment, harmonics: tuple[Array, Array]) -> None:
         forces, field = environment.forces, environment.gravity
@@ -62,6 +63,7 @@ class Workbench:
             self._works[name] = value
 
     def use(self, tables: Tables) -> None:
+        """Take these tables for the flights that follow, and drop any density left from an interrupted flight."""
         self._tables = tables
         self._works["sky_start"], self._works["has_density"] = tables.sky_start, 0
 
@@ -75,7 +77,7 @@ class Workbench:
         burn_rows: Array = _NO_BURNS,
         flow: float = 0.0,
     ) -> Trajectory:
-        """Through impulses or, with a `flow` in kg/s, thrusting all the way. The samples' `offsets` ascend."""
+        """Fly through impulses or, with a `flow` in kg/s, thrust all the way. The samples' `offsets` ascend."""
         craft, span = leg.spacecraft, end - start.epoch
         capacity = int(abs(span) / _CROSSING_SPACING) + 4 if leg.find_nodes or leg.find_shadow_edges else 0
         self._jobs[0] = (
@@ -138,7 +140,7 @@ def _states(rows: Array, first: int, count: int, span: float) -> States:
 
 
 class _Impulses(Sequence[FlownBurn]):
-    """Made only when read: a campaign flies millions and just counts them."""
+    """These flown burns are made only when they are read, since a campaign flies millions and just counts them."""
 
     def __init__(self, burns: Sequence[Burn], burn_rows: Array, states: Array, start: Epoch) -> None:
         self._burns, self._burn_rows, self._states, self._start = burns, burn_rows, states, start

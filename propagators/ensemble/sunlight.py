@@ -1,7 +1,7 @@
-"""Radiation pressure behind a spherical Earth, with umbra and penumbra.
+"""Solar radiation pressure is shadowed by a spherical Earth, with umbra and penumbra.
 
-Segments are not cut at the shadow's edges. Each point gets the light that its basis function gathers over the segment,
-so the quadrature of light times any smooth function stays exact, and with it the state at the segment's end.
+Segments are not cut at the shadow's edges. The shadow function is integrated against each point's basis function, so
+the quadrature of light times any smooth function stays exact, and with it the state at the segment's end.
 """
 
 import math
@@ -32,6 +32,7 @@ _CLEAR = 0.2  # a shadow function this far below zero at every point does not re
 
 @compiled
 def full_pressure(work: Record, position: Vectors) -> Vectors:
+    """Return the unshadowed radiation pressure, in N/m², as a GCRF vector that points away from the Sun."""
     away = position - load_vectors(work.sun, 0)
     square = dot(away, away)
     return away * (SOLAR_PRESSURE * ASTRONOMICAL_UNIT**2 / (square * sqrt(square)))
@@ -57,7 +58,7 @@ def shadow_functions(work: Record) -> bool:
 
 @compiled
 def _hidden(penumbra: float, sin_earth: float, sin_sun: float) -> float:
-    """The share of the Sun's disc that the Earth's covers (Montenbruck and Gill, section 3.4.2)."""
+    """Return the share of the Sun's disc that the Earth's covers (Montenbruck and Gill, section 3.4.2)."""
     earth, sun = math.asin(min(sin_earth, 1.0)), math.asin(sin_sun)
     apart = max(math.acos(min(penumbra + math.cos(earth + sun), 1.0)), 1e-12)
     chord = (apart * apart + sun * sun - earth * earth) / (2 * apart)
@@ -68,6 +69,7 @@ def _hidden(penumbra: float, sin_earth: float, sin_sun: float) -> float:
 
 @compiled
 def light_the_points(work: Record) -> None:
+    """Fill in `work.lit`, the sunlit fraction averaged over the segment with each point's basis function as weight."""
     store(work.lit, 0, 1.0)
     if not shadow_functions(work):
         return

@@ -1,4 +1,4 @@
-"""Burn frames and impulses in the kernel."""
+"""The kernel's burn frames and impulses are computed here."""
 
 import math
 
@@ -24,12 +24,13 @@ PROPELLANT_SLACK = 1e-9  # kg
 
 @compiled
 def burn_size(burn: Array) -> float:
+    """Return the magnitude of the delta-v in a burn's row, in m/s."""
     return math.sqrt(burn[DELTA_V] ** 2 + burn[DELTA_V + 1] ** 2 + burn[DELTA_V + 2] ** 2)
 
 
 @compiled
 def in_gcrf(burn: Array, position: Vectors, velocity: Vectors) -> Vectors:
-    """The burn's delta-v."""
+    """Return the burn's delta-v in GCRF, in m/s, with the burn frame taken at each point."""
     frame, x, y, z = burn[FRAME], burn[DELTA_V], burn[DELTA_V + 1], burn[DELTA_V + 2]
     if frame == _GCRF:
         return vectors(x, y, z)

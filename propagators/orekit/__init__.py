@@ -1,4 +1,4 @@
-"""The Orekit engine: the only place that touches Java. The JVM starts with the first flight."""
+"""The Orekit engine is the only place that touches Java. The JVM starts with the first flight."""
 
 from propagators.orekit.engine import OrekitPropagator
 from propagators.orekit.integrator import Integration

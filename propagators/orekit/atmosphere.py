@@ -1,4 +1,4 @@
-"""Orekit's density models, fed without any Python in the force loop."""
+"""Orekit's density models get their indices from Java tables, so that no Python runs in the force loop."""
 
 import math
 from collections.abc import Sequence
@@ -13,6 +13,7 @@ from propagators.orekit.jvm import data_source, java, jpype, orekit
 
 
 def atmosphere(environment: Environment, context: Context) -> Any:
+    """Return Orekit's Harris-Priester, JB2008 or NRLMSISE-00 model, as `forces.drag` says, with its indices."""
     forces, days = environment.forces, covered_days(environment)
     if forces.drag == "harris-priester":
         return orekit("models.earth.atmosphere.HarrisPriester")(context.sun, context.ellipsoid)
@@ -32,7 +33,7 @@ def atmosphere(environment: Environment, context: Context) -> Any:
 
 
 def _constant_jb2008_files(flux: float, ap: int, days: range) -> tuple[bytes, bytes]:
-    """All four solar indices are on the scale of F10.7; the storm heating is Jacchia's function of ap."""
+    """Build JB2008's two files. All four solar indices are on the scale of F10.7; the heating is Jacchia's, from ap."""
     heating = round(ap + 100 * (1 - math.exp(-0.08 * ap)))
     solar = (f"  {date_of(day):%Y %j} {day + 2400001:9.1f}{f' {flux:5.1f}' * 8}  1B11" for day in days)
     storms = (f"DTC {date_of(day):%Y %j}{f' {heating:3d}' * 24}" for day in days)
@@ -40,7 +41,7 @@ def _constant_jb2008_files(flux: float, ap: int, days: range) -> tuple[bytes, by
 
 
 def _daily_indices(weather: SpaceWeather, days: range, context: Context) -> Any:
-    """An `NRLMSISE00InputParameters` with the values of `SpaceWeather.indices`, which change at UTC midnight.
+    """Return an `NRLMSISE00InputParameters` with the values of `SpaceWeather.indices`, which change at UTC midnight.
 
     Orekit's own source of indices makes over twenty cache look-ups for each density, a quarter of the cost of a low
     orbit. The Java runtime has no compiler, so the interface is implemented by a proxy made of method handles.
@@ -72,7 +73,7 @@ def _table(dates: Sequence[Any], values: Sequence[Any]) -> Any:
 
 
 def _lookup_handler(tables: Any, any_date: Any) -> Any:
-    """In Java: `(proxy, method, args) -> tables.get(method.getName()).get(args == null ? anyDate : args[0])`."""
+    """Build Java's `(proxy, method, args) -> tables.get(method.getName()).get(args == null ? anyDate : args[0])`."""
     handles, anything = java("java.lang.invoke.MethodHandles"), java("java.lang.Object")
     array = jpype.JArray(anything)
 

@@ -1,4 +1,4 @@
-"""Orekit's time scales, frames and bodies, built from the data that the Python side has read.
+"""Orekit's time scales, frames and bodies are built from the data that the Python side has read.
 
 Orekit's global default context is never used, so runs with different data can share a process.
 """
@@ -24,7 +24,7 @@ MARGIN_DAYS = 60
 
 
 def covered_days(environment: Environment) -> range:
-    """The days (MJD) for which Orekit gets data."""
+    """Return the days (MJD) for which Orekit gets data."""
     first, last = (int(utc_mjd(epoch.seconds)) for epoch in (environment.start, environment.end))
     return range(first - MARGIN_DAYS, last + MARGIN_DAYS)
 
@@ -46,6 +46,8 @@ class _BaseContext:
 
 
 class Context(_BaseContext):
+    """A context holds Orekit's frames and bodies for flights, with Earth orientation over `days` (MJD)."""
+
     def __init__(self, orientation: EarthOrientation, days: range, ephemeris_files: tuple[Path, ...]) -> None:
         super().__init__(lambda _, scales: java_list(_eop(orientation, days, scales)))
         self._ephemeris_files = ephemeris_files
@@ -54,18 +56,22 @@ class Context(_BaseContext):
 
     @cached_property
     def itrf(self) -> Any:
+        """Return ITRF by the IERS Conventions (2010), without tidal corrections to the Earth's orientation."""
         return self.frames.getITRF(orekit("utils.IERSConventions").IERS_2010, True)
 
     @cached_property
     def ellipsoid(self) -> Any:
+        """Return the WGS 84 ellipsoid, fixed in ITRF."""
         return orekit("bodies.OneAxisEllipsoid")(EARTH_RADIUS, EARTH_FLATTENING, self.itrf)
 
     @cached_property
     def sun(self) -> Any:
+        """Return the Sun of the ephemeris files."""
         return self._body("SUN", "Sun")
 
     @cached_property
     def moon(self) -> Any:
+        """Return the Moon of the ephemeris files."""
         return self._body("MOON", "Moon")
 
     def _body(self, kind: str, name: str) -> Any:
@@ -78,12 +84,14 @@ class Context(_BaseContext):
         return loader.loadCelestialBody(name)
 
     def spacecraft_state(self, state: State, mu: float) -> Any:
+        """Return the state as Orekit's `SpacecraftState`, with a Cartesian orbit in GCRF. `mu` is in m³/s²."""
         motion = orekit("utils.PVCoordinates")(vector(state.position), vector(state.velocity))
         orbit = orekit("orbits.CartesianOrbit")(motion, self.gcrf, self.date(state.epoch), mu)
         return orekit("propagation.SpacecraftState")(orbit).withMass(float(state.mass))
 
 
 def context_for(environment: Environment) -> Context:
+    """Return the context for an environment's Earth orientation, days and ephemeris files."""
     return _shared(environment.earth.orientation, covered_days(environment), environment.paths("ephemeris"))
 
 
@@ -92,7 +100,7 @@ _shared = lru_cache(maxsize=2)(Context)
 
 
 class FileContext(_BaseContext):
-    """What Orekit's parsers and writers need: time scales, and frames as names.
+    """This context has what Orekit's parsers and writers need: time scales, and frames as names.
 
     It has no Earth orientation and no bodies, so nothing may be converted between frames in it.
     """
@@ -105,6 +113,7 @@ class FileContext(_BaseContext):
         self.data = orekit("data.CompositeDataContext")(self.scales, self.frames, self._bodies, None, None)
 
     def epoch(self, date: Any) -> Epoch:
+        """Return the epoch of an Orekit `AbsoluteDate`, rounded to the nanosecond."""
         offset = date.accurateDurationFrom(self.origin)
         return Epoch(int(offset.getSeconds()) * 10**9 + round(int(offset.getAttoSeconds()) / 10**9))
 
@@ -119,7 +128,7 @@ def _leap_seconds() -> Iterator[Any]:
 
 
 def _eop(orientation: EarthOrientation, days: range, scales: Any) -> Iterator[Any]:
-    """An entry for every day, held past the end of the file: without one Orekit would take UT1 for UTC."""
+    """Yield an entry for every day, held past the end of the file: without one Orekit would take UT1 for UTC."""
     mjd = np.array(days)
     times = utc_midnights(mjd)
     ut1, x, y, dx, dy = (orientation.at(name, times) for name in ("ut1_minus_tai", "pole_x", "pole_y", "dx", "dy"))

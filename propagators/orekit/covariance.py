@@ -1,4 +1,4 @@
-"""The covariance of an OPM."""
+"""This module reads the covariance of an OPM."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from propagators.orekit.records import frame_named
 
 
 def read_covariance(text: str) -> tuple[Array, Array, Array]:
-    """Position, velocity and their 6 by 6 covariance, in SI on inertial axes."""
+    """Return an OPM's position, velocity and their 6 by 6 covariance, in SI on the file's inertial axes."""
     with parsing("OPM"):
         message = parse_message("OPM", text)
         block = message.getData().getCovarianceBlock()

@@ -1,4 +1,4 @@
-"""SGP4 element sets, from TLEs or OMMs."""
+"""SGP4 element sets come from TLEs or OMMs."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -15,7 +15,7 @@ _SGP4_TYPES = (0, 2, 3)  # type 4 is SGP4-XP, whose elements mean something else
 
 
 class ElementSets:
-    """The sets of one object in time order. Of two with one epoch the later in the file counts."""
+    """These are the sets of one object in time order. Of two with one epoch the later in the file counts."""
 
     def __init__(self, sets: Iterable[Any]) -> None:
         by_epoch = {file_context().epoch(each.getDate()): each for each in sets}
@@ -27,7 +27,7 @@ class ElementSets:
 
     @classmethod
     def from_lines(cls, pairs: Iterable[tuple[int, str, str]]) -> "ElementSets":
-        """From the number of the first line in its file, and the two lines."""
+        """Parse TLEs, each given as the number of its first line in the file, and its two lines."""
         tle, sets = orekit("propagation.analytical.tle.TLE"), []
         for number, first, second in pairs:
             with located(f"line {number}"), parsing("TLE"):
@@ -38,10 +38,11 @@ class ElementSets:
 
     @classmethod
     def join(cls, parts: Sequence["ElementSets"]) -> "ElementSets":
+        """Merge several collections into one. Of two sets with one epoch, the one from the later part counts."""
         return cls(each for part in parts for each in part._sets)
 
     def at(self, times: Array, sets: Array) -> tuple[Array, Array]:
-        """Position and velocity in TEME, each time from the set with that index."""
+        """Return position and velocity in TEME, in SI, each time from the set with the index given in `sets`."""
         context, motion = file_context(), np.empty((len(times), 6))
         shifted, teme, current, model = context.origin.shiftedBy, context.frames.getTEME(), -1, None
         with plain_errors():

@@ -1,4 +1,4 @@
-"""The Orekit engine: cuts a leg into coasts and burns, and flies them in turn.
+"""The Orekit engine cuts a leg into coasts and burns, and flies them in turn.
 
 No burn waits on an event detector, so none can be missed at the edge of a leg or clipped to a grid.
 """
@@ -26,13 +26,14 @@ from propagators.trajectory import Stop, Trajectory
 
 
 class OrekitPropagator:
-    """Flies legs one by one in Orekit's numerical propagator."""
+    """This engine flies legs one by one in Orekit's numerical propagator."""
 
     def __init__(self, environment: Environment, settings: Integration) -> None:
         self._environment, self._settings = environment, settings
         self._integrator = lru_cache(maxsize=128)(self._integrator_in)
 
     def propagate(self, legs: Sequence[Leg], progress: Progress | None = None) -> list[Trajectory]:
+        """Fly the legs in turn. `progress` is called with the epoch reached after each stretch of coasting."""
         with plain_errors():
             return [
                 _LegFlight(self._integrator(leg.weather or self._environment.weather), leg, progress).fly()
@@ -43,6 +44,7 @@ class OrekitPropagator:
         return Integrator(replace(self._environment, weather=weather), self._settings)
 
     def describe(self) -> dict[str, Any]:
+        """Return the engine's name and settings, for the provenance of a result."""
         return {
             "name": "orekit",
             "integrator": "Dormand-Prince 8(5,3)",
@@ -146,7 +148,7 @@ class _LegFlight:
 
 
 def _steady_steps(firing: Firing) -> list[Firing]:
-    """End to end from the firing's start, for as long as its propellant lasts."""
+    """Return the firing's steps end to end from its start, for as long as its propellant lasts."""
     steps, start, left = [], firing.start, firing.propellant
     for step in firing.steps:
         share = min(left / step.propellant, 1.0)
@@ -157,7 +159,7 @@ def _steady_steps(firing: Firing) -> list[Firing]:
 
 
 def _push(firing: Firing, samples: States) -> Push:
-    """The delta-v comes from the flown mass history."""
+    """Return a steady thrust as it was flown. The delta-v comes from the flown mass history."""
     burn = firing.burn
     direction = rotate_back(frame_axes(burn.frame, samples.position, samples.velocity), unit(np.array(burn.delta_v)))
     return Push(samples, firing.exhaust_speed * np.log(samples.mass[0] / samples.mass), direction)

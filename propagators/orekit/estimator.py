@@ -1,4 +1,4 @@
-"""Orekit's batch least squares and its measurement models."""
+"""Orbits are determined with Orekit's batch least squares and its measurement models."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -31,7 +31,7 @@ class DivergenceError(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """Where the iteration ended. Rows of `jacobian` and `residuals` are divided by their sigma, in no set order.
+    """A fit is where the iteration ended. Rows of `jacobian` and `residuals` are divided by sigma, in no set order.
 
     The columns are position and velocity in GCRF, and then the fitted coefficients.
     """
@@ -44,6 +44,8 @@ class Fit:
 
 
 class OrbitEstimator:
+    """An estimator computes measurements and fits orbits to them, under the forces of one environment."""
+
     def __init__(self, environment: Environment, settings: Integration) -> None:
         self._environment, self._settings = environment, settings
         with plain_errors():
@@ -53,7 +55,7 @@ class OrbitEstimator:
         self._stations: dict[Station, Any] = {}
 
     def computed(self, state: State, spacecraft: Spacecraft, measurements: Sequence[Measurement]) -> list[Array]:
-        """What each measurement would read without noise, with light time."""
+        """Return what each measurement would read without noise, allowing for light time."""
         epochs, values = [each.epoch for each in measurements], []
         with plain_errors():
             propagator = self._builder(state, spacecraft).buildPropagator()
@@ -78,7 +80,7 @@ class OrbitEstimator:
         coefficients: Sequence[Coefficient],
         most_iterations: int,
     ) -> Fit:
-        """Levenberg-Marquardt in equinoctial elements, which are regular at e = 0 and i = 0."""
+        """Fit the orbit by Levenberg-Marquardt in equinoctial elements, which are regular at e = 0 and i = 0."""
         try:
             builder = self._builder(guess, spacecraft)
             _keep_aloft(builder, guess)
@@ -150,7 +152,7 @@ class OrbitEstimator:
         return builder
 
     def _sunlight(self, surface: Any) -> Any:
-        """The engine's radiation pressure in Orekit's older class: the newer one gives wrong derivatives in eclipse."""
+        """Build the engine's radiation pressure in Orekit's older class: the newer has wrong derivatives in eclipse."""
         sphere = orekit("bodies.OneAxisEllipsoid")(EARTH_RADIUS, 0.0, self._context.gcrf)
         return orekit("forces.radiation.SolarRadiationPressure")(
             ASTRONOMICAL_UNIT, SOLAR_PRESSURE, self._context.sun, sphere, surface
@@ -196,7 +198,7 @@ def _keep_aloft(builder: Any, guess: State) -> None:
 
 
 def _checker(most_iterations: int) -> Any:
-    """Stops the iteration. Whether it has converged is for the caller to judge from the `Fit`."""
+    """Return the test that stops the iteration. Whether it has converged is for the caller to judge from the `Fit`."""
 
     def stop(iteration: int, previous: Any, current: Any) -> bool:
         change = abs(previous.getChiSquare() - current.getChiSquare())

@@ -1,4 +1,4 @@
-"""Orekit force models for an environment, a spacecraft and a thruster."""
+"""This module builds Orekit's force models for an environment, a spacecraft and a thruster."""
 
 from functools import cached_property
 from typing import Any
@@ -18,6 +18,8 @@ _LOCAL_FRAMES = {"RTN": "QSW", "TNW": "TNW", "VNC": "VNC", "LVLH_CCSDS": "LVLH_C
 
 
 class ForceModels:
+    """This builds the force models of one environment, and keeps those that do not depend on the spacecraft."""
+
     def __init__(self, environment: Environment, context: Context) -> None:
         self._environment, self._context = environment, context
 
@@ -45,7 +47,7 @@ class ForceModels:
         return atmosphere(self._environment, self._context)
 
     def natural(self, spacecraft: Spacecraft, shadow_search: Any) -> list[Any]:
-        """Everything but thrust. `shadow_search` holds the settings of the search for the shadow's edges."""
+        """Return every force but thrust. `shadow_search` holds the settings of the search for the shadow's edges."""
         forces, models = self._environment.forces, list(self._gravity)
         if forces.drag != "none":
             shape = orekit("forces.drag.IsotropicDrag")(float(spacecraft.drag_area), float(spacecraft.drag_coefficient))
@@ -58,13 +60,13 @@ class ForceModels:
         return models
 
     def _sunlight(self, shadow_search: Any) -> Any:
-        """Light flux behind a spherical Earth, with umbra and penumbra."""
+        """Return the model of the light flux behind a spherical Earth, with umbra and penumbra."""
         return orekit("forces.radiation.ConicallyShadowedLightFluxModel")(
             SOLAR_PRESSURE * ASTRONOMICAL_UNIT**2, SUN_RADIUS, self._context.sun, EARTH_RADIUS, shadow_search
         )
 
     def thrust(self, firing: Firing) -> Any:
-        """A thruster that is on throughout. The engine flies each burn as a stretch of its own."""
+        """Return a thruster that is on throughout. The engine flies each burn as a stretch of its own."""
         burn, gcrf = firing.burn, self._context.gcrf
         direction = unit(np.array(burn.delta_v))
         if burn.frame in INERTIAL_FRAMES:

@@ -1,4 +1,4 @@
-"""Flies one unbroken stretch in Orekit's numerical propagator."""
+"""This module flies one unbroken stretch in Orekit's numerical propagator."""
 
 import math
 from dataclasses import dataclass
@@ -25,13 +25,14 @@ _GRAZING_PERIGEE = EARTH_RADIUS + REENTRY_ALTITUDE + 30e3
 
 @dataclass(frozen=True)
 class Integration:
-    """Settings of the Dormand-Prince 8(5,3) integrator, chosen by the convergence tests in docs/validation.md."""
+    """These settings of the Dormand-Prince 8(5,3) integrator follow the convergence tests in docs/validation.md."""
 
     tolerance: float  # m, for each step
     max_step: float  # s
 
     @classmethod
     def default_for(cls, state: State) -> "Integration":
+        """Return the settings that suit an orbit. Steps last 3 h at most, and 1/32 of a revolution outside GEO."""
         if is_geosynchronous(state):
             return cls(1e-5, 10800.0)
         # The error is made at the shadow's edges, with the same sign on every revolution. Only a tight tolerance
@@ -41,13 +42,15 @@ class Integration:
 
 
 class Integrator:
+    """An integrator sets up a new Orekit propagator for each stretch, with the forces of one environment."""
+
     def __init__(self, environment: Environment, settings: Integration) -> None:
         self._environment, self._settings = environment, settings
         self._context = context_for(environment)
         self._models = ForceModels(environment, self._context)
 
     def fly(self, leg: Leg, start: State, end: Epoch, offsets: Array, firing: Firing | None = None) -> Trajectory:
-        """From `start` to `end`, thrusting all the way if there is a `firing`. The steps ignore the samples."""
+        """Fly from `start` to `end`, thrusting all the way if there is a `firing`. The steps ignore the samples."""
         initial = self._context.spacecraft_state(start, self._environment.gravity.mu)
         if self._has_reentered(initial):  # the detector sees only a crossing
             return Trajectory(States.of(start), States.of(), start, stop=Stop("reentry", start.epoch))
@@ -89,7 +92,7 @@ class Integrator:
         return bool(self._reentry_detector(1.0).g(state) < -1.0)  # a flight may end right at the limit
 
     def _at_night(self, event: Any) -> bool:
-        """Orekit's shadow cones also reach toward the Sun, where they dim nothing."""
+        """Say whether an event is at night. Orekit's shadow cones also reach toward the Sun, where they dim nothing."""
         sun = self._context.sun.getPosition(event.getDate(), self._context.gcrf)
         return bool(event.getState().getPosition().dotProduct(sun) < 0)
 
@@ -126,7 +129,7 @@ class Integrator:
         return propagator
 
     def _midnight_detector(self) -> Any:
-        """Makes the sparse search for the shadow look at local midnight, where even the shortest eclipse lies."""
+        """Make the sparse search for the shadow look at local midnight, where even the shortest eclipse lies."""
         detector = orekit("propagation.events.AlignmentDetector")(20000.0, 1.0, self._context.sun, 0.0)
         return detector.withHandler(orekit("propagation.events.handlers.ContinueOnEvent")())
 
@@ -142,14 +145,14 @@ class Integrator:
 
 
 def _suits_elements(start: State, firing: Firing | None) -> bool:
-    """Equinoctial elements change slowly, which allows long steps, but fail on open orbits and at 180 degrees."""
+    """Test for equinoctial elements, whose slow change allows long steps. They fail on open orbits and at i = 180°."""
     perigee, apogee = apsides(start)
     cos_inclination = unit(cross(start.position, start.velocity))[2]
     return firing is None and perigee > _GRAZING_PERIGEE and apogee < 20 * perigee and cos_inclination > -0.9
 
 
 def _log_shadow_edges(propagator: Any, log: Any) -> None:
-    """Nobody can listen to a force model's own search, so ask the model for a twin of it."""
+    """Log the penumbra's edges with a copy of the force model's detector, since its own cannot be monitored."""
     for model in propagator.getAllForceModels():
         if isinstance(model, orekit("forces.radiation.RadiationPressureModel")):
             _, penumbra = model.getLightFluxModel().getEclipseConditionsDetector()

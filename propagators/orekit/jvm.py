@@ -1,4 +1,4 @@
-"""Starts the Java runtime that pip installed, and hands out Java classes."""
+"""This module starts the Java runtime that pip installed, and hands out Java classes."""
 
 import importlib.util
 import threading
@@ -42,25 +42,28 @@ def _start() -> None:
 
 @cache
 def java(name: str) -> Any:
-    """A Java class by its full name."""
+    """Return a Java class by its full name. The first call starts the JVM."""
     _start()
     return jpype.JClass(name)
 
 
 def orekit(name: str) -> Any:
-    """An Orekit class by its name under `org.orekit`."""
+    """Return an Orekit class by its name under `org.orekit`."""
     return java(f"org.orekit.{name}")
 
 
 def vector(components: Any) -> Any:
+    """Return three numbers as a Hipparchus `Vector3D`."""
     return java("org.hipparchus.geometry.euclidean.threed.Vector3D")(*map(float, components))
 
 
 def matrix(rows: Any) -> Any:
+    """Return a copy of a NumPy matrix as a Java array of arrays."""
     return jpype.JArray.of(rows.copy())
 
 
 def java_list(items: Iterable[Any]) -> Any:
+    """Return the items as a Java `ArrayList`."""
     result = java("java.util.ArrayList")()
     for item in items:
         result.add(item)
@@ -68,12 +71,13 @@ def java_list(items: Iterable[Any]) -> Any:
 
 
 def motion_of(coordinates: Any) -> tuple[float, ...]:
+    """Return the three components of position and the three of velocity of Orekit's `PVCoordinates`, in SI."""
     r, v = coordinates.getPosition(), coordinates.getVelocity()
     return r.getX(), r.getY(), r.getZ(), v.getX(), v.getY(), v.getZ()
 
 
 def data_source(name: str, content: bytes) -> Any:
-    """An Orekit DataSource over bytes. It is read once, before any flight."""
+    """Return an Orekit `DataSource` over bytes. It is read once, before any flight."""
     stream = java("java.io.ByteArrayInputStream")(content)
     opener = jpype.JProxy(orekit("data.DataSource$StreamOpener"), dict={"openOnce": lambda: stream})
     return orekit("data.DataSource")(name, opener)
@@ -95,7 +99,7 @@ def plain_errors() -> Iterator[None]:
 
 @contextmanager
 def parsing(kind: str) -> Iterator[None]:
-    """Whatever a parser throws, the cause is in the file."""
+    """Turn whatever a Java parser throws into a refusal, since the cause is in the file."""
     try:
         yield
     except jpype.JException as error:

@@ -1,4 +1,4 @@
-"""Orekit's parsers for OPM, OEM, OMM, OCM and SP3. States stay in the frame of their file."""
+"""Orekit's parsers read OPM, OEM, OMM, OCM and SP3. States stay in the frame of their file."""
 
 import math
 import re
@@ -28,7 +28,7 @@ _TIME_SYSTEMS = ("UTC", "TAI", "GPS", "TT", "TDB", "TCG", "TCB")
 
 
 def parse_message(kind: str, text: str) -> Any:
-    """A CCSDS message in KVN or XML. For use in this package, since it is a Java object."""
+    """Parse a CCSDS message in KVN or XML. The result is a Java object, so it is for use in this package."""
     # The mass is only a default that Orekit insists on; it is never read back.
     builder = orekit("files.ccsds.ndm.ParserBuilder")(file_context().data).withMu(EARTH_MU).withDefaultMass(1.0)
     builder = builder.withEquatorialRadius(EARTH_RADIUS).withFlattening(EARTH_FLATTENING)
@@ -39,7 +39,7 @@ def parse_message(kind: str, text: str) -> Any:
 
 
 def read_message(kind: str, text: str) -> list[tuple[str, Record]]:
-    """The records of an OPM, OEM, OMM or OCM, each with the name of its object."""
+    """Return the records of an OPM, OEM, OMM or OCM, each with the name of its object."""
     with parsing(kind):
         message = parse_message(kind, text)
         if kind == "OCM":
@@ -48,7 +48,7 @@ def read_message(kind: str, text: str) -> list[tuple[str, Record]]:
 
 
 def read_sp3(text: str, wanted: str | None) -> list[tuple[str, Record]]:
-    """Only the satellite that is `wanted`, or the only one, gets its states."""
+    """Return a named record for each satellite. Only the one that is `wanted`, or the only one, gets its states."""
     context, records = file_context(), []
     with parsing("SP3 file"):
         parser = orekit("files.sp3.SP3Parser")(EARTH_MU, 7, lambda _: context.frames.getGCRF(), context.scales)
@@ -152,7 +152,7 @@ def _ocm_burns(blocks: Any, mass: float) -> tuple[Burn, ...]:
 
 
 def _ocm_delta_v(line: Any, fields: set[str], duration: float, mass: float, several: bool) -> tuple[Array, float]:
-    """The delta-v of one line of a manoeuvre, and the mass that it uses."""
+    """Return the delta-v of one line of a manoeuvre, in m/s, and the mass that it uses, in kg."""
     used = -line.getDeltaMass() if "DELTA_MASS" in fields else 0.0
     if "DV_X" in fields:
         return np.array(line.getDv().toArray()), used

@@ -1,4 +1,4 @@
-"""What an orbit file says of one object, and how that is taken from Orekit's objects."""
+"""This module takes what an orbit file says of one object from Orekit's objects."""
 
 import math
 import re
@@ -46,7 +46,7 @@ SPACECRAFT_FIELDS = {
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """What a file says of one object."""
+    """A record holds what a file says of one object."""
 
     segments: tuple[Segment, ...] = ()
     element_sets: ElementSets | None = None
@@ -56,6 +56,7 @@ class Record:
 
 
 def frame_named(name: str) -> Frame:
+    """Return the frame that a file's name for it stands for, such as EME2000 for J2000, and refuse any other."""
     for pattern, frame in _FRAMES.items():
         if re.fullmatch(pattern, name.strip().upper()):
             return frame
@@ -63,12 +64,14 @@ def frame_named(name: str) -> Frame:
 
 
 def earth_frame(center: Any, frame: Any) -> Frame:
+    """Return the frame of a CCSDS message, and refuse an orbit whose centre is not the Earth."""
     if (name := center.getName().strip().upper()) != "EARTH":
         raise InputError(f"its orbit is about {name.title()}, not the Earth. Only Earth orbits can be used.")
     return frame_named(frame.getName())
 
 
 def has_velocities(part: Any) -> bool:
+    """Say whether a segment of an Orekit ephemeris file gives velocities as well as positions."""
     return bool(part.getAvailableDerivatives().getMaxOrder() > 0)
 
 
@@ -79,6 +82,7 @@ def segment_of(
     frame_date: Any = None,
     usable: tuple[Any, Any] = (None, None),
 ) -> Segment:
+    """Return Orekit's dated coordinates as a segment. TOD of a fixed `frame_date` is converted to GCRF."""
     origin = file_context().origin
     rows = [(point.getDate().durationFrom(origin), *motion_of(point)) for point in coordinates]
     table = np.array(rows).reshape(-1, 7)
@@ -96,11 +100,12 @@ def segment_of(
 
 
 def spacecraft_keys(*values: float) -> dict[str, float]:
+    """Give values in the order of `SPACECRAFT_FIELDS` the keys of a case, and leave out those that are not finite."""
     return {key: float(value) for key, value in zip(SPACECRAFT_FIELDS, values, strict=True) if math.isfinite(value)}
 
 
 def centred_burn(start: Epoch, duration: float, frame: Any, delta_v: Array, mass_share: float) -> Burn:
-    """Files give the ignition. The centroid is a little past the middle, since the mass falls by `mass_share`."""
+    """Return a burn from its ignition. Its centroid is a little past the middle, as the mass falls by `mass_share`."""
     if not duration >= 0:
         raise InputError(f"its duration is {duration:g} s. Give 0 for an impulse, or more.")
     growth = -math.log1p(-mass_share) if 0 < mass_share < 1 else 0.0

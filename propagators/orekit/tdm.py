@@ -1,4 +1,4 @@
-"""Tracking data messages, through Orekit's parser. Whatever would change a value's meaning is applied or refused."""
+"""Orekit's parser reads tracking data messages. Whatever would change a value's meaning is applied or refused."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ _LONGEST_COUNT = 1.0  # s; in a low pass the mean over it is then within about 2
 
 @dataclass(frozen=True)
 class Reading:
-    """A value in SI, from a station that is known by name only."""
+    """A reading is a value in SI, from a station that is known by name only."""
 
     kind: Kind
     epoch: Epoch
@@ -34,7 +34,7 @@ class Reading:
 
 
 def read_tdm(text: str) -> tuple[list[Reading], Counter[str]]:
-    """The readings, and how many of each other data type were passed over."""
+    """Return the readings, and how many of each other data type were passed over."""
     readings, passed_over = [], Counter[str]()
     with parsing("TDM"):
         for number, segment in enumerate(parse_message("TDM", text).getSegments(), 1):
@@ -70,7 +70,7 @@ def _reading(name: str, observation: Any, metadata: Any) -> Reading:
 
 
 def _link(metadata: Any, kind: Kind) -> tuple[str, str, bool]:
-    """The receiving station, the spacecraft, and whether the signal went both ways."""
+    """Return the receiving station, the spacecraft, and whether the signal went both ways."""
     path = [int(stop) for stop in metadata.getPath() or ()]
     names = {int(number): str(name) for number, name in dict(metadata.getParticipants()).items()}
     two_way = len(path) == 3 and path[0] == path[2]

@@ -1,4 +1,4 @@
-"""Orekit's writers for OPM and OEM. States are in EME2000, and times in UTC."""
+"""Orekit's writers produce OPM and OEM. States are in EME2000, and times in UTC."""
 
 import time
 from collections.abc import Mapping, Sequence
@@ -22,7 +22,7 @@ _VERSION = 2.0  # which more tools read than 3.0
 
 @dataclass(frozen=True, eq=False)
 class OpmBurn:
-    """`frame` is RTN, TNW, EME2000 or GCRF."""
+    """This is a burn as an OPM gives it, in SI. `frame` is RTN, TNW, EME2000 or GCRF."""
 
     ignition: Epoch
     duration: float
@@ -33,6 +33,8 @@ class OpmBurn:
 
 @dataclass(frozen=True, eq=False)
 class Opm:
+    """This is the content of an orbit parameter message. The state and its covariance are in EME2000 and SI."""
+
     name: str
     epoch: Epoch
     position: Array
@@ -81,6 +83,7 @@ def _written(kind: str, segments: Sequence[Any], syntax: Syntax, comment: str) -
 
 
 def opm_text(opm: Opm, syntax: Syntax = "kvn") -> str:
+    """Return the text of a CCSDS orbit parameter message, version 2.0."""
     with plain_errors():
         date, state = file_context().date(opm.epoch), _ccsds("ndm.odm.StateVector")()
         state.setEpoch(date)
@@ -119,6 +122,7 @@ def _manoeuvre(burn: OpmBurn) -> Any:
 
 
 def oem_text(name: str, segments: Sequence[Segment], syntax: Syntax = "kvn", comment: str = "") -> str:
+    """Return the text of a CCSDS orbit ephemeris message, version 2.0. Segments must be in EME2000, with velocities."""
     with plain_errors():
         return _written("Oem", [_oem_segment(name, segment) for segment in segments], syntax, comment)
 
