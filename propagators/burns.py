@@ -101,6 +101,24 @@ class Burn:
 
 
 @dataclass(frozen=True)
+class ExecutedBurn(Burn):
+    """An executed burn is what comes out of a `commanded` one, with its errors of size, direction and time."""
+
+    commanded: Burn = field(kw_only=True)
+
+    @classmethod
+    def of(cls, burn: Burn, epoch: Epoch, frame: str, delta_v: tuple[float, float, float]) -> "ExecutedBurn":
+        """Return `burn` as it comes out, with the same purpose and label."""
+        planned = burn.planned_delta_a, burn.planned_delta_e, burn.planned_delta_i
+        return cls(epoch, frame, delta_v, *planned, burn.label, commanded=as_commanded(burn))
+
+
+def as_commanded(burn: Burn) -> Burn:
+    """Return the burn that was commanded, which is `burn` itself if it has no error."""
+    return burn.commanded if isinstance(burn, ExecutedBurn) else burn
+
+
+@dataclass(frozen=True)
 class Firing:
     """A burn placed in time. An impulse has no duration. Thrust that varies is given as steady `steps`, end to end."""
 
@@ -145,6 +163,11 @@ class FlownBurn:
     coasted: State  # at the burn's end, had it not fired
     after: State
     pushes: tuple[Push, ...] = ()  # none for an impulse
+
+    @property
+    def commanded(self) -> Burn:
+        """Return the burn as it was commanded, whereas `burn` is the one that the engine was given."""
+        return as_commanded(self.burn)
 
 
 def schedule(burns: Iterable[Burn], spacecraft: Spacecraft, mass: float, finite: bool) -> list[Firing]:

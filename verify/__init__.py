@@ -15,13 +15,13 @@ if TYPE_CHECKING:
     from verify.api.single_case import analyse, assess, determine, plan, propagate, run
     from verify.case.loading import load_case
     from verify.case.schema import Case
+    from verify.comparators.built_in_prediction import predict
     from verify.comparators.check import Check
-    from verify.dynamics.leo.node_errors import predict
     from verify.jobs.campaign.result import Campaign
     from verify.jobs.determination.estimate import Estimate
-    from verify.plan.interface import Plan, Situation
-    from verify.plan.prediction import Prediction
-    from verify.plan.promise import Arrival, Promise
+    from verify.plans.interface import Plan, Situation
+    from verify.plans.prediction import Prediction
+    from verify.plans.promise import Arrival, Promise
     from verify.verdict.result import Result
 
 __all__ = [
@@ -54,15 +54,15 @@ _HOMES = {
     "verify.api.campaigns": ("campaign",),
     "verify.api.single_case": ("analyse", "assess", "determine", "plan", "propagate", "run"),
     "verify.case.loading": ("load_case",),
-    "verify.plan.prediction": ("Prediction",),
-    "verify.plan.promise": ("Arrival", "Promise"),
+    "verify.plans.prediction": ("Prediction",),
+    "verify.plans.promise": ("Arrival", "Promise"),
     "verify.case.schema": ("Case",),
     "verify.comparators.check": ("Check",),
     "verify.jobs.campaign.result": ("Campaign",),
     "verify.jobs.determination.estimate": ("Estimate",),
     "verify.verdict.result": ("Result",),
-    "verify.dynamics.leo.node_errors": ("predict",),
-    "verify.plan.interface": ("Plan", "Situation"),
+    "verify.comparators.built_in_prediction": ("predict",),
+    "verify.plans.interface": ("Plan", "Situation"),
 }
 
 

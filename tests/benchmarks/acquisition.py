@@ -12,8 +12,8 @@ import numpy as np
 
 import verify
 from verify.case.shipped_cases import shipped_cases
-from verify.jobs.injection_analysis import sweep
-from verify.simulation.closed_loop import Pilot
+from verify.dynamics.kernels.slot_quadrature import sweep
+from verify.simulation.closed_loop import ClosedLoop
 from verify.simulation.setup import Setup
 from verify.strategies.acquisition.acquisition_keys import Planner
 from verify.strategies.acquisition.strategy import AcquisitionStrategy
@@ -40,7 +40,7 @@ def time_sweep():
 def time_plan(name):
     """The first plan, which is the longest. Making the start and its past nodes needs the engine, and is left out."""
     setup = Setup.of(verify.load_case(f"acquisition/{name}"), None)
-    situation, strategy = Pilot(setup).situation(), AcquisitionStrategy.read(setup.case.strategies[0].model_extra)
+    situation, strategy = ClosedLoop(setup).situation(), AcquisitionStrategy.read(setup.case.strategies[0].model_extra)
     time.sleep(2)  # for the JVM's compiler threads to fall idle
     return timed(f"acquisition/{name}", lambda: strategy.plan(situation))
 

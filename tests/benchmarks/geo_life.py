@@ -10,10 +10,10 @@ from unittest.mock import patch
 
 import verify
 from tests.strategies.geo.cases import NORTH_SOUTH, options, shipped, situation_of
-from verify.simulation.closed_loop import Pilot, fly
+from verify.simulation.closed_loop import ClosedLoop, fly
 from verify.simulation.setup import Setup
 from verify.strategies.geo.north_south import NorthSouthStrategy
-from verify.strategies.registry import LoadedStrategy
+from verify.strategies.strategy_loading import LoadedStrategy
 
 
 def _flown(case):
@@ -56,10 +56,10 @@ def slots():
         _flown(shipped("geo/ordinary", geo_box={"longitude_deg": longitude_deg}))
 
 
-class _Forgetful(Pilot):
-    def record(self, flown):
-        super().record(flown)
-        self.log.legs.clear()
+class _Forgetful(ClosedLoop):
+    def complete_leg(self, flown):
+        super().complete_leg(flown)
+        self.record.legs.clear()
 
 
 def planning(members=32):
@@ -82,8 +82,8 @@ def planning(members=32):
         with timed(LoadedStrategy.plan), timed(LoadedStrategy.needs_new_plan):
             for batch in (cases[:1], cases[1:]):  # the first member makes the tables that all share
                 spent[0] = 0.0
-                pilots = [_Forgetful(member, predicts=False) for member in setup.members(batch)]
-                fly(pilots, setup.engine)
+                loops = [_Forgetful(member, predicts=False) for member in map(setup.member, batch)]
+                fly(loops, setup.engine)
                 figures.append(1e6 * spent[0] / len(batch) / setup.case.duration_days)
         print(f"{name}: {figures[0]:.0f} µs a day for the first member, {figures[1]:.0f} for each of {members} more")
 

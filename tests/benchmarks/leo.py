@@ -15,7 +15,7 @@ from propagators import Epoch, Leg
 from propagators.constants import DAY
 from verify.case.errors_table import ErrorsTable
 from verify.jobs.run import perform
-from verify.simulation.closed_loop import Pilot, fly
+from verify.simulation.closed_loop import ClosedLoop, fly
 from verify.simulation.setup import Setup
 
 NOISE = {"knowledge": {"semi_major_axis_m": {"sigma": 0.3}}, "each_burn": {"size_percent": {"sigma": 2}}}
@@ -69,8 +69,8 @@ def planning_day(name, count, own_weather, watch):
     case = verify.load_case(name)
     setup = Setup.of(case, None, "ensemble")
     setup.strategies[:] = [replace(each, strategy=Timed(each.strategy, watch)) for each in setup.strategies]
-    pilots = [Pilot(member, predicts=False) for member in setup.members(list(members(case, count, own_weather)))]
-    fly(pilots, setup.engine)
+    loops = [ClosedLoop(member, predicts=False) for member in map(setup.member, members(case, count, own_weather))]
+    fly(loops, setup.engine)
     return watch.seconds / count / case.duration_days
 
 

@@ -7,7 +7,8 @@ import pytest
 
 from propagators import Epoch
 from propagators.arrays import wrap
-from verify.case.ground_track_table import GeoBox, GroundTrackBox, LocalTimeBox
+from verify.case.ground_track_table import GroundTrackBox
+from verify.case.local_time_table import LocalTimeBox
 
 START = Epoch.parse("2024-03-01")
 RADIUS_KM = 6378.137
@@ -56,9 +57,3 @@ def test_local_time_has_no_jump_at_midnight(node, reference):
     box = LocalTimeBox.read({"node": node, "reference": reference, "half_width_s": 60})
     errors = box.errors(START.seconds + PERIOD * np.arange(3), np.array([86390.0, 0.0, 25.0]), START)
     assert errors == pytest.approx([-10, 0, 25])
-
-
-@pytest.mark.parametrize("slot_deg", [180, -180])
-def test_a_slot_on_the_date_line_has_no_jump(slot_deg):
-    box = GeoBox.read({"longitude_deg": slot_deg, "half_cone_deg": 0.1})
-    assert box.offsets(np.array([179.98, -179.99, 179.99])) == pytest.approx([-0.02, 0.01, -0.01])

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import verify
 from tests.sample_cases import burn, command, geo, leo, merged, repeat_orbit, slot, write_case
 from verify import Epoch, InputError, load_case
 from verify.case.listed_burns import listed_burns
@@ -156,3 +157,11 @@ def test_bad_toml_is_refused_with_its_line(tmp_path):
 def test_a_misspelt_shipped_case_gets_a_hint():
     with pytest.raises(InputError, match="Did you mean thaichote/ground-track"):
         load_case("thaichote/ground-trak")
+
+
+def test_tables_with_the_same_values_are_one_key_of_a_cache():
+    def limits(*days):
+        return verify.load_case(slot(operations={"days_without_burns": list(days)})).operations
+
+    changed = limits("sunday").model_copy(update={"max_burn_m_s": 1.0})
+    assert len({limits("sunday"), limits("sunday"), limits("monday"), changed}) == 3

@@ -8,9 +8,10 @@ import pytest
 from propagators import Epoch, States
 from propagators.environment import Environment
 from tests.propagators.flying import POINT_MASS
-from verify.case.ground_track_table import GeoBox
-from verify.comparators.geo_box import LONGEST_SAMPLE_STEP, compare_geo, half_cone
-from verify.plan.prediction import Prediction, PredictionLog
+from verify.case.geo_box_table import GeoBox
+from verify.comparators.evidence import Evidence
+from verify.comparators.geo_box import LONGEST_SAMPLE_STEP, compare, half_cone
+from verify.plans.prediction import Prediction, PredictionLog
 
 START = Epoch.parse("2024-03-01")
 RATE = math.tau / 86164
@@ -18,11 +19,11 @@ PEAK = 30_777.0  # s after the start, between two samples
 
 
 @pytest.fixture(scope="module")
-def earth():
-    return Environment.load(POINT_MASS, START, START + 86400).earth
+def world():
+    return Environment.load(POINT_MASS, START, START + 86400)
 
 
-def judged(earth, slot_deg, east_deg, north_deg, prediction=None, **limits):
+def judged(world, slot_deg, east_deg, north_deg, prediction=None, **limits):
     """Checks of half a day in which longitude and latitude peak together."""
 
     def position(elapsed):
@@ -32,35 +33,35 @@ def judged(earth, slot_deg, east_deg, north_deg, prediction=None, **limits):
 
     elapsed = np.arange(0, 43201, LONGEST_SAMPLE_STEP)
     times, velocity = START.seconds + elapsed, position(elapsed + 0.5) - position(elapsed - 0.5)
-    samples = States(times, *earth.to_gcrf("ITRF", times, position(elapsed), velocity), np.ones(len(times)))
+    samples = States(times, *world.earth.to_gcrf("ITRF", times, position(elapsed), velocity), np.ones(len(times)))
     log = PredictionLog()
     for name in prediction.histories if prediction else ():
         log.add(name, START, prediction, "hand")
-    comparisons = compare_geo(GeoBox.read({"longitude_deg": slot_deg} | limits), samples, earth, log)
+    comparisons = compare(GeoBox.read({"longitude_deg": slot_deg} | limits), Evidence(None, world, samples, None, log))
     return {check.name: check for comparison in comparisons for check in comparison.checks()}
 
 
 @pytest.mark.parametrize("slot_deg", [-19, 180])
 @pytest.mark.parametrize("minutes", [20, 2])
-def test_a_short_excursion_between_samples_is_found(earth, slot_deg, minutes):
+def test_a_short_excursion_between_samples_is_found(world, slot_deg, minutes):
     swing = 0.05 / math.cos(RATE * minutes * 30)
-    check = judged(earth, slot_deg, swing, 0, longitude_half_width_deg=0.05)["longitude.containment"]
+    check = judged(world, slot_deg, swing, 0, longitude_half_width_deg=0.05)["longitude.containment"]
     assert not check.passed
     assert check.value == pytest.approx(swing, rel=2e-6)
     assert check.worst_epoch - START == pytest.approx(PEAK, abs=5)
     assert check.first_violation_epoch - START == pytest.approx(PEAK - minutes * 30, abs=60)
 
 
-def test_the_corner_of_the_box_lies_outside_the_cone(earth):
+def test_the_corner_of_the_box_lies_outside_the_cone(world):
     limits = {"longitude_half_width_deg": 0.05, "latitude_half_width_deg": 0.05, "half_cone_deg": 0.045}
-    checks = judged(earth, -19, 0.03, 0.04, **limits)
+    checks = judged(world, -19, 0.03, 0.04, **limits)
     assert [check.value for check in checks.values()] == pytest.approx([0.03, 0.04, 0.05], rel=1e-5)
     assert [check.passed for check in checks.values()] == [True, True, False]
 
 
-def test_a_longitude_may_be_predicted_from_0_to_360(earth):
+def test_a_longitude_may_be_predicted_from_0_to_360(world):
     prediction = Prediction([START, START + 43200], longitude_deg=[341, 341], latitude_deg=[0, 0])
-    checks = judged(earth, -19, 0.01, 0.03, prediction, half_cone_deg=0.1, tolerance_deg=0.02)
+    checks = judged(world, -19, 0.01, 0.03, prediction, half_cone_deg=0.1, tolerance_deg=0.02)
     assert checks["longitude.agreement"].value == pytest.approx(0.01, rel=1e-4)
     assert (checks["longitude.agreement"].passed, checks["latitude.agreement"].passed) == (True, False)
 

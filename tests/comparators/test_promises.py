@@ -3,9 +3,9 @@
 from types import SimpleNamespace
 
 from propagators import Burn, Epoch
-from verify.case.forces_table import Promises
+from verify.case.promises_table import Promises
 from verify.comparators.promises import check_promises
-from verify.plan.promise import Account, Promise
+from verify.plans.promise import Account, Promise
 
 START = Epoch.parse("2024-03-01T00:00:00")
 
@@ -18,7 +18,7 @@ def test_a_pass_names_the_strategy_that_burnt_and_promised_nothing():
         Account("idle", (((), Promise()),)),
     ]
     flown = SimpleNamespace(
-        burns=[SimpleNamespace(burn=b, delta_v=1.0, propellant=0.5) for b in (first, other, second)]
+        burns=[SimpleNamespace(commanded=b, delta_v=1.0, propellant=0.5) for b in (first, other, second)]
     )
     limits = Promises(cycle_tolerance_percent=1, budget_tolerance_percent=1)
     checks = check_promises(limits, accounts, flown, START + 150.0)

@@ -9,7 +9,7 @@ from scipy.special import lpmv
 from propagators import Forces, Spacecraft
 from propagators.environment import Environment
 from tests.propagators.flying import EPOCH
-from verify.dynamics.accelerations import harmonics, sunlight, tidal
+from verify.dynamics.accelerations import harmonics, sunlight_strength
 
 POINTS = np.array([[7.0e6, 1.0e6, 0.0], [-3.0e6, 4.0e6, 5.0e6], [1.0e5, -2.0e5, -6.9e6]])
 
@@ -47,12 +47,6 @@ def test_triaxiality_at_the_slot_of_l_sat():
     assert math.degrees(-3 * eastward / radius) * 86400**2 == pytest.approx(-4.01e-4, rel=5e-3)
 
 
-def test_a_distant_body_stretches_twice_as_much_as_it_squeezes():
-    mu, distance, radius = 1.3e20, 1.5e11, 7e6
-    pull = tidal(mu, np.array([distance, 0, 0]), radius * np.eye(3))
-    np.testing.assert_allclose(pull / (mu * radius / distance**3), np.diag([2, -1, -1]), atol=2e-4)
-
-
-def test_sunlight_pushes_away_from_the_sun_with_the_inverse_square():
-    spacecraft, sun = Spacecraft(srp_area=10, reflectivity_coefficient=1.5), np.array([[0, 2 * 149597870700.0, 0]])
-    np.testing.assert_allclose(sunlight(spacecraft, np.array([1000.0]), sun), [[0, -4.56e-6 * 0.015 / 4, 0]])
+def test_sunlight_has_its_nominal_pressure_at_one_astronomical_unit():
+    strength = sunlight_strength(Spacecraft(srp_area=10, reflectivity_coefficient=1.5))
+    assert strength / 149597870700.0**2 == pytest.approx(4.56e-6 * 15)

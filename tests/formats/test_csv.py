@@ -6,16 +6,23 @@ import pandas as pd
 import pytest
 
 from verify import Burn, Epoch, InputError
+from verify.case.schema import HISTORIES
 from verify.formats.burn_list import read_burns
 from verify.formats.predicted_history import read_prediction
 from verify.inputs.limits import LARGEST_TABLE_MB, MOST_BURNS
 from verify.inputs.users_text import csv_text, file_name
+from verify.plans.prediction import Prediction
 
 START = Epoch.parse("2024-03-01")
 HEADER = "epoch,frame,delta_v_x_m_s,delta_v_y_m_s,delta_v_z_m_s"
 ROWS = "2024-03-01T06:00:00,RTN,0,0.0165,0\n2024-03-02T07:30:00,TNW,-0.125,0,1.5\n"
 TEXT = f"{HEADER}\n{ROWS}"
 BURNS = [Burn(START + 21600, "RTN", (0, 0.0165, 0)), Burn(START + 113400, "TNW", (-0.125, 0, 1.5))]
+
+
+def predicted(path):
+    times, histories = read_prediction(path, START, HISTORIES)
+    return Prediction(times, **histories)
 
 
 @pytest.fixture
@@ -106,7 +113,7 @@ def test_a_bad_burn_list_is_refused_and_never_read_in_part(saved, content, cause
     ["epoch,latitude_deg\n2024-03-01,0.5\n2024-03-02,-1\n", "elapsed_s;latitude_deg\n0;0,5\n86400;-1\n"],
 )
 def test_a_prediction_is_timed_by_epoch_or_from_the_start(saved, content):
-    prediction = read_prediction(saved(content), START)
+    prediction = predicted(saved(content))
     assert list(prediction.times - START.seconds) == [0, 86400]
     assert list(prediction.histories["latitude_deg"]) == [0.5, -1]
 
@@ -116,14 +123,14 @@ def test_a_prediction_is_timed_by_epoch_or_from_the_start(saved, content):
     ["0,5;1,234\n86 400;1", "0,5;1,234\n86.400,0;1", "0.5;1.234\n86,400.0;1", "0.5;1.234\n86'400;1"],
 )
 def test_the_other_numbers_settle_what_a_mark_means(saved, rows):
-    prediction = read_prediction(saved(f"elapsed_s;latitude_deg\n{rows}"), START)
+    prediction = predicted(saved(f"elapsed_s;latitude_deg\n{rows}"))
     assert list(prediction.times - START.seconds) == [0.5, 86400]
     assert list(prediction.histories["latitude_deg"]) == [1.234, 1]
 
 
 @pytest.mark.parametrize("dates", [("02/03/2024", "13/03/2024"), ("3/2/2024", "3/13/2024")])
 def test_the_other_dates_settle_the_order_of_day_and_month(saved, dates):
-    prediction = read_prediction(saved("epoch,latitude_deg\n" + "".join(f"{day},0\n" for day in dates)), START)
+    prediction = predicted(saved("epoch,latitude_deg\n" + "".join(f"{day},0\n" for day in dates)))
     assert list(prediction.times - START.seconds) == [86400, 12 * 86400]
 
 
@@ -172,4 +179,4 @@ def test_too_much_is_refused_before_it_is_parsed(saved):
 )
 def test_a_bad_prediction_is_refused(saved, content, cause):
     with pytest.raises(InputError, match=rf"table\.csv.*{cause}"):
-        read_prediction(saved(content), START)
+        predicted(saved(content))

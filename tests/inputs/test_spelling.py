@@ -6,9 +6,9 @@ import pytest
 
 from tests.sample_cases import burn, slot
 from verify import Epoch, InputError, load_case
-from verify.case.forces_table import SpacecraftTable
+from verify.case.spacecraft_table import SpacecraftTable
 from verify.inputs.limits import LONGEST_RUN_DAYS, MOST_BURNS
-from verify.strategies.registry import load_strategies
+from verify.strategies.strategy_loading import load_strategies
 
 TEXT = """name = "Größe"
 duration_days = 4.5

@@ -11,7 +11,7 @@ import xarray as xr
 import verify
 from tests.sample_cases import command, merged, write_case
 from verify.case.shipped_cases import shipped_cases
-from verify.jobs.injection_analysis import sweep
+from verify.jobs.injection_analysis import analyse_injections
 
 
 def example(keys=(), **changes):
@@ -21,7 +21,7 @@ def example(keys=(), **changes):
 
 
 def test_a_cell_is_the_papers_example():
-    cell = sweep(verify.load_case(example()), [3000], launch_days=1).squeeze()
+    cell = analyse_injections(verify.load_case(example()), [3000], launch_days=1).squeeze()
     assert cell["duration_days"].values == pytest.approx([9.090, 9.051, 9.284, 9.284], abs=2e-3)
     assert cell["delta_v_m_s"].values == pytest.approx([1.557, 2.051, 1.557, 1.557], abs=1e-3)
     assert list(cell["target_tracks_east"]) == [-2] * 4
@@ -31,14 +31,16 @@ def test_a_cell_is_the_papers_example():
 
 def test_weekends_make_the_duration_depend_on_the_day_of_the_week():
     case = example(duration_days=25, operations={"days_without_burns": ["saturday", "sunday"]})
-    days = sweep(verify.load_case(case), [3000], launch_days=8, planners=["continuous-least-time"])["duration_days"]
+    days = analyse_injections(verify.load_case(case), [3000], launch_days=8, planners=["continuous-least-time"])[
+        "duration_days"
+    ]
     days = days.values.ravel()
     assert days[7] == pytest.approx(days[0]) and days.min() == pytest.approx(9.051, abs=2e-3) and days.max() > 10
 
 
 def test_a_named_node_moves_with_the_launch_date():
     case = example(duration_days=150, ground_track={"reference_epoch": "2018-04-20T22:00:00"})
-    cells = sweep(verify.load_case(case), [3000], launch_days=2, planners=["continuous-least-delta-v"])
+    cells = analyse_injections(verify.load_case(case), [3000], launch_days=2, planners=["continuous-least-delta-v"])
     assert np.all(cells["target_tracks_east"] % 27 == 0)
     # A day is 14 + 7/27 revolutions, so the place is 7 tracks further west or 20 further east: 4.123 days each.
     assert abs(np.diff(cells["duration_days"].values.ravel())[0]) / 4.123 in (
@@ -49,7 +51,7 @@ def test_a_named_node_moves_with_the_launch_date():
 
 def test_the_extended_model_pays_for_the_inclination():
     case = verify.load_case(example({"model": "extended"}, duration_days=40))
-    cells = sweep(case, [0, 0.02], "inclination_offset_deg", 1, ["stepwise-least-time"])
+    cells = analyse_injections(case, [0, 0.02], "inclination_offset_deg", 1, ["stepwise-least-time"])
     assert cells["plane_delta_v_m_s"].values.ravel() == pytest.approx([0, 7452 * np.radians(0.02)], abs=0.25)
 
 

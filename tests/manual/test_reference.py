@@ -17,7 +17,8 @@ from verify import Case, load_case
 from verify.case.section import Section
 from verify.case.shipped_cases import shipped_cases
 from verify.case.shipped_copy import commented, copy_case
-from verify.strategies.registry import BUILT_IN, load_strategies
+from verify.strategies.registry import BUILT_IN
+from verify.strategies.strategy_loading import load_strategies
 
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "case-keys.md"
 

@@ -5,7 +5,7 @@ from types import ModuleType
 
 import pytest
 
-from verify.strategies.registry import ENTRY_POINT_GROUP
+from verify.strategies.strategy_loading import ENTRY_POINT_GROUP
 
 
 @pytest.fixture

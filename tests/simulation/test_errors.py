@@ -15,8 +15,8 @@ from tests.propulsion.samples import commanded
 from tests.sample_cases import DAY, START, burn, geo, leo, merged
 from verify import Plan
 from verify.case.errors_table import ErrorsTable
-from verify.simulation.execution_errors import BurnErrors
-from verify.simulation.navigation_errors import Tracking, error_factor
+from verify.simulation.execution_errors import ExecutionErrors
+from verify.simulation.navigation_errors import NavigationErrors, error_factor
 from verify.simulation.setup import Setup
 
 T0 = Epoch.parse(START)
@@ -29,8 +29,8 @@ EVERY_BURN_ERROR = {
 
 
 def drawn(count, **errors):
-    source = BurnErrors(ErrorsTable.read(errors))
-    return [source.draw(FORWARD).spoil(FORWARD) for _ in range(count)]
+    source = ExecutionErrors(ErrorsTable.read(errors))
+    return [source.draw(FORWARD).apply(FORWARD) for _ in range(count)]
 
 
 def setup_of(case):
@@ -40,7 +40,9 @@ def setup_of(case):
 def solutions(setup, count, factor=None):
     """The known start under so many seeds."""
     errors = (setup.case.errors.model_copy(update={"seed": seed}) for seed in range(count))
-    return States.of(*(Tracking(e, factor, setup.start, 1).solution(setup.start, States.of())[0] for e in errors))
+    return States.of(
+        *(NavigationErrors(e, factor, setup.start, 1).solution(setup.start, States.of())[0] for e in errors)
+    )
 
 
 def test_burn_errors_have_the_stated_spreads():
@@ -122,7 +124,7 @@ def test_knowledge_errors_have_the_stated_spreads():
 )
 def test_the_known_nodes_are_those_of_the_known_state(key, sigma):
     setup = setup_of(leo(initial={"mean_anomaly_deg": 50}, errors={"knowledge": {key: {"sigma": sigma}}}))
-    state, nodes = Tracking(setup.case.errors, None, setup.start, 1).solution(setup.start, setup.past_nodes)
+    state, nodes = NavigationErrors(setup.case.errors, None, setup.start, 1).solution(setup.start, setup.past_nodes)
     (flown,) = setup.engine.propagate([Leg(state, T0 + -DAY, Spacecraft())])
     count = len(flown.nodes)
 
@@ -161,7 +163,7 @@ def test_known_states_have_the_covariance_of_the_file():
     root = np.random.default_rng(1).normal(size=(6, 6)) * np.repeat([10, 0.01], 3)[:, None]
     path = opm(start, root @ root.T)
     setup = setup_of(leo(initial={"mean_anomaly_deg": 50}, errors={"knowledge": {"covariance_file": str(path)}}))
-    known = solutions(setup, 3000, setup.knowledge_factor)
+    known = solutions(setup, 3000, setup.navigation_error_factor)
     whitened = np.linalg.solve(
         root, np.column_stack([known.position - start.position, known.velocity - start.velocity]).T
     )

@@ -10,7 +10,7 @@ import pytest
 import verify
 from tests.report.samples import drifting, low, printed, with_check, with_keys, words
 from tests.sample_cases import command, slot, write_case
-from verify.case.requirements_table import CHECKS
+from verify.case.schema import CHECKS
 from verify.propulsion.constraints import CONSTRAINTS
 from verify.report.run.review_page import render
 

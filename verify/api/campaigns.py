@@ -11,15 +11,15 @@ from verify.api.single_case import CaseLike, Options, PathLike, Progress
 from verify.case.campaign_table import CampaignTable
 from verify.case.loading import load_case
 from verify.case.schema import Case
-from verify.jobs.campaign.executor import cluster_crew, local_crew
+from verify.jobs.campaign.executor import cluster_executor, local_executor
 from verify.jobs.campaign.members import settings
 from verify.jobs.campaign.preparation import prepare
 from verify.jobs.campaign.result import Campaign
-from verify.jobs.campaign.runner import conduct
+from verify.jobs.campaign.runner import run_campaign
 from verify.jobs.campaign.store import Store
 from verify.report.campaign.files import BATCH_FOLDER, CAMPAIGN_FILES, write_campaign
 from verify.report.run.files import require_usable
-from verify.simulation.setup import EngineName
+from verify.simulation.engines import FAST
 
 _MOST_WORKERS = 1024
 
@@ -31,7 +31,7 @@ def campaign(
     seed: int | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
-    engine: EngineName = "ensemble",
+    engine: str = FAST,
     out: PathLike | None = None,
     data: PathLike | None = None,
     allow_code: bool = False,
@@ -58,9 +58,9 @@ def campaign(
         if folder:
             require_usable(folder, case, CAMPAIGN_FILES)
         cells = prepare(case, engine, str(data) if data else None, allow_code)
-        local = local_crew(usable_cores() if workers is None else workers)
-        with local if scheduler is None else cluster_crew(scheduler) as crew:
-            result = conduct(case, cells, crew, store, progress)
+        local = local_executor(usable_cores() if workers is None else workers)
+        with local if scheduler is None else cluster_executor(scheduler) as executor:
+            result = run_campaign(case, cells, executor, store, progress)
     if folder:
         write_campaign(result, folder)
         store.drop_unused()

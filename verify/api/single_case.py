@@ -1,5 +1,6 @@
 """The jobs on one case."""
 
+import json
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -15,12 +16,13 @@ from verify.case.schema import BurnModel, Case
 from verify.formats.orbit_reading import read_orbits
 from verify.jobs.assess import assess_orbit, require_something_to_assess
 from verify.jobs.determination.estimate import Estimate, determination_table, estimate_orbit
-from verify.jobs.injection_analysis import sweep
+from verify.jobs.injection_analysis import analyse_injections
 from verify.jobs.run import perform, require_something_to_check
 from verify.report.determination.fit_report import ESTIMATE_FILES, write_estimate
 from verify.report.injection_maps import require_writable, write_sweep
 from verify.report.run.files import FILES, require_usable, write_result
-from verify.simulation.setup import EngineName, Setup
+from verify.simulation.engines import ENGINES, REFERENCE
+from verify.simulation.setup import Setup
 from verify.verdict.result import Job, Result
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -34,7 +36,7 @@ def run(
     out: PathLike | None = None,
     burn_model: BurnModel | None = None,
     data: PathLike | None = None,
-    engine: EngineName = "orekit",
+    engine: str = REFERENCE,
     allow_code: bool = False,
     cross_check: bool = False,
     explain: bool = False,
@@ -59,7 +61,7 @@ def plan(
     out: PathLike | None = None,
     burn_model: BurnModel | None = None,
     data: PathLike | None = None,
-    engine: EngineName = "orekit",
+    engine: str = REFERENCE,
     allow_code: bool = False,
     progress: Progress | None = None,
 ) -> Result:
@@ -73,7 +75,7 @@ def propagate(
     out: PathLike | None = None,
     burn_model: BurnModel | None = None,
     data: PathLike | None = None,
-    engine: EngineName = "orekit",
+    engine: str = REFERENCE,
     allow_code: bool = False,
     progress: Progress | None = None,
 ) -> Result:
@@ -143,7 +145,7 @@ def analyse(
     if out is not None:
         require_writable(Path(out))
     with located(case.path or case.name):
-        result = sweep(case, errors, vary, launch_days, planners, data, progress, allow_code)
+        result = analyse_injections(case, errors, vary, launch_days, planners, data, progress, allow_code)
     if out is not None:
         write_sweep(result, Path(out))
     return result
@@ -159,7 +161,7 @@ class Options:
 
     burn_model: BurnModel | None = None
     data: PathLike | None = None
-    engine: EngineName = "orekit"
+    engine: str = REFERENCE
     allow_code: bool = False
     cross_check: bool = False
     explain: bool = False
@@ -167,8 +169,8 @@ class Options:
     def __post_init__(self) -> None:
         if self.burn_model not in (None, *get_args(BurnModel)):
             raise InputError(f'burn_model is {self.burn_model!r}. Use "impulsive" or "finite".')
-        if self.engine not in get_args(EngineName):
-            raise InputError(f'engine is {self.engine!r}. Use "orekit" or "ensemble".')
+        if self.engine not in ENGINES:
+            raise InputError(f"engine is {self.engine!r}. Use {' or '.join(map(json.dumps, ENGINES))}.")
 
 
 @dataclass(frozen=True)

@@ -65,7 +65,7 @@ class CampaignTable(Section):
     cycle_of: str | None = None
     """The kind of the strategy whose manoeuvres part the cycles.
 
-    Without it, that is "ground-track" or "geo-east-west", or else the first strategy.
+    Without it, that is the built-in one that holds the ground track or the longitude, or else the first.
     """
     recheck_worst: Count = 2
     """How many of the worst members Orekit flies again. With 0 a campaign cannot pass."""

@@ -77,6 +77,13 @@ class ErrorsTable(Section):
     def is_random(self) -> bool:
         return any(value for table in (self.each_burn, self.knowledge) if table for _, value in table)
 
+    @property
+    def affect_burns(self) -> bool:
+        """Return whether any burn comes out otherwise than it was commanded."""
+        return bool(
+            self.thrust_percent or self.delta_v_m_s or any(self.pointing_deg) or self.timing_s or self.each_burn
+        )
+
     def spacecraft(self, believed: Spacecraft) -> Spacecraft:
         """Denser air acts as a larger area would."""
         return replace(

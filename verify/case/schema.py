@@ -3,35 +3,38 @@
 import math
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Field, PrivateAttr, model_validator
 
 from propagators import Epoch, Forces, InputError, Spacecraft
 from propagators.constants import DAY, EARTH_RADIUS
 from propagators.elements import apsides, is_geosynchronous
+from verify.case.arrival_table import ArrivalTable
+from verify.case.box import Box
+from verify.case.burn_effects_table import BurnEffects
+from verify.case.burns_table import BurnTable
 from verify.case.campaign_table import CampaignTable
+from verify.case.check_names import check_kinds
 from verify.case.determination_table import DeterminationTable
 from verify.case.eccentricity_table import EccentricityBox
 from verify.case.errors_table import ErrorsTable
-from verify.case.forces_table import (
-    ArrivalTable,
-    BurnEffects,
-    BurnTable,
-    ForcesTable,
-    IntegratorTable,
-    PlanningTable,
-    Promises,
-    SpacecraftTable,
-    StrategyTable,
-)
-from verify.case.ground_track_table import GeoBox, GroundTrackBox, LocalTimeBox
+from verify.case.forces_table import ForcesTable
+from verify.case.geo_box_table import GeoBox
+from verify.case.ground_track_table import GroundTrackBox
 from verify.case.initial_table import LEO_OFFSETS, Initial
+from verify.case.integrator_table import IntegratorTable
+from verify.case.local_time_table import LocalTimeBox
 from verify.case.operations_table import Operations
+from verify.case.planning_table import PlanningTable
+from verify.case.promises_table import Promises
 from verify.case.propulsion_table import ConstraintsTable, PropulsionTable
 from verify.case.requirements_table import Requirements
 from verify.case.section import ExistingFile, Number, Section, Whole
+from verify.case.spacecraft_table import SpacecraftTable
+from verify.case.strategies_table import StrategyTable
 from verify.inputs.limits import LONGEST_RUN_DAYS, MOST_SAMPLES, require_few_burns
+from verify.inputs.spelling import suggestion
 
 CASE_FORMAT = 1
 
@@ -153,19 +156,15 @@ class Case(Section):
         high = self.is_geo if self.initial.on_reference else apsides(self.initial.rough_state())[0] > _HIGH_PERIGEE
         return self.forces.build(high)
 
+    @cached_property
+    def boxes(self) -> dict[str, Box]:
+        """Return the boxes that the case has, by their keys."""
+        return {key: box for key in BOX_TABLES if (box := getattr(self, key))}
+
     @property
     def boxed_quantities(self) -> dict[str, float | None]:
-        """The quantities to predict, each with its tolerance if it is judged."""
-        quantities = {}
-        if self.ground_track:
-            quantities["ground_track_error_km"] = self.ground_track.tolerance_km
-        if self.local_time:
-            quantities["local_time_error_s"] = self.local_time.tolerance_s
-        if self.eccentricity:
-            quantities |= dict.fromkeys(("eccentricity_x", "eccentricity_y"), self.eccentricity.tolerance)
-        if self.geo_box:
-            quantities |= dict.fromkeys(("longitude_deg", "latitude_deg"), self.geo_box.tolerance_deg)
-        return quantities
+        """Return the histories to predict, each with its tolerance if it is judged."""
+        return {name: box.agreement_tolerance for box in self.boxes.values() for name in box.histories}
 
     def true_spacecraft(self) -> Spacecraft:
         """As it is flown, with the errors that no strategy knows of."""
@@ -173,6 +172,7 @@ class Case(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        self._require_known_checks()
         self._require_fitting_boxes()
         self._require_surfaces()
         self._require_one_arrival()
@@ -186,14 +186,21 @@ class Case(Section):
             )
         return self
 
+    def _require_known_checks(self) -> None:
+        for row, requirement in enumerate(self.requirements):
+            for place, name in enumerate(requirement.checks):
+                if name not in CHECKS:
+                    key = f"requirements[{row}].checks[{place}]"
+                    raise InputError(f"{key}: there is no check {name!r}. {suggestion(name, list(CHECKS))}")
+
     def _require_fitting_boxes(self) -> None:
-        if self.geo_box and not self.is_geo:
-            raise InputError(
-                "geo_box is given, but the initial orbit is not near geostationary. "
-                "Check initial.frame and the state (in ITRF the velocity is near zero), or remove the box."
-            )
-        for key in ("ground_track", "local_time", "eccentricity"):
-            if getattr(self, key) and self.is_geo:
+        for key, box in self.boxes.items():
+            if box.geostationary and not self.is_geo:
+                raise InputError(
+                    f"{key} is given, but the initial orbit is not near geostationary. "
+                    "Check initial.frame and the state (in ITRF the velocity is near zero), or remove the box."
+                )
+            if self.is_geo and not box.geostationary:
                 raise InputError(f"{key} is judged at nodes, but the orbit is geostationary. Use [geo_box] instead.")
 
     def _require_one_arrival(self) -> None:
@@ -203,8 +210,6 @@ class Case(Section):
                 raise InputError("nothing says when the arrival is. Add an acquisition strategy, or [arrival].")
             return
         track, tracks = self.ground_track, self.arrival.tracks_east
-        if any(table.kind == "acquisition" for table in self.strategies):
-            raise InputError("[arrival] is for listed burns; the acquisition strategy chooses its own. Remove one.")
         if tracks and track is None:
             raise InputError("arrival.tracks_east needs a pattern of tracks. Add [ground_track].")
         if track and track.reference_epoch and tracks % track.repeat_days:
@@ -241,3 +246,14 @@ class Case(Section):
                 f"initial.ground_track_offset_km is {initial.ground_track_offset_km:g}, which is nearer to the next "
                 f"track of the pattern. Keep it under {limit:.1f}."
             )
+
+
+BOX_TABLES: dict[str, type[Box]] = {
+    key: table
+    for key, field in Case.model_fields.items()
+    for table in get_args(field.annotation)
+    if isinstance(table, type) and issubclass(table, Box)
+}
+ANY_BOX = " or ".join(f"[{key}]" for key in BOX_TABLES).replace(" or", ",", len(BOX_TABLES) - 2)
+HISTORIES = tuple(name for table in BOX_TABLES.values() for name in table.histories)
+CHECKS = check_kinds({name: each for table in BOX_TABLES.values() for name, each in table.quantities.items()})

@@ -78,6 +78,14 @@ class Section(BaseModel):
                 raise PydanticCustomError("unknown_keys", "unknown keys", {"keys": unknown})
         return table
 
+    def __hash__(self) -> int:
+        """Hash the values, lists included, so that a table can be the key of a cache."""
+        return hash(self._as_json)
+
+    @cached_property
+    def _as_json(self) -> str:
+        return self.model_dump_json()
+
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """Without the cached properties, which the update may outdate."""
         copy = super().model_copy(update=update, deep=deep)

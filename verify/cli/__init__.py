@@ -9,13 +9,13 @@ import typer
 
 from verify.cli import campaign_verb, library_verbs
 from verify.cli.options import (
+    BY_DEFAULT,
     FAILED,
     PASSED,
     AllowCode,
     Burns,
     Data,
     Engine,
-    Engines,
     Export,
     Json,
     OneCase,
@@ -23,6 +23,7 @@ from verify.cli.options import (
     Syntax,
     exit_status,
 )
+from verify.simulation.engines import REFERENCE
 
 app = typer.Typer(
     help="Fly analytical orbit-control plans in Orekit, and judge ground track, local time and GEO box.",
@@ -56,10 +57,10 @@ def _work(
     raise typer.Exit(status)
 
 
-def _require_orekit(verb: str, engine: Engine) -> None:
+def _require_orekit(verb: str, engine: str) -> None:
     from propagators.errors import InputError
 
-    if engine != Engine.orekit:
+    if engine != REFERENCE:
         raise InputError(f"`{verb}` works in Orekit only. Leave out --engine {engine}.")
 
 
@@ -88,7 +89,7 @@ def run(
     burn_model: Burns = None,
     data: Data = None,
     export: Export = None,
-    engine: Engines = Engine.orekit,
+    engine: Engine = BY_DEFAULT,
     allow_code: AllowCode = False,
     cross_check: Annotated[
         bool, typer.Option("--cross-check", help="Fly the burns again in the other engine, which must agree.")
@@ -126,7 +127,7 @@ def plan(
     burn_model: Burns = None,
     data: Data = None,
     export: Export = None,
-    engine: Engines = Engine.orekit,
+    engine: Engine = BY_DEFAULT,
     allow_code: AllowCode = False,
 ) -> None:
     """Show the analytical side alone: burns, prediction, figures."""
@@ -141,7 +142,7 @@ def propagate(
     burn_model: Burns = None,
     data: Data = None,
     export: Export = None,
-    engine: Engines = Engine.orekit,
+    engine: Engine = BY_DEFAULT,
     allow_code: AllowCode = False,
 ) -> None:
     """Fly and write the result files, without a verdict."""
@@ -166,7 +167,7 @@ def assess(
     out: Out = None,
     json: Json = False,
     data: Data = None,
-    engine: Engines = Engine.orekit,
+    engine: Engine = BY_DEFAULT,
     allow_code: AllowCode = False,
 ) -> None:
     """Judge an orbit from elsewhere, and calibrate its burns."""
@@ -184,7 +185,7 @@ def determine(
     out: Out = None,
     json: Json = False,
     data: Data = None,
-    engine: Engines = Engine.orekit,
+    engine: Engine = BY_DEFAULT,
     allow_code: AllowCode = False,
 ) -> None:
     """Fit an orbit to measurements, and write it as an OPM."""

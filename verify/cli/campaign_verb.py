@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from verify.cli.options import FAILED, PASSED, AllowCode, Data, Engine, Engines, Json, OneCase, exit_status
+from verify.cli.options import FAILED, IN_CAMPAIGNS, PASSED, AllowCode, Data, Engine, Json, OneCase, exit_status
 
 
 def register(app: typer.Typer) -> None:
@@ -22,7 +22,7 @@ def campaign(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Fly on a Dask cluster, such as tcp://HOST:8786.")
     ] = None,
-    engine: Engines = Engine.ensemble,
+    engine: Engine = IN_CAMPAIGNS,
     save_member: Annotated[
         int | None, typer.Option(metavar="N", help="Fly nothing, and write member N as a case of its own.")
     ] = None,

@@ -1,7 +1,6 @@
 """What the verbs `cases` and `data` print."""
 
 import json
-import pkgutil
 import sys
 from pathlib import Path
 from typing import Any
@@ -26,9 +25,9 @@ def show_cases(as_json: bool) -> None:
 def whole_schema() -> dict[str, Any]:
     """That of a case, with the keys of the built-in strategies. The plain listings do not wait for their import."""
     from verify.case.json_schema import case_schema
-    from verify.strategies.registry import BUILT_IN
+    from verify.strategies.registry import BUILT_IN, built_in_class
 
-    return case_schema({kind: pkgutil.resolve_name(name) for kind, name in BUILT_IN.items()})
+    return case_schema({kind: built_in_class(kind) for kind in BUILT_IN})
 
 
 def show_copy(name: str, folder: Path, as_json: bool) -> None:

@@ -11,6 +11,8 @@ from typing import Annotated
 
 import typer
 
+from verify.simulation.engines import ENGINES, FAST, REFERENCE
+
 PASSED, FAILED, BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, OUTPUT_CLOSED = 0, 1, 2, 3, 130, 141
 DEBUG_VARIABLE = "ORBIT_VERIFY_DEBUG"
 
@@ -25,9 +27,8 @@ class Syntax(StrEnum):
     xml = "xml"
 
 
-class Engine(StrEnum):
-    orekit = "orekit"
-    ensemble = "ensemble"
+EngineName = StrEnum("EngineName", {name: name for name in ENGINES})  # type: ignore[misc]
+BY_DEFAULT, IN_CAMPAIGNS = EngineName(REFERENCE), EngineName(FAST)
 
 
 def _name_data_folder(context: typer.Context, folder: Path | None) -> Path | None:
@@ -48,7 +49,7 @@ Data = Annotated[
 ]
 Burns = Annotated[BurnModel | None, typer.Option(help="Overrides the case's burn_model.")]
 Export = Annotated[Syntax | None, typer.Option(help="Also write a CCSDS OEM, and an OPM with the burns.")]
-Engines = Annotated[Engine, typer.Option(help="The numerical propagator.")]
+Engine = Annotated[EngineName, typer.Option(help="The numerical propagator.")]
 AllowCode = Annotated[bool, typer.Option("--allow-code", help="Let the case run the Python classes that it names.")]
 
 

@@ -32,7 +32,7 @@ class BurnEffect:
 
         Planned is what the burn declares, or else what Gauss's equations give for an impulse at its centroid.
         """
-        burn, mu = flown.burn, environment.gravity.mu
+        burn, mu = flown.commanded, environment.gravity.mu
         pole = environment.earth.true_equator(burn.epoch.seconds)[2]
         a = abs(float(semi_major_axis(flown.centroid.position, flown.centroid.velocity, mu)))
         utmost = np.array([2 * a, 2, 1]) * max(burn.size, 1e-9) / math.sqrt(mu / a)
@@ -55,7 +55,7 @@ def _elements(state: State, mu: float, pole: Array) -> tuple[Array, Array, float
 def _gauss(flown: FlownBurn, mu: float, pole: Array) -> Array:
     """First order in the delta-v, in vector form, which holds at e = 0 and i = 0."""
     r, v = flown.centroid.position, flown.centroid.velocity
-    delta_v = rotate(frame_axes(flown.burn.frame, r, v).T, np.array(flown.burn.delta_v))
+    delta_v = rotate(frame_axes(flown.commanded.frame, r, v).T, np.array(flown.commanded.delta_v))
     momentum, turn = cross(r, v), cross(r, delta_v)
     d_a = 2 * semi_major_axis(r, v, mu) ** 2 * (v @ delta_v) / mu
     d_e = norm(cross(delta_v, momentum) + cross(v, turn)) / mu
@@ -63,7 +63,7 @@ def _gauss(flown: FlownBurn, mu: float, pole: Array) -> Array:
 
 
 def check_effects(effects: Sequence[BurnEffect], tolerance_percent: float) -> list[Check]:
-    times = np.array([effect.flown.burn.epoch.seconds for effect in effects])
+    times = np.array([effect.flown.commanded.epoch.seconds for effect in effects])
     errors = np.array([100 * (effect.achieved - effect.planned) / effect.scale for effect in effects]).reshape(-1, 3)
     message = "" if effects else "No burn was flown, so there is nothing to judge."
     return [

@@ -85,32 +85,37 @@ class Comparison:
 
     def columns(self, values: Array) -> dict[str, Array]:
         """`flown` or `predicted` under the names that tables and predictions use."""
-        if self.quantity == "eccentricity":
-            return {"eccentricity_x": (values + self.centre).real, "eccentricity_y": (values + self.centre).imag}
+        if np.iscomplexobj(values):
+            return {
+                f"{self.quantity}_x": (values + self.centre).real,
+                f"{self.quantity}_y": (values + self.centre).imag,
+            }
         return {f"{self.quantity}_error_{self.unit}": values}
 
+    def boxed(self) -> tuple[Array, Array]:
+        """Return the times at which the box holds, and the flown errors then. A vector is given by its length."""
+        rows = slice(self.times.searchsorted(self.applies_from), None)
+        return self.times[rows], np.abs(self.flown[rows]) if np.iscomplexobj(self.flown) else self.flown[rows]
+
     def containment(self) -> list[Check]:
-        """Empty without a box."""
-        if self.half_width is None:
-            return []
-        return [self._check("containment", self.flown, self.half_width, "", self.applies_from)]
+        """Return the check against the box, if there is one."""
+        return [] if self.half_width is None else [self._check("containment", *self.boxed(), self.half_width)]
 
     def checks(self) -> list[Check]:
         checks = self.containment()
         if self.tolerance is not None:
             note = f"{self._gap('prediction', self.predicted)} {self.source}".strip()
-            checks.append(self._check("agreement", self.flown - self.predicted, self.tolerance, note))
+            checks.append(self._check("agreement", self.times, self.flown - self.predicted, self.tolerance, note))
         return checks
 
-    def _check(self, question: str, values: Array, limit: float, note: str, since: float = -np.inf) -> Check:
-        rows = self.times >= since
-        check = judge(f"{self.quantity}.{question}", self.times[rows], values[rows], limit, self.unit, self.continuous)
+    def _check(self, question: str, times: Array, values: Array, limit: float, note: str = "") -> Check:
+        check = judge(f"{self.quantity}.{question}", times, values, limit, self.unit, self.continuous)
         if not self.times.size:
             note = "No ascending node falls within the run, so there is nothing to judge. Raise duration_days."
-        elif not rows.any():
+        elif not times.size:
             note = "The box applies from the arrival, and the run ends before it. Raise duration_days."
-        elif not rows.all():
-            note = f"Judged from the arrival at {Epoch.from_seconds(since).iso(0)}."
+        elif times.size < self.times.size:
+            note = f"Judged from the arrival at {Epoch.from_seconds(self.applies_from).iso(0)}."
         return replace(check, message=self._gap("flown history", self.flown) or note)
 
     def _gap(self, what: str, values: Array) -> str:

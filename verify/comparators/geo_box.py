@@ -1,16 +1,14 @@
 """Longitude, latitude and half cone, judged between the samples as well as on them."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from propagators import States
 from propagators.arrays import Array, wrap
-from propagators.earth import Earth
-from verify.case.ground_track_table import GeoBox
+from verify.case.geo_box_table import GeoBox
 from verify.comparators.check import Comparison
+from verify.comparators.evidence import Evidence
 from verify.comparators.geo_kernels import offsets_and_rates, offsets_at, turning_times
-from verify.plan.prediction import PredictionLog
+from verify.plans.interface import Situation
 
 # Cubics through samples this far apart follow the daily motion to a millionth of its size.
 LONGEST_SAMPLE_STEP = 1800.0
@@ -24,43 +22,33 @@ def half_cone(longitude_deg: Array, latitude_deg: Array) -> Array:
     return np.degrees(2 * np.arcsin(np.sqrt(np.sin(north / 2) ** 2 + np.cos(north) * np.sin(half_east) ** 2)))
 
 
-def compare_geo(box: GeoBox, samples: States, earth: Earth, predictions: PredictionLog) -> list[Comparison]:
-    knots = samples.times
-    corners = knots[:-1][np.diff(knots) == 0]  # at the impulses
-    times, east, north = _offsets(box, samples, earth, np.arange(knots[0], knots[-1], _GRID), knots[-1:], corners)
-    predicted_east = east + wrap(predictions.at("longitude_deg", times) - box.longitude_deg - east, 360)
-    predicted = [predicted_east, predictions.at("latitude_deg", times)]
-    predicted.append(half_cone(*predicted))
-    sources = (
-        *map(predictions.describe, ("longitude_deg", "latitude_deg")),
-        "From the predicted longitude and latitude.",
-    )
-    return [
-        replace(comparison, predicted=predicted[row], tolerance=box.tolerance_deg, source=sources[row])
-        for row, comparison in enumerate(_against_box(box, times, east, north))
-    ]
-
-
-def geo_extremes(box: GeoBox, samples: States, earth: Earth) -> list[Comparison]:
-    """Containment alone, at the samples and at every extreme between them."""
-    return _against_box(box, *_offsets(box, samples, earth, samples.times))
-
-
-def _offsets(box: GeoBox, samples: States, earth: Earth, *wanted: Array) -> tuple[Array, Array, Array]:
-    """The `wanted` times and the turning points, and the degrees east and north of the slot at each."""
-
-    knots, curves = np.ascontiguousarray(samples.times), offsets_and_rates(samples, earth, box.longitude_deg)
-    times = np.sort(np.concatenate([*wanted, turning_times(knots, curves)]), kind="stable")
+def compare(box: GeoBox, flight: Evidence) -> list[Comparison]:
+    """Measure the angles from the slot, at every extreme between the samples too."""
+    knots, log = np.ascontiguousarray(flight.samples.times), flight.predictions
+    curves = offsets_and_rates(flight.samples, flight.environment.earth, box.longitude_deg)
+    times = np.sort(np.concatenate([_grid(knots) if log else knots, turning_times(knots, curves)]), kind="stable")
     times = times[np.diff(times, prepend=-np.inf) > 0]
     east, north = offsets_at(knots, curves, times)
-    return times, east, north
-
-
-def _against_box(box: GeoBox, times: Array, east: Array, north: Array) -> list[Comparison]:
-    rows = [("longitude", east, box.longitude_half_width_deg), ("latitude", north, box.latitude_half_width_deg)]
-    if box.half_cone_deg:
-        rows.append(("half_cone", half_cone(east, north), box.half_cone_deg))
-    unknown = np.full(len(times), np.nan)
+    flown = [east, north, half_cone(east, north)]
+    predicted, sources = [np.full(len(times), np.nan)] * 3, [""] * 3
+    if log:
+        longitude, latitude = (log.at(name, times) for name in box.histories)
+        longitude = east + wrap(longitude - box.longitude_deg - east, 360)
+        predicted = [longitude, latitude, half_cone(longitude, latitude)]
+        sources = [*map(log.describe, box.histories), "From the predicted longitude and latitude."]
+    limits = box.longitude_half_width_deg, box.latitude_half_width_deg, box.half_cone_deg
     return [
-        Comparison(name, "deg", times, flown, unknown, half, None, "", continuous=True) for name, flown, half in rows
+        Comparison(name, "deg", times, flown[row], predicted[row], limits[row], box.tolerance_deg, sources[row], True)
+        for row, name in enumerate(box.quantities)
+        if name != "half_cone" or box.half_cone_deg
     ]
+
+
+def _grid(knots: Array) -> Array:
+    """Return the times at which agreement is judged: an even grid, the end, and the corner at each impulse."""
+    return np.concatenate([np.arange(knots[0], knots[-1], _GRID), knots[-1:], knots[:-1][np.diff(knots) == 0]])
+
+
+def predict(situation: Situation, states: States) -> list[Array]:
+    """Return the longitude and the latitude of the modelled states, in deg."""
+    return list(np.degrees(situation.environment.earth.longitude_latitude(states.times, states.position)))

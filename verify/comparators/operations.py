@@ -14,9 +14,9 @@ _ROUNDING = 1e-9  # relative: a burn planned right on a limit keeps to it
 
 
 def check_operations(limits: Operations, burns: Sequence[FlownBurn]) -> list[Check]:
-    burns = [flown for flown in burns if not flown.burn.is_attitude_control]
-    times = np.array([flown.burn.epoch.seconds for flown in burns])
-    sizes = np.array([flown.burn.size for flown in burns])
+    burns = [flown for flown in burns if not flown.commanded.is_attitude_control]
+    times = np.array([flown.commanded.epoch.seconds for flown in burns])
+    sizes = np.array([flown.commanded.size for flown in burns])
     checks = []
     if limits.min_burn_interval_hours:
         hours = np.round(np.diff(times), 6) / 3600
@@ -27,7 +27,7 @@ def check_operations(limits: Operations, burns: Sequence[FlownBurn]) -> list[Che
         checks.append(_limit("largest_burn", times, sizes, limits.max_burn_m_s, "m/s", least=False))
     if limits.days_without_burns:
         closed = [
-            flown.burn.epoch for flown in burns if limits.is_closed(flown.start.seconds, flown.after.epoch.seconds)
+            flown.commanded.epoch for flown in burns if limits.is_closed(flown.start.seconds, flown.after.epoch.seconds)
         ]
         first = closed[0] if closed else None
         checks.append(

@@ -9,9 +9,9 @@ import numpy as np
 
 from propagators import Epoch, Trajectory
 from propagators.constants import DAY
-from verify.case.forces_table import Promises
+from verify.case.promises_table import Promises
 from verify.comparators.check import Check, judge
-from verify.plan.promise import Account
+from verify.plans.promise import Account
 
 
 def check_promises(limits: Promises, accounts: Sequence[Account], trajectory: Trajectory, end: Epoch) -> list[Check]:
@@ -44,12 +44,7 @@ def _check_cycles(accounts: Sequence[Account], end: Epoch, tolerance_percent: fl
     """The value is how far a cycle lies outside its promised range."""
     rows, notes = [], {}
     for account in accounts:
-        cycles = [
-            (min(burn.epoch for burn in burns), promise.cycle)
-            for burns, promise in account.plans
-            if burns and not promise.within_cycle
-        ]
-        lengths = []
+        cycles, lengths = account.cycles(), []
         for index, (start, promised) in enumerate(cycles):
             whole = index + 1 < len(cycles)
             until = cycles[index + 1][0] if whole else end
@@ -77,7 +72,7 @@ def budget_figures(accounts: Sequence[Account], trajectory: Trajectory) -> list[
             continue
         promise = account.plans[first][1]
         own = {burn for burns, _ in account.plans[first:] for burn in burns}
-        flown = [done for done in trajectory.burns if done.burn in own]
+        flown = [done for done in trajectory.burns if done.commanded in own]
         rows.append(
             {
                 "strategy": account.kind,

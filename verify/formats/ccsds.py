@@ -1,31 +1,24 @@
-"""Tells the type of a file from its content, and screens it before a parser sees it."""
+"""CCSDS messages are told apart and tidied here, before Orekit parses them."""
 
 import re
 
 from propagators import InputError
+from propagators.orekit.readers import read_message
+from propagators.orekit.records import Record
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>'
 _KVN_KEY = re.compile(r"^[ \t]*(\w+(?=[ \t]*=)|(?:\w+_(?:START|STOP)|COMMENT)\b)", re.MULTILINE | re.IGNORECASE)
-_BURN_KEYS = ("EPOCH_IGNITION", "DURATION", "DELTA_MASS", "REF_FRAME", "DV_1", "DV_2", "DV_3")
-# A key of a burn or of the state, with nothing after its "=" or between its tags.
-_EMPTY_KEY = re.compile(
-    r"(?:^[ \t]*|<)(MAN_\w+|[XYZ](?:_DOT)?)\b(?:[ \t]*=[ \t]*(?:\[|$)|[^>\n]*(?:/>|>\s*</))", re.MULTILINE
-)
 
 
-def file_type(text: str) -> str | None:
-    """The three letters of a CCSDS message, "SP3", "TLE" or "Earth Explorer"."""
-    if text.lstrip().startswith("<"):
-        # Only a document type can name an outside resource, and none of these formats has one.
-        if re.search(r"<!\s*(DOCTYPE|ENTITY)", text, re.IGNORECASE):
-            raise InputError("it has a DOCTYPE, which could load other files. Remove that declaration.")
-        if re.search(r"<Earth_(Explorer|Observation)_File\b", text):
-            return "Earth Explorer"
-    if message := re.search(r"""(?:^[ \t]*|id\s*=\s*["'])CCSDS_([A-Z]{3})_VERS""", text, re.MULTILINE | re.IGNORECASE):
-        return message[1].upper()
-    if re.match(r"\s*#[a-d][PV ]\d{4}", text):
-        return "SP3"
-    return "TLE" if re.search(r"^[^\S\n]*1\s+\w{1,5}[UCS\s]\s.*\d{5}\.\d{4}", text, re.M | re.I) else None
+def message_type(text: str) -> str | None:
+    """Return the three letters of the first CCSDS message in the text, if it has one."""
+    found = re.search(r"""(?:^[ \t]*|id\s*=\s*["'])CCSDS_([A-Z]{3})_VERS""", text, re.MULTILINE | re.IGNORECASE)
+    return found[1].upper() if found else None
+
+
+def read(kind: str, text: str, wanted: str | None) -> list[tuple[str, Record]]:
+    """Return the orbits in all messages of a file, by object."""
+    return [entry for message in messages(kind, text) for entry in read_message(kind, message)]
 
 
 def messages(kind: str, text: str) -> list[str]:
@@ -49,19 +42,3 @@ def _tidied(kvn: str) -> str:
     kvn = kvn.replace("\t", " ").replace("\u00a0", " ").replace("\u2212", "-")
     kvn = re.sub(r"t(?<=\dt)\d\d:[\d:.]+z?", lambda time: time[0].upper(), kvn)
     return _KVN_KEY.sub(lambda key: key[1].upper(), kvn)
-
-
-def count_whole_burns(opm: str) -> int:
-    """Orekit merges a burn that lacks a key into the next one, without a word. So the keys are counted first."""
-    if empty := _EMPTY_KEY.search(opm):
-        line = opm.count("\n", 0, empty.start()) + 1
-        raise InputError(f"line {line}: {empty[1]} has no value. Give one.")
-    burns: list[set[str]] = []
-    for key in re.findall(rf"(?:^[ \t]*|<)MAN_({'|'.join(_BURN_KEYS)})\b", opm, re.MULTILINE):
-        if not burns or key in burns[-1] or key == _BURN_KEYS[0]:
-            burns.append(set())
-        burns[-1].add(key)
-    for number, keys in enumerate(burns, 1):
-        if missing := [f"MAN_{key}" for key in _BURN_KEYS if key not in keys]:
-            raise InputError(f"burn {number} has no {' and no '.join(missing)}. Give every key; an impulse lasts 0 s.")
-    return len(burns)

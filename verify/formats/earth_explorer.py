@@ -1,5 +1,6 @@
 """ESA's Earth Explorer orbit files (.EOF), for which Orekit has no parser."""
 
+import re
 from xml.etree import ElementTree
 
 import numpy as np
@@ -14,7 +15,13 @@ _FRAMES: dict[str, Frame] = {"EARTH_FIXED": "ITRF", "GEO_MEAN_2000": "EME2000", 
 _UNITS = {"X": "m", "Y": "m", "Z": "m", "VX": "m/s", "VY": "m/s", "VZ": "m/s"}
 
 
-def read_earth_explorer(text: str) -> list[tuple[str, Record]]:
+def detects(text: str) -> bool:
+    """Return whether the text is XML with the root of such a file."""
+    return text.lstrip().startswith("<") and bool(re.search(r"<Earth_(Explorer|Observation)_File\b", text))
+
+
+def read(text: str, wanted: str | None) -> list[tuple[str, Record]]:
+    """Return the orbit of the file's one mission."""
     try:
         root = ElementTree.fromstring(text.strip())
     except ElementTree.ParseError as error:

@@ -17,9 +17,10 @@ from propagators.errors import located
 from propagators.orekit.records import frame_named
 from propagators.orekit.tdm import read_tdm
 from propagators.tracking import SPEED_OF_LIGHT, Kind, Measurement, Station
-from verify.formats.ccsds import file_type, messages
+from verify.formats.ccsds import messages
 from verify.formats.csv_table import Row, read_table
 from verify.formats.orbit_reading import read_orbit
+from verify.formats.registry import file_type
 from verify.inputs.spelling import caseless, did_you_mean
 from verify.inputs.text import read_text
 

@@ -2,7 +2,6 @@
 
 import difflib
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -14,15 +13,10 @@ from propagators.constants import EARTH_RADIUS, FARTHEST_APOGEE
 from propagators.ephemeris import Segment
 from propagators.errors import located
 from propagators.orekit.element_sets import ElementSets
-from propagators.orekit.readers import read_message, read_sp3
 from propagators.orekit.records import Record
-from verify.formats.ccsds import count_whole_burns, file_type, messages
-from verify.formats.earth_explorer import read_earth_explorer
 from verify.formats.orbit_file import OrbitFile
-from verify.formats.tle import read_tles
+from verify.formats.registry import ORBIT_FORMATS, file_type
 from verify.inputs.text import read_text
-
-ORBIT_TYPES = ("OPM", "OEM", "OMM", "OCM", "TLE", "SP3", "Earth Explorer")
 
 
 def read_orbit(path: Path, wanted: str | None = None) -> OrbitFile:
@@ -47,13 +41,13 @@ def read_orbits(paths: Sequence[Path], wanted: str | None = None) -> OrbitFile:
 @lru_cache(maxsize=4)
 def _parse(text: str, wanted: str | None) -> OrbitFile:
     kind = file_type(text)
-    if kind is None or kind not in ORBIT_TYPES:
+    if kind is None or kind not in ORBIT_FORMATS:
         what = f"a CCSDS {kind}, which holds no orbit" if kind else "not an orbit file of a known type"
-        raise InputError(f"this is {what}. Give one of: {', '.join(ORBIT_TYPES)}.")
-    records = _records(kind, text, wanted)
+        raise InputError(f"this is {what}. Give one of: {', '.join(ORBIT_FORMATS)}.")
+    records = ORBIT_FORMATS[kind].read(text, wanted)
     name = _chosen(list(dict.fromkeys(name for name, _ in records)), wanted)
     chosen = [record for each, record in records if each == name]
-    if kind in ("OPM", "OCM") and len(chosen) > 1:
+    if ORBIT_FORMATS[kind].one_per_object and len(chosen) > 1:
         raise InputError(f"it holds {len(chosen)} {kind}s of {name}. Keep one.")
     for record in chosen:
         for segment in record.segments:
@@ -61,22 +55,6 @@ def _parse(text: str, wanted: str | None) -> OrbitFile:
     if not any(record.segments or record.element_sets for record in chosen):
         raise InputError(f"it holds no state of {name}. Give a file with its orbit.")
     return _joined(chosen, kind, name)
-
-
-def _records(kind: str, text: str, wanted: str | None) -> list[tuple[str, Record]]:
-    if kind == "SP3":
-        return read_sp3(text.lstrip(), wanted)
-    if kind == "TLE":
-        return read_tles(text, wanted)
-    if kind == "Earth Explorer":
-        return read_earth_explorer(text)
-    records = []
-    for message in messages(kind, text):
-        expected = count_whole_burns(message) if kind == "OPM" else None
-        records += read_message(kind, message)
-        if expected is not None and not (last := records[-1][1]).burn_problem and len(last.burns) != expected:
-            raise InputError(f"only {len(last.burns)} of its {expected} burns can be read. Give every key a value.")
-    return records
 
 
 def _chosen(names: list[str], wanted: str | None) -> str:
@@ -110,7 +88,7 @@ def _joined(records: Sequence[Record], kind: str, name: str) -> OrbitFile:
     sets = [record.element_sets for record in records if record.element_sets]
     segments = sorted((segment for record in records for segment in record.segments), key=lambda each: each.start)
     return OrbitFile(
-        tuple(_continued(segments) if kind == "SP3" else segments),
+        tuple(ORBIT_FORMATS[kind].join_segments(segments)),
         ElementSets.join(sets) if sets else None,
         tuple(burn for record in records for burn in record.burns),
         next((record.burn_problem for record in records if record.burn_problem), ""),
@@ -118,23 +96,3 @@ def _joined(records: Sequence[Record], kind: str, name: str) -> OrbitFile:
         kind,
         name,
     )
-
-
-def _continued(segments: Sequence[Segment]) -> list[Segment]:
-    """A daily SP3 file ends one step before the next begins, which is neither a burn nor a gap."""
-    joined = list(segments[:1])
-    for segment in segments[1:]:
-        last = joined[-1]
-        step = np.diff(last.times[-2:]).sum()
-        alike = last.frame == segment.frame and (last.velocity is None) == (segment.velocity is None)
-        if alike and 0 < segment.start - last.end <= 1.01 * step:
-            moving = last.velocity is not None and segment.velocity is not None
-            joined[-1] = replace(
-                last,
-                times=np.r_[last.times, segment.times],
-                position=np.r_[last.position, segment.position],
-                velocity=np.r_[last.velocity, segment.velocity] if moving else None,
-            )
-        else:
-            joined.append(segment)
-    return joined

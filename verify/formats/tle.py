@@ -11,7 +11,12 @@ from propagators.orekit.records import Record
 _ELEMENTS = re.compile(r"[12] +(\d{1,5}|[A-Z]\d{4})[UCS]? |.*\d[.,]\d{4}")
 
 
-def read_tles(text: str, wanted: str | None) -> list[tuple[str, Record]]:
+def detects(text: str) -> bool:
+    """Return whether any line looks like the first of an element set."""
+    return bool(re.search(r"^[^\S\n]*1\s+\w{1,5}[UCS\s]\s.*\d{5}\.\d{4}", text, re.MULTILINE | re.IGNORECASE))
+
+
+def read(text: str, wanted: str | None) -> list[tuple[str, Record]]:
     """By catalogue number. Only the object that is `wanted`, or the only one, gets its sets."""
     stripped = (
         (number, line.strip()) for number, line in enumerate(text.replace("\u00a0", " ").upper().split("\n"), 1)

@@ -13,16 +13,17 @@ from propagators.arrays import Array
 from propagators.constants import STANDARD_GRAVITY
 from propagators.data.catalog import DataFile
 from propagators.elements import period_of
-from verify.case.schema import Case
+from verify.case.schema import ANY_BOX, Case
 from verify.comparators.check import Check, Comparison, judge, without_a_pass
 from verify.formats.orbit_file import OrbitFile
 from verify.jobs.determination.calibration import Calibration, Calibrator, groups
 from verify.jobs.ephemeris_input import bridged, covered, gaps, trajectory_of
-from verify.simulation.closed_loop import Pilot
-from verify.simulation.flight_record import Logbook
-from verify.simulation.planning_run import rehearse
+from verify.simulation.closed_loop import ClosedLoop
+from verify.simulation.flight_record import FlightRecord
+from verify.simulation.planning_run import planning_run
 from verify.simulation.setup import Setup
-from verify.verdict import result_tables as tables
+from verify.strategies.registry import built_ins
+from verify.verdict import result_tables
 from verify.verdict.judge import compare
 from verify.verdict.provenance import provenance
 from verify.verdict.result import Result, plain
@@ -31,8 +32,7 @@ from verify.verdict.result import Result, plain
 def require_something_to_assess(case: Case) -> None:
     if not case.boxed_quantities and not case.burn_effects:
         raise InputError(
-            "there is nothing to check. Add [ground_track], [local_time], [eccentricity] or [geo_box], "
-            "or [burn_effects] to judge the calibration of the listed burns."
+            f"there is nothing to check. Add {ANY_BOX}, or [burn_effects] to judge the calibration of the listed burns."
         )
 
 
@@ -48,13 +48,13 @@ def assess_orbit(setup: Setup, orbit: OrbitFile, paths: Sequence[Path]) -> Resul
     spans = covered(orbit, case)
     spans = spans[spans[:, 0] < known_until.seconds]
     spans[:, 1] = np.minimum(spans[:, 1], known_until.seconds)
-    trajectory, missing, log = trajectory_of(orbit, spans, case, earth), gaps(spans, case), _expected(setup)
+    trajectory, missing, record = trajectory_of(orbit, spans, case, earth), gaps(spans, case), _expected(setup)
     for note in notes:
-        log.warn(note)
+        record.warn(note)
     if two_states:
-        log.warn("The orbit is flown from the two given states toward the last burn, with the others as planned.")
-    comparisons = [_without(missing, comparison) for comparison in compare(setup, trajectory, log)]
-    calibrations = _calibrations(setup, burns, orbit, known_until, two_states, log)
+        record.warn("The orbit is flown from the two given states toward the last burn, with the others as planned.")
+    comparisons = [_without(missing, comparison) for comparison in compare(setup, trajectory, record)]
+    calibrations = _calibrations(setup, burns, orbit, known_until, two_states, record)
     checks = [check for comparison in comparisons for check in comparison.checks()]
     if case.burn_effects:
         checks.append(_delta_v_check(calibrations, case.burn_effects.tolerance_percent))
@@ -65,43 +65,45 @@ def assess_orbit(setup: Setup, orbit: OrbitFile, paths: Sequence[Path]) -> Resul
         job="assess",
         case=case,
         checks=tuple(_with_coverage(checks, missing)),
-        burns=tables.burn_table([], True),
-        nodes=None if case.is_geo else tables.node_table(case, trajectory.nodes, earth, comparisons, True),
-        prediction=tables.prediction_table(case, trajectory, comparisons, log.predictions) if log.legs else None,
-        trajectory=tables.trajectory_dataset(case, trajectory, earth, log.predictions),
-        final_state=plain(tables.state_entry(trajectory.final, earth)),
+        burns=result_tables.burn_table([], True),
+        nodes=None if case.is_geo else result_tables.node_table(case, trajectory.nodes, earth, comparisons, True),
+        prediction=result_tables.prediction_table(case, trajectory, comparisons, record.predictions)
+        if record.legs
+        else None,
+        trajectory=result_tables.trajectory_dataset(case, trajectory, earth, record.predictions),
+        final_state=plain(result_tables.state_entry(trajectory.final, earth)),
         figures=plain(figures),
-        warnings=(*setup.environment.warnings, *log.warnings),
+        warnings=(*setup.environment.warnings, *record.warnings),
         provenance=origin,
         _comparisons=tuple(comparisons),
     )
 
 
-def _expected(setup: Setup) -> Logbook:
+def _expected(setup: Setup) -> FlightRecord:
     """What `plan` predicts, where the case judges agreement or needs the arrival. It never sees the ephemeris."""
     case = setup.case
-    log = Logbook(planned=[])
+    record = FlightRecord()
     if (
         any(case.boxed_quantities.values())
         or case.prediction_file
         or case.arrival
         or case.boxes_apply_from == "arrival"
     ):
-        pilot = Pilot(setup, rehearsal=True)
-        rehearse(pilot)
-        log = pilot.log
+        loop = ClosedLoop(setup, planning_run=True)
+        planning_run(loop)
+        record = loop.record
         if case.strategies:
-            log.warn("The prediction holds only if the burns that `plan` shows were the ones flown.")
-    elif any(table.kind == "acquisition" for table in case.strategies):
-        log.warn("The ground track is measured from the nearest track. Name the target in [arrival].")
+            record.warn("The prediction holds only if the burns that `plan` shows were the ones flown.")
+    elif any(strategy.announces_arrival for strategy in built_ins(case)):
+        record.warn("The ground track is measured from the nearest track. Name the target in [arrival].")
     if case.promises or case.propulsion or case.operations.model_fields_set:
-        log.warn(
+        record.warn(
             "An ephemeris holds no commands, so [operations], [propulsion], [constraints] and [promises] "
             "are not judged."
         )
     if case.burn_effects and case.strategies:
-        log.warn("Only listed burns are calibrated. Give those of the strategies in burns_file.")
-    return log
+        record.warn("Only listed burns are calibrated. Give those of the strategies in burns_file.")
+    return record
 
 
 def _without(missing: Array, comparison: Comparison) -> Comparison:
@@ -127,7 +129,7 @@ def _with_coverage(checks: list[Check], missing: Array) -> list[Check]:
 
 
 def _calibrations(
-    setup: Setup, burns: Sequence[Burn], orbit: OrbitFile, until: Epoch, two_states: bool, log: Logbook
+    setup: Setup, burns: Sequence[Burn], orbit: OrbitFile, until: Epoch, two_states: bool, record: FlightRecord
 ) -> list[Calibration]:
     """One for each group of listed burns; NaN, with a warning, where the ephemeris cannot tell."""
     case, period = setup.case, period_of(setup.start)
@@ -153,12 +155,12 @@ def _calibrations(
                 raise InputError("they come after the given state.")
             calibrations.append(replace(calibrator, spacecraft=_spacecraft(setup, burns, group)).calibrate(group))
         except InputError as error:
-            log.warn(f"The burns from {group[0].epoch.iso(0)} are not calibrated: {error}")
+            record.warn(f"The burns from {group[0].epoch.iso(0)} are not calibrated: {error}")
             calibrations.append(Calibration.unknown(group))
     for each in calibrations:
         # A burn along the track that is late by some time shifts the orbit by three times delta-v times that time.
         if abs(each.slip) > 3 * each.planned * period / 4:
-            log.warn(
+            record.warn(
                 f"The later state is {each.slip:+.0f} m along the track from where the burns put it. "
                 "Drag or an error of either orbit can do that, but so can a burn on another revolution."
             )
@@ -207,7 +209,7 @@ def _calibration_entry(calibration: Calibration) -> dict[str, Any]:
 def _summary(orbit: OrbitFile, comparisons: Sequence[Comparison]) -> dict[str, Any]:
     summary: dict[str, Any] = {"type": orbit.kind, "object": orbit.name}
     for each in comparisons:
-        values = each.flown[(each.times >= each.applies_from) & ~np.isnan(each.flown)]
+        values = (errors := each.boxed()[1])[~np.isnan(errors)]
         if values.size and each.half_width is not None:
             summary[f"{each.quantity}_inside_percent"] = 100 * np.mean(np.abs(values) <= each.half_width)
     return summary

@@ -13,9 +13,9 @@ from propagators.earth import Earth
 from propagators.elements import period_of
 from propagators.ephemeris import Segment
 from verify.case.schema import Case
+from verify.comparators.registry import sample_step
 from verify.formats.orbit_file import OrbitFile
 from verify.jobs.determination.calibration import WINDOW
-from verify.simulation.closed_loop import sample_step
 from verify.simulation.setup import Setup
 
 _SLACK = 1e-3  # s, for the rounding of epochs

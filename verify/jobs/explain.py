@@ -12,8 +12,8 @@ from propagators import Epoch, InputError, Trajectory
 from propagators.arrays import Array
 from propagators.constants import DAY
 from verify.comparators.check import Comparison
-from verify.jobs.sensitivity import DRAG, MOON, SUN, Reflight, Trial
-from verify.simulation.flight_record import FlownLeg, Logbook
+from verify.jobs.sensitivity import DRAG, MOON, SUN, Sensitivity, Trial
+from verify.simulation.flight_record import FlightRecord, FlownLeg
 from verify.simulation.setup import Setup
 from verify.verdict.judge import compare
 from verify.verdict.result import plain
@@ -30,23 +30,23 @@ class _Cause:
     note: str = ""
 
 
-def explain(setup: Setup, log: Logbook, comparisons: Sequence[Comparison]) -> tuple[dict[str, Any], ...]:
+def ranked_causes(setup: Setup, record: FlightRecord, comparisons: Sequence[Comparison]) -> tuple[dict[str, Any], ...]:
     """An entry for each quantity that breaks its tolerance; if none does, for each quantity."""
-    legs = [leg for leg in log.legs if isinstance(leg, FlownLeg)]
+    legs = [leg for leg in record.legs if isinstance(leg, FlownLeg)]
 
     @cache
-    def reflight(first: float, last: float) -> Reflight:
-        return Reflight(setup, [leg for leg in legs if first <= leg.leg.start.epoch.seconds < last])
+    def sensitivity(first: float, last: float) -> Sensitivity:
+        return Sensitivity(setup, [leg for leg in legs if first <= leg.leg.start.epoch.seconds < last])
 
     @cache
     def trials(first: float, last: float, same_mean_orbit: bool) -> list[Trial]:
-        return reflight(first, last).trials(same_mean_orbit)
+        return sensitivity(first, last).trials(same_mean_orbit)
 
     @cache
     def judged(trajectory: Trajectory, first: float) -> dict[str, Comparison]:
         # A ground track is followed from the first node of the run.
         before = [] if setup.case.is_geo else [leg for leg in legs if leg.leg.start.epoch.seconds < first]
-        return {each.quantity: each for each in compare(setup, Trajectory.join([*before, trajectory]), log)}
+        return {each.quantity: each for each in compare(setup, Trajectory.join([*before, trajectory]), record)}
 
     def effect(trial: Trial, quantity: str, first: float, times: Array) -> Array:
         including, without = (judged(flown, first)[quantity] for flown in (trial.including, trial.without))
@@ -60,7 +60,7 @@ def explain(setup: Setup, log: Logbook, comparisons: Sequence[Comparison]) -> tu
         if legs[-1].stop or np.isnan(gap).all():
             reason = "The flight ended early" if legs[-1].stop else "Nothing was both flown and predicted"
             return {"summary": f"{reason}, so no cause is ranked.", "causes": []}
-        first, last = _life_of_prediction(log, quantity, times[np.nanargmax(np.abs(gap))])
+        first, last = _life_of_prediction(record, quantity, times[np.nanargmax(np.abs(gap))])
         # The instant of a new plan belongs to the old one.
         rows = ((times > first) | (first == setup.case.start.seconds)) & (times <= last) & ~np.isnan(gap)
         gap, times = gap[rows], times[rows]
@@ -100,9 +100,9 @@ def _worst_first(comparisons: Sequence[Comparison]) -> list[Comparison]:
     return [each for each in ranked if excess(each) > 1] or ranked
 
 
-def _life_of_prediction(log: Logbook, quantity: str, time: float) -> tuple[float, float]:
+def _life_of_prediction(record: FlightRecord, quantity: str, time: float) -> tuple[float, float]:
     """From when to when the prediction in force at `time` held. The next one starts from the flown state."""
-    entries = next(entries for name, entries in log.predictions.entries.items() if name.startswith(quantity))
+    entries = next(entries for name, entries in record.predictions.entries.items() if name.startswith(quantity))
     renewals = [made for (_, earlier, _), (made, prediction, _) in pairwise(entries) if prediction is not earlier]
     first = max((made for made in renewals if made < time), default=entries[0][0])
     return first, min((made for made in renewals if made >= time and made > first), default=np.inf)

@@ -19,15 +19,14 @@ from propagators.epoch import utc_datetimes
 from verify.case.initial_table import Initial
 from verify.case.schema import Case
 from verify.dynamics.leo.drag_table import decay_rate
-from verify.dynamics.leo.node_orbits import NodeOrbits
-from verify.dynamics.leo.repeat_orbit import RepeatOrbit
+from verify.dynamics.leo.repeat_orbit import RepeatOrbit, reference_node, reference_orbit
 from verify.inputs.spelling import suggestion
-from verify.simulation.initial_state import first_node, reference_orbit
 from verify.strategies.acquisition.acquisition_keys import AcquisitionOptions, Planner, track_box
 from verify.strategies.acquisition.linear_drift import Injection, LinearCourse, Response
 from verify.strategies.acquisition.outline import Outliner
 from verify.strategies.acquisition.solve import NoPlan
-from verify.strategies.registry import require_leave_for_code
+from verify.strategies.acquisition.strategy import AcquisitionStrategy
+from verify.strategies.strategy_loading import require_leave_for_code
 
 SWEEP_FORMAT = 1
 ERROR_UNITS = {"semi_major_axis_offset_m": "m", "inclination_offset_deg": "deg", "local_time_offset_s": "s"}
@@ -43,7 +42,7 @@ UNITS = {
 _MOST_CELLS = 100_000
 
 
-def sweep(
+def analyse_injections(
     case: Case,
     errors: Sequence[float],
     vary: str = "semi_major_axis_offset_m",
@@ -85,9 +84,10 @@ def require_size(errors: int, launch_days: int, planners: int = 1) -> None:
 
 
 def _planners(case: Case, names: Sequence[str] | None) -> list[AcquisitionOptions]:
-    index = next((index for index, table in enumerate(case.strategies) if table.kind == "acquisition"), None)
+    kind = AcquisitionStrategy.kind()
+    index = next((index for index, table in enumerate(case.strategies) if table.kind == kind), None)
     if index is None:
-        raise InputError('there is nothing to analyse. Add [[strategies]] with kind = "acquisition".')
+        raise InputError(f'there is nothing to analyse. Add [[strategies]] with kind = "{kind}".')
     if not case.initial.on_reference:
         raise InputError(
             "injection errors are offsets from the reference orbit. Start with initial.on_reference = true."
@@ -127,18 +127,16 @@ class _Launch:
         known = environment.as_known_at(epoch, case.planning.weather == "observed")
         if known.forces.drag == "none":
             return cls(case, known, 0.0)
-        time, longitude = first_node(case, known, 0.0)
-        elements = orbit.semi_major_axis, 1j * orbit.frozen_eccentricity(), orbit.inclination
-        raan = longitude + known.earth.rotation_angle(time)
-        node = NodeOrbits(*(np.atleast_1d(element) for element in (time, *elements, raan)))
+        node = reference_node(case, known, orbit)
         return cls(case, known, decay_rate(known, case.spacecraft.build(), case.spacecraft.mass_kg, node))
 
 
 def _cell(options: AcquisitionOptions, launch: _Launch, initial: Initial, response: Response) -> dict[str, Any]:
     case = launch.case.model_copy(update={"initial": initial.model_copy(update={"epoch": launch.case.start})})
     box, extended = track_box(case), options.model == "extended"
-    time, longitude = first_node(case, launch.environment, (initial.ground_track_offset_km or 0) * 1e3 / EARTH_RADIUS)
-    track = float(box.errors(np.array([time]), np.array([longitude]), case.start)[0])
+    offset = (initial.ground_track_offset_km or 0) * 1e3 / EARTH_RADIUS
+    node = reference_node(case, launch.environment, response.orbit, offset)
+    track = float(box.errors(node.times, node.longitude(launch.environment.earth), case.start)[0])
     injection = Injection.stated(initial, track, box.spacing * EARTH_RADIUS)
     course = LinearCourse(response, injection, launch.decay_rate * extended, options.hold)
     tolerance = math.radians(options.inclination_tolerance_deg) if extended else None

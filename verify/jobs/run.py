@@ -4,22 +4,22 @@ from dataclasses import replace
 
 from propagators import InputError, Trajectory
 from propagators.propagator import Progress
-from verify.case.schema import Case
-from verify.comparators.burn_effects import BurnEffect, check_effects
+from verify.case.schema import ANY_BOX, Case
+from verify.comparators.burn_effects import BurnEffect
 from verify.comparators.check import Comparison
-from verify.comparators.operations import check_operations
-from verify.comparators.promises import budget_figures, check_promises
+from verify.comparators.promises import budget_figures
 from verify.comparators.survival import cut_short, survival_checks
-from verify.jobs import explain as explanation
-from verify.simulation.closed_loop import Pilot, fly
-from verify.simulation.flight_record import Logbook
-from verify.simulation.initial_state import reference_orbit
-from verify.simulation.planning_run import rehearse
+from verify.dynamics.leo.repeat_orbit import reference_orbit
+from verify.formats.exported_flight import ExportedFlight
+from verify.jobs.explain import ranked_causes
+from verify.simulation.closed_loop import ClosedLoop, fly
+from verify.simulation.flight_record import FlightRecord
+from verify.simulation.planning_run import planning_run
 from verify.simulation.setup import Setup
-from verify.verdict import cross_check as second_engine
-from verify.verdict import result_tables as tables
-from verify.verdict.go_no_go import clear
-from verify.verdict.judge import compare
+from verify.verdict import result_tables
+from verify.verdict.cross_check import cross_checks, require_both_engines
+from verify.verdict.go_no_go import judge_commands
+from verify.verdict.judge import compare, flight_checks
 from verify.verdict.provenance import provenance
 from verify.verdict.result import Job, Result, plain
 
@@ -27,7 +27,7 @@ from verify.verdict.result import Job, Result, plain
 def require_something_to_check(case: Case) -> None:
     if not case.boxed_quantities and not case.burn_effects and not case.promises and not case.propulsion:
         raise InputError(
-            "there is nothing to check. Add [ground_track], [local_time], [eccentricity], [geo_box] or [burn_effects], "
+            f"there is nothing to check. Add {ANY_BOX.replace(' or', ',')} or [burn_effects], "
             "or use `propagate` to fly without a verdict."
         )
 
@@ -36,52 +36,49 @@ def perform(
     job: Job, setup: Setup, progress: Progress | None = None, cross_check: bool = False, explain: bool = False
 ) -> Result:
     if cross_check:
-        second_engine.require_both_engines(setup)
+        require_both_engines(setup)
     # Taken first, so that the checksums are of the files as they were read.
     origin = provenance(setup)
-    pilot = Pilot(setup, rehearsal=job == "plan")
+    loop = ClosedLoop(setup, planning_run=job == "plan")
     if job == "plan":
-        rehearse(pilot, progress)
+        planning_run(loop, progress)
     else:
-        fly([pilot], setup.engine, progress)
-    result = gather(job, setup, pilot.log, origin)
+        fly([loop], setup.engine, progress)
+    result = gather(job, setup, loop.record, origin)
     if cross_check:
-        second_opinion = cut_short(second_engine.cross_check(setup, pilot.log), pilot.log.legs[-1])
+        second_opinion = cut_short(cross_checks(setup, loop.record), loop.record.legs[-1])
         result = replace(result, checks=(*result.checks, *second_opinion))
     if explain:
-        result = replace(result, explanation=explanation.explain(setup, pilot.log, result._comparisons))
+        result = replace(result, explanation=ranked_causes(setup, loop.record, result._comparisons))
     return result
 
 
-def _warn_of_broken_boxes(comparisons: list[Comparison], log: Logbook) -> None:
+def _warn_of_broken_boxes(comparisons: list[Comparison], record: FlightRecord) -> None:
     """A plan has no verdict, but one that leaves its box even on paper should say so."""
     for check in (check for comparison in comparisons for check in comparison.checks()):
         if check.name.endswith(".containment") and (first := check.first_violation_epoch):
-            log.warn(
+            record.warn(
                 f"As planned, {check.name} is broken from {first.iso(0)}: "
                 f"{check.value:.3g} against {check.limit:g} {check.unit}."
             )
 
 
-def gather(job: Job, setup: Setup, log: Logbook, origin: dict[str, object]) -> Result:
+def gather(job: Job, setup: Setup, record: FlightRecord, origin: dict[str, object]) -> Result:
     case, environment, earth, flown = setup.case, setup.environment, setup.environment.earth, job != "plan"
-    trajectory = Trajectory.join(log.legs)
-    comparisons = compare(setup, trajectory, log)
+    trajectory = Trajectory.join(record.legs)
+    comparisons = compare(setup, trajectory, record)
     effects = [BurnEffect.of(burn, environment) for burn in trajectory.burns]
-    survival = survival_checks(case, trajectory, log.planned)
-    manoeuvres, clearance = clear(case, environment, log.orders, trajectory, judged=job == "run")
+    survival = survival_checks(case, trajectory, record.planned)
+    manoeuvres, of_commands = judge_commands(case, environment, record.orders, trajectory, judged=job == "run")
     if job == "run":
-        checks = [check for comparison in comparisons for check in comparison.checks()]
-        checks += check_effects(effects, case.burn_effects.tolerance_percent) if case.burn_effects else []
-        checks += check_promises(case.promises, log.accounts(), trajectory, case.end) if case.promises else []
-        checks += check_operations(case.operations, trajectory.burns) + clearance
+        checks = flight_checks(case, trajectory, record, comparisons, effects) + of_commands
         checks = cut_short(checks, trajectory) + survival
     else:
         checks = [check for check in survival if not check.passed]
     if job == "plan":
-        _warn_of_broken_boxes(comparisons, log)
-    figures = dict[str, object](log.figures())
-    if budgets := budget_figures(log.accounts(), trajectory):
+        _warn_of_broken_boxes(comparisons, record)
+    figures = dict[str, object](record.figures())
+    if budgets := budget_figures(record.accounts(), trajectory):
         figures["budget"] = budgets
     if case.initial.on_reference and case.ground_track:
         figures = {"reference_orbit": reference_orbit(case, environment).figures()} | figures
@@ -89,14 +86,21 @@ def gather(job: Job, setup: Setup, log: Logbook, origin: dict[str, object]) -> R
         job,
         case,
         tuple(checks),
-        tables.burn_table(effects, flown),
-        None if case.is_geo else tables.node_table(case, trajectory.nodes, earth, comparisons, flown),
-        tables.prediction_table(case, trajectory, comparisons, log.predictions) if comparisons else None,
-        tables.trajectory_dataset(case, trajectory, earth, log.predictions) if flown else None,
-        tables.state_entry(trajectory.final, earth) if flown else None,
+        result_tables.burn_table(effects, flown),
+        None if case.is_geo else result_tables.node_table(case, trajectory.nodes, earth, comparisons, flown),
+        result_tables.prediction_table(case, trajectory, comparisons, record.predictions) if comparisons else None,
+        result_tables.trajectory_dataset(case, trajectory, earth, record.predictions) if flown else None,
+        result_tables.state_entry(trajectory.final, earth) if flown else None,
         plain(figures),
-        (*setup.warnings, *log.warnings),
+        (*setup.warnings, *record.warnings),
         origin,
         tuple(comparisons),
         tuple(manoeuvre.to_dict() for manoeuvre in manoeuvres),
+        _exported=_exported(setup, trajectory, flown) if case.export else None,
     )
+
+
+def _exported(setup: Setup, trajectory: Trajectory, flown: bool) -> ExportedFlight:
+    case = setup.case
+    samples = result_tables.output_samples(case, trajectory) if flown else None
+    return ExportedFlight(case.name, case.spacecraft.model_dump(), setup.start, trajectory.burns, samples)

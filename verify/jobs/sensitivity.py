@@ -12,7 +12,7 @@ from propagators.arrays import Array, wrap
 from propagators.constants import DAY, EARTH_RADIUS
 from propagators.environment import Environment
 from verify.simulation.flight_record import FlownLeg
-from verify.simulation.navigation_errors import Tracking
+from verify.simulation.navigation_errors import NavigationErrors
 from verify.simulation.setup import Setup
 
 DRAG, SUN, MOON = "Drag", "Sun", "Moon"
@@ -35,7 +35,7 @@ class Trial:
     drifts: Mapping[str, float] = field(default_factory=dict)  # by quantity; they are no part of the effect
 
 
-class Reflight:
+class Sensitivity:
     def __init__(self, setup: Setup, legs: Sequence[FlownLeg]) -> None:
         self._setup, self._legs, self._flown = setup, legs, Trajectory.join(legs)
         asked, world = [flown.leg for flown in legs], setup.environment
@@ -83,15 +83,9 @@ class Reflight:
         if leg.finite_burns or leg.commanded:
             impulsive = self._fly(impulses)
             yield Trial("Finite burns", "Arcs", impulsive, self._flown, "Against impulses at their centroids.")
-        if (
-            errors.thrust_percent
-            or errors.delta_v_m_s
-            or any(errors.pointing_deg)
-            or errors.timing_s
-            or errors.each_burn
-        ):
+        if errors.affect_burns:
             # A burn that was meant for just outside the stretch may have come out within it.
-            meant = [done.burn for done in self._flown.burns]
+            meant = [done.commanded for done in self._flown.burns]
             burns = tuple(replace(burn, epoch=min(max(burn.epoch, leg.start.epoch), leg.end)) for burn in meant)
             yield Trial("Errors of the burns", "Errors", self._fly(replace(impulses, burns=burns)), impulsive)
 
@@ -111,8 +105,8 @@ class Reflight:
             forecast = replace(leg, weather=setup.environment.as_known_at(leg.start.epoch).weather)
             yield Trial("Weather unlike its forecast", "Weather", self._fly(forecast), self._flown)
         if errors.knowledge:
-            tracking = Tracking(errors, setup.knowledge_factor, setup.start, case.duration_days)
-            known = replace(leg, start=tracking.solution(leg.start, States.of())[0])
+            navigation = NavigationErrors(errors, setup.navigation_error_factor, setup.start, case.duration_days)
+            known = replace(leg, start=navigation.solution(leg.start, States.of())[0])
             yield Trial("Error of the known orbit", "Knowledge", self._fly(known), self._flown)
 
     def _impulses(self) -> Iterator[Burn]:

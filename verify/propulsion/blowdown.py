@@ -12,8 +12,8 @@ from scipy.optimize import brentq
 from propagators import InputError
 from propagators.arrays import Array, norm, unit
 from propagators.constants import STANDARD_GRAVITY
-from verify.case.forces_table import SpacecraftTable
 from verify.case.propulsion_table import PropulsionTable
+from verify.case.spacecraft_table import SpacecraftTable
 
 BAR = 1e5
 

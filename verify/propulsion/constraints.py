@@ -8,7 +8,7 @@ import numpy as np
 
 from propagators.arrays import norm
 from verify.case.propulsion_table import ConstraintsTable
-from verify.case.requirements_table import CHECKS
+from verify.case.schema import CHECKS
 from verify.propulsion.blowdown import Thrusting
 from verify.propulsion.timeline import Surroundings, Timeline
 

@@ -9,7 +9,6 @@ from propagators.arrays import Array
 from propagators.epoch import utc_datetimes
 
 FLOWN, PREDICTED, LIMIT, GUIDE = "#0b5cad", "#d97706", "#b42318", "#667085"
-UNSIGNED = ("half_cone", "eccentricity")  # quantities whose box has one edge
 SERIES = (FLOWN, PREDICTED, "#067647", "#7a5af8", "#0e9384", GUIDE)
 
 _AXIS = {

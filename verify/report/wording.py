@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from verify.case.requirements_table import CHECKS
+from verify.case.schema import CHECKS
 from verify.comparators.check import Check
 from verify.report.margins import CheckEntry, lacks_evidence, margin_percent
 from verify.verdict.result import Result

@@ -3,8 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from propagators import Burn, Epoch, InputError, Spacecraft, State
 from propagators.burns import TIMING_SLACK, Firing, require_within
 from propagators.environment import Environment
@@ -12,9 +10,9 @@ from verify.case.schema import Case
 from verify.propulsion.blowdown import BlowDown
 from verify.propulsion.coast import coast, revolution
 from verify.propulsion.command_files import read_commands
-from verify.propulsion.commands import Order, is_manoeuvre, local_to, order_for, rebuilt
+from verify.propulsion.commands import Order, is_manoeuvre, order_for
 from verify.propulsion.splitting import fewest_parts, spread
-from verify.simulation.execution_errors import BurnError
+from verify.simulation.execution_errors import ExecutionError
 
 _SAME_THRUSTER = 0.01
 
@@ -96,21 +94,11 @@ class Commander:
             )
         return order
 
-    def firing(self, order: Order, state: State, error: BurnError) -> Firing:
-        """Rebuilt from the command alone, and then spoilt by the case's errors. They cannot put it outside the run."""
-        burn = order.burn
-        firing = rebuilt(order.command, self._system, state.mass, error.spoil(burn).size / burn.size)
-        if error.delay:
-            delay = min(error.delay, max(self._case.end - firing.end, 0.0))
-            firing = replace(firing, start=max(firing.start + delay, state.epoch))
-        firing = replace(firing, burn=replace(firing.burn, epoch=firing.start + order.thrusting.centroid))
+    def firing(self, order: Order, state: State, error: ExecutionError) -> Firing:
+        """Rebuild the thrust from the command alone, with its error, and refuse it unless it is within the run."""
+        firing = error.apply_to_command(order, self._system, state, self._case.end, self._environment)
         require_within([firing], self._case.start, self._case.end)
-        if not error.pointing.any():
-            return firing
-        path = coast(state, self._environment, 0, firing.burn.epoch - state.epoch)
-        (to_its_frame,) = local_to(burn.frame, *path(np.array([firing.burn.epoch.seconds])))
-        askew = BurnError(pointing=error.pointing @ to_its_frame)
-        return replace(firing, steps=tuple(replace(step, burn=askew.spoil(step.burn)) for step in firing.steps))
+        return firing
 
     def require_all_used(self, number: int) -> None:
         if number < len(self._given):

@@ -1,53 +1,75 @@
-"""How burns come out, given the biases and the random errors of `[errors]`."""
+"""The biases and the random errors of `[errors]` turn commanded burns into executed ones, here and nowhere else."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import erfa
 import numpy as np
 
-from propagators import Burn
+from propagators import Burn, Epoch, Spacecraft, State
 from propagators.arrays import Array
+from propagators.burns import ExecutedBurn, Firing, schedule
+from propagators.environment import Environment
 from verify.case.errors_table import ErrorsTable
+from verify.propulsion.blowdown import BlowDown
+from verify.propulsion.coast import coast
+from verify.propulsion.commands import Order, local_to, rebuilt
 
-_STREAM = 1  # of the seed's random numbers; orbit knowledge has another
+_STREAM = 1  # of the seed's random numbers; navigation has another
 
 
-@dataclass
-class BurnError:
-    """What goes wrong with one burn."""
+@dataclass(frozen=True, eq=False)
+class ExecutionError:
+    """An execution error is what goes wrong with one burn."""
 
     gain: float = 1.0
     extra: float = 0.0  # m/s
     pointing: Array = field(default_factory=lambda: np.zeros(3))  # a rotation vector on the burn's axes, in rad
     delay: float = 0.0
 
-    def __post_init__(self) -> None:
-        self._turn = erfa.rv2m(self.pointing).T.tolist() if self.pointing.any() else None
-        self.matters = bool(self.gain != 1 or self.extra or self._turn or self.delay)
+    @cached_property
+    def _turn(self) -> list[list[float]] | None:
+        return erfa.rv2m(self.pointing).T.tolist() if self.pointing.any() else None
 
-    def spoil(self, burn: Burn) -> Burn:
-        if not (self.matters and burn.size):
+    def apply(self, burn: Burn) -> Burn:
+        """Return the burn as it comes out, which without an error is the same object."""
+        if not burn.size or not (self.gain != 1 or self.extra or self._turn or self.delay):
             return burn
         scale, (x, y, z) = max(self.gain + self.extra / burn.size, 0.0), burn.delta_v
         if self._turn:
             x, y, z = (a * x + b * y + c * z for a, b, c in self._turn)
-        planned = burn.planned_delta_a, burn.planned_delta_e, burn.planned_delta_i
-        epoch = burn.epoch + self.delay if self.delay else burn.epoch
-        return Burn(epoch, burn.frame, (scale * x, scale * y, scale * z), *planned, burn.label)
+        return ExecutedBurn.of(burn, burn.epoch + self.delay, burn.frame, (scale * x, scale * y, scale * z))
+
+    def apply_to_command(self, order: Order, system: BlowDown, state: State, end: Epoch, world: Environment) -> Firing:
+        """Return what the thrusters do on a command. No delay puts that before `state`, or past the `end`."""
+        burn = order.burn
+        firing = rebuilt(order.command, system, state.mass, self.apply(burn).size / burn.size)
+        if self.delay:
+            firing = replace(firing, start=max(firing.start + min(self.delay, max(end - firing.end, 0.0)), state.epoch))
+        centroid = firing.start + order.thrusting.centroid
+        firing = replace(firing, burn=ExecutedBurn.of(burn, centroid, firing.burn.frame, firing.burn.delta_v))
+        if not self._turn:
+            return firing
+        path = coast(state, world, 0, centroid - state.epoch)
+        (to_its_frame,) = local_to(burn.frame, *path(np.array([centroid.seconds])))
+        askew = ExecutionError(pointing=self.pointing @ to_its_frame)
+        return replace(firing, steps=tuple(replace(step, burn=askew.apply(step.burn)) for step in firing.steps))
 
 
-class BurnErrors:
-    """Hands out the errors of one spacecraft's burns, in the order in which they are planned."""
+class ExecutionErrors:
+    """This draws the errors of one spacecraft's burns, in the order in which they are planned."""
 
     def __init__(self, errors: ErrorsTable) -> None:
         gain, pointing = 1 + errors.thrust_percent / 100, np.radians(errors.pointing_deg)
-        self._of_attitude_control = BurnError(gain, 0.0, pointing)
-        self._bias = BurnError(gain, errors.delta_v_m_s, pointing, errors.timing_s)
+        self._of_attitude_control = ExecutionError(gain, 0.0, pointing)
+        self._bias = ExecutionError(gain, errors.delta_v_m_s, pointing, errors.timing_s)
         self._spreads = errors.each_burn
         self.shifts_burns = bool(errors.timing_s or (errors.each_burn and errors.each_burn.timing_s))
         self._random = np.random.default_rng([errors.seed, _STREAM]) if errors.each_burn else None
 
-    def draw(self, burn: Burn) -> BurnError:
+    def draw(self, burn: Burn) -> ExecutionError:
+        """Return the error of the next burn. Attitude control has only the biases of thrust and pointing."""
         if burn.is_attitude_control:
             return self._of_attitude_control
         bias, spreads = self._bias, self._spreads
@@ -55,9 +77,25 @@ class BurnErrors:
             return bias
         # All six are always drawn, so that leaving out one error changes none of the others.
         normal = self._random.standard_normal(6)
-        return BurnError(
+        return ExecutionError(
             bias.gain * (1 + float(spreads.size_percent.at(normal[0])) / 100 if spreads.size_percent else 1),
             bias.extra + (float(spreads.size_m_s.at(normal[1])) if spreads.size_m_s else 0),
             bias.pointing + (np.radians(spreads.pointing_deg.at(normal[2:5])) if spreads.pointing_deg else 0),
             bias.delay + (float(spreads.timing_s.at(normal[5])) if spreads.timing_s else 0),
         )
+
+
+def executed_firings(
+    burns: Sequence[Burn], spacecraft: Spacecraft, now: State, end: Epoch, finite: bool
+) -> list[Firing]:
+    """Place each burn in time. Errors cannot put one into the past, past the end, or on top of another."""
+    if not any(isinstance(burn, ExecutedBurn) for burn in burns):
+        return schedule(burns, spacecraft, now.mass, finite)
+    firings, free, mass = {}, now.epoch, now.mass
+    for row, burn in sorted(enumerate(burns), key=lambda pair: pair[1].epoch):
+        (firing,) = schedule([burn], spacecraft, mass, finite)
+        if shift := max(free - firing.start, min(end - firing.end, 0.0)):
+            moved = ExecutedBurn.of(burn, burn.epoch + shift, burn.frame, burn.delta_v)
+            firing = replace(firing, burn=moved, start=firing.start + shift)
+        firings[row], free, mass = firing, firing.end, mass - firing.propellant
+    return [firings[row] for row in range(len(burns))]

@@ -1,42 +1,27 @@
-"""What was planned for one spacecraft, and what it then flew."""
+"""A flight record holds what was planned for one spacecraft, and what it then flew."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
-from propagators import Burn, FlownBurn, Leg, Trajectory
-from verify.plan.interface import MadePlan
-from verify.plan.prediction import PredictionLog
-from verify.plan.promise import Account, Arrival, Promise
+from propagators import Burn, Leg, Trajectory
+from verify.plans.interface import MadePlan
+from verify.plans.prediction import PredictionLog
+from verify.plans.promise import Account, Arrival, Promise
 from verify.propulsion.commands import Order
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FlownLeg(Trajectory):
-    """With what the engine was asked, so that another can be asked the same."""
+    """A flown leg keeps what the engine was asked, so that another can be asked the same."""
 
     leg: Leg
 
 
-class AsCommanded(Sequence[FlownBurn]):
-    """Flown burns, each with the burn that was commanded in place of the one that came out. Made when read."""
-
-    def __init__(self, flown: Sequence[FlownBurn], commanded: Sequence[Burn]) -> None:
-        self._flown, self._commanded = flown, commanded
-
-    def __len__(self) -> int:
-        return len(self._flown)
-
-    def __getitem__(self, index: Any) -> Any:
-        rows = range(len(self))[index]
-        if isinstance(rows, range):
-            return tuple(self[row] for row in rows)
-        return replace(self._flown[rows], burn=self._commanded[rows])
-
-
 @dataclass
-class Logbook:
-    planned: list[Burn]
+class FlightRecord:
+    """The closed loop fills the record as it goes."""
+
+    planned: list[Burn] = field(default_factory=list)  # as commanded, and not withdrawn
     plans: list[MadePlan] = field(default_factory=list)
     arrival: Arrival | None = None
     predictions: PredictionLog = field(default_factory=PredictionLog)
@@ -46,11 +31,12 @@ class Logbook:
     delta_v: float = 0.0  # of the burns flown so far, as they came out
 
     def warn(self, warning: str) -> None:
+        """Add a warning, once."""
         if warning not in self.warnings:
             self.warnings.append(warning)
 
     def figures(self) -> dict[str, list[dict[str, Any]]]:
-        """The design figures of each strategy, plan by plan."""
+        """Return the design figures of each strategy, plan by plan."""
         figures: dict[str, list[dict[str, Any]]] = {}
         for made in self.plans:
             if made.plan.figures:
@@ -58,9 +44,14 @@ class Logbook:
         return figures
 
     def accounts(self) -> list[Account]:
-        return [
-            Account(
-                kind, tuple((tuple(m.plan.burns), m.plan.promise or Promise()) for m in self.plans if m.kind == kind)
-            )
-            for kind in dict.fromkeys(made.kind for made in self.plans)
-        ]
+        """Return the account of each strategy that has planned."""
+        return [self.account(kind) for kind in dict.fromkeys(made.kind for made in self.plans)]
+
+    def account(self, kind: str) -> Account:
+        """Return the plans of one kind of strategy, each without the burns that a later one withdrew."""
+        plans: list[tuple[list[Burn], Promise]] = []
+        for plan in (made.plan for made in self.plans if made.kind == kind):
+            for burn in plan.withdraw:
+                next(burns for burns, _ in reversed(plans) if burn in burns).remove(burn)
+            plans.append((list(plan.burns), plan.promise or Promise()))
+        return Account(kind, plans)

@@ -1,4 +1,4 @@
-"""Starts on a reference orbit, refined until the propagator really flies it.
+"""A run starts from a stated orbit, or from a reference orbit that is refined until the engine really flies it.
 
 First-order elements miss a repeat orbit by tens of metres, which is hundreds of metres of drift a day.
 """
@@ -15,22 +15,14 @@ from propagators.constants import DAY, EARTH_RADIUS, EARTH_ROTATION_RATE, MEAN_S
 from propagators.elements import Keplerian
 from propagators.environment import Environment
 from verify.case.schema import Case
-from verify.dynamics.geo.equinoctial import cartesian
+from verify.dynamics.kernels.gauss_equations import state_of
 from verify.dynamics.kernels.oblateness import osculating, secular_rates
 from verify.dynamics.leo.node_orbits import NodeOrbits
-from verify.dynamics.leo.repeat_orbit import RepeatOrbit
+from verify.dynamics.leo.repeat_orbit import RepeatOrbit, reference_node, reference_orbit
 
 # Each pass flies the nearest repeat that takes at most so many days. The last is the whole cycle of most missions.
 _PASSES_DAYS = (3, 3, 35)
 _GEO_FIT_SPAN = 2 * DAY  # on each side of the epoch
-
-
-def reference_orbit(case: Case, environment: Environment) -> RepeatOrbit:
-    """The repeat orbit of a case that starts on it."""
-    assert case.ground_track
-    inclination = None if case.initial.inclination_deg is None else math.radians(case.initial.inclination_deg)
-    track = case.ground_track
-    return RepeatOrbit.design(environment.gravity, track.repeat_revolutions, track.repeat_days, inclination)
 
 
 def on_repeat_orbit(case: Case, environment: Environment, gravity_engine: Propagator) -> State:
@@ -39,19 +31,14 @@ def on_repeat_orbit(case: Case, environment: Environment, gravity_engine: Propag
     orbit, earth, spacecraft = reference_orbit(case, environment), environment.earth, case.spacecraft.build()
     offset = (case.initial.ground_track_offset_km or 0.0) * 1e3 / EARTH_RADIUS
     any_track = case.ground_track.model_copy(update={"reference_epoch": None})
-    frozen = 1j * orbit.frozen_eccentricity()
-    time, longitude = first_node(case, environment, offset)
-    elements = time, orbit.semi_major_axis, frozen, orbit.inclination, longitude + earth.rotation_angle(time)
-    node = NodeOrbits(*(np.atleast_1d(element) for element in elements))
+    node, mass = reference_node(case, environment, orbit, offset), np.array([case.spacecraft.mass_kg])
 
-    def state_of(node: NodeOrbits) -> State:
-        return States(node.times, *node.cartesian(environment, node.times), np.array([case.spacecraft.mass_kg])).state(
-            0
-        )
+    def start_of(node: NodeOrbits) -> State:
+        return States(node.times, *node.cartesian(environment, node.times), mass).state(0)
 
     for days in _PASSES_DAYS:
         count = Fraction(orbit.revolutions, orbit.days).limit_denominator(days).numerator
-        start = state_of(node)
+        start = start_of(node)
         (flown,) = gravity_engine.propagate([Leg(start, start.epoch + (count + 1.5) * orbit.period, spacecraft)])
         if flown.stop:
             raise InputError(
@@ -62,7 +49,7 @@ def on_repeat_orbit(case: Case, environment: Environment, gravity_engine: Propag
         seen = NodeOrbits.observed(environment, nodes)
         longitudes = earth.longitude_latitude(nodes.times, nodes.position)[0]
         errors = any_track.errors(nodes.times, longitudes - offset, start.epoch) / EARTH_RADIUS
-        node = _corrected(case, orbit, node, seen, errors, frozen)
+        node = _corrected(case, orbit, node, seen, errors)
     initial = case.initial
     node = replace(
         node,
@@ -70,24 +57,10 @@ def on_repeat_orbit(case: Case, environment: Environment, gravity_engine: Propag
         eccentricity=node.eccentricity + complex(*initial.eccentricity_offset or ()),
         inclination=node.inclination + math.radians(initial.inclination_offset_deg or 0.0),
     )
-    return gravity_engine.propagate([Leg(state_of(node), case.start, spacecraft, find_nodes=False)])[0].final
+    return gravity_engine.propagate([Leg(start_of(node), case.start, spacecraft, find_nodes=False)])[0].final
 
 
-def first_node(case: Case, environment: Environment, offset: float) -> tuple[float, float]:
-    """Time and longitude of a node of the pattern, at the epoch or in the minutes before it."""
-    assert case.ground_track
-    time, longitude = case.start.seconds, math.radians(case.ground_track.reference_longitude_deg) + offset
-    if case.local_time is None:
-        return time, longitude
-    late = float(environment.earth.mean_local_time(time, longitude)) - case.local_time.ascending_reference
-    late -= case.initial.local_time_offset_s or 0.0
-    tracks, remainder = divmod(late, DAY / case.ground_track.repeat_revolutions)
-    return time - remainder, longitude - tracks * case.ground_track.spacing
-
-
-def _corrected(
-    case: Case, orbit: RepeatOrbit, node: NodeOrbits, seen: NodeOrbits, errors: Array, frozen: complex
-) -> NodeOrbits:
+def _corrected(case: Case, orbit: RepeatOrbit, node: NodeOrbits, seen: NodeOrbits, errors: Array) -> NodeOrbits:
     """One step of Newton's method, from the nodes `seen` over a repeat and their longitude `errors`."""
     elapsed, span = seen.times - node.times, np.ptp(seen.times)
     drifts = np.array([errors[-1] - errors[0], seen.raan[-1] - seen.raan[0] - MEAN_SUN_RATE * span]) / span
@@ -95,7 +68,7 @@ def _corrected(
     sun_synchronous = case.initial.inclination_deg is None
     d_a, d_i = np.linalg.solve(rates, -drifts) if sun_synchronous else (-drifts[0] / rates[0, 0], 0.0)
     perigee_rate = secular_rates(orbit.field, orbit.semi_major_axis, orbit.inclination)[1]
-    d_e = -np.mean((seen.eccentricity - frozen) * np.exp(-1j * perigee_rate * elapsed))
+    d_e = -np.mean((seen.eccentricity - 1j * orbit.frozen_eccentricity()) * np.exp(-1j * perigee_rate * elapsed))
     # Passing the node later, in the same plane, centres the scatter on the reference and keeps the local time.
     delay = np.mean(errors - drifts[0] * elapsed) / EARTH_ROTATION_RATE
     return NodeOrbits(
@@ -111,13 +84,15 @@ def in_slot(case: Case, environment: Environment, engine: Propagator) -> State:
     a = (mu / EARTH_ROTATION_RATE**2) ** (1 / 3)
     elements = np.array([a, 0, 0, 0, 0, slot + earth.rotation_angle(time)])
 
-    def state_of(elements: Array) -> State:
-        position, velocity = (rotate_back(earth.true_equator(time), vector) for vector in cartesian(elements, mu))
+    def start_of(elements: Array) -> State:
+        a, ex, ey, hx, hy, longitude = elements
+        vectors = state_of((a, longitude, complex(ex, ey), complex(hx, hy)), 1 + 0j, mu)
+        position, velocity = rotate_back(earth.true_equator(time), np.array(vectors))
         return State(case.start, position, velocity, case.spacecraft.mass_kg)
 
     for _ in range(2):
         ends = case.start + -_GEO_FIT_SPAN, case.start + _GEO_FIT_SPAN
-        legs = [Leg(state_of(elements), end, spacecraft, sample_step=1800.0, find_nodes=False) for end in ends]
+        legs = [Leg(start_of(elements), end, spacecraft, sample_step=1800.0, find_nodes=False) for end in ends]
         samples = States.join([flown.samples for flown in engine.propagate(legs)])
         longitude, latitude = earth.longitude_latitude(samples.times, samples.position)
         days, angle = (samples.times - time) / DAY, slot + earth.rotation_angle(samples.times)
@@ -128,7 +103,7 @@ def in_slot(case: Case, environment: Environment, engine: Propagator) -> State:
         # Longitude swings by 2e sin(angle − perigee), and latitude by i sin(angle − node).
         elements += [lift, -east[3] / 2, east[2] / 2, -north[3] / 2, north[2] / 2, -east[0]]
     elements[0] += case.initial.semi_major_axis_offset_m or 0.0
-    return state_of(elements)
+    return start_of(elements)
 
 
 def stated_start(case: Case, environment: Environment) -> State:

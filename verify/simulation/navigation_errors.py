@@ -51,7 +51,7 @@ def error_factor(path: Path) -> Array:
     return directions * np.sqrt(np.maximum(variances, 0)) @ directions.T
 
 
-class Tracking:
+class NavigationErrors:
     """One spacecraft's orbit solutions, one for each day of the run."""
 
     def __init__(self, errors: ErrorsTable, factor: Array | None, start: State, days: float) -> None:

@@ -1,23 +1,26 @@
-"""Takes in a strategy's answer: refuses one that is not sound, and fills in what it may leave out."""
+"""A strategy's answer is refused unless it is sound, and is completed with what it may leave out."""
 
 import math
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from numbers import Real
 
 from propagators import Burn, Epoch, InputError
-from verify.plan.interface import Plan, Situation
-from verify.plan.prediction import Prediction
-from verify.plan.promise import Arrival, Promise
+from verify.plans.interface import Plan, Situation
+from verify.plans.prediction import Prediction
+from verify.plans.promise import Arrival, Promise
 
 _SHORTEST_PLAN = 1.0  # s
 
 
 def accepted(plan: object, kind: str, situation: Situation) -> Plan:
+    """Return the plan with its burns labelled and its promise whole."""
     if not isinstance(plan, Plan):
         raise InputError(f"it returned {type(plan).__name__}. Return a verify.Plan.")
-    if not isinstance(plan.burns, (list, tuple)) or not all(isinstance(burn, Burn) for burn in plan.burns):
-        raise InputError("Plan.burns must be a list of verify.Burn.")
+    for name, burns in (("burns", plan.burns), ("withdraw", plan.withdraw)):
+        if not isinstance(burns, (list, tuple)) or not all(isinstance(burn, Burn) for burn in burns):
+            raise InputError(f"Plan.{name} must be a list of verify.Burn.")
     for name, wanted in (("prediction", Prediction), ("promise", Promise), ("arrival", Arrival), ("replan_at", Epoch)):
         if (given := getattr(plan, name)) is not None and not isinstance(given, wanted):
             raise InputError(f"Plan.{name} must be a verify.{wanted.__name__}, or None.")
@@ -33,15 +36,18 @@ def accepted(plan: object, kind: str, situation: Situation) -> Plan:
         )
     if plan.arrival:
         _require_the_same_place(plan.arrival, situation)
-    burns = tuple([burn if burn.label else replace(burn, label=kind) for burn in plan.burns])
-    return amended(plan, burns=burns, figures=dict(plan.figures), promise=_with_propellant(plan.promise, situation))
+    burns, withdraw = _labelled(plan.burns, kind), _labelled(plan.withdraw, kind)
+    if withdraw and (foreign := Counter(withdraw) - Counter(situation.own_burns)):
+        raise InputError(
+            f"it withdraws a burn at {next(iter(foreign)).epoch} that is not its own, or has begun. "
+            "Take Plan.withdraw from situation.own_burns, each burn once."
+        )
+    promise = _with_propellant(plan.promise, situation)
+    return replace(plan, burns=burns, withdraw=withdraw, figures=dict(plan.figures), promise=promise)
 
 
-def amended(plan: Plan, **fields: object) -> Plan:
-    """As `dataclasses.replace`, which is five times slower."""
-    copy = object.__new__(type(plan))
-    vars(copy).update(vars(plan), **fields)
-    return copy
+def _labelled(burns: Sequence[Burn], kind: str) -> tuple[Burn, ...]:
+    return tuple([burn if burn.label else replace(burn, label=kind) for burn in burns])
 
 
 def _require_the_same_place(arrival: Arrival, situation: Situation) -> None:

@@ -1,4 +1,4 @@
-"""The closed loop with the analytical models in the engine's place: what `plan` shows."""
+"""A planning run is the closed loop with the semi-analytical models in the engine's place. `plan` shows it."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,18 +8,19 @@ import numpy as np
 
 from propagators import FlownBurn, InputError, Leg, States, Trajectory
 from propagators.burns import Firing, frame_axes
+from propagators.elements import Keplerian
 from propagators.propagator import Progress
 from propagators.trajectory import Stop
-from verify.dynamics.geo.equinoctial import GeoModel, cartesian, equinoctial
+from verify.dynamics.geo.slot_propagation import geo_states
 from verify.dynamics.leo.model import LeoModel
-from verify.plan.interface import Situation
-from verify.simulation.closed_loop import Pilot
+from verify.plans.interface import Situation
+from verify.simulation.closed_loop import ClosedLoop
 
 
-def rehearse(pilot: Pilot, progress: Progress | None = None) -> None:
-    """Take the pilot through its case as if every prediction came true."""
-    while leg := pilot.next_leg():
-        pilot.record(modelled_leg(pilot.situation(), leg))
+def planning_run(loop: ClosedLoop, progress: Progress | None = None) -> None:
+    """Take the loop through its case as if every prediction came true."""
+    while leg := loop.next_leg():
+        loop.complete_leg(modelled_leg(loop.situation(), leg))
         if progress:
             progress(leg.end)
 
@@ -43,7 +44,7 @@ def _in_leo(situation: Situation, leg: Leg) -> Trajectory:
 
 def _in_geo(situation: Situation, leg: Leg) -> Trajectory:
     # Burns of later legs must not fire at this leg's last instant.
-    samples = GeoModel(replace(situation, committed_burns=leg.burns)).states((), leg.end.seconds)
+    samples = geo_states(replace(situation, committed_burns=leg.burns), (), leg.end.seconds)
     return _trajectory(
         situation, leg, samples, States.of(), partial(_unfired, samples, situation.environment.gravity.mu)
     )
@@ -55,9 +56,9 @@ def _unfired(samples: States, mu: float, firings: list[Firing]) -> States:
     # An impulse has two rows, of which the first is wanted.
     rows = np.minimum(np.searchsorted(samples.times, starts, side="right"), np.searchsorted(samples.times, epochs) + 1)
     before = samples[np.maximum(rows - 1, 0)]
-    elements = equinoctial(before.position, before.velocity, mu)
-    elements[:, 5] += np.sqrt(mu / elements[:, 0] ** 3) * (epochs - before.times)
-    return States(epochs, *cartesian(elements, mu), before.mass)
+    orbits = Keplerian.from_cartesian(before.position, before.velocity, mu)
+    anomaly = orbits.mean_anomaly + np.sqrt(mu / orbits.semi_major_axis**3) * (epochs - before.times)
+    return States(epochs, *replace(orbits, mean_anomaly=anomaly).cartesian(mu), before.mass)
 
 
 def _trajectory(

@@ -1,46 +1,41 @@
-"""Whose prediction each quantity is judged against: the user's file, else a strategy's, else the built-in one."""
+"""Each quantity is judged against the user's file, or else a strategy's prediction, or else the built-in one."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from propagators import Epoch, InputError
-from verify.dynamics.leo.node_errors import predict
-from verify.plan.interface import MadePlan, Situation
-from verify.plan.prediction import Prediction
-from verify.simulation.flight_record import Logbook
+from verify.comparators.built_in_prediction import predict
+from verify.plans.interface import MadePlan, Situation
+from verify.plans.prediction import Prediction
+from verify.simulation.flight_record import FlightRecord
 from verify.simulation.setup import Setup
 
 
-def log_predictions(
-    setup: Setup,
-    log: Logbook,
-    in_force: Sequence[MadePlan],
-    situation: Callable[[], Situation],
-    now: Epoch,
-    until: Epoch,
+def record_predictions(
+    setup: Setup, record: FlightRecord, in_force: Sequence[MadePlan], situation: Situation, until: Epoch
 ) -> None:
-    """Freeze a prediction of every boxed quantity from `now` on. Of two strategies the later one has the say."""
+    """Freeze a prediction of every boxed quantity from now on. Of two strategies the later one has the say."""
     case, quantities = setup.case, setup.case.boxed_quantities
     offers = [(made.plan.prediction, f"the {made.kind} strategy") for made in reversed(in_force)]
     if case.prediction_file:
         offers.insert(0, (setup.prediction, case.prediction_file.name))
     given = {name for prediction, _ in offers if prediction for name in prediction.quantities}
     if quantities.keys() - given:
-        offers.append((_built_in(log, situation(), until), "the built-in model"))
+        offers.append((_built_in(record, situation, until), "the built-in model"))
     users_own = setup.prediction or not all(strategy.built_in for strategy in setup.strategies)
     for name, tolerance in quantities.items():
         for prediction, source in offers:
             if prediction and name in prediction.quantities:
-                log.predictions.add(name, now, prediction, source)
+                record.predictions.add(name, situation.epoch, prediction, source)
                 break
         if users_own and tolerance and name not in given:
-            log.warn(f"Your prediction has no {name}, so its agreement is judged against the built-in model.")
+            record.warn(f"Your prediction has no {name}, so its agreement is judged against the built-in model.")
 
 
-def _built_in(log: Logbook, situation: Situation, until: Epoch) -> Prediction | None:
+def _built_in(record: FlightRecord, situation: Situation, until: Epoch) -> Prediction | None:
     if situation.environment.forces.drag == "jb2008":
-        log.warn("The built-in prediction uses NRLMSISE-00, while the flight uses JB2008.")
+        record.warn("The built-in prediction uses NRLMSISE-00, while the flight uses JB2008.")
     try:
         return predict(situation, (), until)
     except InputError as error:  # containment can be judged all the same, and agreement then fails
-        log.warn(f"There is no built-in prediction: {error}")
+        record.warn(f"There is no built-in prediction: {error}")
         return None

@@ -1,96 +1,90 @@
-"""Finds times for burns at given points of the orbit, within the limits of `[operations]`."""
+"""The burn calendar says which times and sizes `[operations]` and the other burns leave open to a manoeuvre."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from itertools import takewhile
 
 from propagators import Burn, Epoch
-from propagators.burns import schedule
-from verify.plan.interface import Situation
+from propagators.constants import DAY
+from verify.case.operations_table import Operations
+from verify.dynamics.impulses import burn_rows, seconds_per_m_s
+from verify.dynamics.kernels.impulse_rows import clearing_delays, half_duration
+from verify.plans.interface import Situation
 
-_LEAD = 60.0  # s from planning to ignition, and between two burns
+NOTICE = 60.0  # s from a plan to its first thrust, and between two burns
 LONGEST_ARC = 1 / 6  # of a revolution, for a burn whose place in the orbit matters; it then loses 4.5 %
 
 
-@dataclass(frozen=True)
-class Part:
-    """A burn that still needs its time. Its epoch is ignored."""
-
-    argument_of_latitude: float
-    burn: Burn
-
-
-def scaled(burn: Burn, factor: float) -> Burn:
-    """The burn, and what it is meant to do, times a positive factor."""
-    x, y, z = (factor * component for component in burn.delta_v)
-    a, e, i = (
-        None if planned is None else factor * planned
-        for planned in (burn.planned_delta_a, burn.planned_delta_e, burn.planned_delta_i)
-    )
-    return replace(burn, delta_v=(x, y, z), planned_delta_a=a, planned_delta_e=e, planned_delta_i=i)
+def manoeuvres(burns: Iterable[Burn]) -> list[Burn]:
+    """Return the burns that are not attitude control."""
+    return [burn for burn in burns if not burn.is_attitude_control]
 
 
 class BurnCalendar:
-    """About one predicted ascending node, from which the others follow by the period."""
+    """A calendar is made for one situation, and for `others` to keep clear of besides the committed burns.
 
-    def __init__(self, situation: Situation, node_time: float, period: float, others: Sequence[Burn] = ()) -> None:
-        """`others` are burns to keep clear of, besides the committed ones."""
-        self._situation, self._node, self._period = situation, node_time, period
-        self._limits = situation.case.operations
-        self._taken = [*situation.past_burns[-1:], *situation.committed_burns, *others]
+    A burn that `may_slip` is timed without regard to attitude impulses, and with room to be `made_clear` of them.
+    """
 
-    def duration(self, burn: Burn) -> float:
-        situation = self._situation
-        if situation.case.burn_model != "finite":
-            return 0.0
-        return schedule([burn], situation.spacecraft, situation.state.mass, True)[0].duration
+    def __init__(self, situation: Situation, others: Sequence[Burn] = (), may_slip: bool = False) -> None:
+        self._situation, self._others, self._may_slip = situation, others, may_slip
+        self.now, self.limits = situation.state.epoch.seconds, situation.case.operations
+        self._least, self._most = self.limits.min_burn_m_s or 1e-5, self.limits.max_burn_m_s or math.inf
+        self._seconds_per_m_s = seconds_per_m_s(situation)
 
-    def in_short_arcs(self, parts: Sequence[Part]) -> list[Part]:
-        """Parts that would take longer than the longest arc become equal shorter ones."""
-        counts = [max(math.ceil(self.duration(part.burn) / (LONGEST_ARC * self._period)), 1) for part in parts]
-        shorter = [replace(part, burn=scaled(part.burn, 1 / count)) for part, count in zip(parts, counts, strict=True)]
-        return [part for part, count in zip(shorter, counts, strict=True) for _ in range(count)]
+    def half_duration(self, delta_v: float) -> float:
+        """Return how long before and after its epoch a burn needs the thrusters, in s."""
+        return half_duration(self._seconds_per_m_s, delta_v)
 
-    def allowed_sizes(self, parts: Sequence[Part]) -> list[Part]:
-        """Parts above the largest burn become equal ones below it. One under the smallest is raised to it."""
-        least, most, sized = self._limits.min_burn_m_s or 0.0, self._limits.max_burn_m_s or math.inf, []
-        for part in (part for part in parts if part.burn.size > 0):
-            count = max(math.ceil(part.burn.size / most), 1)
-            factor = max(1 / count, least / part.burn.size)
-            sized += [part if factor == 1 else replace(part, burn=scaled(part.burn, factor))] * count
-        return sized
+    def is_free(self, time: float, delta_v: float, placed: Sequence[Burn] = ()) -> bool:
+        """Return whether a burn may be centred on `time`, with the burns `placed` in the calendar too."""
+        own, interval = self.half_duration(delta_v) + NOTICE, self.limits.min_interval
+        room = 3 * own if self._may_slip else own
+        for other in (*self._taken, *placed):
+            apart = room + self.half_duration(other.size)
+            if abs(time - other.epoch.seconds) < (interval + apart if self._may_slip else max(interval, apart)):
+                return False
+        return time - own >= self.now and not self.limits.is_closed(time - room, time + room)
 
-    def earliest(self, parts: Sequence[Part], not_before: float) -> list[Burn]:
-        """Each part at its first free time after the one before it. Those that miss the run are left out."""
-        burns: list[Burn] = []
-        time, end = not_before, self._situation.case.end.seconds
-        for part in parts:
-            at = self._node + part.argument_of_latitude / math.tau * self._period
-            time = at + math.ceil((time - at) / self._period) * self._period
-            while time <= end and not self._is_free(
-                burn := replace(part.burn, epoch=Epoch.from_seconds(round(time))), burns
-            ):
-                time += self._period
-            if time > end:
-                break
-            burns.append(burn)
-        return burns
+    def nearest_size(self, delta_v: float) -> float:
+        """Return the allowed burn, or none, that is nearest to a signed delta-v."""
+        size = min(max(abs(delta_v), self._least), self._most)
+        return math.copysign(size, delta_v) if abs(delta_v) > self._least / 2 else 0.0
 
-    def latest(self, parts: Sequence[Part], deadline: float) -> list[Burn]:
-        """All parts as late as can be before `deadline`; if they cannot all be, then as early as can be."""
-        now = self._situation.epoch.seconds
-        for revolutions in range(1, math.ceil((deadline - now) / self._period)):
-            burns = self.earliest(parts, deadline - revolutions * self._period)
-            if len(burns) == len(parts) and all(burn.epoch.seconds <= deadline for burn in burns):
-                return burns
-        return self.earliest(parts, now)
+    def longest_wait(self, span: float) -> float:
+        """Return the longest that the limits can hold up a burn within `span` from now, in s."""
+        interval, closed = self.limits.min_interval, _longest_closure(self.limits, self.now // DAY, span // DAY + 1)
+        return closed + (2 * interval if interval > DAY / 4 else 0.0)
 
-    def _is_free(self, burn: Burn, placed: Sequence[Burn]) -> bool:
-        # Mass, and with it the duration, is known only roughly ahead of other burns.
-        time, reach = burn.epoch.seconds, 0.55 * self.duration(burn)
-        if time - reach < self._situation.epoch.seconds + _LEAD or time + reach > self._situation.case.end.seconds:
-            return False
-        return not self._limits.is_closed(time - reach, time + reach) and all(
-            abs(burn.epoch - other.epoch) >= max(self._limits.min_interval, reach + 0.55 * self.duration(other) + _LEAD)
-            for other in (*self._taken, *placed[-1:])
-        )
+    def made_clear(self, burns: Sequence[Burn]) -> list[Burn]:
+        """Put off each burn by the moments it takes not to fire during a committed one, or an earlier of these."""
+        placed, committed = list(burns), self._situation.committed_burns
+        if placed:
+            since = min([burn.epoch.nanoseconds for burn in placed]) - 10**9 * int(DAY)
+            taken = committed[bisect_left(committed, since, key=lambda burn: burn.epoch.nanoseconds) :]
+            rows = burn_rows((*taken, *placed), self._situation.environment.earth)
+            delays = clearing_delays(rows, len(taken), self._seconds_per_m_s)
+            for row in delays.nonzero()[0].tolist():
+                placed[row] = replace(placed[row], epoch=placed[row].epoch + delays[row])
+        return placed
+
+    def within_run(self, burns: Sequence[Burn]) -> list[Burn]:
+        """Return the burns that end before the run does. Plans are made as if the mission went on."""
+        end = self._situation.case.end
+        return [burn for burn in burns if end - burn.epoch >= self.half_duration(burn.size)]
+
+    @cached_property
+    def _taken(self) -> list[Burn]:
+        since, committed = self.now - self.limits.min_interval - DAY, self._situation.committed_burns
+        recent = manoeuvres(takewhile(lambda burn: burn.epoch.seconds >= since, reversed(self._situation.past_burns)))
+        return [*recent, *(manoeuvres(committed) if self._may_slip else committed), *self._others]
+
+
+@lru_cache(maxsize=4096)
+def _longest_closure(limits: Operations, day: float, days: float) -> float:
+    first = Epoch.from_seconds(day * DAY)
+    periods = limits.closed_periods(first, first + days * DAY) if limits.days_without_burns else []
+    return max((end - start for start, end in periods), default=0.0)

@@ -19,7 +19,7 @@ from verify.inputs.text import read_text
 from verify.inputs.users_text import file_name
 from verify.jobs.run import require_something_to_check
 from verify.report.run.terminal import printable
-from verify.simulation.setup import EngineName
+from verify.simulation.engines import REFERENCE
 from verify.suite.baselines import Baseline
 
 Note: TypeAlias = Callable[[tuple[str, object]], None]
@@ -33,7 +33,7 @@ class Unexpected(Exception):
 class Suite:
     baselines: Path | None
     accept: bool
-    engine: EngineName | None  # goes before a test's own choice
+    engine: str | None  # goes before a test's own choice
     data: Path | None
     out: Path | None
     allow_code: bool
@@ -50,7 +50,7 @@ class Suite:
         self._files[_place(name).casefold()].add(path.resolve())
         return " ".join(name.split()) or path.stem, "campaign" in table
 
-    def judge(self, source: jobs.CaseLike, note: Note, engine: EngineName = "orekit", baseline: bool = True) -> Any:
+    def judge(self, source: jobs.CaseLike, note: Note, engine: str = REFERENCE, baseline: bool = True) -> Any:
         """Raises `Unexpected` or `InputError`, or else returns the result. `note` takes properties for JUnit."""
         if not jpype.isJVMStarted():
             # Java handles SIGSEGV in normal work. Were faulthandler to step down later, it would take Java's handler.
@@ -83,7 +83,7 @@ class Suite:
                 "under which results are stored. Give each its own `name`."
             )
 
-    def _results(self, case: Case, engine: EngineName) -> list[Any]:
+    def _results(self, case: Case, engine: str) -> list[Any]:
         """Of every job that the case has tables for."""
         out, results = self.out and self.out / _place(case.name), list[Any]()
         if case.campaign:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 from verify.api.case_files import is_case_file
+from verify.simulation.engines import ENGINES, REFERENCE
 
 if TYPE_CHECKING:
     from verify.suite.expectations import Suite
@@ -20,7 +21,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     option("--orbit-cases", action="store_true", help="Take the .toml files under the given paths for cases.")
     option("--orbit-baselines", metavar="DIR", help="Compare each case's key results with those stored here.")
     option("--orbit-accept", action="store_true", help="Store the results that have moved, or have no baseline.")
-    option("--orbit-engine", choices=("orekit", "ensemble"), help="The propagator. [default: orekit]")
+    option("--orbit-engine", choices=list(ENGINES), help=f"The propagator. [default: {REFERENCE}]")
     option("--orbit-data", metavar="DIR", help="Your Orekit data folder.")
     option("--orbit-out", metavar="DIR", help="Keep each case's report and result files here.")
     option("--allow-code", action="store_true", help="Let cases run the Python classes that they name.")

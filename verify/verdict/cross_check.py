@@ -1,4 +1,4 @@
-"""Flies a logbook's burns again in the other engine, as they came out, and compares the two flights.
+"""Flies the recorded burns again in the other engine, as they came out, and compares the two flights.
 
 No two engines agree for years without control, so the second starts afresh from the first one's state at intervals.
 """
@@ -13,7 +13,8 @@ from propagators import Leg, Propagator, State, Trajectory
 from propagators.constants import DAY
 from verify.comparators.check import Check
 from verify.comparators.engine_agreement import check_geo_agreement, check_node_agreement
-from verify.simulation.flight_record import FlownLeg, Logbook
+from verify.simulation.engines import FAST, REFERENCE
+from verify.simulation.flight_record import FlightRecord, FlownLeg
 from verify.simulation.setup import Setup
 from verify.verdict.judge import compare
 
@@ -41,36 +42,36 @@ class _Stretch:
 
 def require_both_engines(setup: Setup) -> None:
     """Refuse a force that the other engine lacks, before anything is flown."""
-    setup.new_engine("ensemble", setup.environment)
+    setup.new_engine(FAST, setup.environment)
 
 
-def cross_check(setup: Setup, log: Logbook) -> list[Check]:
+def cross_checks(setup: Setup, record: FlightRecord) -> list[Check]:
     """Whether the engines agree, and whether each box that held also holds in the other engine."""
     case, environment = setup.case, setup.environment
-    legs = [leg for leg in log.legs if isinstance(leg, FlownLeg)]
+    legs = [leg for leg in record.legs if isinstance(leg, FlownLeg)]
     first = Trajectory.join(legs)
     if not legs[0].leg.start.epoch == case.start or (first.final.epoch < case.end and not first.stop):
         raise ValueError("a cross-check needs every leg of the flight")
-    other = setup.new_engine("orekit" if setup.engine_name == "ensemble" else "ensemble", environment)
+    other = setup.new_engine(FAST if setup.engine_name == REFERENCE else REFERENCE, environment)
     stretches = _stretches(legs, _GEO_SPAN if case.is_geo else _LEO_SPAN)
     seconds = [stretch.fly(other) for stretch in stretches]
     if case.is_geo:
         checks = check_geo_agreement(first, seconds, environment.earth)
     else:
-        quick = setup.engine if setup.engine_name == "ensemble" else other
+        quick = other if setup.engine_name == REFERENCE else setup.engine
         in_vacuum = [stretch.fly(quick, with_drag=False) for stretch in stretches]
         checks = check_node_agreement(first, seconds, in_vacuum, environment.earth)
-    checks += _boxes(setup, first, Trajectory.join(seconds), log)
+    checks += _boxes(setup, first, Trajectory.join(seconds), record)
     if not first.stop and (stop := next((flown.stop for flown in seconds if flown.stop), None)):
         lost, message = (case.end - stop.epoch) / DAY, f"In the other engine the flight ends early ({stop.reason})."
         checks.append(Check("survival", False, lost, 0.0, "days", stop.epoch, stop.epoch, message))
     return [replace(check, name=f"cross_check.{check.name}") for check in checks]
 
 
-def _boxes(setup: Setup, first: Trajectory, second: Trajectory, log: Logbook) -> list[Check]:
+def _boxes(setup: Setup, first: Trajectory, second: Trajectory, record: FlightRecord) -> list[Check]:
     """A box that is broken already needs no second opinion."""
     held, again = (
-        [check for c in compare(setup, flown, log) for check in c.containment()] for flown in (first, second)
+        [check for c in compare(setup, flown, record) for check in c.containment()] for flown in (first, second)
     )
     return [check for before, check in zip(held, again, strict=True) if before.passed]
 

@@ -63,12 +63,12 @@ class Manoeuvre:
         }
 
 
-def clear(
+def judge_commands(
     case: Case, environment: Environment, orders: Sequence[Order], trajectory: Trajectory, judged: bool
 ) -> tuple[tuple[Manoeuvre, ...], list[Check]]:
     if case.propulsion is None or not judged:
         return tuple(map(Manoeuvre, orders)), []
-    flown = [done for done in trajectory.burns if is_manoeuvre(done.burn)]
+    flown = [done for done in trajectory.burns if is_manoeuvre(done.commanded)]
     checks = _agreement(case, orders, flown)
     if case.constraints is None:
         return tuple(map(Manoeuvre, orders)), checks
@@ -82,7 +82,7 @@ def clear(
 def _agreement(case: Case, orders: Sequence[Order], flown: Sequence[FlownBurn]) -> list[Check]:
     """The flown size, direction and centroid against the requested ones."""
     assert case.propulsion
-    table, times = case.propulsion, np.array([done.burn.epoch.seconds for done in flown])
+    table, times = case.propulsion, np.array([done.commanded.epoch.seconds for done in flown])
     size, direction, centroid = np.array([_misses(done) for done in flown]).reshape(-1, 3).T
     # No command can do better than one pulse, so a small burn has that for its limit.
     limits = [max(table.delta_v_tolerance_percent, _one_pulse_percent(order)) for order in orders]
@@ -94,7 +94,7 @@ def _agreement(case: Case, orders: Sequence[Order], flown: Sequence[FlownBurn]) 
         judge("burn_centroid.agreement", times, centroid, table.centroid_tolerance_s, "s"),
     ]
     message = "" if flown else "No manoeuvre was flown, so there is nothing to judge."
-    if silent := [done.burn.epoch.iso(0) for done in flown if not done.pushes]:
+    if silent := [done.commanded.epoch.iso(0) for done in flown if not done.pushes]:
         message = f"No thruster fires for the burn at {silent[0]}: it is under half a pulse, or the tank is empty."
     return [replace(check, message=message) for check in checks]
 
@@ -107,7 +107,7 @@ def _misses(flown: FlownBurn) -> tuple[float, float, float]:
     """In per cent, deg and s."""
     if not flown.pushes:
         return -100.0, math.nan, math.nan
-    burn, wanted = flown.burn, np.array(flown.burn.delta_v)
+    burn, wanted = flown.commanded, np.array(flown.commanded.delta_v)
     gained = np.sum([push.delta_v(burn.frame) for push in flown.pushes], axis=0)
     moment = sum(np.trapezoid(push.samples.times - burn.epoch.seconds, push.gained) for push in flown.pushes)
     angle = math.atan2(float(norm(cross(gained, wanted))), gained @ wanted)

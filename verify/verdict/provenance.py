@@ -5,6 +5,7 @@ from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from propagators.data.catalog import DataFile
+from verify.simulation.engines import ENGINES
 from verify.simulation.setup import Setup
 from verify.verdict.result_tables import state_entry
 
@@ -59,6 +60,6 @@ def _whole_case(setup: Setup) -> dict[str, Any]:
         "gravity_order": forces.gravity_order,
         "drag": forces.drag,
     }
-    if setup.engine_name == "orekit":
+    if ENGINES[setup.engine_name].reads_integrator:
         table["integrator"] = {"tolerance_m": integration.tolerance, "max_step_s": integration.max_step}
     return table | {"output_step_s": case.output_step, "strategies": [strategy.table for strategy in setup.strategies]}

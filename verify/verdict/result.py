@@ -1,6 +1,6 @@
 """The outcome of a run, as Python objects and as the content of result.json."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, Literal
@@ -10,33 +10,15 @@ import pandas as pd
 import xarray as xr
 
 from propagators.burns import is_attitude_label
-from verify.case.requirements_table import Requirement
 from verify.case.schema import Case
 from verify.comparators.check import Check, Comparison
 from verify.formats.burn_list import COMPONENTS, RTN
+from verify.formats.exported_flight import ExportedFlight
+from verify.verdict.requirements import Finding
 
 RESULT_FORMAT = 1
 
 Job = Literal["run", "plan", "propagate", "assess"]
-
-
-@dataclass(frozen=True)
-class Finding:
-    """How one of the case's requirements stands."""
-
-    id: str
-    text: str
-    status: Literal["met", "not met", "not checked"]
-    checks: tuple[str, ...]
-    not_made: tuple[str, ...]  # those of its checks that the result lacks
-
-    @classmethod
-    def of(cls, requirement: Requirement, made: Sequence[Check]) -> "Finding":
-        names = tuple(dict.fromkeys(requirement.checks))
-        not_made = tuple(name for name in names if all(check.name != name for check in made))
-        failed = any(not check.passed for check in made if check.name in names)
-        status: Any = "not met" if failed else "not checked" if not_made else "met"
-        return cls(requirement.id, requirement.text, status, names, not_made)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +39,7 @@ class Result:
     _comparisons: tuple[Comparison, ...] = field(repr=False)
     commands: tuple[dict[str, Any], ...] = ()  # with [propulsion]; as in commands.json
     explanation: tuple[dict[str, Any], ...] = ()  # with --explain: what accounts for each quantity's residuals
+    _exported: ExportedFlight | None = field(default=None, repr=False)
 
     @property
     def verdict(self) -> Literal["pass", "fail"] | None:

@@ -16,7 +16,7 @@ from verify.case.schema import Case
 from verify.comparators.burn_effects import BurnEffect
 from verify.comparators.check import Comparison
 from verify.formats.burn_list import ACHIEVED, COMPONENTS, EXPECTED, PLANNED, RTN
-from verify.plan.prediction import PredictionLog
+from verify.plans.prediction import PredictionLog
 
 TRAJECTORY_FORMAT = 1
 
@@ -43,7 +43,7 @@ def burn_table(effects: Sequence[BurnEffect], flown: bool) -> pd.DataFrame:
     ]
     rows = []
     for effect in effects:
-        done, burn = effect.flown, effect.flown.burn
+        done, burn = effect.flown, effect.flown.commanded
         declared = np.array([burn.planned_delta_a, burn.planned_delta_e, burn.planned_delta_i], dtype=float)
         changes = (
             np.array([declared, effect.planned, effect.achieved if flown else np.full(3, np.nan)]) * _TO_EDGE_UNITS
@@ -60,7 +60,7 @@ def node_table(case: Case, nodes: States, earth: Earth, comparisons: Sequence[Co
     columns = _timed(case, nodes.times)
     columns["longitude_deg"] = np.degrees(longitude)
     columns["mean_local_time_h"] = earth.mean_local_time(nodes.times, longitude) / 3600
-    for comparison in comparisons:
+    for comparison in (each for each in comparisons if not each.continuous):
         columns |= comparison.columns(comparison.flown) if flown else {}
         columns |= {f"predicted_{name}": values for name, values in comparison.columns(comparison.predicted).items()}
     return pd.DataFrame(columns)
@@ -76,16 +76,23 @@ def prediction_table(
         histories = {name: wrap(log.at(name, times), 360) for name in ("longitude_deg", "latitude_deg")}
     else:
         times = trajectory.nodes.times
-        histories = {name: values for c in comparisons for name, values in c.columns(c.predicted).items()}
+        histories = {
+            name: values for c in comparisons if not c.continuous for name, values in c.columns(c.predicted).items()
+        }
     return pd.DataFrame(_timed(case, times) | histories).dropna()
 
 
-def trajectory_dataset(case: Case, trajectory: Trajectory, earth: Earth, log: PredictionLog) -> xr.Dataset:
-    """The samples on the output step, at both ends of the run, and at both ends of each burn."""
+def output_samples(case: Case, trajectory: Trajectory) -> States:
+    """Return the samples on the output step, at both ends of the run, and at both ends of each burn."""
     times = trajectory.samples.times
     edges = [edge.seconds for flown in trajectory.burns for edge in (flown.start, flown.after.epoch)]
     on_step = np.abs(wrap(times - case.start.seconds, case.output_step)) < 1e-5
-    samples = trajectory.samples[on_step | np.isin(times, [*edges, times[-1]])]
+    return trajectory.samples[on_step | np.isin(times, [*edges, times[-1]])]
+
+
+def trajectory_dataset(case: Case, trajectory: Trajectory, earth: Earth, log: PredictionLog) -> xr.Dataset:
+    """Return the content of trajectory.nc."""
+    samples = output_samples(case, trajectory)
     dataset = replace(trajectory, samples=samples).to_dataset(earth)
     if case.geo_box:
         for name in ("longitude_deg", "latitude_deg"):

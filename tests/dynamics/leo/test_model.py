@@ -24,7 +24,7 @@ from verify.dynamics.leo import model as leo
 from verify.dynamics.leo.model import LeoModel
 from verify.dynamics.leo.node_errors import local_time_errors, track_errors
 from verify.dynamics.leo.node_orbits import NodeOrbits
-from verify.plan.interface import Situation
+from verify.plans.interface import Situation
 
 A, INCLINATION, RAAN = 7159e3, math.radians(98.5), 0.7
 
@@ -134,9 +134,9 @@ def test_errors_are_those_of_following_every_node_from_the_start(world, days, a,
 def test_a_prediction_does_not_depend_on_what_was_asked_before(world):
     situation = situation_after(world, 10)
     now, burns = situation.epoch.seconds, [Burn(situation.epoch + 2 * DAY, "RTN", (0.0, 2.0, 1.0))]
-    drag._air.cache_clear()
+    drag._drag_table.cache_clear()
     at_once = LeoModel(situation).nodes(burns, now + 90 * DAY)
-    drag._air.cache_clear()
+    drag._drag_table.cache_clear()
     leo._work_for.cache_clear()
     LeoModel(replace(situation, nodes=situation.nodes[:-1])).nodes((), now + 90 * DAY)
     model = LeoModel(situation)

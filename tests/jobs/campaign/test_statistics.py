@@ -8,7 +8,7 @@ from propagators.constants import DAY
 from verify.jobs.campaign.cell import bound_text
 from verify.jobs.campaign.cycle_counts import Cycles
 from verify.jobs.campaign.drivers import life_long_drivers
-from verify.jobs.campaign.member_summary import Excursion, Life
+from verify.jobs.campaign.member_summary import Excursion, MemberSummary
 from verify.jobs.campaign.statistics import Probability, percentiles
 
 
@@ -81,7 +81,7 @@ def test_a_life_without_a_whole_cycle_is_no_trial():
 
 def test_a_draw_that_hurts_with_either_sign_is_found():
     draws = [dict(zip("ab", row, strict=True)) for row in np.random.default_rng(0).normal(size=(200, 2))]
-    lives = [Life(0, "inside", boxes={"x": Excursion(abs(each["b"]), 5, "km", 0, None)}) for each in draws]
+    lives = [MemberSummary(0, "inside", boxes={"x": Excursion(abs(each["b"]), 5, "km", 0, None)}) for each in draws]
     first, second = life_long_drivers(draws, lives)
     assert (first["source"], first["by"], first["significant"], second["significant"]) == ("b", "size", True, False)
     assert first["correlation"] < -0.9

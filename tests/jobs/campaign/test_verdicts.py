@@ -14,8 +14,8 @@ from tests.sample_cases import burn, merged, repeat_orbit, slot
 from verify.comparators.check import Check
 from verify.jobs.campaign.cell import Cell
 from verify.jobs.campaign.cycle_counts import Cycles
-from verify.jobs.campaign.member_monitor import Watch
-from verify.jobs.campaign.member_summary import Excursion, Life
+from verify.jobs.campaign.member_monitor import MemberMonitor
+from verify.jobs.campaign.member_summary import Excursion, MemberSummary
 from verify.jobs.campaign.rechecks import Recheck, close_calls
 
 
@@ -145,8 +145,8 @@ def test_a_pass_that_rests_on_less_margin_than_the_engines_differ_by_is_unproven
 
 
 def test_a_summary_that_is_not_the_members_flight_fails_the_campaign(monkeypatch):
-    honest = Watch._judge
-    monkeypatch.setattr(Watch, "_judge", lambda self, c, limit: honest(self, replace(c, flown=c.flown / 2), limit))
+    honest = MemberMonitor._judge
+    monkeypatch.setattr(MemberMonitor, "_judge", lambda self, c: honest(self, replace(c, flown=c.flown / 2)))
     result = campaign(one_burn(-20))
     assert [check.name for check in result.checks if not check.passed] == ["cross_check.reproduction"]
     assert result.verdict == "fail"
@@ -276,7 +276,7 @@ def test_a_crashed_member_stays_down_while_its_batch_flies_on():
 def test_no_pass_per_cycle_while_too_few_of_all_cycles_are_inside():
     def life(member, cycles, outside):
         counted = Cycles(cycles, outside, outside / cycles, np.ones(cycles))
-        return Life(member, "outside" if outside else "inside", cycles=counted, final_position=[member])
+        return MemberSummary(member, "outside" if outside else "inside", cycles=counted, final_position=[member])
 
     case = verify.load_case(seesaw(campaign={"probability_percent": 90}))
     calm, stormy = [life(n, 2, 0) for n in range(180)], [life(n, 200, 40) for n in range(180, 200)]
@@ -288,7 +288,10 @@ def test_no_pass_per_cycle_while_too_few_of_all_cycles_are_inside():
 
 def test_a_close_call_on_eccentricity_is_one_too():
     worst = (9.0e-5, 9.6e-5, 9.4e-5)
-    lives = [Life(n, "inside", boxes={"eccentricity": Excursion(e, 1e-4, "1", 0, None)}) for n, e in enumerate(worst)]
+    lives = [
+        MemberSummary(n, "inside", boxes={"eccentricity": Excursion(e, 1e-4, "1", 0, None)})
+        for n, e in enumerate(worst)
+    ]
     again = Recheck(0, "random", (Check("cross_check.eccentricity.containment", True, 9.5e-5, 1e-4, "1"),))
     assert close_calls(lives, [again]) == [1]
 

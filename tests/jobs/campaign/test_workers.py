@@ -74,11 +74,11 @@ def test_the_death_of_a_worker_costs_one_task():
 
 def test_a_worker_with_other_data_refuses_the_task():
     (cell,) = prepare(verify.load_case(one_burn()), "ensemble", None, False)
-    found = dict(cell.brief.surroundings)
+    found = dict(cell.spec.surroundings)
     name = next(name for name in found if name.startswith("data file"))
-    brief = replace(cell.brief, surroundings=tuple((found | {name: "0" * 64}).items()))
+    spec = replace(cell.spec, surroundings=tuple((found | {name: "0" * 64}).items()))
     with pytest.raises(verify.InputError, match=f"a worker on .* it has another {name}"):
-        perform(Task(brief, range(1)))
+        perform(Task(spec, range(1)))
 
 
 @pytest.mark.slow(seconds=12)

@@ -11,7 +11,7 @@ from propagators.constants import DAY, GEO_RADIUS
 from propagators.environment import Environment
 from tests.sample_cases import merged
 from verify.case.shipped_cases import shipped_cases
-from verify.plan.interface import Situation
+from verify.plans.interface import Situation
 
 EAST_WEST, NORTH_SOUTH, ATTITUDE = "geo-east-west", "geo-north-south", "geo-attitude"
 

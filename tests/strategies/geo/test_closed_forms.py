@@ -11,14 +11,15 @@ from hypothesis import strategies as st
 from propagators import Epoch, Forces, Spacecraft
 from propagators.constants import DAY, EARTH_ROTATION_RATE, JULIAN_YEAR, MEAN_SUN_RATE
 from tests.strategies.geo.cases import shipped, situation_of
-from verify.case.ground_track_table import GeoBox
-from verify.dynamics.geo.daily_means import STEP, daily_mean, eccentricity_from, pole_from
-from verify.dynamics.geo.drift import mean_elements
+from verify.case.geo_box_table import GeoBox
+from verify.dynamics.geo.drift import eccentricity_change
 from verify.dynamics.geo.pole import PolePath, equal_inclination_start, periodic_offset, pole_change, secular_rate
-from verify.dynamics.geo.slot import DEG_PER_DAY, DRIFT_PER_DELTA_V, GEO_SPEED, half_widths, triaxial_acceleration
+from verify.dynamics.geo.slot import DEG_PER_DAY, half_widths, triaxial_acceleration
+from verify.dynamics.kernels.daily_means import STEP, daily_mean, mean_elements, pole_from
+from verify.dynamics.kernels.impulse_response import DRIFT_PER_DELTA_V, GEO_SPEED
 from verify.strategies.geo.deadband import Allocation, Cycles, Errors
 from verify.strategies.geo.pulse_trains import equivalent_offsets, train_effect, train_sums
-from verify.strategies.geo.sun_pointing import SunPointing, eccentricity_change, natural_circle
+from verify.strategies.geo.sun_pointing import SunPointing, natural_circle
 
 ERRORS = Errors(math.radians(0.0073), 1e-3 * DEG_PER_DAY, 0.025, math.radians(0.0054))
 CYCLES = Cycles.one_sided(-2.092e-3 * DEG_PER_DAY / DAY, 14 * DAY, ERRORS)
@@ -166,7 +167,6 @@ def test_daily_means_recover_the_elements():
     angle, drift = 1 + EARTH_ROTATION_RATE * times, 3e-9 * times
     east, north = drift + 2 * 2e-4 * np.sin(angle - 0.7), 5e-4 * np.sin(angle - 2.1)
     assert daily_mean(east) == pytest.approx(drift, abs=1e-12)
-    assert eccentricity_from(east - drift, angle) == pytest.approx(cmath.rect(2e-4, 0.7))
     mean, eccentricity = mean_elements(east - drift, 1.0)
     assert mean == pytest.approx(0, abs=1e-12) and eccentricity == pytest.approx(cmath.rect(2e-4, 0.7))
     assert pole_from(north, angle) == pytest.approx(5e-4 * complex(math.sin(2.1), -math.cos(2.1)))

@@ -20,8 +20,6 @@ from tests.strategies.geo.cases import (
     shipped,
     situation_of,
 )
-from verify.dynamics.geo.drift import eccentricity_at
-from verify.plan.interface import MadePlan
 from verify.strategies.geo.east_west import EastWestStrategy
 from verify.strategies.geo.longitude_forecast import ExtendedDrift
 
@@ -67,7 +65,7 @@ def test_the_linear_response_to_a_burn_is_that_of_the_full_model():
     linear = free.after(fired.epoch.seconds, -0.05, 0.2)
     assert np.abs(linear.east - full.east).max() < 0.003 * np.abs(free.east - full.east).max()
     day_4 = situation.epoch.seconds + 4 * DAY
-    assert abs(eccentricity_at(linear, day_4) - eccentricity_at(full, day_4)) < 1e-6
+    assert abs(linear.eccentricity_at(day_4) - full.eccentricity_at(day_4)) < 1e-6
 
 
 @pytest.mark.parametrize(("longitude_deg", "sign", "cycle"), [(117, -1, "in the west"), (180, 1, "in the east")])
@@ -126,10 +124,10 @@ def test_a_correction_does_not_wait_for_a_manoeuvre_that_is_planned_already():
     situation = replace(situation, state=replace(situation.state, position=west[0], velocity=west[1]))
     plan = strategy.plan(situation)
     late = Burn(situation.epoch + 3 * DAY, "RTN", (0, 1e-3, 0), label=EAST_WEST)
-    past = (MadePlan(EAST_WEST, situation.epoch, replace(plan, known=(*plan.known, late))),)
+    memory = plan.memory._replace(known=(*plan.memory.known, late))
     theirs = Burn(situation.epoch + 600, "RTN", (0, 0.3, 0))
     burns = theirs, *plan.burns, late
-    (correction,) = strategy.plan(replace(situation, committed_burns=burns, past_plans=past)).burns
+    (correction,) = strategy.plan(replace(situation, committed_burns=burns, own_burns=burns[1:], memory=memory)).burns
     assert correction.label == CORRECTION and correction.epoch - theirs.epoch < 1.01 * DAY
     assert correction.delta_v[1] == pytest.approx(-0.3, rel=0.1)
 
@@ -142,10 +140,10 @@ def test_a_start_outside_the_box_is_brought_in():
 def test_straying_from_the_forecast_calls_for_a_plan_but_does_not_renew_the_prediction():
     situation, strategy = situation_of(ordinary(forces=POINT_MASS)), EastWestStrategy()
     plan = strategy.plan(situation)
+    situation, state = replace(situation, memory=plan.memory), situation.state
     assert not plan.burns and not strategy.needs_new_plan(situation, plan)
-    state, past = situation.state, (MadePlan(EAST_WEST, situation.epoch, plan),)
     ahead = replace(state, position=state.position + state.velocity * 0.5)  # 0.002 deg
-    strayed = replace(situation, state=ahead, past_plans=past)
+    strayed = replace(situation, state=ahead)
     assert strategy.needs_new_plan(strayed, plan)
     assert strategy.plan(strayed).prediction is plan.prediction
 

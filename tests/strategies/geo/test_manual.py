@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from verify.strategies.geo.attitude import AttitudeStrategy, BurnPulses
+from verify.strategies.geo.attitude_control import AttitudeStrategy, BurnPulses
 from verify.strategies.geo.east_west import EastWestStrategy
 from verify.strategies.geo.north_south import NorthSouthStrategy
 from verify.strategies.geo.wheel_offloading import OffLoading

@@ -8,10 +8,10 @@ import pytest
 import verify
 from propagators import InputError
 from tests.strategies.geo.cases import NORTH_SOUTH, at_rest, farthest, labelled, options, shipped, situation_of
-from verify.dynamics.geo.daily_means import SIDEREAL_DAY
-from verify.dynamics.geo.equinoctial import GeoModel
 from verify.dynamics.geo.pole import PolePath
 from verify.dynamics.geo.slot import Slot
+from verify.dynamics.geo.slot_propagation import geo_states
+from verify.dynamics.kernels.daily_means import SIDEREAL_DAY
 from verify.strategies.geo.north_south import NorthSouthStrategy
 
 
@@ -47,7 +47,7 @@ def test_the_averaged_pole_follows_the_full_model():
     """Over a month, in which leaving out the Moon's nearness would cost 1 % of the motion."""
     situation = situation_of(alone())
     first = situation.epoch.seconds
-    states = GeoModel(situation).states((), first + 28 * SIDEREAL_DAY)
+    states = geo_states(situation, (), first + 28 * SIDEREAL_DAY)
     later = replace(situation, state=states.state(-1))
     moved = Slot.of(later).pole_of(later.state) - Slot.of(situation).pole_of(situation.state)
     path = PolePath(situation.environment.forces, first, states.times[-1], published=False)

@@ -7,22 +7,22 @@ from dataclasses import replace
 
 from verify import load_case
 from verify.jobs.run import gather
-from verify.simulation.closed_loop import Pilot
+from verify.simulation.closed_loop import ClosedLoop
 from verify.simulation.planning_run import modelled_leg
 from verify.simulation.setup import Setup
 
 
 def simulate(case):
     setup = Setup.of(load_case(case), None)
-    pilot = Pilot(setup)
-    while leg := pilot.next_leg():
-        known = pilot.situation()
+    loop = ClosedLoop(setup)
+    while leg := loop.next_leg():
+        known = loop.situation()
         truth = replace(
             known,
             spacecraft=leg.spacecraft,
             environment=setup.environment,
-            past_burns=tuple(burn for flown in pilot.log.legs for burn in flown.leg.burns),
+            past_burns=tuple(burn for flown in loop.record.legs for burn in flown.leg.burns),
             committed_burns=leg.burns,
         )
-        pilot.record(modelled_leg(truth, leg))
-    return gather("run", setup, pilot.log, {})
+        loop.complete_leg(modelled_leg(truth, leg))
+    return gather("run", setup, loop.record, {})

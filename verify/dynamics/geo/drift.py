@@ -1,99 +1,58 @@
-"""A forecast of the longitude, and what further burns would make of it."""
+"""A forecast of the longitude takes further burns by the linear equations of motion about the slot."""
 
+import cmath
 import math
-from typing import NamedTuple
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from propagators.arrays import Array
 from propagators.constants import EARTH_ROTATION_RATE
-from verify.dynamics.geo.daily_means import SAMPLES_PER_DAY, STEP, TURNS, Vectors, daily_mean, value_at
-from verify.dynamics.geo.slot import DRIFT_PER_DELTA_V, GEO_SPEED
-from verify.dynamics.kernels.decorators import compilable, compiled
-from verify.dynamics.kernels.gauss_equations import turned
-from verify.strategies.geo.sun_pointing import eccentricity_change
+from verify.dynamics.kernels.daily_means import STEP, Vectors, value_at
+from verify.dynamics.kernels.impulse_response import GEO_SPEED, with_impulse
 
-# Reports use them too, and should not have to load Numba.
-compilable(daily_mean)
-compilable(value_at)
+
+def eccentricity_change(radial: float, transverse: float, right_ascension: float) -> complex:
+    """Return what an impulse in m/s does to the eccentricity vector (Pocha and Edwards, section 2.3.3)."""
+    return complex(2 * transverse, -radial) * cmath.rect(1 / GEO_SPEED, right_ascension)
 
 
 class Drift(NamedTuple):
-    """Histories in rad, east of the slot, with samples `STEP` apart."""
+    """A drift has histories in rad, east of the slot, with samples `STEP` apart."""
 
     first: float  # the time of the first sample
-    right_ascension: float  # of the slot then
+    times: Array
+    right_ascension: float  # of the slot at the first sample
     east: Array
     mean: Array  # without the daily swing
     eccentricity: Vectors
 
+    def rows(self, after: float, until: float = math.inf) -> slice:
+        """Return the samples later than one time, up to another."""
+        start, stop = (after - self.first) / STEP + 1, (until - self.first) / STEP + 1
+        return slice(int(max(start, 0)), int(min(max(stop, 0), len(self.times))))
+
+    def mean_at(self, time: float) -> float:
+        """Return the mean longitude."""
+        return float(value_at(self.mean, (time - self.first) / STEP))
+
+    def rate_at(self, time: float) -> float:
+        """Return the rate of the mean longitude, in rad/s."""
+        return (self.mean_at(time + STEP) - self.mean_at(time - STEP)) / (2 * STEP)
+
+    def heading(self, row: int) -> float:
+        """Return how far east the mean longitude moves from the sample before one to the sample after."""
+        return self.mean[min(row + 1, len(self.mean) - 1)] - self.mean[max(row - 1, 0)]
+
+    def eccentricity_at(self, time: float) -> complex:
+        """Return the eccentricity vector."""
+        return complex(value_at(self.eccentricity, (time - self.first) / STEP))
+
+    def right_ascension_at(self, time: Any) -> Any:
+        """Return where the slot points."""
+        return self.right_ascension + EARTH_ROTATION_RATE * (time - self.first)
+
     def after(self, time: float, transverse: float, radial: float = 0.0) -> "Drift":
-        """With one more impulse, by the linear equations of motion about the slot."""
-        return Drift(self.first, self.right_ascension, *_after(self, time, transverse, radial))
-
-
-@compiled
-def mean_elements(east: Array, right_ascension: float) -> tuple[Array, Vectors]:
-    """Mean longitude, and the vector of `eccentricity_from`. The slot is at `right_ascension` at the first sample."""
-    mean, swings = daily_mean(east), np.empty(len(east), np.complex128)
-    first = complex(math.sin(right_ascension), -math.cos(right_ascension))
-    for row in range(len(east)):
-        # The spacecraft is ahead of the slot by a small angle.
-        ahead = complex(1 - mean[row] ** 2 / 2, mean[row])
-        swings[row] = (east[row] - mean[row]) * first * TURNS[row % SAMPLES_PER_DAY] * ahead
-    return mean, daily_mean(swings)
-
-
-@compiled
-def _after(drift: Drift, time: float, transverse: float, radial: float) -> tuple[Array, Array, Vectors]:
-    east, mean, eccentricity = drift.east.copy(), drift.mean.copy(), drift.eccentricity.copy()
-    change, swing = eccentricity_step(drift, time, transverse, radial), daily_swing(drift, time, transverse, radial)
-    for row in range(row_after(drift, time), len(east)):
-        shift = DRIFT_PER_DELTA_V * transverse * (drift.first + row * STEP - time) - 2 * radial / GEO_SPEED
-        east[row] += shift + (swing * TURNS[row % SAMPLES_PER_DAY]).imag
-        mean[row] += shift
-        eccentricity[row] += change
-    return east, mean, eccentricity
-
-
-@compilable
-def eccentricity_step(drift: Drift, time: float, transverse: float, radial: float) -> complex:
-    return eccentricity_change(radial, transverse, drift.right_ascension + EARTH_ROTATION_RATE * (time - drift.first))
-
-
-@compilable
-def daily_swing(drift: Drift, time: float, transverse: float, radial: float) -> complex:
-    """Turned by the Earth's rotation since the first sample, its imaginary part is the swing from an impulse."""
-    return complex(4 * transverse / GEO_SPEED, 2 * radial / GEO_SPEED) * turned(
-        EARTH_ROTATION_RATE * (drift.first - time)
-    )
-
-
-@compilable
-def row_after(drift: Drift, time: float) -> int:
-    """The number of samples up to `time`."""
-    return min(max(math.floor((time - drift.first) / STEP) + 1, 0), len(drift.east))
-
-
-@compilable
-def last_time(drift: Drift) -> float:
-    return drift.first + (len(drift.east) - 1) * STEP
-
-
-@compilable
-def mean_at(drift: Drift, time: float) -> float:
-    return value_at(drift.mean, (time - drift.first) / STEP)
-
-
-@compilable
-def rate_at(drift: Drift, time: float) -> float:
-    return (mean_at(drift, time + STEP) - mean_at(drift, time - STEP)) / (2 * STEP)
-
-
-@compilable
-def eccentricity_at(drift: Drift, time: float) -> complex:
-    return value_at(drift.eccentricity, (time - drift.first) / STEP)
-
-
-def sample_times(drift: Drift) -> Array:
-    return drift.first + STEP * np.arange(len(drift.east))
+        """Return the drift with one more impulse, in m/s."""
+        east, mean = with_impulse(self.times, self.east, self.mean, time, transverse, radial)
+        eccentricity = self.eccentricity.copy()
+        eccentricity[self.rows(time)] += eccentricity_change(radial, transverse, self.right_ascension_at(time))
+        return Drift(self.first, self.times, self.right_ascension, east, mean, eccentricity)

@@ -25,8 +25,8 @@ from propagators.constants import (
 from propagators.elements import orbit_axes
 from propagators.sky import OBLIQUITY, nominal_equator, terrestrial_days
 from verify.dynamics.accelerations import third_bodies
-from verify.dynamics.geo.daily_means import Vectors, value_at
-from verify.dynamics.geo.slot import GEO_SPEED
+from verify.dynamics.kernels.daily_means import Vectors, value_at
+from verify.dynamics.kernels.impulse_response import GEO_SPEED
 
 _MOON_INCLINATION, _MOON_DISTANCE, _MOON_RATE = math.radians(5.145), 384.4e6, math.tau / (27.3217 * DAY)
 _STEP = DAY / 4
@@ -72,9 +72,9 @@ class PolePath:
     """How far an uncontrolled pole near the origin has moved since `first`."""
 
     def __init__(
-        self, forces: Forces, first: float, last: float, published: bool, kicks: Sequence[tuple[float, complex]] = ()
+        self, forces: Forces, first: float, last: float, published: bool, impulses: Sequence[tuple[float, complex]] = ()
     ) -> None:
-        """`kicks` are times in order, each with a change of the pole."""
+        """`impulses` are times in order, each with a change of the pole."""
         self.first, self.times = first, np.arange(first, last + _STEP, _STEP)
         times = self.times
         secular, periodic = secular_rate(forces, times), periodic_offset(forces, times)
@@ -91,8 +91,8 @@ class PolePath:
             offsets = -(equator[:, 2, 0] + 1j * equator[:, 2, 1])
         steps = (rates[:-1] + rates[1:]) / 2 * _STEP
         self.moved = running_total(steps.real) + 1j * running_total(steps.imag) + offsets - offsets[0]
-        kicked = np.cumsum([0j, *(change for _, change in kicks)])
-        self.moved += kicked[np.searchsorted([time for time, _ in kicks], times)]
+        changed = np.cumsum([0j, *(change for _, change in impulses)])
+        self.moved += changed[np.searchsorted([time for time, _ in impulses], times)]
         self._moved, self._secular, self._periodic = self.moved.tolist(), secular.tolist(), periodic.tolist()
 
     def at(self, time: float) -> complex:

@@ -9,10 +9,8 @@ from numpy.typing import ArrayLike
 from propagators.arrays import Array, norm, rotate
 from propagators.constants import MEAN_SUN_RATE
 from propagators.sky import moon_position, nominal_equator, sun_position
-from verify.dynamics.geo.daily_means import STEP
-from verify.strategies.geo.shared import pages
-
-SUN, MOON, POLE_RATE = 0, 4, 8  # columns: a body has x, y, z and its distance to the power −3
+from verify.dynamics.kernels.daily_means import STEP
+from verify.dynamics.kernels.slot_quadrature import SUN
 
 _PAGE = 768  # rows
 
@@ -29,6 +27,11 @@ def sun_right_ascension(time: float) -> float:
     return math.atan2(table.item(SUN + 1), table.item(SUN)) + MEAN_SUN_RATE * (time - row * STEP)
 
 
+def pages(first: float, last: float, length: float) -> tuple[int, int]:
+    """Return the first of the pages of a fixed grid that cover a span, and their number. Nearby spans share them."""
+    return math.floor(first / length), int((last - first) / length) + 2
+
+
 def sky_rows(step: float, first: int, last: int) -> Array:
     """At the times `first * step` to `last * step`, on the axes of the true equator."""
     page, count = pages(first, last, _PAGE)
@@ -37,7 +40,11 @@ def sky_rows(step: float, first: int, last: int) -> Array:
 
 @lru_cache(maxsize=128)
 def _table(step: float, page: int, count: int) -> Array:
-    times = step * np.arange(page * _PAGE, (page + count) * _PAGE)
+    return sky_at(step * np.arange(page * _PAGE, (page + count) * _PAGE), step)
+
+
+def sky_at(times: Array, step: float) -> Array:
+    """Return the sky columns of `slot_quadrature` at times that are `step` apart."""
     equator = nominal_equator(times)
     sun, moon = rotate(equator, sun_position(times)), rotate(equator, moon_position(times))
     return np.column_stack([sun, norm(sun) ** -3, moon, norm(moon) ** -3, np.gradient(equator[:, 2, :2], step, axis=0)])

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -14,20 +15,18 @@ from propagators.data.gravity import GravityField
 from propagators.data.orientation import EarthOrientation
 from propagators.earth import Earth
 from propagators.sky import nominal_equator
-from verify.case.ground_track_table import GeoBox
+from verify.case.geo_box_table import GeoBox
 from verify.case.schema import Case
 from verify.dynamics.accelerations import harmonics
 from verify.dynamics.geo.sky_grid import sun_right_ascension
-from verify.plan.interface import Situation
-from verify.strategies.geo.shared import shared
+from verify.dynamics.kernels.gauss_equations import Triple
+from verify.dynamics.kernels.impulse_response import DRIFT_PER_DELTA_V
+from verify.plans.interface import Situation
 
-GEO_SPEED = GEO_RADIUS * EARTH_ROTATION_RATE
-DRIFT_PER_DELTA_V = -3 / GEO_RADIUS  # rad/s per m/s: a forward burn drifts west
 DEG_PER_DAY = math.radians(1) / DAY
 
 _UT1_SPAN = 16 * DAY  # over which its rate is taken
 
-Triple = tuple[float, float, float]
 _Times = TypeVar("_Times", float, Array)
 
 
@@ -66,9 +65,10 @@ class Slot:
     wobble: float  # what polar motion adds to its latitude
 
     @staticmethod
-    def of(situation: Situation) -> "Slot":
-        longitude_deg, day = box_of(situation.case).longitude_deg, situation.state.epoch.seconds // DAY
-        return _slot(situation.environment.earth.orientation, longitude_deg, day)
+    def of(situation: Situation, longitude_deg: float | None = None) -> "Slot":
+        """Return the slot of the case's box, or one at another longitude."""
+        longitude_deg = box_of(situation.case).longitude_deg if longitude_deg is None else longitude_deg
+        return _slot(situation.environment.earth.orientation, longitude_deg, situation.state.epoch.seconds // DAY)
 
     def right_ascension(self, times: _Times) -> _Times:
         return self.angle + self.rate * (times - self.time)
@@ -99,7 +99,7 @@ class Slot:
         return complex(normal[0], normal[1]) / math.hypot(*normal)
 
 
-@shared(objects=1, most=4096)
+@lru_cache(maxsize=4096)
 def _slot(orientation: EarthOrientation, longitude_deg: float, day: float) -> Slot:
     earth, longitude, time = Earth(orientation), math.radians(longitude_deg), day * DAY
     first, last = orientation.at("ut1_minus_tai", [time, time + _UT1_SPAN]).tolist()

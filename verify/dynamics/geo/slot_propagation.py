@@ -1,124 +1,134 @@
-"""The course that a spacecraft will take near its slot, under all forces and a list of burns."""
+"""One quadrature serves the hourly forecasts of station keeping and the states of any near-geostationary orbit."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from propagators import Burn, Forces, InputError, Spacecraft, States
-from propagators.arrays import Array, spin, wrap
-from propagators.burns import frame_axes
-from propagators.constants import EARTH_ROTATION_RATE, GEO_RADIUS, MOON_MU, SUN_MU
+from propagators.arrays import Array, norm, rotate_back, spin, wrap
+from propagators.constants import GEO_RADIUS, MOON_MU, SUN_MU
 from propagators.data.gravity import GravityField
+from propagators.earth import Earth
+from propagators.elements import is_geosynchronous
 from verify.dynamics.accelerations import harmonics, sunlight_strength
-from verify.dynamics.geo.daily_means import STEP, Vectors
-from verify.dynamics.geo.equinoctial import GeoModel
-from verify.dynamics.geo.sky_grid import sky_rows
-from verify.dynamics.geo.slot import Slot, Triple
-from verify.dynamics.kernels.slot_quadrature import HIGHEST_ORDER, ROWS_BEFORE, Pulls, impulses, sweep
-from verify.plan.interface import Situation
-from verify.plan.prediction import Prediction
-from verify.strategies.geo.shared import shared
-from verify.strategies.geo.timing import as_rows, pace, reach
+from verify.dynamics.geo.drift import Drift
+from verify.dynamics.geo.sky_grid import sky_at, sky_rows
+from verify.dynamics.geo.slot import Slot
+from verify.dynamics.impulses import Impulses, burn_rows, seconds_per_m_s
+from verify.dynamics.kernels.columns import AXES, DELTA_V, FIRED, STEERED
+from verify.dynamics.kernels.daily_means import STEP, mean_elements
+from verify.dynamics.kernels.gauss_equations import Triple
+from verify.dynamics.kernels.slot_quadrature import (
+    EAST,
+    MASS,
+    NORTH,
+    POSITION,
+    ROWS_BEFORE,
+    WHEN,
+    ForceParameters,
+    sweep,
+)
+from verify.plans.interface import Situation
+from verify.plans.prediction import Prediction
 
+_HIGHEST_DEGREE = 6  # of the gravity field; each degree is 6.6 times weaker than the last at this height
 _PREDICTION_STEP = STEP / 4
+_FORECAST_PIECE = 900.0  # s of a finite burn that count as one impulse
+_STATE_STEP = 600.0  # s, at the most; also the piece of a finite burn
 
 
 @dataclass(slots=True, eq=False)
-class Course:
-    """All that it follows from. That is far less to keep than its histories."""
+class SlotPropagation:
+    """This is all that a forecast near the slot follows from, which is far less to keep than its histories."""
 
     slot: Slot
     now: float
     until: float
     state: tuple[Triple, Triple, float]  # position and velocity on the true equator, and mass
-    burns: tuple[Burn, ...]  # in RTN
-    pace: float
-    pulls: Pulls
+    burns: tuple[Burn, ...]
+    seconds_per_m_s: float
+    earth: Earth
+    forces: ForceParameters
 
     @classmethod
-    def of(cls, situation: Situation, slot: Slot, burns: Sequence[Burn], until: float) -> "Course":
-        """With `burns` on top of the committed ones."""
-        state, environment = situation.state, situation.environment
-        return cls(
-            slot,
-            state.epoch.seconds,
-            until,
-            (slot.on_equator(state.position), slot.on_equator(state.velocity), float(state.mass)),
-            in_rtn(situation, (*situation.committed_burns, *burns), until),
-            pace(situation),
-            _pulls(environment.gravity, environment.forces, situation.spacecraft, slot.longitude),
-        )
+    def of(cls, situation: Situation, burns: Sequence[Burn], until: float) -> "SlotPropagation":
+        """Set up a forecast with `burns` on top of the committed ones."""
+        state, world, slot = situation.state, situation.environment, Slot.of(situation)
+        start = slot.on_equator(state.position), slot.on_equator(state.velocity), float(state.mass)
+        forces = _parameters(world.gravity, world.forces, situation.spacecraft, slot.longitude)
+        every_burn = *situation.committed_burns, *burns
+        return cls(slot, state.epoch.seconds, until, start, every_burn, seconds_per_m_s(situation), world.earth, forces)
 
-    def longitudes(self) -> tuple[float, Array]:
-        """The time of the first sample, which is the last one before now, and the angles east of the slot."""
-        first, count, _, offsets = self._swept(STEP)
-        return first, offsets[0, :count]
+    def drift(self) -> Drift:
+        """Return the hourly forecast, from the last sample before now."""
+        path = self._swept(STEP, at_impulses=False)
+        times, east = path[:, WHEN].copy(), path[:, EAST].copy()
+        angle = self.slot.right_ascension(times.item(0))
+        return Drift(times.item(0), times, angle, east, *mean_elements(east, angle))
 
     def prediction(self) -> Prediction:
-        """Finer than a forecast, and with the corner at each impulse."""
-        first, count, kicks, offsets = self._swept(_PREDICTION_STEP)
-        times = np.append(first + _PREDICTION_STEP * np.arange(count), kicks[:, 0])
-        rows = np.argsort(times)
-        rows = rows[~np.isnan(offsets[0, rows])]
+        """Return a finer forecast, with the corner at each impulse."""
+        path = self._swept(_PREDICTION_STEP, at_impulses=True)
         return Prediction(
-            times[rows],
-            longitude_deg=np.degrees(wrap(self.slot.longitude + offsets[0, rows])),
-            latitude_deg=np.degrees(np.arcsin(offsets[1, rows]) + self.slot.wobble),
+            np.maximum.accumulate(path[:, WHEN]),
+            longitude_deg=np.degrees(wrap(self.slot.longitude + path[:, EAST])),
+            latitude_deg=np.degrees(np.arcsin(path[:, NORTH]) + self.slot.wobble),
         )
 
-    def _swept(self, step: float) -> tuple[float, int, Array, Array]:
+    def _swept(self, step: float, at_impulses: bool) -> Array:
         first, last = math.floor(self.now / step), math.ceil(self.until / step)
         clock, turning = (self.now, first * step, step), (self.slot.right_ascension(first * step), self.slot.rate)
-        kicks = impulses(as_rows(self.burns), self.pace)
-        offsets = sweep(self.state, clock, turning, sky_rows(step, first - ROWS_BEFORE, last), kicks, self.pulls)
-        if math.isnan(offsets.item(0, last - first)):
+        sky = sky_rows(step, first - ROWS_BEFORE, last)
+        path = sweep(self.state, clock, turning, sky, self._impulses(), self.forces, None, at_impulses)
+        if not len(path) or path[-1, WHEN] < last * step - 1e-3:
             raise InputError("the spacecraft is out of the geostationary region, or will be. Check the burns' sizes.")
-        return first * step, last - first + 1, kicks, offsets
+        return path
+
+    def _impulses(self) -> Array:
+        """Cut finite burns at today's mass, which is far quicker than `Impulses` and enough for some weeks."""
+        rows = burn_rows(self.burns, self.earth)
+        if self.seconds_per_m_s:
+            durations = self.seconds_per_m_s * norm(rows[:, DELTA_V:AXES])
+            counts = (durations / _FORECAST_PIECE).astype(int) + 1
+            pieces = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
+            rows, durations, counts = (np.repeat(each, counts, axis=0) for each in (rows, durations, counts))
+            rows[:, FIRED] += durations * ((pieces + 0.5) / counts - 0.5)
+            rows[:, DELTA_V:AXES], rows[:, STEERED] = rows[:, DELTA_V:AXES] / counts[:, None], True
+        return rows.take(rows[:, FIRED].argsort(kind="stable"), axis=0)
 
 
-def in_rtn(situation: Situation, burns: tuple[Burn, ...], until: float) -> tuple[Burn, ...]:
-    """Burns in other frames are rare, so the general model says how their axes lie. Those after `until` are dropped."""
-    if not [burn for burn in burns if burn.frame != "RTN"]:
-        return burns
-    burns = tuple(burn for burn in burns if burn.epoch.seconds <= until)
-    if all(burn.frame == "RTN" for burn in burns):
-        return burns
-    states = GeoModel(replace(situation, committed_burns=burns)).states((), until)
-    return tuple(burn if burn.frame == "RTN" else _turned(burn, states, pace(situation)) for burn in burns)
+def geo_states(situation: Situation, burns: Sequence[Burn], until: float) -> States:
+    """Return GCRF states at every step and on both sides of each impulse, until that time or the orbit leaves GEO."""
+    state, world, slot = situation.state, situation.environment, Slot.of(situation, longitude_deg=0.0)
+    if not is_geosynchronous(state):
+        raise InputError("the GEO drift model needs an orbit near the geostationary one, and this one has left it.")
+    now, to_equator = state.epoch.seconds, world.earth.true_equator(state.epoch.seconds)
+    count = max(math.ceil((until - now) / _STATE_STEP), 1)
+    step = (until - now) / count if until - now > 1e-3 else _STATE_STEP
+    start = tuple(to_equator @ state.position), tuple(to_equator @ state.velocity), float(state.mass)
+    sky = sky_at(now + step * np.arange(-ROWS_BEFORE, count + 3), step)
+    field = np.array([world.gravity.cosine, world.gravity.sine])[:, : _HIGHEST_DEGREE + 1, : _HIGHEST_DEGREE + 1].copy()
+    forces = _parameters(world.gravity, world.forces, situation.spacecraft, slot.longitude)
+    impulses = Impulses.of(situation, burns, now, _STATE_STEP).rows
+    path = sweep(start, (now, now, step), (slot.right_ascension(now), slot.rate), sky, impulses, forces, field, True)
+    path = path[1:][path[1:, WHEN] <= until + 1e-6]
+    times = np.maximum.accumulate(np.clip(path[:, WHEN], now, until))
+    position, velocity = np.split(path[:, POSITION:], 2, axis=1)
+    axes = world.earth.true_equator(times)
+    later = States(times, rotate_back(axes, position), rotate_back(axes, velocity), path[:, MASS])
+    return States.join([States.of(state), later])
 
 
-def _turned(burn: Burn, states: States, pace: float) -> Burn:
-    """On the axes at its epoch: before an impulse, or halfway through a finite burn."""
-    before = states.state(max(int(states.times.searchsorted(burn.epoch.seconds - reach(pace, burn.size))) - 1, 0))
-    cos, sin = (wave(EARTH_ROTATION_RATE * (burn.epoch - before.epoch)) for wave in (math.cos, math.sin))
-    position = cos * before.position + sin * before.velocity / EARTH_ROTATION_RATE
-    velocity = cos * before.velocity - sin * before.position * EARTH_ROTATION_RATE
-    if pace:
-        velocity = velocity + np.array(burn.delta_v) @ frame_axes(burn.frame, position, velocity) / 2
-    rtn, axes = (frame_axes(frame, position, velocity) for frame in ("RTN", burn.frame))
-    return Burn(burn.epoch, "RTN", tuple(rtn @ (np.array(burn.delta_v) @ axes)), label=burn.label)
-
-
-@shared(objects=1, most=256)
-def _pulls(field: GravityField, forces: Forces, spacecraft: Spacecraft, longitude: float) -> Pulls:
-    return Pulls(
-        float(field.mu),
-        1.5 * field.j2 * field.mu * field.radius**2,
-        SUN_MU * forces.sun,
-        MOON_MU * forces.moon,
-        sunlight_strength(spacecraft) * forces.srp,
-        spacecraft.exhaust_speed,
-        _harmonics(field, longitude),
-    )
-
-
-@shared(objects=1, most=16)
-def _harmonics(field: GravityField, longitude: float) -> Vectors:
+@lru_cache(maxsize=256)
+def _parameters(field: GravityField, forces: Forces, spacecraft: Spacecraft, longitude: float) -> ForceParameters:
     around = longitude + np.linspace(0, math.tau, 16, endpoint=False)
     position = spin(np.array([GEO_RADIUS, 0.0, 0.0]), around)
-    pull = spin(harmonics(field, position, HIGHEST_ORDER, with_j2=False), -around)
-    series = np.fft.rfft(pull[:, :2], axis=0, norm="forward")[: HIGHEST_ORDER + 1]
-    series[1:] *= 2
-    return series.T.copy()
+    pull = spin(harmonics(field, position, _HIGHEST_DEGREE, with_j2=False), -around)
+    ring = np.fft.rfft(pull[:, :2], axis=0, norm="forward")[: _HIGHEST_DEGREE + 1]
+    ring[1:] *= 2
+    bodies, sunlight = (SUN_MU * forces.sun, MOON_MU * forces.moon), sunlight_strength(spacecraft) * forces.srp
+    earth = float(field.mu), float(field.radius), float(field.j2)
+    return ForceParameters(*earth, *bodies, sunlight, spacecraft.exhaust_speed, ring.T.copy())

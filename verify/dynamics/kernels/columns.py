@@ -18,3 +18,4 @@ SUN, MOON, POLE = 0, 3, 6
 # An impulse: when, the first of three components, the kind of axes that they are on, and whether it is steered.
 FIRED, DELTA_V, AXES, STEERED = 0, 1, 4, 5
 RADIAL_AXES, VELOCITY_AXES, EQUATOR_AXES = range(3)
+IMPULSE_COLUMNS = 6

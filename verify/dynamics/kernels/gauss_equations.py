@@ -1,13 +1,16 @@
-"""Gauss's equations for a nearly circular orbit, in equinoctial elements on the true equator."""
+"""Gauss's equations are written here in equinoctial elements on the true equator, with plane vectors as x + iy."""
 
 import math
 
 from propagators.constants import EARTH_ROTATION_RATE
-from verify.dynamics.geo.slot import Triple
 from verify.dynamics.kernels.decorators import compilable
+from verify.dynamics.kernels.oblateness import true_anomaly
 
+Triple = tuple[float, float, float]
 # The semi-major axis, the mean longitude east of the slot, the eccentricity vector, and tan(i/2) toward the node.
 Elements = tuple[float, float, complex, complex]
+
+_NEARLY_CIRCULAR = 3e-3  # up to this eccentricity a third-order series is good to 1e-10 rad
 
 
 @compilable
@@ -52,9 +55,38 @@ def elements_of(position: Triple, velocity: Triple, slot: complex, mu: float) ->
 
 
 @compilable
+def on_equator(level: complex, normal: float, h: complex) -> Triple:
+    """Return on the equator's axes a vector with the part `level` in the orbit's plane and `normal` across it."""
+    scale = 1 / (1 + square(h))
+    flat = (level + h * h * level.conjugate() - 2j * normal * h) * scale
+    return flat.real, flat.imag, (2 * (level * h.conjugate()).imag + (1 - square(h)) * normal) * scale
+
+
+@compilable
+def motion(elements: Elements, slot: complex, mu: float) -> tuple[complex, float, complex]:
+    """Return the turn of the true longitude, the radius, and the radial plus i times the along-track speed."""
+    a, east, e, _ = elements
+    mean = slot * turned(east)
+    toward = mean * true_anomaly_lead(e, mean)[1]
+    anomaly, p = toward * e.conjugate(), a * (1 - square(e))
+    return toward, p / (1 + anomaly.real), complex(anomaly.imag, 1 + anomaly.real) * math.sqrt(mu / p)
+
+
+@compilable
+def state_of(elements: Elements, slot: complex, mu: float) -> tuple[Triple, Triple]:
+    """Return position and velocity. This is the inverse of `elements_of`."""
+    toward, radius, velocity = motion(elements, slot, mu)
+    return on_equator(toward * radius, 0.0, elements[3]), on_equator(toward * velocity, 0.0, elements[3])
+
+
+@compilable
 def true_anomaly_lead(e: complex, mean: complex) -> tuple[float, complex]:
-    """The equation of the centre to third order, as an angle and as a turn. `mean` is the mean longitude's turn."""
+    """Return the equation of the centre, as an angle and as a turn. `mean` is the mean longitude's turn."""
     anomaly = mean * e.conjugate()
+    if square(e) > _NEARLY_CIRCULAR**2:
+        mean_anomaly = math.atan2(anomaly.imag, anomaly.real)
+        lead = true_anomaly(abs(e), mean_anomaly) - mean_anomaly
+        return lead, turned(lead)
     e_cos, e_sin = anomaly.real, anomaly.imag
     lead = e_sin * (2 + 2.5 * e_cos + 3 * e_cos * e_cos - 4 / 3 * e_sin * e_sin)
     return lead, complex(1 - lead * lead / 2, lead * (1 - lead * lead / 6))
@@ -84,7 +116,7 @@ def rates_of(elements: Elements, toward: complex, push: Triple, mu: float) -> El
     """By a radial, transverse and normal acceleration. With a delta-v in its place these are the changes."""
     (a, _, e, h), (radial, transverse, normal) = elements, push
     anomaly, lift = toward * e.conjugate(), (toward * h.conjugate()).imag * normal
-    near, root = 1 + anomaly.real, 1 - square(e) / 2  # p/r, and √(1 − e²)
+    near, root = 1 + anomaly.real, math.sqrt(1 - square(e))  # near is p/r
     slowness = math.sqrt(a / mu)
     arm = slowness * root / near  # r over the angular momentum
     centre = (near * anomaly.real * radial - (near + 1) * anomaly.imag * transverse) / (1 + root)

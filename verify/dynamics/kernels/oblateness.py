@@ -117,3 +117,9 @@ def true_anomaly(e: float, mean_anomaly: float) -> float:
         eccentric -= max(min(step, 1.0), -1.0)
         turn = phasor(eccentric)
     return math.atan2(math.sqrt(1 - e**2) * turn.imag, turn.real - e)
+
+
+@compilable
+def mean_phase(eccentricity: Any) -> Any:
+    """The mean argument of latitude at which the true one is zero, in rad."""
+    return eccentricity.imag * (2 - 1.5 * eccentricity.real)

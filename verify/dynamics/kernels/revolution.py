@@ -1,6 +1,6 @@
 """What each force does to a near-circular orbit in one revolution: Gauss's equations, integrated along the orbit.
 
-Each function adds to `change`, which has the columns of `tables`. A vector in the orbit's plane is complex, with its
+Each function adds to `change`, which has the columns of `columns`. A vector in the orbit's plane is complex, with its
 real axis toward the node, and a point of the orbit is the phasor of its argument of latitude.
 """
 
@@ -23,22 +23,21 @@ from verify.dynamics.kernels.columns import (
     MEAN_I,
     PHASE,
     RAAN,
-    STEERED,
-    VELOCITY_AXES,
     A,
     I,
 )
-from verify.dynamics.kernels.decorators import compilable
+from verify.dynamics.kernels.decorators import compilable, compiled
+from verify.dynamics.kernels.impulse_rows import aimed
 from verify.dynamics.kernels.oblateness import (
     Oblate,
     flattening_term,
+    mean_phase,
     mean_radius,
     phasor,
     secular_rates,
     short_period,
     true_anomaly,
 )
-from verify.dynamics.leo.node_orbits import mean_phase
 
 
 class Revolution(NamedTuple):
@@ -128,22 +127,12 @@ def add_moving_pole(change: Array, orbit: Revolution, step: complex) -> None:
 def add_impulse(change: Array, field: Oblate, orbit: Revolution, impulse: Array) -> None:
     elapsed = impulse[FIRED] - orbit.time
     climb, speed, place, node, tilt = _osculating_motion(field, orbit, elapsed)
-    radial, along, normal = impulse[DELTA_V], impulse[DELTA_V + 1], impulse[DELTA_V + 2]
     if impulse[AXES] == EQUATOR_AXES:
-        level, normal = in_plane(node, tilt, radial, along, normal)
+        level, normal = in_plane(node, tilt, impulse[DELTA_V], impulse[DELTA_V + 1], impulse[DELTA_V + 2])
         level *= place.conjugate()
         radial, along = level.real, level.imag
     else:
-        # Aiming at the mid-burn velocity keeps a steered normal burn from adding energy.
-        half = impulse[STEERED] / 2
-        sideways = complex(speed + half * along, half * normal)
-        if impulse[AXES] == VELOCITY_AXES:
-            heading = complex(abs(sideways), -climb - half * radial)
-            level = complex(radial, along) * heading * (1 / abs(heading))
-            radial, along = level.real, level.imag
-        level = complex(along, normal) * sideways * (1 / abs(sideways))
-        along, normal = level.real, level.imag
-
+        radial, along, normal = aimed(impulse, climb, speed)
     u = math.tau * elapsed / orbit.period
     each = gauss(field.mu, orbit.a, orbit.inclination, u, radial, along, normal)
     for column in range(I, CHANGES):
@@ -172,3 +161,23 @@ def _osculating_motion(
     turn, scale = phasor(true_anomaly(e_now, mean_now)), math.sqrt(field.mu / (a * (1 - e_now**2)))
     place, node = turn * phasor(perigee_now), orbit.node * phasor(node_rate * elapsed + d_raan)
     return scale * e_now * turn.imag, scale * (1 + e_now * turn.real), place, node, phasor(inclination)
+
+
+@compilable
+def add_gravity(change: Array, series: Array, longitude: float) -> None:
+    turn, wave = phasor(longitude), 1 + 0j
+    for order in range(len(series)):
+        for column in range(CHANGES):
+            change[column] += (series[order, column] * wave).real
+        wave *= turn
+
+
+@compiled
+def sum_pairs(series: Array, longitude: Array, sums: Array) -> None:
+    for row in range(len(longitude)):
+        turn, wave, first, second = phasor(longitude[row]), 1 + 0j, 0.0, 0.0
+        for order in range(series.shape[1]):
+            first += (series[0, order] * wave).real
+            second += (series[1, order] * wave).real
+            wave *= turn
+        sums[0, row], sums[1, row] = first, second

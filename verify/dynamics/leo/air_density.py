@@ -1,4 +1,4 @@
-"""Air density for the analytical side. Each model gives it in kg/m³, and how fast it falls with height, in kg/m⁴."""
+"""Each model gives the density of the air in kg/m³, and how fast that falls with height, in kg/m⁴."""
 
 import math
 from functools import cache

@@ -7,19 +7,35 @@ that is tried, and every spacecraft in the same weather, shares the costly densi
 import cmath
 import math
 from functools import lru_cache
-from typing import NamedTuple
 
+import erfa
 import numpy as np
 
 from propagators import Epoch, InputError, Spacecraft
 from propagators.arrays import Array
 from propagators.constants import DAY, MEAN_SUN_RATE
 from propagators.environment import Environment
-from propagators.epoch import utc_midnights
+from propagators.epoch import J2000_JD, J2000_MJD, utc_midnights
+from propagators.sky import sun_position
 from verify.dynamics.kernels.columns import BY_AXIS, BY_E_COS, BY_E_SIN, A
-from verify.dynamics.kernels.daily_drag import COARSE, FINE, Reference, daily_drag
+from verify.dynamics.kernels.daily_drag import (
+    ALTITUDE,
+    COARSE,
+    FINE,
+    LONGITUDE,
+    RADIUS,
+    SECONDS,
+    Lattice,
+    Reference,
+    Z,
+    average_drag,
+    place_points,
+)
+from verify.dynamics.kernels.node_step import DragTable
 from verify.dynamics.kernels.oblateness import Oblate, secular_rates
+from verify.dynamics.leo.air_density import harris_priester, nrlmsise
 from verify.dynamics.leo.node_orbits import NodeOrbits
+from verify.dynamics.leo.sky_table import on_true_equator
 
 # Days are worked out one by one until flux and Ap stay the same. The steady days after that lie on a parabola through
 # three of them, the nodes of Gauss's quadrature.
@@ -27,24 +43,13 @@ _SINGLE_DAYS, _STEADY_DAYS, _STEADY_NODES = 14, 23, np.array([2, 11, 20])
 _ON_ALL, _ON_NODES = np.vander(np.arange(_STEADY_DAYS), 3), np.vander(_STEADY_NODES, 3)
 _TO_NODES, _FROM_NODES = _ON_NODES @ np.linalg.pinv(_ON_ALL), _ON_ALL @ np.linalg.inv(_ON_NODES)
 _STEADY_TURN, _STEADY_SWING = 0.1, 3e3  # rad against the Sun, and m of perigee, by which the orbit may move meanwhile
+_MJD_ZERO = np.datetime64("1858-11-17T00:00:00")
 _DAYS = np.arange(_SINGLE_DAYS + _STEADY_DAYS + 1)
 
 
-class Air(NamedTuple):
-    """From the midnight `start` on. The reference orbit has `raan` then, and `eccentricity` at each midnight."""
-
-    start: float
-    a: float
-    inclination: float
-    raan: float
-    node_rate: float
-    eccentricity: Array
-    days: Array  # with the drag columns of `tables`
-
-
-def air_ahead(
+def drag_table(
     environment: Environment, time: float, a: float, e: complex, inclination: float, raan: float, push: complex = 0j
-) -> Air:
+) -> DragTable:
     """For an orbit with these mean elements at `time`, from that day on for two to five weeks.
 
     `push` is that of the odd zonals on the eccentricity, in a revolution.
@@ -65,13 +70,13 @@ def air_ahead(
     raan, e = (raan + node_rate * back) % math.tau, e * cmath.exp(1j * perigee_rate * back)
     e += push * motion / math.tau * back
     e, raan = complex(round(e.real, 4), round(e.imag, 4)), round(2 * raan, 3) / 2
-    return _air(field, model, day, a, e, inclination, raan, push, indices, forecast)
+    return _drag_table(field, model, day, a, e, inclination, raan, push, indices, forecast)
 
 
 def decay_rate(environment: Environment, spacecraft: Spacecraft, mass: float, node: NodeOrbits) -> float:
     """How fast drag lowers the orbit of the first row of `node` in the 24 hours from then on, in m/s; positive."""
     time, a, e = float(node.times[0]), float(node.semi_major_axis[0]), complex(node.eccentricity[0])
-    air = air_ahead(environment, time, a, e, float(node.inclination[0]), float(node.raan[0]))
+    air = drag_table(environment, time, a, e, float(node.inclination[0]), float(node.raan[0]))
     passed = (time - air.start) / DAY
     day, d_e = (1 - passed) * air.days[0] + passed * air.days[1], e - air.eccentricity[0]
     thicker = math.exp(day[BY_AXIS] * (a - air.a) + day[BY_E_COS] * d_e.real + day[BY_E_SIN] * d_e.imag)
@@ -84,7 +89,7 @@ def _midnight(day: int) -> float:
 
 
 @lru_cache(maxsize=2048)
-def _air(
+def _drag_table(
     field: Oblate,
     model: str,
     day: int,
@@ -95,14 +100,14 @@ def _air(
     push: complex,
     weather: bytes,
     forecast: bool,
-) -> Air:
+) -> DragTable:
     node_rate, perigee_rate, motion = map(float, secular_rates(field, a, inclination, abs(e)))
     turn = np.exp(1j * perigee_rate * DAY * _DAYS)
     daily_push = push * motion / math.tau * DAY * cmath.exp(0.5j * perigee_rate * DAY)
     vectors = e * turn + daily_push * (turn.cumsum() - turn)
     if model == "none":
         table = np.zeros((len(_DAYS) - 1, BY_E_SIN + 1))
-        return Air(_midnight(day), a, inclination, raan, node_rate, vectors, table)
+        return DragTable(_midnight(day), a, inclination, raan, node_rate, vectors, table)
 
     indices = np.frombuffer(weather).reshape(3, -1) if weather else np.zeros((3, len(_DAYS) - 1))
     (flux, _, ap), single = indices.tolist(), len(_DAYS) - 1
@@ -121,7 +126,22 @@ def _air(
         days, indices = _DAYS[:_SINGLE_DAYS], indices[:, :_SINGLE_DAYS]
     # Weather that is only assumed to persist needs no fine lattice.
     reference = Reference(day, a, inclination, raan, node_rate, vectors)
-    table = daily_drag(field, model, COARSE if steady and forecast else FINE, reference, days, indices)
+    table = _daily_drag(field, model, COARSE if steady and forecast else FINE, reference, days, indices)
     if steady:
         table = np.concatenate([table[:single], _FROM_NODES @ table[single:]])
-    return Air(_midnight(day), a, inclination, raan, node_rate, vectors, table)
+    return DragTable(_midnight(day), a, inclination, raan, node_rate, vectors, table)
+
+
+def _daily_drag(field: Oblate, model: str, lattice: Lattice, orbit: Reference, days: Array, indices: Array) -> Array:
+    """The drag columns of `columns` for some `days` of the reference. `indices` has a column for each."""
+    places, table = np.empty((ALTITUDE + 1, len(days) * lattice.points)), np.zeros((len(days), BY_E_SIN + 1))
+    place_points(field, lattice, orbit, days, erfa.ufunc.era00(J2000_JD, orbit.day - J2000_MJD), places)
+    if model == "harris-priester":
+        noon = (orbit.day + days + 0.5 - J2000_MJD) * DAY
+        sun = on_true_equator(noon, sun_position(noon)).repeat(lattice.points, 0)
+        rho, fall = harris_priester(places[ALTITUDE], places[: Z + 1].T, sun)
+    else:
+        dates = _MJD_ZERO + places[SECONDS].astype("timedelta64[s]")
+        rho, fall = nrlmsise(dates, places[LONGITUDE:], indices.repeat(lattice.points, 1))
+    average_drag(field, orbit, places[RADIUS], np.ascontiguousarray(rho), fall, table)
+    return table

@@ -14,10 +14,9 @@ from propagators.constants import EARTH_ROTATION_RATE
 from propagators.data.gravity import GravityField
 from propagators.elements import orbit_axes
 from verify.dynamics.accelerations import harmonics
-from verify.dynamics.kernels.columns import CHANGES, EX, EY, MEAN_A, MEAN_I, PHASE, RAAN, A, I
-from verify.dynamics.kernels.decorators import compilable, compiled
+from verify.dynamics.kernels.columns import EX, EY, MEAN_A, MEAN_I, PHASE, RAAN, A, I
 from verify.dynamics.kernels.oblateness import mean_radius, phasor, secular_rates
-from verify.dynamics.kernels.revolution import gauss
+from verify.dynamics.kernels.revolution import gauss, sum_pairs
 
 _HIGHEST_DEGREE = 50
 _SLOWEST_SCATTER = 120  # revolutions, about eight days
@@ -34,7 +33,7 @@ class GravitySeries:
     def scatter(self, longitude: Array) -> tuple[Array, Array]:
         """How far the field puts nodes from their smooth course, in rad of longitude and of right ascension."""
         sums = np.empty((2, len(longitude)))
-        _sum_pairs(self._scatter_series, longitude, sums)
+        sum_pairs(self._scatter_series, longitude, sums)
         return sums[0], sums[1]
 
     @cached_property
@@ -80,23 +79,3 @@ def _changes(field: GravityField, a: float, inclination: float) -> Array:
     series = np.fft.rfft(changes, axis=0)[:-1] * 2 / count
     series[0] /= 2
     return np.ascontiguousarray(series)
-
-
-@compilable
-def add_gravity(change: Array, series: Array, longitude: float) -> None:
-    turn, wave = phasor(longitude), 1 + 0j
-    for order in range(len(series)):
-        for column in range(CHANGES):
-            change[column] += (series[order, column] * wave).real
-        wave *= turn
-
-
-@compiled
-def _sum_pairs(series: Array, longitude: Array, sums: Array) -> None:
-    for row in range(len(longitude)):
-        turn, wave, first, second = phasor(longitude[row]), 1 + 0j, 0.0, 0.0
-        for order in range(series.shape[1]):
-            first += (series[0, order] * wave).real
-            second += (series[1, order] * wave).real
-            wave *= turn
-        sums[0, row], sums[1, row] = first, second

@@ -17,8 +17,8 @@ from verify.dynamics.impulses import Impulses
 from verify.dynamics.kernels.columns import DECAY, TIME
 from verify.dynamics.leo.node_fit import Fit, fit
 from verify.dynamics.leo.node_orbits import NodeOrbits
-from verify.dynamics.leo.node_propagation import PIECE, Course, Thrusting
-from verify.plan.interface import Situation
+from verify.dynamics.leo.node_propagation import PIECE, NodePropagation
+from verify.plans.interface import Situation
 
 _REMEMBERED = 6  # lists of burns whose nodes are kept, since planning asks for ever longer spans
 
@@ -28,7 +28,7 @@ class _Work:
     """What is worked out already. Strategies, prediction and rehearsal all ask about the same moment."""
 
     fit: Fit | None = None
-    courses: dict[Hashable, Course] = field(default_factory=dict)
+    propagations: dict[Hashable, NodePropagation] = field(default_factory=dict)
 
 
 @lru_cache(maxsize=2)
@@ -44,7 +44,11 @@ class LeoModel:
         state, known = situation.state, (situation.nodes, self._environment, situation.spacecraft, situation.past_burns)
         work = _work_for((*known, state.epoch, state.mass, situation.case.burn_model))
         work.fit = self._fit = work.fit or fit(situation)
-        self._courses, self.gravity, self.latest = work.courses, self._fit.world.gravity, NodeOrbits.of(work.fit.latest)
+        self._propagations, self.gravity, self.latest = (
+            work.propagations,
+            self._fit.world.gravity,
+            NodeOrbits.of(work.fit.latest),
+        )
 
     def holding_height(self) -> "LeoModel":
         """The same model, as if burns made up for the decay all the time."""
@@ -72,8 +76,8 @@ class LeoModel:
 
     def scatter(self, nodes: NodeOrbits) -> tuple[Array, Array]:
         """What the gravity field adds, in rad, to the longitude and the right ascension of `nodes`."""
-        setting = self._fit.setting
-        turned = setting.rotation_angle + EARTH_ROTATION_RATE * (nodes.times - setting.time)
+        parameters = self._fit.parameters
+        turned = parameters.rotation_angle + EARTH_ROTATION_RATE * (nodes.times - parameters.time)
         return self.gravity.scatter(nodes.raan - turned)
 
     def decay_rate(self, span: float) -> float:
@@ -89,13 +93,15 @@ class LeoModel:
     def _table(self, burns: Sequence[Burn], until: float) -> Array:
         every_burn = (*self._situation.committed_burns, *burns)
         key = self._holds_height, *sorted((burn.epoch, burn.frame, burn.delta_v) for burn in every_burn)
-        course = self._courses.pop(key) if key in self._courses else self._course(burns)
-        self._courses[key] = course
-        if len(self._courses) > _REMEMBERED:
-            del self._courses[next(iter(self._courses))]
-        return course.up_to(until)
+        propagation = self._propagations.pop(key) if key in self._propagations else self._propagation(burns)
+        self._propagations[key] = propagation
+        if len(self._propagations) > _REMEMBERED:
+            del self._propagations[next(iter(self._propagations))]
+        return propagation.up_to(until)
 
-    def _course(self, burns: Sequence[Burn]) -> Course:
-        world, setting, latest, air = self._fit
-        setting = setting._replace(sinks=0.0) if self._holds_height else setting
-        return Course(world, setting, Thrusting.of(self._situation, burns, latest[0, TIME]), latest, air)
+    def _propagation(self, burns: Sequence[Burn]) -> NodePropagation:
+        world, parameters, latest, drag = self._fit
+        parameters = parameters._replace(sinks=0.0) if self._holds_height else parameters
+        return NodePropagation(
+            world, parameters, Impulses.of(self._situation, burns, latest[0, TIME], PIECE), latest, drag
+        )

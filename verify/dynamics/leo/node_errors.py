@@ -1,47 +1,22 @@
-"""The built-in prediction for any list of burns."""
+"""Modelled nodes give ground-track and local-time errors, followed from the first node of the run as flown ones are."""
 
 import math
-from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from propagators import Burn, Epoch, States
+from propagators import Epoch, States
 from propagators.arrays import Array, wrap
 from propagators.constants import DAY, EARTH_RADIUS, EARTH_ROTATION_RATE, MEAN_SUN_RATE
 from propagators.earth import Earth
+from verify.case.box import first_node_row
 from verify.case.ground_track_table import GroundTrackBox
-from verify.dynamics.geo.equinoctial import GeoModel
-from verify.dynamics.leo.model import LeoModel
 from verify.dynamics.leo.node_orbits import NodeOrbits
 from verify.dynamics.leo.sky_table import on_true_equator
-from verify.plan.interface import Situation
-from verify.plan.prediction import Prediction
+from verify.plans.interface import Situation
 
 _SURE_STEP = 256  # revolutions, in which J2 turns no plane by half a turn
-
-
-def predict(situation: Situation, burns: Sequence[Burn], until: Epoch) -> Prediction:
-    """What the built-in models expect of the case's boxes, if `burns` are flown on top of the committed ones.
-
-    In LEO the histories are at the ascending nodes, starting with the last past one.
-    """
-    case, earth = situation.case, situation.environment.earth
-    if case.is_geo:
-        states = GeoModel(situation).states(burns, until.seconds)
-        longitude, latitude = np.degrees(earth.longitude_latitude(states.times, states.position))
-        return Prediction(states.times, longitude_deg=longitude, latitude_deg=latitude)
-    # A little further, since the flown nodes come earlier or later than the predicted ones.
-    nodes = LeoModel(situation).nodes(burns, until.seconds + 600)
-    histories = {}
-    if case.ground_track:
-        histories["ground_track_error_km"] = track_errors(situation, nodes) / 1e3
-    if case.local_time:
-        histories["local_time_error_s"] = local_time_errors(situation, nodes)
-    if case.eccentricity:
-        histories |= {"eccentricity_x": nodes.eccentricity.real, "eccentricity_y": nodes.eccentricity.imag}
-    return Prediction(nodes.times, **histories)
 
 
 def track_errors(situation: Situation, nodes: NodeOrbits, last_past: int = 0) -> Array:
@@ -80,21 +55,21 @@ class _FirstNode(NamedTuple):
 
 def _since_first_node(situation: Situation, nodes: NodeOrbits, last_past: int) -> tuple[_FirstNode, Array, Array]:
     """That node, and how far the plane has turned and UT1 has run since, without a walk through all the past."""
-    earth, start = situation.environment.earth, situation.case.start.seconds - 1e-3
+    earth, start = situation.environment.earth, situation.case.start
     if past := _first_past_node(situation.nodes, earth, start):
         first, last_raan = past[0]._replace(row=past[0].row + last_past), past[1]
         turned = nodes.raan - (first.raan + math.tau * round((nodes.raan[last_past] - last_raan) / math.tau))
     else:
-        row = min(int(nodes.times.searchsorted(start)), len(nodes) - 1)
+        row = first_node_row(nodes.times, start)
         first = _FirstNode.at(row, float(nodes.times[row]), float(nodes.raan[row]), earth)
         turned = nodes.raan - first.raan
     return first, turned, earth.ut1(nodes.times) - first.ut1
 
 
 @lru_cache(maxsize=2)
-def _first_past_node(past: States, earth: Earth, start: float) -> tuple[_FirstNode, float] | None:
+def _first_past_node(past: States, earth: Earth, start: Epoch) -> tuple[_FirstNode, float] | None:
     """Its row counts from the last past node, whose rough right ascension comes with it, followed from the first."""
-    row = int(past.times.searchsorted(start))
+    row = first_node_row(past.times, start)
     if row >= len(past) - 1:
         return None
     time = float(past.times[row])

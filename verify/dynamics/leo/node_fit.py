@@ -16,14 +16,14 @@ from propagators import InputError, States
 from propagators.arrays import Array
 from propagators.constants import DAY, MOON_MU, SUN_MU
 from verify.dynamics.accelerations import sunlight_strength
+from verify.dynamics.impulses import Impulses
 from verify.dynamics.kernels import columns as t
-from verify.dynamics.kernels.node_step import Setting
+from verify.dynamics.kernels.node_step import DragTable, ForceParameters
 from verify.dynamics.kernels.oblateness import Oblate
-from verify.dynamics.leo.drag_table import Air
 from verify.dynamics.leo.gravity_series import gravity_series
 from verify.dynamics.leo.node_orbits import observed_table
-from verify.dynamics.leo.node_propagation import Course, Thrusting, World
-from verify.plan.interface import Situation
+from verify.dynamics.leo.node_propagation import PIECE, NodePropagation, World
+from verify.plans.interface import Situation
 
 HISTORY = 3 * DAY  # of node crossings to fit
 
@@ -34,12 +34,12 @@ _PHASES, _SHAPE = (np.eye(t.NODE_COLUMNS)[rows].sum(0) for rows in ([t.TIME, t.N
 
 
 class Fit(NamedTuple):
-    """What every course from the last past node starts with."""
+    """What every propagation from the last past node starts with."""
 
     world: World
-    setting: Setting
+    parameters: ForceParameters
     latest: Array  # that node, as a table of one row
-    air: Air | None
+    drag: DragTable | None
 
 
 def fit(situation: Situation) -> Fit:
@@ -56,7 +56,7 @@ def fit(situation: Situation) -> Fit:
             f"equator, but the orbit has e = {e:.3g} and i = {math.degrees(inclination):.3g} deg."
         )
     world = World(environment, Oblate.of(environment.gravity), gravity_series(environment.gravity, a, inclination))
-    setting = Setting(
+    parameters = ForceParameters(
         SUN_MU * forces.sun,
         MOON_MU * forces.moon,
         sunlight_strength(craft) * forces.srp,
@@ -65,30 +65,30 @@ def fit(situation: Situation) -> Fit:
         float(environment.earth.rotation_angle(time)),
     )
     if newest is not fitted:
-        setting = _follow(situation, world, setting, observed_table(environment, fitted), rates=True).setting
-    return _follow(situation, world, setting, seen, rates=newest is fitted)
+        parameters = _follow(situation, world, parameters, observed_table(environment, fitted), rates=True).parameters
+    return _follow(situation, world, parameters, seen, rates=newest is fitted)
 
 
-def _follow(situation: Situation, world: World, setting: Setting, seen: Array, rates: bool) -> Fit:
-    """The end of the course that best follows the nodes `seen`. With `rates` it also sets the biases."""
-    start, count, thrusting = seen[:1], len(seen), Thrusting.of(situation, (), seen[0, t.TIME])
-    smooth = _line(count)[0] @ seen  # without the scatter, so that the same air serves again at the next look
+def _follow(situation: Situation, world: World, parameters: ForceParameters, seen: Array, rates: bool) -> Fit:
+    """The end of the propagation that best follows the nodes `seen`. With `rates` it also sets the biases."""
+    start, count, impulses = seen[:1], len(seen), Impulses.of(situation, (), seen[0, t.TIME], PIECE)
+    smooth = _line(count)[0] @ seen  # without the scatter, so that the same drag table serves again at the next look
     smooth[t.TIME] = seen[0, t.TIME]
-    air = world.air_at(smooth)
+    drag = world.drag_at(smooth)
     for _ in range(2):  # the second round starts from elements that are right on average, not just at first
-        course = Course(world, setting, thrusting, start, air)
-        modelled = course.up_to(seen[-1, t.TIME] - 60)[:count]
+        propagation = NodePropagation(world, parameters, impulses, start, drag)
+        modelled = propagation.up_to(seen[-1, t.TIME] - 60)[:count]
         if len(modelled) < count:
             raise InputError("the orbit decays too fast for the drift model.")
         gaps = seen - modelled
         first, last, step, mean = _line(count) @ gaps
         if rates:
-            period_bias, raan_bias = setting.period_bias + step[t.TIME], setting.raan_bias + step[t.NODE]
-            setting = setting._replace(period_bias=float(period_bias), raan_bias=float(raan_bias))
+            period_bias, raan_bias = parameters.period_bias + step[t.TIME], parameters.raan_bias + step[t.NODE]
+            parameters = parameters._replace(period_bias=float(period_bias), raan_bias=float(raan_bias))
         else:
             first, last = gaps[0], gaps[-1]
         start = start + first * _PHASES + mean * _SHAPE
-    return Fit(world, setting, modelled[-1:] + last * _PHASES, course.air)
+    return Fit(world, parameters, modelled[-1:] + last * _PHASES, propagation.drag)
 
 
 @lru_cache(maxsize=128)

@@ -2,15 +2,45 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from propagators import InputError
 from propagators.constants import DAY, EARTH_RADIUS, EARTH_ROTATION_RATE, MEAN_SUN_RATE
 from propagators.data.gravity import GravityField
-from verify.case.eccentricity_table import frozen_eccentricity
+from propagators.environment import Environment
+from verify.case.eccentricity_table import EccentricityBox
+from verify.case.schema import Case
 from verify.dynamics.kernels.oblateness import secular_rates
+from verify.dynamics.leo.node_orbits import NodeOrbits
+
+_LARGEST_FROZEN_ECCENTRICITY = 0.02
+
+
+@lru_cache(maxsize=1024)
+def frozen_eccentricity(field: GravityField, semi_major_axis: float, inclination: float) -> complex:
+    """The mean eccentricity vector at which the push of all odd zonals undoes J2's turning of the perigee.
+
+    It lies on the imaginary axis; with J3 alone it is −J3 R sin i / (2 J2 a).
+    """
+    ratio, degrees = field.radius / semi_major_axis, np.arange(field.degree + 1)
+    zonals = -np.sqrt(2 * degrees + 1) * field.cosine[:, 0]
+    sin_u = np.sin(np.linspace(0, math.tau, 2 * field.degree + 4, endpoint=False))
+    series = zonals * ratio**degrees * (degrees - 1) * (degrees % 2)
+    push = float(np.mean(np.polynomial.legendre.legval(math.sin(inclination) * sin_u, series) * sin_u))
+    turning = 3 * field.j2 * ratio**2 * (1 - 1.25 * math.sin(inclination) ** 2)
+    if abs(push) > _LARGEST_FROZEN_ECCENTRICITY * abs(turning):
+        raise InputError(
+            f"at {math.degrees(inclination):.2f} deg, near the critical inclination, no near-circular orbit is frozen. "
+            "Start from mean elements, and give any [eccentricity] box its own reference."
+        )
+    return 1j * push / turning if push else 0j
+
+
+def target_eccentricity(box: EccentricityBox | None, field: GravityField, a: float, inclination: float) -> complex:
+    """Return the eccentricity vector to hold: the box's own reference, or else the frozen point."""
+    return complex(*box.reference) if box and box.reference else frozen_eccentricity(field, a, inclination)
 
 
 def sun_synchronous_inclination(field: GravityField, a: float) -> float:
@@ -97,3 +127,25 @@ class RepeatOrbit:
             "track_spacing_km": math.tau * EARTH_RADIUS / self.revolutions / 1e3,
             "drift_m_per_day_per_m": self.drift_per_metre * DAY,
         }
+
+
+def reference_orbit(case: Case, environment: Environment) -> RepeatOrbit:
+    """Return the repeat orbit of a case that starts on it."""
+    assert case.ground_track
+    inclination = None if case.initial.inclination_deg is None else math.radians(case.initial.inclination_deg)
+    track = case.ground_track
+    return RepeatOrbit.design(environment.gravity, track.repeat_revolutions, track.repeat_days, inclination)
+
+
+def reference_node(case: Case, environment: Environment, orbit: RepeatOrbit, offset: float = 0.0) -> NodeOrbits:
+    """Return the orbit at a node of the case's pattern, moved east by `offset` rad, at the epoch or just before it."""
+    assert case.ground_track
+    time, longitude = case.start.seconds, math.radians(case.ground_track.reference_longitude_deg) + offset
+    if case.local_time:
+        late = float(environment.earth.mean_local_time(time, longitude)) - case.local_time.ascending_reference
+        late -= case.initial.local_time_offset_s or 0.0
+        tracks, remainder = divmod(late, DAY / case.ground_track.repeat_revolutions)
+        time, longitude = time - remainder, longitude - tracks * case.ground_track.spacing
+    raan = longitude + environment.earth.rotation_angle(time)
+    elements = time, orbit.semi_major_axis, 1j * orbit.frozen_eccentricity(), orbit.inclination, raan
+    return NodeOrbits(*(np.atleast_1d(element) for element in elements))

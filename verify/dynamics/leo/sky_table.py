@@ -1,7 +1,6 @@
 """Sun, Moon and pole on a grid fine enough for straight lines between its rows."""
 
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -9,16 +8,11 @@ from propagators.arrays import Array, rotate
 from propagators.constants import DAY
 from propagators.sky import celestial_pole, moon_position, nominal_equator, sun_position
 from verify.dynamics.kernels.columns import POLE
+from verify.dynamics.kernels.node_step import Sky
 
 _REACH = 40 * DAY  # for which a table serves
 _PAGE, _STEP = 32 * DAY, DAY / 8
 _NEIGHBOURS = np.array([[0], [1]])
-
-
-class Sky(NamedTuple):
-    start: float
-    step: float
-    rows: Array  # with the sky columns of `tables`
 
 
 def sky_from(time: float) -> Sky:

@@ -14,7 +14,7 @@ from verify.case.schema import Case
 from verify.comparators.check import Check
 from verify.jobs.campaign.cycle_counts import cycle_kind
 from verify.jobs.campaign.drivers import life_long_drivers, noise_drivers
-from verify.jobs.campaign.member_summary import Life, Outcome
+from verify.jobs.campaign.member_summary import MemberSummary, Outcome
 from verify.jobs.campaign.members import WEATHER_DAY, is_random, settings, stream
 from verify.jobs.campaign.rechecks import Recheck, close_calls, merged_checks
 from verify.jobs.campaign.statistics import Probability, Verdict, percentiles
@@ -28,8 +28,8 @@ class Cell:
     case: Case
     needs_recheck: bool
     draws: list[dict[str, float]]
-    lives: list[Life]
-    without_noise: dict[str, list[Life]] = field(default_factory=dict)
+    lives: list[MemberSummary]
+    without_noise: dict[str, list[MemberSummary]] = field(default_factory=dict)
     rechecks: list[Recheck] = field(default_factory=list)
 
     @property

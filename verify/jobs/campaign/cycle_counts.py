@@ -10,9 +10,7 @@ from propagators.arrays import Array
 from propagators.constants import DAY
 from verify.case.schema import Case
 from verify.jobs.campaign.members import settings
-from verify.simulation.flight_record import Logbook
-
-_USUAL_KINDS = ("ground-track", "geo-east-west")
+from verify.strategies.registry import holder
 
 
 def cycle_kind(case: Case) -> str | None:
@@ -25,16 +23,8 @@ def cycle_kind(case: Case) -> str | None:
         )
     if campaign.per == "cycle" and not kinds:
         raise InputError('campaign.per is "cycle", but without a strategy there are no cycles. Use "lifetime".')
-    return campaign.cycle_of or next(iter([kind for kind in kinds if kind in _USUAL_KINDS] + kinds), None)
-
-
-def cycle_starts(log: Logbook, kind: str | None) -> list[float]:
-    plans = (made.plan for made in log.plans if made.kind == kind and made.plan.burns)
-    return [
-        min(burn.epoch for burn in plan.burns).seconds
-        for plan in plans
-        if not (plan.promise and plan.promise.within_cycle)
-    ]
+    usual = holder(case, "ground_track", "longitude")
+    return campaign.cycle_of or (usual.kind() if usual else next(iter(kinds), None))
 
 
 @dataclass(frozen=True, eq=False)

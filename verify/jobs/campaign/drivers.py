@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from scipy.stats import spearmanr
 
-from verify.jobs.campaign.member_summary import Life
+from verify.jobs.campaign.member_summary import MemberSummary
 
 _CHANCE = 0.01  # of naming any one driver that is none
 _STANDARD_ERRORS = 3
 
 
-def life_long_drivers(drawn: Sequence[Mapping[str, float]], lives: Sequence[Life]) -> list[dict[str, Any]]:
+def life_long_drivers(drawn: Sequence[Mapping[str, float]], lives: Sequence[MemberSummary]) -> list[dict[str, Any]]:
     """The rank correlation of each draw with the margin, the strongest first.
 
     An error that hurts with either sign shows only in its distance from the median, so that is tried too.
@@ -29,7 +29,9 @@ def life_long_drivers(drawn: Sequence[Mapping[str, float]], lives: Sequence[Life
     return sorted(rows, key=lambda row: -abs(row["correlation"]))
 
 
-def noise_drivers(lives: Sequence[Life], without: Mapping[str, Sequence[Life]]) -> list[dict[str, Any]]:
+def noise_drivers(
+    lives: Sequence[MemberSummary], without: Mapping[str, Sequence[MemberSummary]]
+) -> list[dict[str, Any]]:
     """What the same members gain when one noise is switched off, the largest gain first.
 
     They are the first members, not the worst: those would improve under any change at all.

@@ -19,22 +19,22 @@ _WORKER_SECONDS = 60
 
 
 @dataclass(frozen=True)
-class Crew:
+class Executor:
     submit: Callable[[Task], Future[str]] | None  # None: this process does the work
     deaths: tuple[type[Exception], ...] = ()
 
 
 @contextmanager
-def local_crew(workers: int) -> Iterator[Crew]:
+def local_executor(workers: int) -> Iterator[Executor]:
     if not workers:
-        yield Crew(None)
+        yield Executor(None)
         return
     with local_pool(workers) as pool:
-        yield Crew(lambda task: pool.submit(perform, task), (WorkerDiedError, MemoryError))
+        yield Executor(lambda task: pool.submit(perform, task), (WorkerDiedError, MemoryError))
 
 
 @contextmanager
-def cluster_crew(address: str) -> Iterator[Crew]:
+def cluster_executor(address: str) -> Iterator[Executor]:
     try:
         from distributed import Client, KilledWorker
     except ImportError:
@@ -47,9 +47,9 @@ def cluster_crew(address: str) -> Iterator[Crew]:
         ) from None
     with client:
         _require_equipped(client, address)
-        executor = client.get_executor(pure=False)
+        remote = client.get_executor(pure=False)
         try:
-            yield Crew(lambda task: executor.submit(perform, task), (KilledWorker, MemoryError))
+            yield Executor(lambda task: remote.submit(perform, task), (KilledWorker, MemoryError))
         except CancelledError:
             raise InputError(f"the scheduler at {address} went away. Run again: saved batches are kept.") from None
 
@@ -69,7 +69,7 @@ def _require_equipped(client: Any, address: str) -> None:
         raise InputError(f"orbit-verify {own} is not installed on {', '.join(lacking)}. Install it there.")
 
 
-def completed(tasks: Sequence[Task], crew: Crew, store: Store) -> Iterator[tuple[Task, list[Any], bool]]:
+def completed(tasks: Sequence[Task], executor: Executor, store: Store) -> Iterator[tuple[Task, list[Any], bool]]:
     """Tasks or parts of them in any order, each with its records and whether those were saved ones.
 
     A task whose worker dies is tried once more, and then in halves, until only the members at fault are left.
@@ -81,17 +81,17 @@ def completed(tasks: Sequence[Task], crew: Crew, store: Store) -> Iterator[tuple
             task, last_try = waiting.pop()
             if (saved := store.load(task)) is not None:
                 yield task, saved, True
-            elif crew.submit is None:
+            elif executor.submit is None:
                 store.save(task, records := perform(task))
                 yield task, json.loads(records), False
             else:
-                crew.submit(task).add_done_callback(lambda done, sent=(task, last_try): answers.put((*sent, done)))  # type: ignore[misc]
+                executor.submit(task).add_done_callback(lambda done, sent=(task, last_try): answers.put((*sent, done)))  # type: ignore[misc]
                 running += 1
             continue
         (task, last_try, answer), running = answers.get(), running - 1
         try:
             store.save(task, records := answer.result())
-        except crew.deaths as death:
+        except executor.deaths as death:
             half = len(task.members) // 2
             if not last_try:
                 waiting.append((task, True))

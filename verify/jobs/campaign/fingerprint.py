@@ -14,7 +14,7 @@ from propagators.data.reading import checksum
 from verify.inputs.nested import leaves
 from verify.jobs.campaign.members import as_table
 from verify.simulation.setup import Setup
-from verify.strategies.registry import LoadedStrategy
+from verify.strategies.strategy_loading import LoadedStrategy
 from verify.verdict.provenance import provenance
 
 _DRAWING_KEYS = ("seed", "dispersions", "cycle_of")  # the other keys of [campaign] change no member's flight

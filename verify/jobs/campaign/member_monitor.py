@@ -1,4 +1,4 @@
-"""Reduces a member's legs to its `Life` as they are flown, with the comparators of `run`."""
+"""A monitor reduces a member's legs to a summary as they are flown, with the comparators and the checks of `run`."""
 
 import math
 from dataclasses import replace
@@ -9,59 +9,65 @@ from propagators import States, Trajectory
 from propagators.arrays import Array
 from propagators.constants import DAY
 from propagators.trajectory import join_nodes
-from verify.comparators.check import Comparison, judge
-from verify.comparators.geo_box import geo_extremes
+from verify.comparators.check import Comparison
+from verify.comparators.evidence import Evidence
+from verify.comparators.registry import boxes_apply_from, compare_boxes
 from verify.comparators.survival import survival_checks
-from verify.jobs.campaign.cycle_counts import Cycles, cycle_starts
-from verify.jobs.campaign.member_summary import ENVELOPE_BINS, Excursion, Life, Outcome
-from verify.simulation.flight_record import Logbook
+from verify.jobs.campaign.cycle_counts import Cycles
+from verify.jobs.campaign.member_summary import ENVELOPE_BINS, Excursion, MemberSummary, Outcome
+from verify.simulation.flight_record import FlightRecord
 from verify.simulation.setup import Setup
-from verify.verdict.judge import compare
 
-_CHUNK = 112 * DAY  # of GEO samples that wait to be judged
+_CHUNK = 112 * DAY  # of samples that wait to be judged
 
 
-class Watch:
-    """A GEO box is judged some weeks at a time. Nodes are few, and are judged all together at the end."""
+class MemberMonitor:
+    """Samples are judged some weeks at a time. Nodes are few, and are judged all together at the end."""
 
-    def __init__(self, setup: Setup, log: Logbook) -> None:
-        self._setup, self._case, self._log = setup, setup.case, log
+    def __init__(self, setup: Setup, record: FlightRecord) -> None:
+        self._environment, self._case, self._record = setup.environment, setup.case, record
         self._start, self._end = self._case.start.seconds, self._case.end.seconds
         self._bin_edges = np.linspace(self._start, self._end, ENVELOPE_BINS + 1)
         self._bin_edges[[0, -1]] = -np.inf, np.inf
-        self._waiting: list[States] = []
-        self._judged_until = self._start
+        self._samples: list[States] = []
+        self._nodes: list[States] = []
         self._last: Trajectory | None = None
-        self._last_east = 0.0
+        self._last_longitude = 0.0
         self._boxes: dict[str, Excursion] = {}
         self._envelopes: dict[str, Array] = {}
         self._outside: list[Array] = []
         self._missing: set[str] = set()
 
     def see(self, leg: Trajectory) -> None:
+        """Take in the next leg."""
         self._last = leg
-        self._waiting.append(leg.samples if self._case.geo_box else leg.nodes)
-        if self._case.geo_box and leg.final.epoch.seconds - self._judged_until > _CHUNK:
-            self._judge_waiting()
+        self._nodes += [leg.nodes] if len(leg.nodes) else []
+        self._samples.append(leg.samples)
+        if leg.final.epoch.seconds - self._samples[0].times[0] > _CHUNK:
+            self._judge_samples()
 
-    def life(self, member: int, cycle_kind: str | None, crash: str = "") -> Life:
-        last = self._last
+    def summary(self, member: int, cycle_kind: str | None, crash: str = "") -> MemberSummary:
+        """Judge what is left, and sum the flight up. `crash` says why its planning gave up, if it did."""
+        last, record = self._last, self._record
         if last is None:
-            return Life(member, "crashed", crash or "Nothing was flown.")
-        self._judge_waiting()
+            return MemberSummary(member, "crashed", crash or "Nothing was flown.")
+        for comparison in self._compared(States.of(), join_nodes([States.of(), *self._nodes]), sampled=False):
+            self._judge(comparison)
+        self._judge_samples()
         reason, reached = crash or self._why_unfinished(last), last.final.epoch.seconds
-        outside = np.concatenate([np.empty((0, 2)), *self._outside])
-        starts, first = cycle_starts(self._log, cycle_kind), max(self._start, self._applies_from())
-        cycles = Cycles.of(starts, outside, first, reached, self._end if reason else None)
-        outcome: Outcome = "crashed" if crash else "unfinished" if reason else "outside" if outside.size else "inside"
-        position, log = last.final.position.tolist(), self._log
-        arrival = self._applies_from() if math.isfinite(self._applies_from()) else None
-        return Life(
-            member, outcome, reason, self._boxes, cycles, log.delta_v, position, self._envelopes, log.warnings, arrival
+        outside, first = (
+            np.concatenate([np.empty((0, 2)), *self._outside]),
+            boxes_apply_from(self._case, record.arrival),
         )
+        starts = [start.seconds for start, _ in record.account(cycle_kind).cycles()] if cycle_kind else []
+        cycles = Cycles.of(starts, outside, max(self._start, first), reached, self._end if reason else None)
+        outcome: Outcome = "crashed" if crash else "unfinished" if reason else "outside" if outside.size else "inside"
+        position, arrival = last.final.position.tolist(), first if math.isfinite(first) else None
+        found = self._boxes, cycles, record.delta_v, position, self._envelopes, record.warnings, arrival
+        return MemberSummary(member, outcome, reason, *found)
 
     def _why_unfinished(self, last: Trajectory) -> str:
-        for check in survival_checks(self._case, last, self._log.planned):
+        for check in survival_checks(self._case, last, self._record.planned):
             if not check.passed:
                 return check.message or f"{check.name}: {check.value:.4g} against {check.limit:.4g} {check.unit}."
         if last.final.epoch < self._case.end or not np.isfinite(last.final.position).all():
@@ -72,45 +78,37 @@ class Watch:
             return "No part of the flight could be judged: it has no node, or ends before the arrival."
         return ""
 
-    def _applies_from(self) -> float:
-        if self._case.boxes_apply_from == "start":
-            return -math.inf
-        return self._log.arrival.epoch.seconds if self._log.arrival else math.inf
+    def _compared(self, samples: States, nodes: States, sampled: bool) -> list[Comparison]:
+        flight = Evidence(self._case, self._environment, samples, nodes, arrival=self._record.arrival)
+        return compare_boxes(flight, sampled)
 
-    def _judge_waiting(self) -> None:
-        waiting, self._waiting = self._waiting, []
-        if not waiting or self._last is None:
+    def _judge_samples(self) -> None:
+        waiting, self._samples = self._samples, []
+        for comparison in self._compared(States.join(waiting), States.of(), sampled=True) if waiting else ():
+            if comparison.quantity == "longitude":
+                # Each chunk starts within half a turn of the slot, wherever the last one ended.
+                east = comparison.flown + 360 * np.round((self._last_longitude - comparison.flown[0]) / 360)
+                comparison, self._last_longitude = replace(comparison, flown=east), east[-1]
+            self._judge(comparison)
+
+    def _judge(self, comparison: Comparison) -> None:
+        if comparison.half_width is None:
             return
-        self._judged_until = self._last.final.epoch.seconds
-        if box := self._case.geo_box:
-            east, *others = geo_extremes(box, States.join(waiting), self._setup.environment.earth)
-            # Each chunk starts within half a turn of the slot, wherever the last one ended.
-            east = replace(east, flown=east.flown + 360 * np.round((self._last_east - east.flown[0]) / 360))
-            comparisons, self._last_east = [east, *others], east.flown[-1]
-        else:
-            comparisons = compare(self._setup, replace(self._last, nodes=join_nodes(waiting)), self._log)
-        for comparison in comparisons:
-            if comparison.half_width is not None:
-                self._judge(comparison, comparison.half_width)
-
-    def _judge(self, comparison: Comparison, limit: float) -> None:
-        name, first = comparison.quantity, np.searchsorted(comparison.times, self._applies_from())
-        times, errors = comparison.times[first:], comparison.flown[first:]
-        errors = np.abs(errors) if np.iscomplexobj(errors) else errors
-        check = judge(name, times, errors, limit, comparison.unit, comparison.continuous)
+        (check,), name = comparison.containment(), comparison.quantity
+        times, errors = comparison.boxed()
         if times.size and not check.passed:
-            self._outside.append(_stretches(times, ~(np.abs(errors) <= limit)))
+            self._outside.append(_stretches(times, ~(np.abs(errors) <= check.limit)))
             if np.isnan(errors).any():
                 self._missing.add(name)
         if check.value is None or check.worst_epoch is None:
             return
         violation = check.first_violation_epoch.seconds if check.first_violation_epoch else None
-        worst = Excursion(check.value, limit, check.unit, check.worst_epoch.seconds, violation)
+        worst = Excursion(check.value, check.limit, check.unit, check.worst_epoch.seconds, violation)
         if earlier := self._boxes.get(name):
             violation = violation if earlier.first_violation_time is None else earlier.first_violation_time
             worst = replace(max(earlier, worst, key=lambda each: each.worst), first_violation_time=violation)
         self._boxes[name] = worst
-        self._widen(self._envelopes.setdefault(name, np.full((2, ENVELOPE_BINS), np.nan)), times, errors / limit)
+        self._widen(self._envelopes.setdefault(name, np.full((2, ENVELOPE_BINS), np.nan)), times, errors / check.limit)
 
     def _widen(self, envelope: Array, times: Array, errors: Array) -> None:
         rows = times.searchsorted(self._bin_edges)

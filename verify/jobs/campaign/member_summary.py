@@ -31,7 +31,7 @@ class Excursion:
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Life:
+class MemberSummary:
     """`unfinished`: the spacecraft was lost, or evidence is missing. `crashed`: the software gave up."""
 
     member: int
@@ -61,7 +61,7 @@ class Life:
         return record | {"envelopes": {name: rows.round(4).tolist() for name, rows in self.envelopes.items()}}
 
     @classmethod
-    def from_record(cls, record: dict[str, Any]) -> "Life":
+    def from_record(cls, record: dict[str, Any]) -> "MemberSummary":
         cycles = record["cycles"] | {"lengths_days": np.array(record["cycles"]["lengths_days"], float)}
         parts: dict[str, Any] = {
             "boxes": {name: Excursion(**box) for name, box in record["boxes"].items()},

@@ -11,13 +11,13 @@ from propagators.data.weather import require_no_gap
 from propagators.dates import date_of
 from propagators.environment import WEATHER_MEMORY_DAYS
 from propagators.errors import located
-from verify.case.schema import Case
+from verify.case.schema import ANY_BOX, Case
 from verify.inputs.limits import MOST_MEMBERS
 from verify.jobs.campaign.batch import sparsely_sampled
 from verify.jobs.campaign.cycle_counts import cycle_kind
 from verify.jobs.campaign.members import WEATHER_DAY, cell_case, draws, first_days, is_random, member_case, settings
-from verify.jobs.campaign.tasks import Brief
-from verify.simulation.setup import EngineName, Setup
+from verify.jobs.campaign.tasks import CellSpec
+from verify.simulation.setup import Setup
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +25,7 @@ class PreparedCell:
     values: dict[str, Any]
     case: Case
     setup: Setup
-    brief: Brief
+    spec: CellSpec
     draws: list[dict[str, float]]  # of each member
 
 
@@ -54,15 +54,17 @@ def cell_cases(case: Case) -> list[tuple[dict[str, Any], Case]]:
     return cells
 
 
-def prepare(case: Case, engine: EngineName, data: str | None, allow_code: bool) -> list[PreparedCell]:
+def prepare(case: Case, engine: str, data: str | None, allow_code: bool) -> list[PreparedCell]:
     prepared = []
     for values, cell in cell_cases(case):
         with located(_place(values)):
             if not cell.boxed_quantities:
-                raise InputError("it has no box. Add [ground_track], [local_time], [eccentricity] or [geo_box].")
+                raise InputError(f"it has no box. Add {ANY_BOX}.")
             cycle_kind(cell)
             setup = Setup.of(sparsely_sampled(cell), data, engine, allow_code)
-            prepared.append(PreparedCell(values, cell, setup, Brief.of(setup, data, allow_code), _draws(cell, setup)))
+            prepared.append(
+                PreparedCell(values, cell, setup, CellSpec.of(setup, data, allow_code), _draws(cell, setup))
+            )
     return prepared
 
 

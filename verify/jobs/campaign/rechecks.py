@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from verify.case.campaign_table import CampaignTable
 from verify.comparators.check import Check
-from verify.jobs.campaign.member_summary import Life
+from verify.jobs.campaign.member_summary import MemberSummary
 from verify.jobs.campaign.members import stream
 
 Why = Literal["worst", "random"]
@@ -15,7 +15,7 @@ Why = Literal["worst", "random"]
 _REPRODUCTION_PERCENT = 0.1  # of the half width, or of a larger error
 
 
-def chosen(campaign: CampaignTable, lives: Sequence[Life]) -> dict[int, Why]:
+def chosen(campaign: CampaignTable, lives: Sequence[MemberSummary]) -> dict[int, Why]:
     """A crashed member has no flight to check, and is a failure already."""
     flown = [life for life in lives if life.outcome != "crashed"]
     # A lost spacecraft is counted against the campaign whatever Orekit says; a narrow escape is not.
@@ -36,7 +36,7 @@ class Recheck:
     checks: tuple[Check, ...]
 
     @classmethod
-    def from_record(cls, life: Life, why: Why, record: dict[str, Any]) -> "Recheck":
+    def from_record(cls, life: MemberSummary, why: Why, record: dict[str, Any]) -> "Recheck":
         if "error" in record:
             message = f"It could not be flown again: {record['error']}"
             return cls(life.member, why, (Check("cross_check.flown", False, None, 0.0, "", message=message),))
@@ -47,7 +47,7 @@ class Recheck:
         return {"member": self.member, "why": self.why, "checks": [check.to_dict() for check in self.checks]}
 
 
-def _reproduction(life: Life, worst: dict[str, float | None]) -> Check:
+def _reproduction(life: MemberSummary, worst: dict[str, float | None]) -> Check:
     """Orekit vouches for the second flight, so that must be the flight that the campaign counted."""
     again = {name: value for name, value in worst.items() if value is not None}
     check = Check("cross_check.reproduction", False, None, _REPRODUCTION_PERCENT, "%")
@@ -61,7 +61,7 @@ def _reproduction(life: Life, worst: dict[str, float | None]) -> Check:
     return replace(check, passed=gap <= check.limit, value=gap, message=message)
 
 
-def close_calls(lives: Sequence[Life], rechecks: Sequence[Recheck]) -> list[int]:
+def close_calls(lives: Sequence[MemberSummary], rechecks: Sequence[Recheck]) -> list[int]:
     """The members inside that were not flown again, and whose margin the engines' largest difference would use up."""
     gaps: dict[str, float] = {}
     for recheck in rechecks:

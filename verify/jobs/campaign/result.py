@@ -11,7 +11,7 @@ from propagators.dates import date_of
 from verify.case.schema import Case
 from verify.comparators.check import Check
 from verify.jobs.campaign.cell import Cell
-from verify.jobs.campaign.member_summary import Life
+from verify.jobs.campaign.member_summary import MemberSummary
 from verify.jobs.campaign.members import WEATHER_DAY, saved_member
 from verify.jobs.campaign.statistics import Verdict
 from verify.verdict.result import plain
@@ -80,7 +80,7 @@ class Campaign:
         return f"<Campaign {self.case.name}: {self.verdict}, {sum(len(cell.lives) for cell in self.cells)} lives>"
 
 
-def _row(life: Life, drawn: dict[str, float]) -> dict[str, Any]:
+def _row(life: MemberSummary, drawn: dict[str, float]) -> dict[str, Any]:
     row: dict[str, Any] = {"member": life.member, "outcome": life.outcome}
     row["margin_percent"] = life.margin_percent if life.finished else None
     for name, box in life.boxes.items():

@@ -6,32 +6,38 @@ from typing import Any
 
 from propagators import Leg
 from verify.case.schema import Case
-from verify.comparators.geo_box import geo_extremes
+from verify.comparators.evidence import Evidence
+from verify.comparators.registry import compare_boxes
 from verify.jobs.campaign.batch import batch_size
 from verify.jobs.campaign.caveats import caveats
 from verify.jobs.campaign.cell import Cell
-from verify.jobs.campaign.executor import Crew, completed
-from verify.jobs.campaign.member_summary import Life
+from verify.jobs.campaign.executor import Executor, completed
+from verify.jobs.campaign.member_summary import MemberSummary
 from verify.jobs.campaign.members import noises, settings
 from verify.jobs.campaign.preparation import PreparedCell
 from verify.jobs.campaign.rechecks import Recheck, chosen
 from verify.jobs.campaign.result import Campaign
 from verify.jobs.campaign.store import Store
-from verify.jobs.campaign.tasks import Brief, Task
+from verify.jobs.campaign.tasks import CellSpec, Task
+from verify.simulation.engines import REFERENCE
 from verify.simulation.setup import Setup
 from verify.verdict.provenance import provenance
 
 _RECHECK_WEIGHT = 64  # for the progress bar: a flight in Orekit takes about as long as a batch
 
 
-def conduct(
-    case: Case, cells: Sequence[PreparedCell], crew: Crew, store: Store, progress: Callable[[float], None] | None
+def run_campaign(
+    case: Case,
+    cells: Sequence[PreparedCell],
+    executor: Executor,
+    store: Store,
+    progress: Callable[[float], None] | None,
 ) -> Campaign:
     campaign, first = settings(case), cells[0].setup
     origin = _provenance(case, cells)
     # Through its class or its module, a user's strategy can pass things from one member to the next.
     own_code = any(not strategy.built_in for cell in cells for strategy in cell.setup.strategies)
-    needs_recheck = first.engine_name != "orekit" or own_code
+    needs_recheck = first.engine_name != REFERENCE or own_code
     _warm_up(first)
     flights = list(dict.fromkeys(task for cell in cells for task in _flights(cell)))
     most_rechecks = sum(min(campaign.recheck_worst + campaign.recheck_random, len(cell.draws)) for cell in cells)
@@ -40,25 +46,25 @@ def conduct(
 
     def records(tasks: Sequence[Task]) -> Iterator[tuple[Task, int, Any]]:
         nonlocal done, resumed
-        for task, found, saved in completed(tasks, crew, store):
+        for task, found, saved in completed(tasks, executor, store):
             yield from ((task, member, record) for member, record in zip(task.members, found, strict=True))
             done += len(found) * (_RECHECK_WEIGHT if task.recheck else 1)
             resumed += len(found) * saved
             if progress:
                 progress(min(done / total, 1.0))
 
-    flown: dict[tuple[Brief, str | None], dict[int, Life]] = {}
+    flown: dict[tuple[CellSpec, str | None], dict[int, MemberSummary]] = {}
     for task, member, record in records(flights):
-        flown.setdefault((task.brief, task.without), {})[member] = Life.from_record(record)
+        flown.setdefault((task.spec, task.without), {})[member] = MemberSummary.from_record(record)
     lives = {key: [found[member] for member in range(len(found))] for key, found in flown.items()}
-    picks = {cell.brief: chosen(campaign, lives[cell.brief, None]) if needs_recheck else {} for cell in cells}
-    tasks = [Task(brief, range(n, n + 1), recheck=True) for brief, members in picks.items() for n in members]
-    second = {(task.brief, member): record for task, member, record in records(tasks)}
+    picks = {cell.spec: chosen(campaign, lives[cell.spec, None]) if needs_recheck else {} for cell in cells}
+    tasks = [Task(spec, range(n, n + 1), recheck=True) for spec, members in picks.items() for n in members]
+    second = {(task.spec, member): record for task, member, record in records(tasks)}
     judged = []
     for cell in cells:
-        own, brief = lives[cell.brief, None], cell.brief
-        without = {noise: found for noise in noises(cell.case) if (found := lives.get((brief, noise)))}
-        rechecks = [Recheck.from_record(own[n], why, second[brief, n]) for n, why in picks[brief].items()]
+        own, spec = lives[cell.spec, None], cell.spec
+        without = {noise: found for noise in noises(cell.case) if (found := lives.get((spec, noise)))}
+        rechecks = [Recheck.from_record(own[n], why, second[spec, n]) for n, why in picks[spec].items()]
         judged.append(Cell(cell.values, cell.case, needs_recheck, cell.draws, own, without, rechecks))
     return Campaign(
         case, tuple(judged), caveats([cell.setup for cell in cells], judged), origin | {"flights_resumed": resumed}
@@ -69,17 +75,16 @@ def _flights(cell: PreparedCell) -> Iterator[Task]:
     size, members = batch_size(cell.case, cell.setup.engine_name), range(len(cell.draws))
     for without in (None, *noises(cell.case)):
         flown = members[: settings(cell.case).driver_members] if without else members
-        yield from (Task(cell.brief, flown[first : first + size], without) for first in range(0, len(flown), size))
+        yield from (Task(cell.spec, flown[first : first + size], without) for first in range(0, len(flown), size))
 
 
 def _warm_up(setup: Setup) -> None:
     """Compile the engine into its cache here, so that the workers do not all do it at once."""
-    if setup.engine_name == "ensemble":
+    if setup.engine_name != REFERENCE:
         case, start = setup.case, setup.start
         leg = Leg(start, min(start.epoch + 60.0, case.end), case.true_spacecraft(), sample_step=30.0)
         (flown,) = setup.engine.propagate([replace(leg, find_nodes=not case.is_geo)])
-        if case.geo_box:
-            geo_extremes(case.geo_box, flown.samples, setup.environment.earth)
+        compare_boxes(Evidence(case, setup.environment, flown.samples, flown.nodes), sampled=True)
 
 
 def _provenance(case: Case, cells: Sequence[PreparedCell]) -> dict[str, Any]:

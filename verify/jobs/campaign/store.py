@@ -25,7 +25,7 @@ class Store:
         """None if the task has to be flown, which a damaged file also means."""
         if self._folder is None:
             return None
-        self._used.add(task.brief.key)
+        self._used.add(task.spec.key)
         path = self._folder / f"{task.key}.json"
         try:
             saved = json.loads(path.read_bytes())

@@ -1,10 +1,12 @@
 """A piece of a campaign, in a form that any process can be given, and what that process does with it."""
 
+import gc
 import hashlib
 import json
 import platform
 import threading
-from contextlib import nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -16,26 +18,26 @@ from propagators.errors import located
 from verify.case.schema import Case
 from verify.jobs.campaign.batch import fly_batch, recheck
 from verify.jobs.campaign.fingerprint import flight_table, surroundings
-from verify.jobs.campaign.member_summary import Life
-from verify.simulation.setup import EngineName, Setup
+from verify.jobs.campaign.member_summary import MemberSummary
+from verify.simulation.setup import Setup
 
 # A cluster's worker may have several threads, and an engine serves one.
 _ONE_AT_A_TIME = threading.Lock()
 
 
 @dataclass(frozen=True)
-class Brief:
+class CellSpec:
     """A cell, and what a worker must find where it runs."""
 
     table: str  # JSON
     path: str
     data: str | None
-    engine: EngineName
+    engine: str
     allow_code: bool
     surroundings: tuple[tuple[str, str], ...]
 
     @classmethod
-    def of(cls, cell: Setup, data: str | None, allow_code: bool) -> "Brief":
+    def of(cls, cell: Setup, data: str | None, allow_code: bool) -> "CellSpec":
         path = cell.case.path or Path.cwd() / "case.toml"  # a strategy's module is looked for beside it
         table, found = json.dumps(flight_table(cell)), tuple(sorted(surroundings(cell).items()))
         return cls(table, str(path), data, cell.engine_name, allow_code, found)
@@ -49,7 +51,7 @@ class Brief:
 class Task:
     """Fly these members, `without` one noise if it is named; or `recheck` the one member in Orekit."""
 
-    brief: Brief
+    spec: CellSpec
     members: range
     without: str | None = None
     recheck: bool = False
@@ -57,17 +59,19 @@ class Task:
     @property
     def key(self) -> str:
         purpose = "recheck" if self.recheck else f"without-{self.without}" if self.without else "lives"
-        return f"{self.brief.key}-{purpose}-{self.members[0]}-{self.members[-1]}"
+        return f"{self.spec.key}-{purpose}-{self.members[0]}-{self.members[-1]}"
 
     def given_up(self, reason: str) -> list[Any]:
         """What stands for the answer when the task kills its workers."""
-        return [{"error": reason} if self.recheck else Life(n, "crashed", reason).to_record() for n in self.members]
+        return [
+            {"error": reason} if self.recheck else MemberSummary(n, "crashed", reason).to_record() for n in self.members
+        ]
 
 
 def perform(task: Task) -> str:
     """A record for each member, as JSON."""
-    with _ONE_AT_A_TIME, naming(Path(task.brief.data)) if task.brief.data else nullcontext():
-        cell = _setup(task.brief)
+    with _ONE_AT_A_TIME, _seldom_collecting(), naming(Path(task.spec.data)) if task.spec.data else nullcontext():
+        cell = _setup(task.spec)
         if task.recheck:
             records = [recheck(cell, member) for member in task.members]
         else:
@@ -76,10 +80,21 @@ def perform(task: Task) -> str:
 
 
 @lru_cache(maxsize=2)
-def _setup(brief: Brief) -> Setup:
+def _setup(spec: CellSpec) -> Setup:
     with located(f"a worker on {platform.node()}, which needs the same packages, and files at the same paths"):
-        case = Case.from_table(json.loads(brief.table), Path(brief.path))
-        cell = Setup.of(case, brief.data, brief.engine, brief.allow_code)
-        if differing := sorted({name for name, _ in surroundings(cell).items() ^ set(brief.surroundings)}):
+        case = Case.from_table(json.loads(spec.table), Path(spec.path))
+        cell = Setup.of(case, spec.data, spec.engine, spec.allow_code)
+        if differing := sorted({name for name, _ in surroundings(cell).items() ^ set(spec.surroundings)}):
             raise InputError(f"it has another {', '.join(differing)}. Make them alike, and run the campaign again.")
     return cell
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """Put off the search for reference cycles. A batch makes next to none, and would spend a tenth of its time."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(100_000 if thresholds[0] else 0, *thresholds[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)

@@ -20,6 +20,7 @@ from propagators.tracking import Kind, Measurement
 from verify.case.determination_table import SIGMA_KEYS, DeterminationTable
 from verify.case.schema import Case
 from verify.comparators.check import Check
+from verify.formats.exported_flight import ExportedFlight
 from verify.formats.measurements import MeasurementReader
 from verify.jobs.determination.correction import LARGEST_LAST_STEP, Corrector, Solution
 from verify.jobs.determination.fit_checks import fit_checks, rejection_warnings, unobservable
@@ -48,6 +49,7 @@ class Estimate:
     warnings: tuple[str, ...]
     provenance: dict[str, Any]
     _measurements: tuple[Measurement, ...]
+    _exported: ExportedFlight | None = None
 
     @property
     def verdict(self) -> Literal["pass", "fail"]:
@@ -93,17 +95,20 @@ def estimate_orbit(setup: Setup) -> Estimate:
     measurements.sort(key=lambda each: each.epoch)
     _require_no_burn(setup, table, measurements)
     solution, checks = _solved(setup, table, Corrector(estimator, table, measurements), guess)
-    state = covariance = None
+    state = covariance = exported = None
     figures = {"fit": _fit_figures(solution)} if solution else {}
     if solution and solution.covariance is not None and all(check.passed for check in checks):
         state, turn = state_entry(solution.fit.state, setup.environment.earth), np.kron(np.eye(2), GCRF_TO_EME2000)
         covariance = turn @ solution.covariance[:6, :6] @ turn.T
         warnings += rejection_warnings(solution, measurements)
         figures |= _state_figures(setup, table, solution.fit.state, solution.fit.spacecraft, solution.covariance)
+        spacecraft = case.spacecraft.model_dump() | {
+            key: getattr(solution.fit.spacecraft, key) for key in table.estimate
+        }
+        exported = ExportedFlight(case.name, spacecraft, solution.fit.state, covariance=covariance)
     residuals = _residual_table(case, measurements, solution)
-    return Estimate(
-        case, tuple(checks), state, covariance, residuals, plain(figures), tuple(warnings), origin, tuple(measurements)
-    )
+    found = tuple(checks), state, covariance, residuals, plain(figures), tuple(warnings)
+    return Estimate(case, *found, origin, tuple(measurements), exported)
 
 
 def _read(setup: Setup, table: DeterminationTable, warn: Callable[[str], None]) -> list[Measurement]:

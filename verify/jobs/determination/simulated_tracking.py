@@ -1,4 +1,4 @@
-"""Tracking data made from a known orbit."""
+"""NavigationErrors data made from a known orbit."""
 
 import math
 from collections.abc import Sequence

@@ -8,11 +8,12 @@ from plotly.colors import hex_to_rgb
 from plotly.subplots import make_subplots
 
 from propagators.arrays import Array
+from verify.comparators.registry import UNSIGNED
 from verify.jobs.campaign.cell import Cell
 from verify.jobs.campaign.member_summary import ENVELOPE_BINS
 from verify.jobs.campaign.result import Campaign
 from verify.report.campaign.wording import label, quantity_title
-from verify.report.plot_style import FLOWN, LIMIT, SERIES, UNSIGNED, axis_times, plot_text, styled
+from verify.report.plot_style import FLOWN, LIMIT, SERIES, axis_times, plot_text, styled
 
 MOST_CELLS_DRAWN = len(SERIES)
 

@@ -10,7 +10,7 @@ from rich.console import Console
 
 from propagators import Epoch
 from propagators.epoch import utc_datetimes
-from propagators.orekit.writers import Opm, opm_text
+from verify.formats import opm
 from verify.formats.measurements import measurements_csv
 from verify.inputs.users_text import csv_text
 from verify.jobs.determination.estimate import Estimate
@@ -75,11 +75,8 @@ def write_estimate(estimate: Estimate, folder: Path) -> None:
     }
     if estimate.case.determination and estimate.case.determination.simulation:
         texts["simulated.csv"] = measurements_csv(estimate._measurements)
-    if state := estimate.state:
-        position, velocity = (np.array(state[name]) * 1e3 for name in ("position_km", "velocity_km_s"))
-        spacecraft = estimate.case.spacecraft.model_dump() | estimate.figures.get("coefficients", {})
-        opm = Opm(estimate.case.name, Epoch.parse(state["epoch"]), position, velocity, spacecraft, estimate.covariance)
-        texts["state.opm"] = opm_text(opm, estimate.case.export or "kvn")
+    if estimate._exported:
+        texts["state.opm"] = opm.write(estimate._exported, estimate.case.export or "kvn")
     write_texts(folder, ESTIMATE_FILES, texts)
 
 

@@ -6,9 +6,9 @@ from functools import partial
 from pathlib import Path
 
 from verify.case.schema import Case
+from verify.formats.registry import EXPORTS
 from verify.inputs.users_text import csv_text
 from verify.report.folder import require_folder, write_files
-from verify.report.run.exports import EXPORTS, exports
 from verify.report.run.go_no_go_sheet import CLEARANCE_FILES, write_clearance
 from verify.report.run.review_page import render
 from verify.verdict.result import Result
@@ -44,8 +44,9 @@ def _write(result: Result, folder: Path) -> None:
     if result.trajectory is not None:
         # Made in memory, since HDF5 can crash the process when a write to disk fails.
         (folder / "trajectory.nc").write_bytes(result.trajectory.to_netcdf(engine="h5netcdf"))
-    for name, text in exports(result).items():
-        (folder / name).write_text(text, encoding="utf-8")
+    for name, write in EXPORTS.items():
+        if result._exported and result.case.export and (text := write(result._exported, result.case.export)):
+            (folder / name).write_text(text, encoding="utf-8")
     write_clearance(result, folder)
     (folder / "report.html").write_text(render(result), encoding="utf-8")
     (folder / "result.json").write_text(to_json(result.to_dict()) + "\n", encoding="utf-8")

@@ -12,14 +12,16 @@ from propagators import Epoch
 from propagators.arrays import Array
 from propagators.constants import DAY
 from propagators.epoch import J2000_JD, J2000_MJD, utc_mjd
-from verify.case.ground_track_table import GeoBox
-from verify.dynamics.geo.daily_means import STEP, daily_mean, eccentricity_from, pole_from
+from verify.case.geo_box_table import GeoBox
+from verify.dynamics.kernels.daily_means import STEP, mean_elements, pole_from
+from verify.report import wording
 from verify.report.plot_style import FLOWN, GUIDE, LIMIT, SERIES, axis_times, plot_text, styled
 from verify.report.run import burn_tables
 from verify.report.thinning import outline, thinned
 from verify.verdict.result import Result
 
 _SHORTEST = 3 * DAY  # for daily means
+_DESIGN_KEYS = {"switching_boundary_deg", "cycle", "eccentricity_limit"}  # the figures that are drawn
 _MOST_ROWS = 4  # of delta-v bars
 _ONE_MANOEUVRE = 0.6 * DAY  # burns of one label that are closer than this share a bar
 
@@ -41,14 +43,16 @@ def figures(result: Result) -> dict[str, go.Figure]:
 def _mean_elements(result: Result, box: GeoBox, times: Array, east: Array, north: Array) -> dict[str, go.Figure]:
     grid = np.arange(times[0], times[-1], STEP)
     east, north = np.interp(grid, times, east), np.interp(grid, times, north)
-    mean = daily_mean(east)
     # UTC stands in for UT1, which turns the vectors by 0.004 deg at most.
-    angle = np.radians(box.longitude_deg + mean) + erfa.era00(J2000_JD, utc_mjd(grid) - J2000_MJD)
-    eccentricity, pole = eccentricity_from(np.radians(east - mean), angle), pole_from(north, angle)
-    design: dict[str, Any] = next(iter(result.figures.get("geo-east-west", [])), {})
+    slot = np.radians(box.longitude_deg) + erfa.era00(J2000_JD, utc_mjd(grid) - J2000_MJD)
+    mean, eccentricity = mean_elements(np.radians(east), slot[0])
+    mean, pole = np.degrees(mean), pole_from(north, slot + mean)
+    design: dict[str, Any] = next(
+        (plans[0] for plans in wording.figure_tables(result).values() if plans and plans[0].keys() >= _DESIGN_KEYS), {}
+    )
 
     drift = _path(mean, np.gradient(mean, STEP / DAY), "mean longitude from the slot (deg)", "deg/day")
-    if "switching_boundary_deg" in design:
+    if design:
         boundary = design["switching_boundary_deg"]
         for level in (boundary, -boundary) if design["cycle"] == "two-sided" else (boundary,):
             drift.add_vline(level, line={"color": GUIDE, "dash": "dash"}, annotation_text="switching boundary")

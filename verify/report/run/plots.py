@@ -9,20 +9,13 @@ import plotly.graph_objects as go
 from propagators import Epoch
 from propagators.arrays import Array
 from verify.comparators.check import Comparison
+from verify.comparators.registry import TITLES, UNSIGNED
 from verify.report import wording
-from verify.report.plot_style import FLOWN, GUIDE, LIMIT, PREDICTED, UNSIGNED, axis_times, plot_text, styled
+from verify.report.plot_style import FLOWN, GUIDE, LIMIT, PREDICTED, axis_times, plot_text, styled
 from verify.report.run.burn_tables import LONGEST_LABEL
 from verify.report.thinning import bucket_size, thinned
 from verify.verdict.result import Result
 
-TITLES = {
-    "ground_track": "Ground-track error, east positive",
-    "local_time": "Mean local time error, late positive",
-    "eccentricity": "Distance of the mean eccentricity vector from its reference",
-    "longitude": "Longitude from the slot, east positive",
-    "latitude": "Latitude",
-    "half_cone": "Angle from the slot",
-}
 _MOST_ON_THE_CURVE = 60  # more burns would hide it, so they go below it
 _BURN_BUCKETS = 750
 

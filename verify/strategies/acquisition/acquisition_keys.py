@@ -10,9 +10,10 @@ from propagators import InputError
 from propagators.constants import DAY, EARTH_RADIUS
 from verify.case.ground_track_table import GroundTrackBox
 from verify.case.schema import Case
-from verify.case.section import NonNegative, Positive, Section
+from verify.case.section import NonNegative, Positive
 from verify.strategies.acquisition.problem import Drift, Problem, Sizes
 from verify.strategies.acquisition.solve import LONGEST_EXTENSION
+from verify.strategies.registry import BuiltIn
 
 Planner = Literal["continuous-least-delta-v", "continuous-least-time", "stepwise-least-delta-v", "stepwise-least-time"]
 SizeRange = Annotated[list[NonNegative], Field(min_length=2, max_length=2)]
@@ -33,7 +34,7 @@ def tracks_per_target(box: GroundTrackBox) -> int:
     return box.repeat_days if box.reference_epoch else 1
 
 
-class AcquisitionOptions(Section):
+class AcquisitionOptions(BuiltIn):
     model: Literal["published", "extended"] = "extended"
     """The drift model. `"published"` plans once on the paper's linear theory; `"extended"` after every burn."""
     planner: Planner

@@ -13,7 +13,8 @@ from propagators.constants import DAY, EARTH_RADIUS
 from verify.dynamics.leo.model import LeoModel
 from verify.dynamics.leo.node_errors import local_time_errors, track_errors
 from verify.dynamics.leo.node_orbits import NodeOrbits
-from verify.plan.interface import Situation
+from verify.dynamics.leo.repeat_orbit import target_eccentricity
+from verify.plans.interface import Situation
 from verify.strategies.acquisition.acquisition_keys import track_box
 from verify.strategies.acquisition.linear_drift import Injection, Push, Response
 from verify.strategies.acquisition.problem import Drift
@@ -57,9 +58,10 @@ class FittedCourse:
     def eccentricity_error(self, time: float) -> complex:
         """Averaged over a day, which takes out the scatter."""
         box, orbit = self._situation.case.eccentricity, self.response.orbit
-        assert box
         near = np.abs(self._times - np.clip(time, self._times[0] + DAY / 2, self._times[-1])) <= DAY / 2
-        errors = self._free.eccentricity[near] - box.centre(orbit.field, orbit.semi_major_axis, orbit.inclination)
+        errors = self._free.eccentricity[near] - target_eccentricity(
+            box, orbit.field, orbit.semi_major_axis, orbit.inclination
+        )
         return complex(np.mean(errors * np.exp(1j * self.response.perigee_rate * (time - self._times[near]))))
 
     def latitude(self, time: float, pushes: Sequence[Push]) -> float:

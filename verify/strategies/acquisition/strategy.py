@@ -15,21 +15,20 @@ import numpy as np
 
 from propagators import Burn, Epoch, InputError
 from propagators.constants import DAY, EARTH_RADIUS
+from verify.comparators.built_in_prediction import predict
 from verify.dynamics.leo.model import LeoModel
-from verify.dynamics.leo.node_errors import predict
 from verify.dynamics.leo.node_orbits import NodeOrbits
 from verify.dynamics.leo.repeat_orbit import RepeatOrbit
-from verify.plan.interface import Plan, Situation
-from verify.plan.prediction import Prediction
-from verify.plan.promise import Arrival, Promise
+from verify.plans.interface import Plan, Situation
+from verify.plans.prediction import Prediction
+from verify.plans.promise import Arrival, Promise
 from verify.strategies.acquisition.acquisition_keys import AcquisitionOptions, track_box, tracks_per_target
 from verify.strategies.acquisition.fitted_drift import FittedCourse, injection_of, thrust_gain
 from verify.strategies.acquisition.linear_drift import Course, Injection, LinearCourse, Push, Response
 from verify.strategies.acquisition.outline import AIM, Outline, Outliner, midnights
 from verify.strategies.acquisition.problem import ROUNDING, Problem
 from verify.strategies.acquisition.solve import NoPlan
-
-KIND = "acquisition"
+from verify.strategies.small_arcs.strategy import SmallArcsStrategy
 
 _FARTHEST = 100e3  # m from the repeat orbit, beyond which the linear theory is no guide
 _TRACKING = 1.2 * DAY  # after a burn, until the drift model can be fitted anew
@@ -40,10 +39,12 @@ _GRACE, _LATEST = 4 * DAY, 20 * DAY  # that an arrival may slip to save delta-v,
 class AcquisitionStrategy(AcquisitionOptions):
     """Takes the spacecraft from its injection orbit to a track of the pattern."""
 
+    announces_arrival = True
+
     def plan(self, situation: Situation) -> Plan:
-        if situation.plans_of(KIND) and situation.arrival and situation.arrival.epoch <= situation.epoch:
+        if situation.plans_of(self.kind()) and situation.arrival and situation.arrival.epoch <= situation.epoch:
             return Plan()  # only so that the prediction is made anew, now that the last burn has been tracked
-        if not situation.plans_of(KIND) and (situation.arrival or situation.epoch != situation.case.start):
+        if not situation.plans_of(self.kind()) and (situation.arrival or situation.epoch != situation.case.start):
             raise InputError("an acquisition comes first. Remove after_arrival from its table.")
         planner = _Planner(self, situation)
         return planner.published() if self.model == "published" else planner.extended()
@@ -53,7 +54,7 @@ class _Planner:
     def __init__(self, options: AcquisitionOptions, situation: Situation) -> None:
         self._options, self._situation, self._case = options, situation, situation.case
         self._box, self._now = track_box(self._case), situation.epoch - self._case.start
-        self._earlier = situation.plans_of(KIND)
+        self._earlier = situation.plans_of(options.kind())
         self._flown = [burn for made in self._earlier for burn in made.plan.burns]
         self._plane_spent = sum(abs(burn.delta_v[2]) for burn in self._flown)
         self._calibrated = any(burn.delta_v[1] for burn in self._flown)
@@ -117,7 +118,8 @@ class _Planner:
         if abs(height) > _FARTHEST:
             raise InputError(
                 f"the orbit is {height / 1e3:+.0f} km from the one that repeats, and acquisition is for errors up to "
-                f'{_FARTHEST / 1e3:g} km. Check [ground_track], or correct the orbit first with kind = "small-arcs".'
+                f"{_FARTHEST / 1e3:g} km. Check [ground_track], or correct the orbit first with "
+                f'kind = "{SmallArcsStrategy.kind()}".'
             )
         limits, daily = self._case.operations, self._options.daily_limit_m_s or 0.0
         largest = 1.5 * daily * self._response.orbit.period / DAY

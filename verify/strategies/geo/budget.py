@@ -8,15 +8,15 @@ import numpy as np
 from propagators import Forces
 from propagators.constants import DAY
 from verify.dynamics.geo.pole import secular_rate
-from verify.dynamics.geo.slot import GEO_SPEED
-from verify.plan.interface import Situation
-from verify.plan.promise import Promise
-from verify.strategies.geo.peers import NORTH_SOUTH
+from verify.dynamics.kernels.impulse_response import GEO_SPEED
+from verify.plans.interface import Situation
+from verify.plans.promise import Promise
+from verify.strategies.registry import holder
 
 
 def secular_north_south(situation: Situation) -> float:
     """Delta-v against the secular motion of the pole to the end of the run; zero if nobody opposes it."""
-    if not any(table.kind == NORTH_SOUTH for table in situation.case.strategies):
+    if not holder(situation.case, "latitude"):
         return 0.0
     return _secular_delta_v(situation.environment.forces, situation.epoch.seconds, situation.case.end.seconds)
 

@@ -1,200 +1,164 @@
-"""Sizes and times of east-west burns (sections 3.2 and 5).
+"""East-west burns are sized and timed as in sections 3.2 and 5.
 
-Each is solved in closed form. Where the solution leaves a choice, of day or of order, the forecast makes it.
+The sum of a cycle's burns sets the drift, so that the cycle ends at the switching boundary. Their difference and their
+right ascension set the eccentricity vector, so that the perigee points at the Sun in the middle of the cycle. Both are
+solved in closed form. Where that leaves a choice, the options are tried in order of preference on the forecast.
 """
 
+import cmath
 import math
+from collections.abc import Iterable, Iterator
+from itertools import chain, product
 from typing import NamedTuple
 
 import numpy as np
 
+from propagators.arrays import Array
 from propagators.constants import DAY, EARTH_ROTATION_RATE, MEAN_SUN_RATE
-from verify.dynamics.geo.daily_means import SAMPLES_PER_DAY, SIDEREAL_DAY, STEP, TURNS
-from verify.dynamics.geo.drift import (
-    Drift,
-    daily_swing,
-    eccentricity_at,
-    eccentricity_step,
-    mean_at,
-    rate_at,
-    row_after,
-)
-from verify.dynamics.geo.slot import DRIFT_PER_DELTA_V, GEO_SPEED
-from verify.dynamics.kernels.decorators import compilable, compiled
-from verify.dynamics.kernels.gauss_equations import square, turned
-from verify.strategies.geo.calendar import Calendar, allows, nearest_size
-from verify.strategies.geo.deadband import Rules
+from verify.dynamics.geo.drift import Drift, eccentricity_change
+from verify.dynamics.geo.sky_grid import sun_right_ascension
+from verify.dynamics.kernels.daily_means import SIDEREAL_DAY
+from verify.dynamics.kernels.impulse_response import DRIFT_PER_DELTA_V, GEO_SPEED, excess_over
+from verify.strategies.burn_calendar import BurnCalendar
+from verify.strategies.geo.design import Design
+from verify.strategies.geo.drift_cycle import Cycle
 from verify.strategies.geo.sun_pointing import sunward_shift
 from verify.strategies.geo.switching import AHEAD_OF_BOUNDARY
 
-_HOUR = 3600.0
+_HOUR, _HALF_ORBIT = 3600.0, SIDEREAL_DAY / 2
 _NEGLIGIBLE = math.radians(3e-4)  # about the error of a forecast
+_CYCLE_SHARES = (1.0, 0.9, 0.75, 0.5)  # of the nominal length
+_ECCENTRICITY_SHARES = (1.0, 0.75, 0.5, 0.25)  # of the wanted change, that a pair of burns makes
 
 
-class Choice(NamedTuple):
-    """One or two transverse burns, and the cycle that they serve. A burn of size zero is left out."""
+class Manoeuvre(NamedTuple):
+    """A manoeuvre is up to two transverse burns, each a time and a delta-v, and the cycle that they serve."""
 
-    time: float
-    first: float
-    second: float
-    apart: float
-    start: float
-    length: float
-    eccentricity: complex  # the vector aimed at for the start
+    burns: list[tuple[float, float]]
+    cycle: Cycle
 
-
-Rated = tuple[float, Choice]  # with its excess, which is infinite if nothing is allowed
-
-_NOTHING = math.inf, Choice(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0j)
+    def applied_to(self, drift: Drift) -> Drift:
+        """Return a forecast with these burns."""
+        for time, delta_v in self.burns:
+            drift = drift.after(time, delta_v)
+        return drift
 
 
-@compiled
-def new_cycle(rules: Rules, calendar: Calendar, drift: Drift, due: float, apart: float, sun: float) -> Rated:
-    """The first choice that keeps the error allowances free, or else the one that comes nearest.
+class BurnTargeting:
+    """This finds manoeuvres for one forecast. The limits of `[operations]` can hold up a burn by `wait` seconds."""
 
-    A pair is `apart` s apart. `sun` is the Sun's right ascension in the middle of a nominal cycle.
-    """
-    now, wait, best = calendar.now, calendar.wait, _NOTHING
-    first, last = max(due - DAY - wait, now), max(due, now + DAY / 2) + DAY / 2 + wait
-    for shortening in (1.0, 0.9, 0.75, 0.5):
-        length = shortening * rules.nominal
-        change = _eccentricity_change(rules, drift, due, length, sun + MEAN_SUN_RATE * (length - rules.nominal) / 2)
-        aimed = eccentricity_at(drift, due) + change
-        # Every half day the slot points along that change, or against it.
-        along = (math.atan2(change.imag, change.real) - drift.right_ascension) / EARTH_ROTATION_RATE + drift.first
-        halves = (due - along) / (SIDEREAL_DAY / 2)
-        nearest = math.floor(halves + 0.5)
-        for share in (0.0, 1.0, 0.75, 0.5, 0.25):  # of the change, by a pair; zero stands for a single burn
-            for count in range(2 * int((last - first) / (SIDEREAL_DAY / 2)) + 3):
-                half = nearest + (count + 1) // 2 * (1 if (count % 2 == 1) == (halves > nearest) else -1)
-                time, sign = along + half * SIDEREAL_DAY / 2, 1 - 2 * (half % 2)
-                if not first <= time < last:
-                    continue
-                cycle = Choice(time, 0.0, 0.0, apart, time, length, aimed)
-                if share:
-                    choice = _pair(rules, calendar, drift, cycle, sign * share * GEO_SPEED * abs(change) / 2)
-                else:
-                    choice = _single(rules, calendar, drift, cycle, time)
-                if share or _is_enough(rules, drift, choice, sign):
-                    best = _better(rules, calendar, drift, choice, best)
-                    if best[0] < _NEGLIGIBLE:
-                        return best
-    # The box comes before the eccentricity.
-    time = first + _HOUR / 4
-    while time < last and best[0] >= _NEGLIGIBLE:
-        choice = _single(rules, calendar, drift, Choice(time, 0.0, 0.0, apart, time, rules.nominal, 0j), time)
-        best, time = _better(rules, calendar, drift, choice, best), time + _HOUR
-    return best
+    def __init__(self, design: Design, drift: Drift, calendar: BurnCalendar, wait: float) -> None:
+        self._design, self._allocation, self._drift = design, design.allocation, drift
+        self._calendar, self._wait = calendar, wait
+        _, self._nominal, self._longest = design.cycles.lengths
 
+    def new_cycle(self, due: float) -> Manoeuvre | None:
+        """Start a cycle within about a day of `due`. If no option steers the eccentricity, the box comes first."""
+        now = self._calendar.now
+        first, last = max(due - DAY - self._wait, now), max(due, now + DAY / 2) + DAY / 2 + self._wait
+        hours = np.arange(first + _HOUR / 4, last, _HOUR).tolist()
+        drift_only = (self._single_burn(Cycle(time, self._nominal, self._design.window), time) for time in hours)
+        return self._best_of(chain(self._sun_pointing_options(due, first, last), drift_only))
 
-@compiled
-def correction(rules: Rules, calendar: Calendar, drift: Drift, cycle: Choice, earliest: float) -> Rated:
-    """One burn that restores the end of the cycle, at the hour that makes it and the next manoeuvre cheapest."""
-    best = _NOTHING
-    if abs(_miss(rules, drift, cycle)[1] * DRIFT_PER_DELTA_V) < _NEGLIGIBLE:
-        return best
-    last = min(earliest + DAY + calendar.wait, cycle.start + cycle.length - DAY)
-    costs = np.empty(max(math.ceil((last - earliest) / (_HOUR / 2)), 0))
-    for row in range(len(costs)):
-        costs[row] = _cost_with_next(rules, drift, _single(rules, calendar, drift, cycle, earliest + row * _HOUR / 2))
-    for _ in range(len(costs)):
-        cheapest = 0
-        for row in range(len(costs)):
-            cheapest = row if costs[row] < costs[cheapest] else cheapest
-        choice, costs[cheapest] = _single(rules, calendar, drift, cycle, earliest + cheapest * _HOUR / 2), math.inf
-        best = _better(rules, calendar, drift, choice, best)
-        if best[0] < _NEGLIGIBLE:
-            break
-    return best
+    def correction(self, cycle: Cycle, earliest: float) -> Manoeuvre | None:
+        """Restore the end of a cycle with one burn, at the hour that makes it and the next manoeuvre cheapest."""
+        if abs(self._drift_target(cycle)[1] * DRIFT_PER_DELTA_V) < _NEGLIGIBLE:
+            return None
+        last = min(earliest + DAY + self._wait, cycle.start + cycle.length - DAY)
+        times = np.arange(earliest, last, _HOUR / 2)
+        # Many hours can cost the same, since the next manoeuvre then takes back what this one adds. The earliest wins.
+        cheapest_first = times[self._costs_with_next(cycle, times).round(9).argsort(kind="stable")].tolist()
+        best = self._best_of(self._single_burn(cycle, time) for time in cheapest_first)
+        return best if best and best.burns else None
 
+    def _sun_pointing_options(self, due: float, first: float, last: float) -> Iterator[Manoeuvre]:
+        """Prefer a long cycle, then one burn to two, then more of the eccentricity change, then a time near `due`."""
+        sun = sun_right_ascension(due + self._nominal / 2)
+        for share in _CYCLE_SHARES:
+            length = share * self._nominal
+            change = self._sunward_change(due, length, sun + MEAN_SUN_RATE * (length - self._nominal) / 2)
+            aimed = self._drift.eccentricity_at(due) + change
+            starts = [
+                (Cycle(time, length, self._design.window, aimed), sense)
+                for time, sense in self._passes(change, due, first, last)
+            ]
+            for cycle, sense in starts:
+                if self._is_enough(single := self._single_burn(cycle, cycle.start), sense):
+                    yield single
+            for part, (cycle, sense) in product(_ECCENTRICITY_SHARES, starts):
+                yield self._two_burns(cycle, sense * part * GEO_SPEED * abs(change) / 2)
 
-@compilable
-def _eccentricity_change(rules: Rules, drift: Drift, start: float, length: float, sun: float) -> complex:
-    path = drift.eccentricity[
-        row_after(drift, start) : row_after(drift, start + length * rules.longest / rules.nominal)
-    ]
-    middle = (eccentricity_at(drift, start) + eccentricity_at(drift, start + length)) * 0.5
-    sun += math.pi if rules.circle < 0 else 0.0
-    return sunward_shift(path, middle, sun, rules.eccentricity_limit, abs(rules.circle))
+    def _sunward_change(self, start: float, length: float, sun: float) -> complex:
+        """Return the change of the eccentricity vector that points it at `sun` in the middle of a cycle."""
+        drift, circle = self._drift, self._design.circle
+        path = drift.eccentricity[drift.rows(start, start + length * self._longest / self._nominal)]
+        middle = (drift.eccentricity_at(start) + drift.eccentricity_at(start + length)) / 2
+        sun += math.pi if circle < 0 else 0.0  # the pulses outdo the Sun, and turn the circle round
+        return sunward_shift(path, middle, sun, self._allocation.eccentricity_limit, abs(circle))
 
+    def _passes(self, change: complex, due: float, first: float, last: float) -> list[tuple[float, int]]:
+        """Return the times, nearest to `due` first, at which the slot points along a change (+1) or against it (−1)."""
+        along = due + (cmath.phase(change) - self._drift.right_ascension_at(due)) / EARTH_ROTATION_RATE
+        halves = range(math.ceil((first - along) / _HALF_ORBIT), math.ceil((last - along) / _HALF_ORBIT))
+        passes = [(along + half * _HALF_ORBIT, -1 if half % 2 else 1) for half in halves]
+        return sorted(passes, key=lambda each: abs(each[0] - due))
 
-@compilable
-def _is_enough(rules: Rules, drift: Drift, single: Choice, sign: int) -> bool:
-    """Whether one burn moves the eccentricity the right way, and far enough to last the cycle."""
-    step, path = eccentricity_step(drift, single.time, single.first, 0.0), drift.eccentricity
-    for row in range(row_after(drift, single.start), row_after(drift, single.start + rules.longest)):
-        if square(path[row] + step) > rules.eccentricity_limit**2:
+    def _drift_target(self, cycle: Cycle) -> tuple[float, float]:
+        """Return when the cycle should end, and the sum of delta-v times time left that takes it to its aim then."""
+        end = cycle.start + cycle.length + AHEAD_OF_BOUNDARY
+        return end, (self._allocation.aim - self._drift.mean_at(end)) / DRIFT_PER_DELTA_V
+
+    def _single_burn(self, cycle: Cycle, time: float) -> Manoeuvre:
+        end, moment = self._drift_target(cycle)
+        delta_v = self._calendar.nearest_size(moment / (end - time))
+        return Manoeuvre([(time, delta_v)] if delta_v else [], cycle)
+
+    def _two_burns(self, cycle: Cycle, difference: float) -> Manoeuvre:
+        """Burn on opposite sides of the orbit, as soon after each other as `[operations]` allows."""
+        half_orbits = math.ceil((self._calendar.limits.min_interval + 600) / _HALF_ORBIT) // 2 * 2 + 1
+        (end, moment), apart = self._drift_target(cycle), half_orbits * _HALF_ORBIT
+        left = end - cycle.start
+        second = self._calendar.nearest_size((moment - difference * left) / (2 * left - apart))
+        first = self._calendar.nearest_size((moment - second * (left - apart)) / left)
+        return Manoeuvre([burn for burn in ((cycle.start, first), (cycle.start + apart, second)) if burn[1]], cycle)
+
+    def _is_enough(self, single: Manoeuvre, sense: int) -> bool:
+        """Return whether one burn moves the eccentricity the right way, and far enough to last the longest cycle."""
+        drift, start, delta_v = self._drift, single.cycle.start, sum(size for _, size in single.burns)
+        if sense * delta_v < 0:
             return False
-    return sign * single.first >= 0
+        path = drift.eccentricity[drift.rows(start, start + self._longest)]
+        step = eccentricity_change(0.0, delta_v, drift.right_ascension_at(start))
+        return np.abs(path + step).max(initial=0.0) <= self._allocation.eccentricity_limit
 
+    def _costs_with_next(self, cycle: Cycle, times: Array) -> Array:
+        """Return the delta-v of a correction at each time, plus that of the manoeuvre that starts the next cycle."""
+        drift, cycles, end = self._drift, self._design.cycles, cycle.start + cycle.length
+        aimed_at, moment = self._drift_target(cycle)
+        delta_v = np.array([self._calendar.nearest_size(size) for size in (moment / (aimed_at - times)).tolist()])
+        for_drift = (drift.rate_at(end) + cycles.side * cycles.rates[1]) / DRIFT_PER_DELTA_V + delta_v
+        reached = drift.eccentricity_at(end) + 2 * delta_v / GEO_SPEED * np.exp(1j * drift.right_ascension_at(times))
+        target = cycle.eccentricity * cmath.exp(1j * MEAN_SUN_RATE * cycle.length)
+        return np.abs(delta_v) + np.maximum(np.abs(for_drift), GEO_SPEED * np.abs(target - reached) / 2)
 
-@compilable
-def _miss(rules: Rules, drift: Drift, cycle: Choice) -> tuple[float, float]:
-    """When the cycle should end, and the sum of delta-v times time left that takes it to its aim then."""
-    end = cycle.start + cycle.length + AHEAD_OF_BOUNDARY
-    return end, (rules.aim - mean_at(drift, end)) / DRIFT_PER_DELTA_V
+    def _best_of(self, options: Iterable[Manoeuvre]) -> Manoeuvre | None:
+        """Return the first allowed option that keeps the error allowances free, or else the one that comes nearest."""
+        best, to_beat = None, math.inf
+        for option in options:
+            if all(self._calendar.is_free(*burn) for burn in option.burns):
+                if (intrusion := self._intrusion(option)) < _NEGLIGIBLE:
+                    return option
+                if intrusion < to_beat:
+                    best, to_beat = option, intrusion - _NEGLIGIBLE
+        return best
 
-
-@compilable
-def _single(rules: Rules, calendar: Calendar, drift: Drift, cycle: Choice, time: float) -> Choice:
-    end, miss = _miss(rules, drift, cycle)
-    size = nearest_size(calendar, miss / (end - time))
-    return Choice(time, size, 0.0, cycle.apart, cycle.start, cycle.length, cycle.eccentricity)
-
-
-@compilable
-def _pair(rules: Rules, calendar: Calendar, drift: Drift, cycle: Choice, difference: float) -> Choice:
-    """On opposite sides of the orbit: their sum sets the drift, and their `difference` the eccentricity."""
-    end, miss = _miss(rules, drift, cycle)
-    left = end - cycle.start
-    second = nearest_size(calendar, (miss - difference * left) / (2 * left - cycle.apart))
-    first = nearest_size(calendar, (miss - second * (left - cycle.apart)) / left)
-    return Choice(cycle.start, first, second, cycle.apart, cycle.start, cycle.length, cycle.eccentricity)
-
-
-@compilable
-def _better(rules: Rules, calendar: Calendar, drift: Drift, choice: Choice, best: Rated) -> Rated:
-    for time, size in ((choice.time, choice.first), (choice.time + choice.apart, choice.second)):
-        if size and not allows(calendar, time, size):
-            return best
-    to_beat = max(best[0] - _NEGLIGIBLE, _NEGLIGIBLE)
-    excess = _excess(rules, drift, choice, calendar.now, to_beat)
-    return (excess, choice) if excess < to_beat else best
-
-
-@compilable
-def _excess(rules: Rules, drift: Drift, choice: Choice, now: float, to_beat: float) -> float:
-    """How far, and for how long, the longitude reaches into the allowances for errors; or more than `to_beat`."""
-    row, last = row_after(drift, now), row_after(drift, choice.start + choice.length)
-    count, east, side, since = last - row, drift.east, rules.side or 1, max(choice.start, now)
-    worst, total, shift, rate, swing = 0.0, 0.0, 0.0, 0.0, 0j
-    burns = (
-        (choice.time, choice.first),
-        (choice.time + choice.apart, choice.second),
-        (choice.start + choice.length, 0.0),
-    )
-    for time, size in burns:
-        until = min(row_after(drift, time), last)
-        while row < until:
-            toward = side * (east[row] + shift + rate * row + (swing * TURNS[row % SAMPLES_PER_DAY]).imag)
-            # An error of drift tells at the far edge. At the near one it only moves the next manoeuvre.
-            spread = rules.drift_spread * min(max(drift.first + row * STEP - since, 0.0), choice.length / 2)
-            excess = max(toward + rules.near_error, rules.far_error + spread - toward) - rules.half_width
-            if excess > 0:
-                worst, total = max(worst, excess), total + excess
-                if worst >= to_beat:
-                    return worst
-            row += 1
-        shift += DRIFT_PER_DELTA_V * size * (drift.first - time)
-        rate += DRIFT_PER_DELTA_V * size * STEP
-        swing += daily_swing(drift, time, size, 0.0)
-    return worst + total / max(count, 1)
-
-
-@compilable
-def _cost_with_next(rules: Rules, drift: Drift, single: Choice) -> float:
-    end = single.start + single.length
-    turn = (rate_at(drift, end) + rules.side * rules.nominal_rate) / DRIFT_PER_DELTA_V + single.first
-    reached = eccentricity_at(drift, end) + eccentricity_step(drift, single.time, single.first, 0.0)
-    target = single.eccentricity * turned(MEAN_SUN_RATE * single.length)
-    return abs(single.first) + max(abs(turn), GEO_SPEED * math.sqrt(square(target - reached)) / 2)
+    def _intrusion(self, option: Manoeuvre) -> float:
+        """Return how far the longitude reaches into the allowances for errors: its worst, plus its mean over time."""
+        allocation, cycles, cycle, now = self._allocation, self._design.cycles, option.cycle, self._calendar.now
+        rows = self._drift.rows(now, cycle.start + cycle.length)
+        toward_burns = (cycles.side or 1) * option.applied_to(self._drift).east[rows]
+        # An error of drift tells at the far edge. At the near one it only moves the next manoeuvre.
+        drifting = np.minimum(np.maximum(self._drift.times[rows] - max(cycle.start, now), 0.0), cycle.length / 2)
+        spread = abs(cycles.side) * (cycles.rates[2] - cycles.rates[1])
+        far_limit = spread * drifting + (allocation.far_error - allocation.half_width)
+        return excess_over(toward_burns, far_limit, allocation.half_width - allocation.near_error)

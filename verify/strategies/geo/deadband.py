@@ -5,7 +5,7 @@ Angles are in rad and times in s. Errors are at 2.58 sigma, which is 99 %.
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
 
 from propagators.constants import DAY, MEAN_SUN_RATE
 
@@ -91,26 +91,6 @@ def is_near_null(acceleration: float, shortest: float, errors: Errors) -> bool:
     return abs(acceleration) * shortest / 2 < _LUNAR_DRIFT + 2 * errors.drift
 
 
-class Rules(NamedTuple):
-    """What the compiled parts need to know of an allocation, its cycles and its errors, under the same names."""
-
-    side: int
-    shortest: float
-    nominal: float
-    longest: float
-    nominal_rate: float
-    drift_spread: float  # of the maximum cycle over the nominal one; zero if they are two-sided
-    half_width: float
-    boundary: float
-    aim: float
-    near_error: float
-    far_error: float
-    longitude_error: float
-    indent: float
-    eccentricity_limit: float
-    circle: float
-
-
 @dataclass(frozen=True)
 class Allocation:
     """Figure 11. What the other terms leave goes to the daily libration."""
@@ -119,49 +99,31 @@ class Allocation:
     cycles: Cycles
     errors: Errors
 
-    @property
+    @cached_property
     def near_error(self) -> float:
         """B, at an edge where burns are made."""
         return math.hypot(self.errors.longitude, self.errors.libration)
 
-    @property
+    @cached_property
     def far_error(self) -> float:
         """D."""
         return self.errors.libration if self.cycles.side else self.near_error
 
-    @property
+    @cached_property
     def libration(self) -> float:
         """Peak to peak; negative if the other terms alone do not fit."""
         return 2 * self.half_width - UNCONTROLLED - self.cycles.width - self.near_error - self.far_error
 
-    @property
+    @cached_property
     def eccentricity_limit(self) -> float:
         return self.libration / 4
 
-    @property
+    @cached_property
     def switching_boundary(self) -> float:
         """X, as a distance from the middle of the box."""
         return self.half_width - UNCONTROLLED / 2 - self.libration / 2 - self.near_error
 
-    @property
+    @cached_property
     def aim(self) -> float:
         """Where a cycle should end: at the switching boundary, or near a null in the middle."""
         return self.cycles.side * self.switching_boundary
-
-    def rules(self, circle: float) -> Rules:
-        side, (_, nominal, most) = self.cycles.side, self.cycles.rates
-        return Rules(
-            side,
-            *self.cycles.lengths,
-            nominal_rate=nominal,
-            drift_spread=abs(side) * (most - nominal),
-            half_width=self.half_width,
-            boundary=self.switching_boundary,
-            aim=self.aim,
-            near_error=self.near_error,
-            far_error=self.far_error,
-            longitude_error=self.errors.longitude,
-            indent=self.errors.indent,
-            eccentricity_limit=self.eccentricity_limit,
-            circle=circle,
-        )

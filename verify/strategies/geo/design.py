@@ -3,36 +3,43 @@
 import cmath
 import math
 from dataclasses import dataclass
-from typing import Any
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from propagators import Forces, InputError, Spacecraft
 from propagators.constants import DAY, MEAN_SUN_RATE
 from propagators.data.gravity import GravityField
-from verify.case.schema import Case
+from verify.case.geo_box_table import GeoBox
+from verify.dynamics.geo.drift import eccentricity_change
 from verify.dynamics.geo.pole import secular_rate
 from verify.dynamics.geo.sky_grid import sun_right_ascension
-from verify.dynamics.geo.slot import (
-    DEG_PER_DAY,
-    DRIFT_PER_DELTA_V,
-    GEO_SPEED,
-    box_of,
-    half_widths,
-    triaxial_acceleration,
-)
-from verify.plan.interface import Situation
+from verify.dynamics.geo.slot import DEG_PER_DAY, box_of, half_widths, triaxial_acceleration
+from verify.dynamics.kernels.impulse_response import DRIFT_PER_DELTA_V, GEO_SPEED
+from verify.plans.interface import Situation
 from verify.strategies.geo import budget
-from verify.strategies.geo.attitude import AttitudeStrategy
+from verify.strategies.geo.attitude_control import AttitudeStrategy
 from verify.strategies.geo.deadband import UNCONTROLLED, Allocation, Cycles, is_near_null
 from verify.strategies.geo.east_west_keys import EastWestKeys
 from verify.strategies.geo.north_south import NorthSouthStrategy
-from verify.strategies.geo.peers import ATTITUDE, NORTH_SOUTH, peer
-from verify.strategies.geo.shared import shared
-from verify.strategies.geo.sun_pointing import SunPointing, eccentricity_change, natural_circle
+from verify.strategies.geo.sun_pointing import SunPointing, natural_circle
+from verify.strategies.registry import peer
 
 _USUAL_CYCLES_DAYS = range(14, 2, -1)
 _SEASON, _MASS_STEP = 90 * DAY, 0.005  # the design is renewed after so long, and when this share of the mass has gone
+
+
+class Mission(NamedTuple):
+    """This is what a design depends on, besides the mass and the date."""
+
+    keys: EastWestKeys
+    attitude: AttitudeStrategy | None
+    north_south: NorthSouthStrategy | None
+    box: GeoBox
+    field: GravityField
+    forces: Forces
+    spacecraft: Spacecraft
 
 
 @dataclass(frozen=True)
@@ -44,13 +51,13 @@ class Coupling:
     transverse: float = 0.0
 
     @classmethod
-    def of(cls, case: Case, forces: Forces, spacecraft: Spacecraft, mass: float, time: float) -> "Coupling":
-        attitude, north_south = peer(case, ATTITUDE, AttitudeStrategy), peer(case, NORTH_SOUTH, NorthSouthStrategy)
+    def of(cls, mission: Mission, mass: float, time: float) -> "Coupling":
+        attitude, north_south = mission.attitude, mission.north_south
         if not (attitude and north_south):
             return cls()
         interval = north_south.cycle_days * DAY
-        size = GEO_SPEED * interval * abs(secular_rate(forces, time))
-        return cls(interval, *attitude.mean_coupling(spacecraft, mass, float(size)))
+        size = GEO_SPEED * interval * abs(secular_rate(mission.forces, time))
+        return cls(interval, *attitude.mean_coupling(mission.spacecraft, mass, float(size)))
 
     @property
     def eccentricity_rise(self) -> float:
@@ -61,22 +68,13 @@ class Coupling:
 class Design:
     """It is made for the season in which the off-loading pulls hardest and helps the eccentricity least."""
 
-    def __init__(
-        self,
-        keys: EastWestKeys,
-        case: Case,
-        field: GravityField,
-        forces: Forces,
-        spacecraft: Spacecraft,
-        mass: float,
-        time: float,
-    ) -> None:
-        self._keys, self.errors, box = keys, keys.errors, box_of(case)
+    def __init__(self, mission: Mission, mass: float, time: float) -> None:
+        keys, self.attitude, _, box, field, forces, spacecraft = mission
+        self._keys, self.errors = keys, keys.errors
         half_width = half_widths(box)[0]
         if half_width is None:
             raise InputError("it needs a limit to hold. Add longitude_half_width_deg or half_cone_deg to [geo_box].")
-        self.attitude = peer(case, ATTITUDE, AttitudeStrategy)
-        self.triaxiality = _triaxiality(field, math.radians(box.longitude_deg))
+        self.triaxiality = float(triaxial_acceleration(field, math.radians(box.longitude_deg)))
         if keys.triaxiality_deg_day2 is not None:
             self.triaxiality = keys.triaxiality_deg_day2 * DEG_PER_DAY / DAY
         self._accelerations = self.triaxiality + (self.attitude.accelerations() if self.attitude else np.zeros(2))
@@ -84,13 +82,12 @@ class Design:
         self.natural_circle = natural_circle(spacecraft, mass) * forces.srp
         self._reductions = self.attitude.circle_reductions() if self.attitude else np.zeros(2)
         self.circle = self.natural_circle - float(self._reductions.min())  # negative if the pulses outdo the Sun
-        self._coupling = Coupling.of(case, forces, spacecraft, mass, time)
+        self._coupling = Coupling.of(mission, mass, time)
         given = keys.north_south_eccentricity
         self._rise = self._coupling.eccentricity_rise if given is None else given
         self.allocation = self._allocate(half_width)
         self.cycles = self.allocation.cycles
         self.window = self.cycles.window(-DRIFT_PER_DELTA_V * keys.cross_coupling_m_s, self.errors)
-        self.rules = self.allocation.rules(self.circle)
 
     @staticmethod
     def of(keys: EastWestKeys, situation: Situation) -> "Design":
@@ -99,7 +96,9 @@ class Design:
         full, start = case.spacecraft.mass_kg, case.start.seconds
         mass = full * math.exp(_MASS_STEP * round(math.log(situation.state.mass / full) / _MASS_STEP))
         time = start + (situation.state.epoch.seconds - start) // _SEASON * _SEASON
-        return _design(keys, case, environment.gravity, environment.forces, situation.spacecraft, mass, time)
+        peers = peer(case, AttitudeStrategy), peer(case, NorthSouthStrategy)
+        mission = Mission(keys, *peers, box_of(case), environment.gravity, environment.forces, situation.spacecraft)
+        return _design(mission, mass, time)
 
     def _allocate(self, half_width: float) -> Allocation:
         """Without a stated cycle: the longest usual one that leaves the eccentricity half of the room, or enough."""
@@ -199,9 +198,4 @@ class Design:
         return figures
 
 
-_design = shared(objects=3, most=512)(Design)
-
-
-@shared(objects=1, most=16)
-def _triaxiality(field: GravityField, longitude: float) -> float:
-    return float(triaxial_acceleration(field, longitude))
+_design = lru_cache(maxsize=512)(Design)

@@ -1,16 +1,16 @@
-"""What an east-west plan remembers, for its own next plan and for the north-south strategy."""
+"""The east-west strategy remembers its cycle, for its own next plan and for the north-south strategy."""
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from propagators import Burn
-from verify.dynamics.geo.daily_means import STEP
-from verify.plan.interface import Plan, Situation
-from verify.strategies.geo.peers import EAST_WEST
+from propagators import Burn, Epoch
+from verify.dynamics.kernels.daily_means import STEP
+from verify.plans.interface import Situation
+from verify.plans.prediction import Prediction
+from verify.strategies.registry import holder
 
 
 class Cycle(NamedTuple):
@@ -38,15 +38,23 @@ class Expected(NamedTuple):
         return east + past * (after - before + past * (after - 2 * east + before)) / 2
 
 
-@dataclass(frozen=True)
-class EastWestPlan(Plan):
-    cycle: Cycle | None = None
-    known: tuple[Burn, ...] = ()  # the manoeuvres to come that it allows for
-    expected: Expected | None = None  # the latest forecast, whereas `prediction` stays until there are new burns
-    predicted_until: float = 0.0
+class EastWestMemory(NamedTuple):
+    """This is what the east-west strategy keeps from one plan to the next."""
+
+    cycle: Cycle | None
+    known: tuple[Burn, ...]  # the manoeuvres to come that it allows for
+    expected: Expected  # the latest forecast, whereas the prediction stays until the burns change
+    prediction: Prediction
+    predicted_until: float
+
+    def is_outdated(self, committed: list[Burn], now: Epoch) -> bool:
+        """Return whether anyone has since added to the `committed` manoeuvres, or withdrawn one."""
+        to_come = [burn for burn in self.known if burn.epoch > now]
+        return any(burn not in self.known for burn in committed) or any(burn not in committed for burn in to_come)
 
 
-def last_plan(situation: Situation) -> EastWestPlan | None:
-    plans = situation.plans_of(EAST_WEST)
-    plan = plans[-1].plan if plans else None
-    return plan if isinstance(plan, EastWestPlan) else None
+def east_west_memory(situation: Situation) -> EastWestMemory | None:
+    """Return the memory of the strategy that holds the longitude, once it has planned."""
+    east_west = holder(situation.case, "longitude")
+    plans = situation.plans_of(east_west.kind()) if east_west else ()
+    return plans[-1].plan.memory if plans else None

@@ -5,13 +5,16 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from verify.case.section import NonNegative, Number, Section
+from verify.case.section import NonNegative, Number
 from verify.dynamics.geo.slot import DEG_PER_DAY
 from verify.strategies.geo.deadband import Errors
+from verify.strategies.registry import BuiltIn
 
 
-class EastWestKeys(Section):
+class EastWestKeys(BuiltIn):
     """Errors are at 2.58 sigma."""
+
+    holds = "longitude"
 
     model: Literal["published", "extended"] = "extended"
     """How the longitude is forecast. "published" has the paper's parabola and circle; "extended" adds Sun, Moon and

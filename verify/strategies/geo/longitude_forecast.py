@@ -7,14 +7,14 @@ import numpy as np
 
 from propagators import Burn, InputError
 from propagators.constants import DAY, MEAN_SUN_RATE
-from verify.dynamics.geo.daily_means import STEP
-from verify.dynamics.geo.drift import Drift, eccentricity_at, mean_at, mean_elements, sample_times
+from verify.dynamics.geo.drift import Drift
 from verify.dynamics.geo.sky_grid import sun_right_ascension
 from verify.dynamics.geo.slot import Slot
-from verify.dynamics.geo.slot_propagation import Course
-from verify.plan.interface import Situation
-from verify.plan.prediction import DeferredPrediction, Prediction
-from verify.strategies.geo.attitude import AttitudeStrategy
+from verify.dynamics.geo.slot_propagation import SlotPropagation
+from verify.dynamics.kernels.daily_means import STEP
+from verify.plans.interface import Situation
+from verify.plans.prediction import DeferredPrediction, Prediction
+from verify.strategies.geo.attitude_control import AttitudeStrategy
 from verify.strategies.geo.wheel_offloading import is_off_loading
 
 _SHORTEST = 3 * DAY  # from which daily means can be taken
@@ -24,18 +24,15 @@ class ExtendedDrift:
     """Triaxiality, radiation pressure, Sun and Moon, and every burn and pulse."""
 
     def __init__(self, situation: Situation, attitude: AttitudeStrategy | None, with_latitude: bool = True) -> None:
-        self._situation, self._attitude, self._slot = situation, attitude, Slot.of(situation)
+        self._situation, self._attitude = situation, attitude
         self._quantities = ("longitude_deg", "latitude_deg") if with_latitude else ("longitude_deg",)
 
     def forecast(self, burns: Sequence[Burn], until: float) -> tuple[Drift, Prediction]:
-        situation, slot = self._situation, self._slot
+        situation = self._situation
         until = max(until, situation.state.epoch.seconds + _SHORTEST)
         pulses = self._attitude.still_to_plan(situation, until, burns) if self._attitude else []
-        course = Course.of(situation, slot, [*pulses, *burns], until)
-        first, east = course.longitudes()
-        angle = slot.right_ascension(first)
-        drift = Drift(first, angle, east, *mean_elements(east, angle))
-        return drift, DeferredPrediction(self._quantities, course.prediction)
+        propagation = SlotPropagation.of(situation, [*pulses, *burns], until)
+        return propagation.drift(), DeferredPrediction(self._quantities, propagation.prediction)
 
 
 class PublishedDrift:
@@ -53,12 +50,12 @@ class PublishedDrift:
         now = situation.epoch.seconds
         times, fit = np.arange(tracked.first, max(until, now + _SHORTEST) + STEP, STEP), now + DAY
         since, angle = times - fit, slot.right_ascension(times)
-        rate = (mean_at(tracked, fit + DAY / 2) - mean_at(tracked, fit - DAY / 2)) / DAY
-        mean = mean_at(tracked, fit) + rate * since + self._acceleration * since**2 / 2
+        rate = (tracked.mean_at(fit + DAY / 2) - tracked.mean_at(fit - DAY / 2)) / DAY
+        mean = tracked.mean_at(fit) + rate * since + self._acceleration * since**2 / 2
         arc = self._circle * np.exp(1j * sun_right_ascension(fit)) * (np.exp(1j * MEAN_SUN_RATE * since) - 1)
-        eccentricity = eccentricity_at(tracked, fit) + arc
+        eccentricity = tracked.eccentricity_at(fit) + arc
         east = mean + 2 * (np.exp(1j * angle) * eccentricity.conj()).imag
-        drift = Drift(tracked.first, tracked.right_ascension, east, mean, eccentricity)
+        drift = Drift(tracked.first, times, tracked.right_ascension, east, mean, eccentricity)
         pulses = self._attitude.still_to_plan(situation, now) if self._attitude else []
         for burn in (*situation.committed_burns, *pulses, *burns):
             if burn.frame != "RTN":
@@ -67,4 +64,4 @@ class PublishedDrift:
                 )
             if not is_off_loading(burn):
                 drift = drift.after(burn.epoch.seconds, burn.delta_v[1], burn.delta_v[0])
-        return drift, Prediction(sample_times(drift), longitude_deg=np.degrees(slot.longitude + drift.east))
+        return drift, Prediction(times, longitude_deg=np.degrees(slot.longitude + drift.east))

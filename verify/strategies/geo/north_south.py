@@ -10,26 +10,27 @@ from pydantic import Field
 
 from propagators import Burn, Epoch, InputError
 from propagators.constants import DAY, EARTH_ROTATION_RATE
-from verify.case.section import NonNegative, Number, Section
-from verify.dynamics.geo.daily_means import SIDEREAL_DAY
+from verify.case.section import NonNegative, Number
 from verify.dynamics.geo.pole import equal_inclination_start, pole_change
-from verify.dynamics.geo.slot import GEO_SPEED, Slot, box_of, half_widths
-from verify.plan.interface import Plan, Situation
-from verify.plan.prediction import Prediction
-from verify.plan.promise import Promise
+from verify.dynamics.geo.slot import Slot, box_of, half_widths
+from verify.dynamics.kernels.daily_means import SIDEREAL_DAY
+from verify.dynamics.kernels.impulse_response import GEO_SPEED
+from verify.plans.interface import Plan, Situation
+from verify.plans.prediction import Prediction
+from verify.plans.promise import Promise
+from verify.strategies.burn_calendar import LONGEST_ARC, BurnCalendar
 from verify.strategies.geo import budget
-from verify.strategies.geo.calendar import Calendar, allows, longest_wait, nearest_size
-from verify.strategies.geo.drift_cycle import Cycle, last_plan
-from verify.strategies.geo.peers import NORTH_SOUTH, require_only_one
+from verify.strategies.geo.drift_cycle import Cycle, east_west_memory
 from verify.strategies.geo.pole_forecast import PoleForecast
-from verify.strategies.geo.timing import made_clear, within_run
+from verify.strategies.registry import BuiltIn
 
 _LEAD = 1.5 * DAY  # a burn further off than this waits for a later plan
-_LONGEST_ARC = math.radians(60)  # of one burn, which then loses 4.5 %
 
 
-class NorthSouthStrategy(Section):
+class NorthSouthStrategy(BuiltIn):
     """Holds the latitude of a geostationary orbit with one normal burn a cycle."""
+
+    holds = "latitude"
 
     model: Literal["published", "extended"] = "extended"
     """How the pole's motion is forecast. "published" has Sun and Moon on circles; "extended" has their true places,
@@ -45,9 +46,9 @@ class NorthSouthStrategy(Section):
     """Room kept free at each edge of the box."""
 
     def plan(self, situation: Situation) -> Plan:
-        require_only_one(situation, NORTH_SOUTH)
-        plan = last_plan(situation)
-        return _Planner(self, situation, plan.cycle if plan else None).plan()
+        self.require_only_one(situation.case)
+        memory = east_west_memory(situation)
+        return _Planner(self, situation, memory.cycle if memory else None).plan()
 
     def expected_burn(self, situation: Situation, cycle: Cycle) -> Burn | None:
         """The next burn that is not planned yet, if the east-west strategy flies `cycle`."""
@@ -69,27 +70,29 @@ class _Planner:
         if half_width is None:
             raise InputError("it needs a limit to hold. Add latitude_half_width_deg or half_cone_deg to [geo_box].")
         self._limit = half_width - math.radians(options.latitude_error_deg)
-        self._sign, self._wait = 1 if options.thrusters == "prime" else -1, longest_wait(situation, 2 * self._length)
-        self._calendar = Calendar.of(situation, self._wait, 3 * self._length)
+        self._calendar, self._plans = BurnCalendar(situation, may_slip=True), situation.plans_of(options.kind())
+        self._sign, self._wait = (
+            1 if options.thrusters == "prime" else -1,
+            self._calendar.longest_wait(2 * self._length),
+        )
         self._pole = PoleForecast(
             situation, self._slot, self._now + 3 * self._length + self._wait + 4 * DAY, self._published
         )
 
     def plan(self) -> Plan:
-        first = not self._situation.plans_of(NORTH_SOUTH)
-        promise, figures = self._lifetime() if first else (Promise(), {})
+        promise, figures = (Promise(), {}) if self._plans else self._lifetime()
         burn, burns = self.next_burn(), []
         if burn is None:
             replan = self._now + self._length / 2
         elif burn.epoch.seconds > self._now + _LEAD:
             replan = burn.epoch.seconds - _LEAD + DAY / 2
         else:
-            burns = within_run(self._situation, made_clear(self._situation, self._within_limits(burn)))
+            burns = self._calendar.within_run(self._calendar.made_clear(self._within_limits(burn)))
             replan = max([burn.epoch.seconds, *(b.epoch.seconds for b in burns)]) + 0.55 * self._length - self._wait
             replan = max(replan, burn.epoch.seconds + DAY, *(b.epoch.seconds + DAY / 2 for b in burns))
         if burns:
             figures |= self._figures(burns)
-            if last_plan(self._situation) is None:
+            if east_west_memory(self._situation) is None:
                 play = _LEAD + self._wait
                 promise = replace(promise, cycle=(self._length - play, self._length + play))
         prediction = self._prediction(burns, replan) if self._published else None
@@ -115,13 +118,13 @@ class _Planner:
             change = self._start(self._pole, time) - self._pole.at(time)
             time = self._slot.nearest_pass(cmath.phase(1j * self._sign * change), time)
         size = GEO_SPEED * abs(change)
-        if not allows(self._calendar, time, self._split(size)[1]):
+        if not self._calendar.is_free(time, self._split(size)[1]):
             return None
         return max(time - deadline, 0.0), abs(time - due), time, size
 
     def _due(self, deadline: float) -> float:
         """A cycle after the last burn, or half a cycle after the start; in the window that is nearest to that."""
-        plans = self._situation.plans_of(NORTH_SOUTH)
+        plans = self._plans
         if last := next((made.plan.burns for made in reversed(plans) if made.plan.burns), None):
             due = last[0].epoch.seconds + self._length
         else:
@@ -145,11 +148,11 @@ class _Planner:
         """A correction above the largest burn is spread over several days; one under the smallest may be left out."""
         limits = self._situation.case.operations
         pieces, size = self._split(burn.size)
-        size = nearest_size(self._calendar, self._sign * size)
+        size = self._calendar.nearest_size(self._sign * size)
         times: list[float] = []
         for day in range(math.ceil((self._length - DAY) / SIDEREAL_DAY)):
             time = round(burn.epoch.seconds + day * SIDEREAL_DAY)
-            if (not times or time - times[-1] >= limits.min_interval + 3600) and allows(self._calendar, time, size):
+            if (not times or time - times[-1] >= limits.min_interval + 3600) and self._calendar.is_free(time, size):
                 times.append(time)
             if len(times) == pieces:
                 break
@@ -170,7 +173,7 @@ class _Planner:
             pieces = math.ceil(impulse / largest) or 1
             return pieces, impulse / pieces
         utmost = 2 * situation.spacecraft.thrust / (situation.state.mass * EARTH_ROTATION_RATE)  # of half a turn
-        pieces = math.ceil(impulse / (utmost * math.sin(min(largest / utmost, _LONGEST_ARC / 2)))) or 1
+        pieces = math.ceil(impulse / (utmost * math.sin(min(largest / utmost, LONGEST_ARC * math.pi)))) or 1
         return pieces, utmost * math.asin(impulse / pieces / utmost)
 
     def _lifetime(self) -> tuple[Promise, dict[str, Any]]:

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from propagators.arrays import Array
 from propagators.constants import EARTH_ROTATION_RATE
-from verify.dynamics.geo.daily_means import Vectors
-from verify.strategies.geo.sun_pointing import eccentricity_change
+from verify.dynamics.geo.drift import eccentricity_change
+from verify.dynamics.kernels.daily_means import Vectors
 
 # One impulse overstates what a train of this arc does to e and i by 0.8 %; two or more are far closer.
 _ARC_PER_IMPULSE = math.radians(25)

@@ -8,10 +8,8 @@ import numpy as np
 
 from propagators import Spacecraft
 from propagators.constants import MEAN_SUN_RATE, SOLAR_PRESSURE
-from verify.dynamics.geo.daily_means import Vectors
-from verify.dynamics.geo.slot import GEO_SPEED
-from verify.dynamics.kernels.decorators import compilable
-from verify.dynamics.kernels.gauss_equations import turned
+from verify.dynamics.kernels.daily_means import Vectors
+from verify.dynamics.kernels.impulse_response import GEO_SPEED
 
 
 def natural_circle(spacecraft: Spacecraft, mass: float) -> float:
@@ -20,23 +18,15 @@ def natural_circle(spacecraft: Spacecraft, mass: float) -> float:
     return 1.5 * acceleration / (GEO_SPEED * MEAN_SUN_RATE)
 
 
-@compilable
-def eccentricity_change(radial: float, transverse: float, right_ascension: float) -> complex:
-    """By an impulse, in m/s (section 2.3.3)."""
-    return complex(2 * transverse / GEO_SPEED, -radial / GEO_SPEED) * turned(right_ascension)
-
-
-@compilable
 def sunward_shift(path: Vectors, middle: complex, sun: float, limit: float, circle: float) -> complex:
-    """What to add to a cycle's `path` so that its `middle` points at the Sun, as far out as `limit` allows.
+    """Return what to add to a cycle's `path` so that its `middle` points at the Sun, as far out as `limit` allows.
 
     The nearer that is to the natural `circle`, the less is left to correct.
     """
-    sunward, room = turned(sun), circle
-    for row in range(len(path)):
-        about_middle = (path[row] - middle) * sunward.conjugate()
-        room = min(room, math.sqrt(max(limit**2 - about_middle.imag**2, 0.0)) - about_middle.real)
-    return max(room, 0.0) * sunward - middle
+    sunward = cmath.exp(1j * sun)
+    about_middle = (path - middle) * sunward.conjugate()
+    room = np.sqrt(np.maximum(limit**2 - about_middle.imag**2, 0.0)) - about_middle.real
+    return max(room.min(initial=circle), 0.0) * sunward - middle
 
 
 @dataclass(frozen=True)

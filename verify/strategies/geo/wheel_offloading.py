@@ -3,7 +3,8 @@
 import cmath
 import math
 from bisect import bisect_left
-from typing import Annotated, Literal, get_args
+from functools import lru_cache
+from typing import Annotated, Any, Literal, NamedTuple, get_args
 
 import erfa
 import numpy as np
@@ -15,13 +16,10 @@ from propagators.burns import ATTITUDE_LABEL
 from propagators.constants import DAY, EARTH_ROTATION_RATE
 from propagators.epoch import J2000_JD, J2000_MJD, utc_mjd
 from propagators.sky import OBLIQUITY
-from verify.case.schema import Case
 from verify.case.section import Section, Vector, Whole
-from verify.dynamics.geo.daily_means import SIDEREAL_DAY, Vectors
 from verify.dynamics.geo.sky_grid import sun_angles
-from verify.dynamics.geo.slot import box_of
+from verify.dynamics.kernels.daily_means import SIDEREAL_DAY, Vectors
 from verify.strategies.geo.pulse_trains import equivalent_offsets, single_offsets, train_effect
-from verify.strategies.geo.shared import shared
 
 Axis = Literal["roll", "pitch", "yaw"]
 Count = Annotated[Whole, Field(ge=0)]
@@ -63,35 +61,45 @@ def is_off_loading(burn: Burn) -> bool:
     return burn.is_attitude_control and burn.label.endswith("off-loading")
 
 
-def even_right_ascension(case: Case, times: Array) -> Array:
-    """Of the slot, with UTC as it ran at the start for UT1, so that it is the same whenever it is asked for."""
-    start = case.start.seconds
-    at_zero = erfa.era00(J2000_JD, float(utc_mjd(start)) - J2000_MJD - start / DAY)
-    return math.radians(box_of(case).longitude_deg) + at_zero + EARTH_ROTATION_RATE * times
+class DailyTrains(NamedTuple):
+    """This is all that the trains depend on, so that the plans of a life and the members of a campaign share them."""
+
+    axes: tuple[tuple[Axis, OffLoading], ...]
+    spacing: float
+    singly: bool  # each pulse is an impulse of its own
+    longitude: float  # of the slot
+    start: float  # of the run
+
+    def right_ascension(self, times: Any) -> Any:
+        """Return that of the slot, with UTC as it ran at the start for UT1, so that no later plan finds another."""
+        return self.longitude + _greenwich_at_zero(self.start) + EARTH_ROTATION_RATE * times
+
+    def between(self, since: float, until: float) -> list[Burn]:
+        """Return the off-loading from one time to just before another, in time order."""
+        found = []
+        for page in range(int(since // _PAGE), int(until // _PAGE) + 1):
+            times, burns = _page(self, page)
+            found += burns[bisect_left(times, since) : bisect_left(times, until)]
+        return found
 
 
-def trains(
-    axes: dict[Axis, OffLoading], case: Case, spacing: float, singly: bool, since: float, until: float
-) -> list[Burn]:
-    """The off-loading from one time to just before another, in time order."""
-    found = []
-    for page in range(int(since // _PAGE), int(until // _PAGE) + 1):
-        times, burns = _page(axes, case, spacing, singly, page)
-        found += burns[bisect_left(times, since) : bisect_left(times, until)]
-    return found
+@lru_cache(maxsize=16)
+def _greenwich_at_zero(start: float) -> float:
+    return float(erfa.era00(J2000_JD, float(utc_mjd(start)) - J2000_MJD - start / DAY))
 
 
-@shared(objects=2, most=256)
-def _page(
-    axes: dict[Axis, OffLoading], case: Case, spacing: float, singly: bool, page: int
-) -> tuple[list[float], list[Burn]]:
+@lru_cache(maxsize=256)
+def _page(trains: DailyTrains, page: int) -> tuple[list[float], list[Burn]]:
     first, last, burns = page * _PAGE, (page + 1) * _PAGE, []
-    for axis, train in axes.items():
-        middles = _middles(case, train, spacing, first, last)
+    for axis, train in trains.axes:
+        middles = _middles(trains, train, first, last)
         declinations = sun_angles(middles)[1]
         (radial, transverse, normal), label = train.pulse_m_s, _LABELS[axis]
         counts = train.counts(axis, declinations).astype(int).tolist()
-        offsets = {n: (single_offsets if singly else equivalent_offsets)(n, spacing).tolist() for n in set(counts)}
+        offsets = {
+            n: (single_offsets if trains.singly else equivalent_offsets)(n, trains.spacing).tolist()
+            for n in set(counts)
+        }
         for middle, north, count in zip(middles.tolist(), np.sign(declinations).tolist(), counts, strict=True):
             times = [round(middle + offset) for offset in offsets[count]]
             each = count / max(len(times), 1)
@@ -101,19 +109,19 @@ def _page(
     return [burn.epoch.seconds for burn in burns], burns
 
 
-def _middles(case: Case, train: OffLoading, spacing: float, first: float, last: float) -> Array:
+def _middles(trains: DailyTrains, train: OffLoading, first: float, last: float) -> Array:
     """A train opposes radiation pressure, which moves the eccentricity vector 90 deg ahead of the Sun.
 
     They reach a few days beyond both times.
     """
-    longitude, at_zero = math.radians(box_of(case).longitude_deg), even_right_ascension(case, np.zeros(1))
+    longitude, at_zero = trains.longitude, trains.right_ascension(0.0)
     if not train.in_plane:
         # At a fixed right ascension each half year undoes the tilt of the one before.
         turns = np.arange(first // SIDEREAL_DAY - 3, last // SIDEREAL_DAY + 4)
         return turns * SIDEREAL_DAY - at_zero / EARTH_ROTATION_RATE
-    array_angle = math.pi / 2 - cmath.phase(train.effect(np.array(1), spacing))
+    array_angle = math.pi / 2 - cmath.phase(train.effect(np.array(1), trains.spacing))
     times = np.arange(first - 3 * DAY, last + 3 * DAY, DAY) + DAY * (0.5 + (array_angle - longitude) / math.tau)
     for _ in range(2):
-        reached = math.pi + even_right_ascension(case, times) - sun_angles(times)[0]
+        reached = math.pi + trains.right_ascension(times) - sun_angles(times)[0]
         times = times + wrap(array_angle - reached) * DAY / math.tau
     return times

@@ -9,11 +9,11 @@ import numpy as np
 
 from propagators import Burn, Epoch
 from propagators.constants import DAY, JULIAN_YEAR
-from verify.plan.interface import Plan, Situation
-from verify.plan.prediction import Prediction
-from verify.plan.promise import Promise
-from verify.strategies.burn_calendar import BurnCalendar, Part
+from verify.plans.interface import Plan, Situation
+from verify.plans.prediction import Prediction
+from verify.plans.promise import Promise
 from verify.strategies.leo.band import Band, Errors, Exit, longest_stay
+from verify.strategies.leo.burn_placement import BurnPlacement, Part
 from verify.strategies.leo.cycles import Cycle, Parabola
 
 _LEAD = DAY  # burns are committed this long ahead; further off they wait for a better informed plan
@@ -54,7 +54,7 @@ class BandKeeper(ABC):
         """The cycle to start at the near edge, and why."""
 
     @abstractmethod
-    def parts(self, change: float, time: float, calendar: BurnCalendar) -> list[Part]:
+    def parts(self, change: float, time: float, placement: BurnPlacement) -> list[Part]:
         """The burns that change the offset at about `time`."""
 
     @abstractmethod
@@ -97,10 +97,10 @@ class BandKeeper(ABC):
             reach += max(_FIRST_LOOK, (reach - after) / 4)
 
     def _place(self, change: float, leaving: Exit, others: Sequence[Burn] = ()) -> list[Burn]:
-        calendar = BurnCalendar(self.situation, leaving.time, leaving.period, others)
-        parts = calendar.allowed_sizes(self.parts(change, leaving.time, calendar))
+        placement = BurnPlacement(self.situation, leaving.time, leaving.period, others)
+        parts = placement.allowed_sizes(self.parts(change, leaving.time, placement))
         # Any later, and the next node would lie further out than the last one inside.
-        return calendar.latest(parts, leaving.time + leaving.period / 2)
+        return placement.latest(parts, leaving.time + leaving.period / 2)
 
     def _start_time(self, leaving: Exit | None, burns: Sequence[Burn]) -> float | None:
         """When the burns for an exit would start, taking them to reverse the drift."""
@@ -193,7 +193,9 @@ class BandKeeper(ABC):
 
     def steady_delta_v(self, change: float, time: float) -> float:
         """What it takes to change the offset in a cycle that has nothing else to put right."""
-        return sum(part.burn.size for part in self.parts(change, time, BurnCalendar(self.situation, time, self.period)))
+        return sum(
+            part.burn.size for part in self.parts(change, time, BurnPlacement(self.situation, time, self.period))
+        )
 
 
 def notice(situation: Situation, time: float) -> float:

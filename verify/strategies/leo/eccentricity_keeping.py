@@ -7,20 +7,23 @@ import numpy as np
 
 from propagators import Burn, Epoch, InputError
 from propagators.constants import DAY
-from verify.case.section import NonNegative, Section
+from verify.case.section import NonNegative
 from verify.dynamics.leo.model import LeoModel
-from verify.plan.interface import Plan, Situation
-from verify.strategies.burn_calendar import BurnCalendar
+from verify.plans.interface import Plan, Situation
+from verify.strategies.leo.burn_placement import BurnPlacement
 from verify.strategies.leo.eccentricity_targeting import along_track_parts, target_vector, way_to_frozen
 from verify.strategies.leo.frozen import two_burns
+from verify.strategies.registry import BuiltIn
 
 _DEFAULT_MARGIN = 0.2  # of the half width
 _REVIEW = 7 * DAY
 _LOOK_AHEAD = 2 * _REVIEW
 
 
-class FrozenEccentricityStrategy(Section):
+class FrozenEccentricityStrategy(BuiltIn):
     """Holds the eccentricity vector near its frozen point by pairs of opposed burns."""
+
+    holds = "eccentricity"
 
     model: Literal["published", "extended"] = "extended"
     """Act on the vector as it is, or look two weeks ahead."""
@@ -34,18 +37,18 @@ class FrozenEccentricityStrategy(Section):
         a, time = float(model.latest.semi_major_axis[0]), situation.epoch.seconds
         speed, nodes = math.sqrt(situation.environment.gravity.mu / a), model.nodes((), time + DAY)
         self._require_fine_burns(situation, speed)
-        calendar = BurnCalendar(situation, float(nodes.times[0]), float(np.mean(np.diff(nodes.times))))
+        placement = BurnPlacement(situation, float(nodes.times[0]), float(np.mean(np.diff(nodes.times))))
         burns: list[Burn] = []
         for _ in range(2):  # the second time for the day on which the first one found room
             wanted = way_to_frozen(situation, model, burns[0].epoch.seconds if burns else time)
             forward, backward = (
-                calendar.allowed_sizes(calendar.in_short_arcs([part]))
+                placement.allowed_sizes(placement.in_short_arcs([part]))
                 for part in along_track_parts(situation, a, two_burns(a, speed, 0.0, wanted))
             )
             # In pairs, so that the height is never off by more than one burn's worth. Every other pair starts
             # backward, and so undoes the step that the one before it gave the ground track.
             pairs = [pair[:: (-1) ** row] for row, pair in enumerate(zip(forward, backward, strict=True))]
-            burns = calendar.earliest([part for pair in pairs for part in pair], time)
+            burns = placement.earliest([part for pair in pairs for part in pair], time)
         burns = burns[: len(burns) // 2 * 2]
         figures = {"delta_e": abs(wanted), "delta_v_m_s": sum(burn.size for burn in burns)} if burns else {}
         return Plan(burns, replan_at=burns[-1].epoch + DAY if burns else None, figures=figures)

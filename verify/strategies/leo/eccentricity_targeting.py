@@ -2,25 +2,20 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
 
 from propagators import Burn, InputError
 from propagators.constants import DAY
-from verify.case.eccentricity_table import frozen_eccentricity
 from verify.dynamics.leo.model import LeoModel
-from verify.plan.interface import Situation
-from verify.strategies.burn_calendar import Part
+from verify.dynamics.leo.repeat_orbit import target_eccentricity
+from verify.plans.interface import Situation
+from verify.strategies.leo.burn_placement import Part
 from verify.strategies.leo.frozen import Push
-
-_frozen_point = lru_cache(maxsize=1024)(frozen_eccentricity)
 
 
 def target_vector(situation: Situation, model: LeoModel) -> complex:
-    box, latest = situation.case.eccentricity, model.latest
-    if box and box.reference:
-        return complex(*box.reference)
-    a, inclination = round(float(latest.semi_major_axis[0]), -2), round(float(latest.inclination[0]), 4)
-    return _frozen_point(situation.environment.gravity, a, inclination)
+    """Return the eccentricity vector to hold. The orbit is rounded, so that successive plans aim at one point."""
+    a, inclination = round(float(model.latest.semi_major_axis[0]), -2), round(float(model.latest.inclination[0]), 4)
+    return target_eccentricity(situation.case.eccentricity, situation.environment.gravity, a, inclination)
 
 
 def way_to_frozen(situation: Situation, model: LeoModel, time: float) -> complex:

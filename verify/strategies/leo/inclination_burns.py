@@ -7,10 +7,11 @@ import numpy as np
 from propagators import Burn, InputError
 from propagators.constants import DAY
 from verify.dynamics.leo.model import LeoModel
-from verify.plan.interface import Plan, Situation
-from verify.plan.promise import Promise
-from verify.strategies.burn_calendar import LONGEST_ARC, BurnCalendar, Part
+from verify.plans.interface import Plan, Situation
+from verify.plans.promise import Promise
+from verify.strategies.burn_calendar import LONGEST_ARC
 from verify.strategies.leo import inclination as formulas
+from verify.strategies.leo.burn_placement import BurnPlacement, Part
 
 
 class Tilting:
@@ -21,14 +22,14 @@ class Tilting:
         self.period = float(np.diff(model.nodes((), situation.epoch.seconds + DAY / 4).times[:2])[0])
 
     def change_at_once(self, tilt: float) -> Plan:
-        calendar = BurnCalendar(self._situation, self._node, self.period)
-        parts = self.parts(tilt, calendar) if tilt else []
+        placement = BurnPlacement(self._situation, self._node, self.period)
+        parts = self.parts(tilt, placement) if tilt else []
         if parts and parts[0].burn.size < (self._situation.case.operations.min_burn_m_s or 0.0):
             raise InputError(
                 f"inclination_change_deg takes burns of {parts[0].burn.size:.3g} m/s, and larger ones would overshoot "
                 "it. Lower operations.min_burn_m_s to that, or ask for another change."
             )
-        burns = calendar.earliest(parts, self._situation.epoch.seconds)
+        burns = placement.earliest(parts, self._situation.epoch.seconds)
         if len(burns) < len(parts):
             raise InputError(f"only {len(burns)} of its {len(parts)} burns fit into the run. Raise duration_days.")
         delta_v = sum(burn.size for burn in burns)
@@ -36,22 +37,22 @@ class Tilting:
         figures = {"inclination_change_deg": math.degrees(tilt), "burns": len(burns), "delta_v_m_s": delta_v}
         return Plan(burns, figures=figures | {"impulsive_delta_v_m_s": impulsive}, promise=Promise(delta_v=delta_v))
 
-    def parts(self, change: float, calendar: BurnCalendar) -> list[Part]:
+    def parts(self, change: float, placement: BurnPlacement) -> list[Part]:
         """Equal burns at the ascending node, as few as the largest burn and a sensible arc allow."""
         largest = self._situation.case.operations.max_burn_m_s or math.inf
         count = max(math.ceil(abs(change) * self._motion * self._a / largest), 1)
         while True:
-            burn = self._burn(change / count, calendar)
-            if burn.size <= largest and calendar.duration(burn) <= LONGEST_ARC * self.period:
+            burn = self._burn(change / count, placement)
+            if burn.size <= largest and placement.duration(burn) <= LONGEST_ARC * self.period:
                 return [Part(0.0, burn)] * count
             count += 1 + count // 20
 
-    def _burn(self, tilt: float, calendar: BurnCalendar) -> Burn:
+    def _burn(self, tilt: float, placement: BurnPlacement) -> Burn:
         """Thaichote's second eq. 2 at the node, made larger for the arc, with the height that keeps the track."""
         situation, speed = self._situation, self._motion * self._a
         normal, duration = tilt * speed, 0.0
         for _ in range(3):
-            duration = min(calendar.duration(Burn(situation.epoch, "RTN", (0.0, 0.0, normal))), self.period / 2)
+            duration = min(placement.duration(Burn(situation.epoch, "RTN", (0.0, 0.0, normal))), self.period / 2)
             normal = tilt * speed / formulas.arc_efficiency(duration, self._motion)
         along = 0.0
         if situation.case.ground_track:

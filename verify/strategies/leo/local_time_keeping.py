@@ -14,28 +14,31 @@ from pydantic import Field
 from propagators import Burn, InputError
 from propagators.arrays import Array
 from propagators.constants import DAY, EARTH_RADIUS, EARTH_ROTATION_RATE, JULIAN_YEAR, MEAN_SUN_RATE
-from verify.case.section import NonNegative, Number, Positive, Section
+from verify.case.section import NonNegative, Number, Positive
 from verify.dynamics.leo.model import LeoModel
 from verify.dynamics.leo.node_errors import local_time_errors, track_errors
 from verify.dynamics.leo.repeat_orbit import sun_synchronous_inclination
-from verify.plan.interface import Plan, Situation
-from verify.plan.prediction import Prediction
-from verify.strategies.burn_calendar import BurnCalendar, Part
+from verify.plans.interface import Plan, Situation
+from verify.plans.prediction import Prediction
 from verify.strategies.leo import inclination as formulas
 from verify.strategies.leo.approaches import choose
 from verify.strategies.leo.band import Band, Errors
+from verify.strategies.leo.burn_placement import BurnPlacement, Part
 from verify.strategies.leo.cycles import Cycle, Parabola
 from verify.strategies.leo.deadband_control import BandKeeper, Correction, is_under_way
 from verify.strategies.leo.inclination_burns import Tilting
 from verify.strategies.leo.parabolic import ParabolicDrift, in_rtn
 from verify.strategies.leo.recent_nodes import recent_errors
+from verify.strategies.registry import BuiltIn, holder
 
 _REVIEW = 10 * DAY
 _FARTHEST_FROM_SUN_SYNCHRONOUS = math.radians(1)
 
 
-class LocalTimeStrategy(Section):
+class LocalTimeStrategy(BuiltIn):
     """Holds the local time of the node in its band by burns that change the inclination."""
+
+    holds = "local_time"
 
     model: Literal["published", "extended"] = "extended"
     """The Sun's secular pull alone, or the full drift model."""
@@ -64,7 +67,7 @@ class _TimeKeeper(BandKeeper):
             raise InputError("it needs a band to hold. Add a [local_time] table.")
         self._options, self._box = options, case.local_time
         model = LeoModel(situation)
-        self._track_is_held = any(strategy.kind == "ground-track" for strategy in case.strategies)
+        self._track_is_held = holder(case, "ground_track") is not None
         self._model = model.holding_height() if self._track_is_held else model
         self._a, self._inclination = float(model.latest.semi_major_axis[0]), float(model.latest.inclination[0])
         self._motion = math.sqrt(field.mu / self._a**3)
@@ -119,8 +122,8 @@ class _TimeKeeper(BandKeeper):
         days = self._options.cycle_days
         return choose(problem, "auto", 0.0, days and days * DAY)
 
-    def parts(self, change: float, time: float, calendar: BurnCalendar) -> list[Part]:
-        return self._tilting.parts(change, calendar)
+    def parts(self, change: float, time: float, placement: BurnPlacement) -> list[Part]:
+        return self._tilting.parts(change, placement)
 
     def figures(self, correction: Correction) -> dict[str, Any]:
         return {

@@ -8,7 +8,7 @@ from propagators import Burn
 from propagators.arrays import Array
 from propagators.burns import INERTIAL_FRAMES
 from verify.dynamics.impulses import axes_on_a_circle
-from verify.plan.interface import Situation
+from verify.plans.interface import Situation
 from verify.strategies.leo.band import Errors
 from verify.strategies.leo.cycles import Parabola
 

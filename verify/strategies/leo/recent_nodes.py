@@ -9,7 +9,7 @@ from propagators.constants import EARTH_RADIUS
 from verify.case.ground_track_table import GroundTrackBox
 from verify.dynamics.leo.gravity_series import GravitySeries
 from verify.dynamics.leo.node_fit import HISTORY
-from verify.plan.interface import Situation
+from verify.plans.interface import Situation
 from verify.strategies.leo.band import Band, Errors
 
 

@@ -4,7 +4,7 @@ from propagators.constants import DAY, EARTH_RADIUS
 from verify.dynamics.leo.gravity_series import gravity_series
 from verify.dynamics.leo.node_errors import track_errors
 from verify.dynamics.leo.node_orbits import NodeOrbits
-from verify.plan.interface import Situation
+from verify.plans.interface import Situation
 from verify.strategies.leo.band import Errors
 from verify.strategies.leo.deadband_control import notice
 from verify.strategies.leo.recent_nodes import track_band

@@ -13,23 +13,24 @@ from pydantic import Field, model_validator
 
 from propagators import Burn, InputError
 from propagators.constants import DAY, EARTH_RADIUS
-from verify.case.section import NonNegative, Number, Positive, Section, Switch
+from verify.case.section import NonNegative, Number, Positive, Switch
 from verify.dynamics.leo.model import LeoModel
 from verify.dynamics.leo.node_errors import track_errors
 from verify.dynamics.leo.node_fit import HISTORY
 from verify.dynamics.leo.repeat_orbit import RepeatOrbit
-from verify.plan.interface import Plan, Situation
-from verify.plan.prediction import Prediction
-from verify.strategies.burn_calendar import BurnCalendar, Part
+from verify.plans.interface import Plan, Situation
+from verify.plans.prediction import Prediction
 from verify.strategies.leo import frozen
 from verify.strategies.leo.approaches import Approach, choose
 from verify.strategies.leo.band import Errors
+from verify.strategies.leo.burn_placement import BurnPlacement, Part
 from verify.strategies.leo.cycles import Cycle, Parabola
 from verify.strategies.leo.deadband_control import BandKeeper, Correction, is_under_way
 from verify.strategies.leo.eccentricity_targeting import along_track_parts, way_to_frozen
 from verify.strategies.leo.parabolic import ParabolicDrift, in_rtn
 from verify.strategies.leo.recent_nodes import recent_errors, track_band
 from verify.strategies.leo.screening import track_stays_well_inside
+from verify.strategies.registry import BuiltIn
 
 _SOLAR_ROTATION = 27 * DAY  # the decay rate is averaged over one
 _FARTHEST_FROM_REFERENCE = 10e3  # m of height
@@ -39,8 +40,10 @@ _SHORTEST_REVIEW = DAY / 4
 _repeat_orbit = lru_cache(maxsize=256)(RepeatOrbit.design)
 
 
-class GroundTrackStrategy(Section):
+class GroundTrackStrategy(BuiltIn):
     """Holds the ground track in its band by cycles that make up for drag."""
+
+    holds = "ground_track"
 
     model: Literal["published", "extended"] = "extended"
     """The papers' parabola, or the full drift model."""
@@ -100,7 +103,7 @@ class _TrackKeeper(BandKeeper):
         if abs(height) > _FARTHEST_FROM_REFERENCE:
             raise InputError(
                 f"the orbit is {height / 1e3:+.1f} km from the height at which this pattern repeats. "
-                'Check the pattern and the initial orbit, or fly an "acquisition" first.'
+                "Check the pattern and the initial orbit, or fly an acquisition first."
             )
         if self.published and self._drag_decay <= 0:
             raise InputError('the published cycle needs drag. Switch drag on, or use model = "extended".')
@@ -146,17 +149,15 @@ class _TrackKeeper(BandKeeper):
             problem, options.approach, options.min_cycle_days * DAY, options.cycle_days and options.cycle_days * DAY
         )
 
-    def parts(self, change: float, time: float, calendar: BurnCalendar) -> list[Part]:
-        a, speed, placement = self._orbit.semi_major_axis, self._orbit.speed, self._options.placement
+    def parts(self, change: float, time: float, placement: BurnPlacement) -> list[Part]:
+        a, speed, where = self._orbit.semi_major_axis, self._orbit.speed, self._options.placement
         # Only a burn of the next days is more than a guess at its timing, and worth placing with care.
         wanted = way_to_frozen(self.situation, self._model, min(time, self.now + _SOLAR_ROTATION / 4))
         pushes = (
-            frozen.two_burns(a, speed, change, wanted)
-            if placement == "two-burn"
-            else frozen.split_burn(a, speed, change)
+            frozen.two_burns(a, speed, change, wanted) if where == "two-burn" else frozen.split_burn(a, speed, change)
         )
         smallest = self.situation.case.operations.min_burn_m_s or 0.0
-        if placement == "toward-frozen" or min(abs(push.delta_v) for push in pushes) < smallest:
+        if where == "toward-frozen" or min(abs(push.delta_v) for push in pushes) < smallest:
             return along_track_parts(self.situation, a, [frozen.single_burn(a, speed, change, wanted)])
         return along_track_parts(self.situation, a, pushes)
 

@@ -12,9 +12,10 @@ from propagators import Burn, Epoch, InputError
 from propagators.arrays import rotate
 from propagators.constants import DAY, EARTH_RADIUS, REENTRY_ALTITUDE
 from propagators.elements import Keplerian, mean_anomaly_of
-from verify.case.section import Number, Section, Whole
+from verify.case.section import Number, Whole
 from verify.dynamics.kernels.oblateness import mean_of, secular_rates
-from verify.plan.interface import Plan, Situation
+from verify.plans.interface import Plan, Situation
+from verify.strategies.registry import BuiltIn
 from verify.strategies.small_arcs.control import hohmann, tilt, yaw_on_inclination, yaw_on_semi_major_axis
 from verify.strategies.small_arcs.sizing import (
     MOST_ARCS,
@@ -35,7 +36,7 @@ _CIRCULAR = 1e-5  # an eccentricity too small to prefer one node
 _GAP = 1.0  # s between arcs, at least
 
 
-class SmallArcsStrategy(Section):
+class SmallArcsStrategy(BuiltIn):
     """Reaches a circular orbit, an inclination, or both, by one short arc of thrust an orbit."""
 
     model: Literal["published", "extended"] = "extended"

@@ -1,4 +1,4 @@
-"""Mean elements from the daily swing of longitude and latitude, as tracking gives them."""
+"""Mean elements follow from the daily swing of longitude and latitude, as tracking gives them."""
 
 import math
 from typing import Any
@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from propagators.arrays import Array
 from propagators.constants import EARTH_ROTATION_RATE
+from verify.dynamics.kernels.decorators import compiled
+from verify.dynamics.kernels.gauss_equations import turned
 
 Vectors = NDArray[np.complex128]  # in the equator's plane, as x + iy
 
@@ -17,8 +19,9 @@ STEP = SIDEREAL_DAY / SAMPLES_PER_DAY
 TURNS = np.exp(1j * EARTH_ROTATION_RATE * STEP * np.arange(SAMPLES_PER_DAY))  # of the Earth, from the first sample
 
 
+@compiled
 def daily_mean(values: NDArray[Any]) -> NDArray[Any]:
-    """Centred running mean of two days or more of samples `STEP` apart, continued straight over both ends."""
+    """Return the centred running mean of two days or more of hourly samples, continued straight at both ends."""
     half, means = SAMPLES_PER_DAY // 2, np.empty_like(values)
     last, total = len(values) - 1 - half, 0 * values[0]
     for row in range(SAMPLES_PER_DAY):
@@ -33,17 +36,26 @@ def daily_mean(values: NDArray[Any]) -> NDArray[Any]:
     return means
 
 
-def eccentricity_from(swing: Array, right_ascension: Array) -> Vectors:
-    """Longitude swings about its mean by 2e sin(right ascension − perigee)."""
-    return -1j * daily_mean(swing * np.exp(1j * right_ascension))
+@compiled
+def mean_elements(east: Array, right_ascension: float) -> tuple[Array, Vectors]:
+    """Return mean longitude and eccentricity vector, from the swing 2e sin(right ascension − perigee) about that mean.
+
+    `east` is in rad from a slot that is at `right_ascension` at the first sample.
+    """
+    mean, swings = daily_mean(east), np.empty(len(east), np.complex128)
+    first = -1j * turned(right_ascension)
+    for row in range(len(east)):
+        swings[row] = (east[row] - mean[row]) * first * TURNS[row % SAMPLES_PER_DAY] * turned(mean[row])
+    return mean, daily_mean(swings)
 
 
 def pole_from(latitude: Array, right_ascension: Array) -> Vectors:
+    """Return the orbit's pole, in the unit of the latitude."""
     return -2 * daily_mean(latitude * np.exp(1j * right_ascension))
 
 
 def value_at(values: NDArray[Any] | list[Any], steps: float) -> Any:
-    """Between samples along a straight line, and held beyond the ends."""
+    """Interpolate between samples along a straight line, and hold the values beyond the ends."""
     last = len(values) - 1
     if not 0 < steps < last:
         return values[0 if steps <= 0 else last]

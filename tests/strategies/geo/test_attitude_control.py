@@ -10,10 +10,10 @@ from propagators import Burn, Epoch, InputError
 from propagators.constants import DAY
 from tests.sample_cases import burn
 from tests.strategies.geo.cases import ATTITUDE, at_rest, labelled, options, shipped, situation_of
+from verify.dynamics.geo.drift import eccentricity_change
 from verify.dynamics.geo.sky_grid import sun_angles
 from verify.dynamics.geo.slot import Slot
-from verify.strategies.geo.attitude import AttitudeStrategy, BurnPulses
-from verify.strategies.geo.sun_pointing import eccentricity_change
+from verify.strategies.geo.attitude_control import AttitudeStrategy, BurnPulses
 
 LSAT = shipped("lsat/one-year")
 
@@ -25,7 +25,7 @@ def situation():
 
 def one_day(situation, date, axis, **keys):
     strategy, start = AttitudeStrategy.read(options(LSAT, ATTITUDE) | keys), Epoch.parse(date).seconds
-    return [burn for burn in strategy.trains(situation.case, start, start + DAY) if axis in burn.label]
+    return [burn for burn in strategy.daily_trains(situation.case).between(start, start + DAY) if axis in burn.label]
 
 
 @pytest.mark.parametrize(

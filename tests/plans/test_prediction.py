@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from verify import Epoch, InputError, Prediction
-from verify.plan.prediction import PredictionLog
+from verify.plans.prediction import PredictionLog
 
 START = Epoch.parse("2024-03-01")
 EPOCHS = [START, START + 100]

@@ -1,5 +1,6 @@
 """What a plan states besides burns and histories. Strategies write these and comparators read them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,7 +42,12 @@ class Arrival:
 
 @dataclass(frozen=True)
 class Account:
-    """One strategy's plans in order: the burns of each, and what it promised."""
+    """An account lists one strategy's plans in order: the burns that stood of each, and what it promised."""
 
     kind: str
-    plans: tuple[tuple[tuple[Burn, ...], Promise], ...]
+    plans: Sequence[tuple[Sequence[Burn], Promise]]
+
+    def cycles(self) -> list[tuple[Epoch, tuple[float, float] | None]]:
+        """Return the start of each cycle, which is the first burn of a plan, with its promised range of lengths."""
+        starting = ((burns, promise) for burns, promise in self.plans if burns and not promise.within_cycle)
+        return [(min(burn.epoch for burn in burns), promise.cycle) for burns, promise in starting]

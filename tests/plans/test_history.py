@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from verify.plan.history import History
+from verify.plans.history import History
 
 
 def test_a_numpy_integer_picks_an_entry_as_from_a_tuple():

@@ -2,7 +2,9 @@
 
 import cmath
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from itertools import takewhile
 from typing import Annotated, Self
 
 import numpy as np
@@ -15,13 +17,15 @@ from propagators.constants import DAY, MEAN_SUN_RATE
 from verify.case.schema import Case
 from verify.case.section import NonNegative, Positive, Section, Switch, Vector
 from verify.dynamics.geo.sky_grid import sun_angles
-from verify.dynamics.geo.slot import DEG_PER_DAY, DRIFT_PER_DELTA_V, Slot
-from verify.plan.interface import Plan, Situation
+from verify.dynamics.geo.slot import DEG_PER_DAY, Slot, box_of
+from verify.dynamics.impulses import seconds_per_m_s
+from verify.dynamics.kernels.impulse_response import DRIFT_PER_DELTA_V
+from verify.dynamics.kernels.impulse_rows import half_duration
+from verify.plans.interface import Plan, Situation
+from verify.strategies.burn_calendar import NOTICE, BurnCalendar, manoeuvres
 from verify.strategies.geo import budget
-from verify.strategies.geo.peers import ATTITUDE, require_only_one
-from verify.strategies.geo.shared import shared
-from verify.strategies.geo.timing import NOTICE, made_clear, manoeuvres, pace, reach, within_run
-from verify.strategies.geo.wheel_offloading import Axis, OffLoading, trains
+from verify.strategies.geo.wheel_offloading import Axis, DailyTrains, OffLoading
+from verify.strategies.registry import BuiltIn
 
 MEAN_OF_SINE = 2 / math.pi  # of its size
 
@@ -45,7 +49,7 @@ class BurnPulses(Section):
         return abs(pulses) * radial, pulses * transverse, pulses * normal
 
 
-class AttitudeStrategy(Section):
+class AttitudeStrategy(BuiltIn):
     """Adds the delta-v of wheel off-loading, and of attitude control during north-south burns."""
 
     off_loading: dict[Axis, OffLoading] = Field({})
@@ -67,42 +71,44 @@ class AttitudeStrategy(Section):
         return self
 
     def plan(self, situation: Situation) -> Plan:
-        require_only_one(situation, ATTITUDE)
+        self.require_only_one(situation.case)
         until = situation.epoch + _AHEAD
-        burns = within_run(situation, self.still_to_plan(situation, until.seconds))
-        first = not situation.plans_of(ATTITUDE)
+        burns = BurnCalendar(situation).within_run(self.still_to_plan(situation, until.seconds))
+        first = not situation.plans_of(self.kind())
         return Plan(
             burns,
             replan_at=until + -DAY,
             figures=self._figures() if first else {},
             review_every=_AHEAD,
             promise=budget.promise(situation, self._budget(situation)) if first else None,
+            withdraw=_orphaned_pulses(situation),
         )
 
     def needs_new_plan(self, situation: Situation, plan: Plan) -> bool:
         """The trains are topped up along with a north-south burn's pulses, which saves a plan of their own."""
-        return bool(self._unaccompanied(situation))
+        return bool(self._unaccompanied(situation) or _orphaned_pulses(situation))
 
     def still_to_plan(self, situation: Situation, until: float, besides: Sequence[Burn] = ()) -> list[Burn]:
         """The thrusting up to `until` that is not committed yet, clear of all that is and of the burns `besides`."""
         burns = [pulse for burn in self._unaccompanied(situation) for pulse in self.during(situation, burn)]
         burns += self.trains_to_plan(situation, until)
-        return made_clear(situation, [*besides, *burns])[len(besides) :] if burns else []
+        return BurnCalendar(situation).made_clear([*besides, *burns])[len(besides) :] if burns else []
 
     def trains_to_plan(self, situation: Situation, until: float) -> list[Burn]:
-        plans = situation.plans_of(ATTITUDE)
+        plans = situation.plans_of(self.kind())
         since = (plans[-1].epoch + _AHEAD).seconds if plans else situation.state.epoch.seconds + NOTICE
-        return self.trains(situation.case, since, until) if since < until else []
+        return self.daily_trains(situation.case).between(since, until) if since < until else []
 
-    def trains(self, case: Case, since: float, until: float) -> list[Burn]:
-        """The off-loading between two times."""
-        return trains(self.off_loading, case, self.pulse_spacing_s, self.single_pulses, since, until)
+    def daily_trains(self, case: Case) -> DailyTrains:
+        """Return the off-loading in the case's slot."""
+        longitude, axes = math.radians(box_of(case).longitude_deg), tuple(self.off_loading.items())
+        return DailyTrains(axes, self.pulse_spacing_s, self.single_pulses, longitude, case.start.seconds)
 
     def during(self, situation: Situation, burn: Burn) -> list[Burn]:
         """The pulses of a north-south burn, an impulse for each axis, just after it."""
         duration = self._duration(situation.spacecraft, situation.state.mass, burn.size)
         angle = Slot.of(situation).array_angle(burn.epoch.seconds)
-        after = burn.epoch + math.ceil(reach(pace(situation), burn.size))
+        after = burn.epoch + math.ceil(half_duration(seconds_per_m_s(situation), burn.size))
         burns = [
             Burn(after, "RTN", pulses.delta_v(axis, duration, angle), label=f"{_DURING_BURN} {axis}")
             for axis, pulses in self.north_south.items()
@@ -126,12 +132,12 @@ class AttitudeStrategy(Section):
         return radial, transverse
 
     def _unaccompanied(self, situation: Situation) -> Sequence[Burn]:
-        """Committed north-south burns whose pulses are not planned yet."""
+        """Return the committed north-south burns whose pulses are not planned yet."""
         committed = situation.committed_burns
-        if not (self.north_south and (burns := [burn for burn in manoeuvres(committed) if _is_north_south(burn)])):
+        if not (self.north_south and (burns := _north_south_burns(committed))):
             return []
-        pulses, each = [burn.epoch for burn in committed if _DURING_BURN in burn.label], pace(situation)
-        return [b for b in burns if not any(0 < at - b.epoch < reach(each, b.size) + 600 for at in pulses)]
+        pulses = [burn for burn in committed if _DURING_BURN in burn.label]
+        return [burn for burn in burns if not any(_accompanies(situation, pulse, burn) for pulse in pulses)]
 
     def _duration(self, spacecraft: Spacecraft, mass: float, delta_v: float) -> float:
         if self.north_south and spacecraft.thrust is None:
@@ -142,7 +148,7 @@ class AttitudeStrategy(Section):
         rate = sum(math.hypot(*pulses.pulse_m_s) * pulses.peak_pulses_per_s for pulses in self.north_south.values())
         mass = situation.state.mass * budget.mean_mass_share(situation)
         thrusting = self._duration(situation.spacecraft, mass, budget.secular_north_south(situation))
-        daily = _off_loading_budget(self.off_loading, situation.epoch.seconds, situation.case.end.seconds)
+        daily = _off_loading_budget(self, situation.epoch.seconds, situation.case.end.seconds)
         return daily + MEAN_OF_SINE * rate * thrusting
 
     def _figures(self) -> dict[str, float]:
@@ -155,14 +161,28 @@ class AttitudeStrategy(Section):
         return figures
 
 
-@shared(objects=1, most=16)
-def _off_loading_budget(axes: dict[Axis, OffLoading], now: float, end: float) -> float:
+@lru_cache(maxsize=16)
+def _off_loading_budget(strategy: AttitudeStrategy, now: float, end: float) -> float:
     declinations = sun_angles(np.arange(now + DAY / 2, end, DAY))[1]
     return math.fsum(
-        math.hypot(*train.pulse_m_s) * train.counts(axis, declinations).sum() for axis, train in axes.items()
+        math.hypot(*train.pulse_m_s) * train.counts(axis, declinations).sum()
+        for axis, train in strategy.off_loading.items()
     )
 
 
-def _is_north_south(burn: Burn) -> bool:
-    normal = {"RTN": 2, "TNW": 2, "VNC": 1, "LVLH_CCSDS": 1, "EME2000": 2, "GCRF": 2}[burn.frame]
-    return abs(burn.delta_v[normal]) > burn.size / 2
+def _north_south_burns(burns: Iterable[Burn]) -> list[Burn]:
+    normals = ((burn, burn.delta_v[1 if burn.frame in ("VNC", "LVLH_CCSDS") else 2]) for burn in manoeuvres(burns))
+    return [burn for burn, normal in normals if abs(normal) > burn.size / 2]
+
+
+def _accompanies(situation: Situation, pulse: Burn, burn: Burn) -> bool:
+    return 0 < pulse.epoch - burn.epoch < half_duration(seconds_per_m_s(situation), burn.size) + 600
+
+
+def _orphaned_pulses(situation: Situation) -> list[Burn]:
+    """Return the strategy's own pulses for north-south burns that have been withdrawn."""
+    if not (pulses := [burn for burn in situation.own_burns if _DURING_BURN in burn.label]):
+        return []
+    recent = takewhile(lambda burn: situation.epoch - burn.epoch < DAY, reversed(situation.past_burns))
+    burns = _north_south_burns([*recent, *situation.committed_burns])
+    return [pulse for pulse in pulses if not any(_accompanies(situation, pulse, burn) for burn in burns)]

@@ -9,15 +9,7 @@ from numpy.typing import ArrayLike
 
 from propagators import Epoch, InputError
 from propagators.arrays import Array
-
-QUANTITIES = (
-    "ground_track_error_km",
-    "local_time_error_s",
-    "eccentricity_x",
-    "eccentricity_y",
-    "longitude_deg",
-    "latitude_deg",
-)
+from verify.case.schema import HISTORIES
 
 
 class Prediction:
@@ -27,7 +19,7 @@ class Prediction:
     >>> Prediction([start, start + 86400], ground_track_error_km=[0.0, 0.2]).histories
     {'ground_track_error_km': array([0. , 0.2])}
 
-    `epochs` are `Epoch`s or their `seconds`. The histories are any of `QUANTITIES`.
+    `epochs` are `Epoch`s or their `seconds`. The histories have the names of the columns of prediction.csv.
     """
 
     def __init__(self, epochs: Sequence[Epoch] | Array, **histories: ArrayLike) -> None:
@@ -38,8 +30,8 @@ class Prediction:
         if self.times.ndim != 1 or not self.times.size or not np.all(np.diff(self.times) >= 0):
             raise InputError("a prediction needs at least one epoch, and its epochs in time order.")
         for name, values in self.histories.items():
-            if name not in QUANTITIES:
-                raise InputError(f"{name} cannot be predicted. Use one of: {', '.join(QUANTITIES)}.")
+            if name not in HISTORIES:
+                raise InputError(f"{name} cannot be predicted. Use one of: {', '.join(HISTORIES)}.")
             if values.shape != self.times.shape:
                 raise InputError(f"the prediction has {self.times.size} epochs but {values.size} values of {name}.")
             if not np.isfinite(values).all():

@@ -1,0 +1,16 @@
+"""`[arrival]` says where and when listed burns reach the reference orbit."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from verify.case.section import EpochValue, Section, Whole
+
+
+class ArrivalTable(Section):
+    """Where and when listed burns are meant to arrive. An acquisition strategy announces this itself."""
+
+    tracks_east: Annotated[Whole, Field(ge=-100_000, le=100_000)] = 0
+    """The target track, counted from the one nearest to the first node."""
+    epoch: EpochValue | None = None
+    """When `boxes_apply_from` and `after_arrival` take effect. By default the last listed burn."""

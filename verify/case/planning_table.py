@@ -1,0 +1,12 @@
+"""`[planning]` says what strategies and predictions may know."""
+
+from typing import Literal
+
+from verify.case.section import Section
+
+
+class PlanningTable(Section):
+    """What strategies and predictions may know."""
+
+    weather: Literal["forecast", "observed"] = "forecast"
+    """With "forecast" the mean of the 81 days before each plan persists; "observed" is the weather that is flown."""

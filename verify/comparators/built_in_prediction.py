@@ -1,0 +1,31 @@
+"""The semi-analytical models predict every boxed quantity, for any list of burns."""
+
+from collections.abc import Sequence
+
+from propagators import Burn, Epoch, States
+from propagators.arrays import Array
+from verify.case.schema import BOX_TABLES
+from verify.comparators.registry import COMPARATORS
+from verify.dynamics.geo.slot_propagation import geo_states
+from verify.dynamics.leo.model import LeoModel
+from verify.dynamics.leo.node_orbits import NodeOrbits
+from verify.plans.interface import Situation
+from verify.plans.prediction import Prediction
+
+
+def predict(situation: Situation, burns: Sequence[Burn], until: Epoch) -> Prediction:
+    """Predict the case's boxed quantities, if `burns` are flown on top of the committed ones.
+
+    In LEO the histories are at the ascending nodes, starting with the last past one. In GEO they are the longitude and
+    the latitude, with a box or without.
+    """
+    modelled: States | NodeOrbits
+    if situation.case.is_geo:
+        modelled, keys = geo_states(situation, burns, until.seconds), dict.fromkeys(["geo_box", *situation.case.boxes])
+    else:
+        # A little further, since the flown nodes come earlier or later than the predicted ones.
+        modelled, keys = LeoModel(situation).nodes(burns, until.seconds + 600), dict.fromkeys(situation.case.boxes)
+    histories: dict[str, Array] = {}
+    for key in keys:
+        histories.update(zip(BOX_TABLES[key].histories, COMPARATORS[key].predict(situation, modelled), strict=True))
+    return Prediction(modelled.times, **histories)

@@ -1,0 +1,83 @@
+"""The table of comparators has a row for each kind of box. Jobs, predictions and plots all read it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from propagators.arrays import Array
+from verify.case.schema import Case
+from verify.comparators import eccentricity, geo_box, ground_track, local_time
+from verify.comparators.check import Comparison
+from verify.comparators.evidence import Evidence
+from verify.plans.interface import Situation
+from verify.plans.promise import Arrival
+
+
+class Comparator(NamedTuple):
+    """A comparator measures a flight against one kind of box, and says how to predict and to plot that."""
+
+    compare: Callable[[Any, Evidence], list[Comparison]]  # takes the box
+    predict: Callable[[Situation, Any], list[Array]]  # the box's histories, from the model's nodes, or states in GEO
+    titles: dict[str, str]  # of the plot of each quantity
+    unsigned: tuple[str, ...] = ()  # the quantities whose box has one edge
+    sample_step: float | None = None  # the longest that will do, in s; None if it reads the nodes alone
+
+
+# By the key of the box in a case.
+COMPARATORS = {
+    "ground_track": Comparator(
+        ground_track.compare, ground_track.predict, {"ground_track": "Ground-track error, east positive"}
+    ),
+    "local_time": Comparator(
+        local_time.compare, local_time.predict, {"local_time": "Mean local time error, late positive"}
+    ),
+    "eccentricity": Comparator(
+        eccentricity.compare,
+        eccentricity.predict,
+        {"eccentricity": "Distance of the mean eccentricity vector from its reference"},
+        unsigned=("eccentricity",),
+    ),
+    "geo_box": Comparator(
+        geo_box.compare,
+        geo_box.predict,
+        {
+            "longitude": "Longitude from the slot, east positive",
+            "latitude": "Latitude",
+            "half_cone": "Angle from the slot",
+        },
+        unsigned=("half_cone",),
+        sample_step=geo_box.LONGEST_SAMPLE_STEP,
+    ),
+}
+TITLES = {quantity: title for row in COMPARATORS.values() for quantity, title in row.titles.items()}
+UNSIGNED = {quantity for row in COMPARATORS.values() for quantity in row.unsigned}
+
+
+def compare_boxes(flight: Evidence, sampled: bool | None = None) -> list[Comparison]:
+    """Compare the flight with every box, or only with those that are or are not judged on samples."""
+    first = boxes_apply_from(flight.case, flight.arrival)
+    return [
+        replace(comparison, applies_from=first)
+        for key, box in flight.case.boxes.items()
+        if sampled in (None, bool(COMPARATORS[key].sample_step))
+        for comparison in COMPARATORS[key].compare(box, flight)
+    ]
+
+
+def boxes_apply_from(case: Case, arrival: Arrival | None) -> float:
+    """Return the time from which containment is judged. It never comes if an awaited arrival was not announced."""
+    if case.boxes_apply_from == "start":
+        return -math.inf
+    return arrival.epoch.seconds if arrival else math.inf
+
+
+def longest_sample_step(case: Case) -> float | None:
+    """Return the longest step at which the case's boxes can be judged, or None if they need no samples."""
+    return min(filter(None, (COMPARATORS[key].sample_step for key in case.boxes)), default=None)
+
+
+def sample_step(case: Case) -> float:
+    """Return the output step, or a whole fraction of it that is fine enough to judge the boxes."""
+    step = case.output_step
+    return step / math.ceil(step / (longest_sample_step(case) or step))

@@ -1,0 +1,35 @@
+"""Impulses act on a forecast of the longitude by the linear equations of motion about the slot."""
+
+from propagators.arrays import Array
+from propagators.constants import EARTH_ROTATION_RATE, GEO_RADIUS
+from verify.dynamics.kernels.daily_means import SAMPLES_PER_DAY, TURNS
+from verify.dynamics.kernels.decorators import compiled
+from verify.dynamics.kernels.gauss_equations import turned
+
+GEO_SPEED = GEO_RADIUS * EARTH_ROTATION_RATE
+DRIFT_PER_DELTA_V = -3 / GEO_RADIUS  # rad/s per m/s: a forward burn drifts west
+
+
+@compiled
+def with_impulse(
+    times: Array, east: Array, mean: Array, time: float, transverse: float, radial: float
+) -> tuple[Array, Array]:
+    """Return the longitude and its daily mean, at samples `STEP` apart, with one more impulse in m/s."""
+    east, mean = east.copy(), mean.copy()
+    swing = complex(4 * transverse, 2 * radial) / GEO_SPEED * turned(EARTH_ROTATION_RATE * (times[0] - time))
+    for row in range(len(times)):
+        if times[row] > time:
+            shift = DRIFT_PER_DELTA_V * transverse * (times[row] - time) - 2 * radial / GEO_SPEED
+            east[row] += shift + (swing * TURNS[row % SAMPLES_PER_DAY]).imag
+            mean[row] += shift
+    return east, mean
+
+
+@compiled
+def excess_over(values: Array, lowest: Array, highest: float) -> float:
+    """Return how far the values go beyond their bounds: the worst of that, plus its mean."""
+    worst, total = 0.0, 0.0
+    for row in range(len(values)):
+        excess = max(values[row] - highest, lowest[row] - values[row], 0.0)
+        worst, total = max(worst, excess), total + excess
+    return worst + total / max(len(values), 1)

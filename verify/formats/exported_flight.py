@@ -1,0 +1,18 @@
+"""The writers of all formats are given the same values of a flight."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from propagators import FlownBurn, State, States
+from propagators.arrays import Array
+
+
+class ExportedFlight(NamedTuple):
+    """A flight is exported with its `spacecraft` under the keys of a case. A plan has no `samples`."""
+
+    name: str
+    spacecraft: Mapping[str, Any]
+    start: State
+    burns: Sequence[FlownBurn] = ()
+    samples: States | None = None
+    covariance: Array | None = None  # of the start, in EME2000

@@ -1,0 +1,82 @@
+"""Burns in a low orbit are placed at given arguments of latitude, on revolutions that the calendar leaves free."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from propagators import Burn, Epoch
+from propagators.burns import schedule
+from verify.plans.interface import Situation
+from verify.strategies.burn_calendar import LONGEST_ARC, BurnCalendar
+
+
+@dataclass(frozen=True)
+class Part:
+    """A burn that still needs its time. Its epoch is ignored."""
+
+    argument_of_latitude: float
+    burn: Burn
+
+
+def scaled(burn: Burn, factor: float) -> Burn:
+    """The burn, and what it is meant to do, times a positive factor."""
+    x, y, z = (factor * component for component in burn.delta_v)
+    a, e, i = (
+        None if planned is None else factor * planned
+        for planned in (burn.planned_delta_a, burn.planned_delta_e, burn.planned_delta_i)
+    )
+    return replace(burn, delta_v=(x, y, z), planned_delta_a=a, planned_delta_e=e, planned_delta_i=i)
+
+
+class BurnPlacement:
+    """About one predicted ascending node, from which the others follow by the period."""
+
+    def __init__(self, situation: Situation, node_time: float, period: float, others: Sequence[Burn] = ()) -> None:
+        """`others` are burns to keep clear of, besides the committed ones."""
+        self._situation, self._node, self._period = situation, node_time, period
+        self._limits, self._calendar = situation.case.operations, BurnCalendar(situation, others)
+
+    def duration(self, burn: Burn) -> float:
+        situation = self._situation
+        if situation.case.burn_model != "finite":
+            return 0.0
+        return schedule([burn], situation.spacecraft, situation.state.mass, True)[0].duration
+
+    def in_short_arcs(self, parts: Sequence[Part]) -> list[Part]:
+        """Parts that would take longer than the longest arc become equal shorter ones."""
+        counts = [max(math.ceil(self.duration(part.burn) / (LONGEST_ARC * self._period)), 1) for part in parts]
+        shorter = [replace(part, burn=scaled(part.burn, 1 / count)) for part, count in zip(parts, counts, strict=True)]
+        return [part for part, count in zip(shorter, counts, strict=True) for _ in range(count)]
+
+    def allowed_sizes(self, parts: Sequence[Part]) -> list[Part]:
+        """Parts above the largest burn become equal ones below it. One under the smallest is raised to it."""
+        least, most, sized = self._limits.min_burn_m_s or 0.0, self._limits.max_burn_m_s or math.inf, []
+        for part in (part for part in parts if part.burn.size > 0):
+            count = max(math.ceil(part.burn.size / most), 1)
+            factor = max(1 / count, least / part.burn.size)
+            sized += [part if factor == 1 else replace(part, burn=scaled(part.burn, factor))] * count
+        return sized
+
+    def earliest(self, parts: Sequence[Part], not_before: float) -> list[Burn]:
+        """Each part at its first free time after the one before it. Those that miss the run are left out."""
+        burns: list[Burn] = []
+        time, end = not_before, self._situation.case.end.seconds
+        for part in parts:
+            at = self._node + part.argument_of_latitude / math.tau * self._period
+            time = at + math.ceil((time - at) / self._period) * self._period
+            while time <= end and not self._calendar.is_free(round(time), part.burn.size, burns[-1:]):
+                time += self._period
+            placed = self._calendar.within_run([replace(part.burn, epoch=Epoch.from_seconds(round(time)))])
+            if not placed:
+                break
+            burns += placed
+        return burns
+
+    def latest(self, parts: Sequence[Part], deadline: float) -> list[Burn]:
+        """All parts as late as can be before `deadline`; if they cannot all be, then as early as can be."""
+        now = self._situation.epoch.seconds
+        for revolutions in range(1, math.ceil((deadline - now) / self._period)):
+            burns = self.earliest(parts, deadline - revolutions * self._period)
+            if len(burns) == len(parts) and all(burn.epoch.seconds <= deadline for burn in burns):
+                return burns
+        return self.earliest(parts, now)
