@@ -132,6 +132,7 @@ class Firing:
 
     @property
     def end(self) -> Epoch:
+        """Return when the thrust ends."""
         return self.start + self.duration
 
 

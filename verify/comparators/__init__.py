@@ -1,1 +1,1 @@
-"""From a trajectory, a box and a prediction to checks. Comparators never import a strategy."""
+"""Comparators turn a trajectory, a box and a prediction into checks. They never import a strategy."""

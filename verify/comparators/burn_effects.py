@@ -1,4 +1,4 @@
-"""What each burn did to a, e and i, against what it was meant to do."""
+"""What each burn did to a, e and i is set against what it was meant to do."""
 
 import math
 from collections.abc import Sequence
@@ -28,9 +28,9 @@ class BurnEffect:
 
     @classmethod
     def of(cls, flown: FlownBurn, environment: Environment) -> "BurnEffect":
-        """Achieved is the osculating orbit after the burn against the same flight without it.
+        """Measure a burn by the osculating orbit after it, against the same flight without it.
 
-        Planned is what the burn declares, or else what Gauss's equations give for an impulse at its centroid.
+        Its planned effect is what it declares, or else what Gauss's equations give for an impulse at its centroid.
         """
         burn, mu = flown.commanded, environment.gravity.mu
         pole = environment.earth.true_equator(burn.epoch.seconds)[2]
@@ -53,7 +53,7 @@ def _elements(state: State, mu: float, pole: Array) -> tuple[Array, Array, float
 
 
 def _gauss(flown: FlownBurn, mu: float, pole: Array) -> Array:
-    """First order in the delta-v, in vector form, which holds at e = 0 and i = 0."""
+    """Return the changes to first order in the delta-v, in vector form, which holds at e = 0 and i = 0."""
     r, v = flown.centroid.position, flown.centroid.velocity
     delta_v = rotate(frame_axes(flown.commanded.frame, r, v).T, np.array(flown.commanded.delta_v))
     momentum, turn = cross(r, v), cross(r, delta_v)
@@ -63,6 +63,7 @@ def _gauss(flown: FlownBurn, mu: float, pole: Array) -> Array:
 
 
 def check_effects(effects: Sequence[BurnEffect], tolerance_percent: float) -> list[Check]:
+    """Return an agreement check over all burns for each of a, e and i."""
     times = np.array([effect.flown.commanded.epoch.seconds for effect in effects])
     errors = np.array([100 * (effect.achieved - effect.planned) / effect.scale for effect in effects]).reshape(-1, 3)
     message = "" if effects else "No burn was flown, so there is nothing to judge."

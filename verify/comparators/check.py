@@ -1,4 +1,4 @@
-"""A check, and the two questions asked of every quantity: containment and agreement."""
+"""Two checks are made of every quantity: containment and agreement."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -12,7 +12,7 @@ from propagators.arrays import Array
 
 @dataclass(frozen=True)
 class Check:
-    """`value` is the worst absolute excursion or difference; None if there was nothing to measure."""
+    """A check has the worst absolute excursion or difference as its `value`, or None if there was none to measure."""
 
     name: str
     passed: bool
@@ -26,32 +26,35 @@ class Check:
 
     @property
     def margin(self) -> float | None:
-        """What is left of the limit; negative when it is broken."""
+        """Return what is left of the limit, which is negative when that is broken."""
         if self.value is None:
             return None
         return self.value - self.limit if self.limit_is_minimum else self.limit - self.value
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the check as results show it, with epochs to the millisecond."""
         fields = vars(self) | {"margin": self.margin}
         return {name: value.iso(3) if isinstance(value, Epoch) else value for name, value in fields.items()}
 
     def to_record(self) -> dict[str, Any]:
-        """In the types of JSON, without loss."""
+        """Return the check in the types of JSON, without loss."""
         return {name: str(value) if isinstance(value, Epoch) else value for name, value in vars(self).items()}
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "Check":
+        """Read what `to_record` gave."""
         epochs = {name: Epoch.parse(text) for name, text in record.items() if name.endswith("_epoch") and text}
         fields: dict[str, Any] = record | epochs
         return cls(**fields)
 
 
 def without_a_pass(checks: Iterable[Check], why: str) -> list[Check]:
+    """Return the checks with every pass turned into a failure, for the reason given."""
     return [replace(check, passed=False, message=why) if check.passed else check for check in checks]
 
 
 def judge(name: str, times: Array, values: Array, limit: float, unit: str, continuous: bool = False) -> Check:
-    """Whether all `values` are within ±`limit`. No value, or any NaN, is never a pass."""
+    """Check that all `values` are within ±`limit`. No value, or any NaN, is never a pass."""
     sizes = np.abs(values)
     known = ~np.isnan(sizes)
     if not known.any():
@@ -69,7 +72,7 @@ def judge(name: str, times: Array, values: Array, limit: float, unit: str, conti
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """One quantity, flown against predicted, as an offset from its reference. NaN marks what is missing."""
+    """A comparison has one quantity, flown and predicted, as offsets from its reference. NaN marks what is missing."""
 
     quantity: str
     unit: str
@@ -84,7 +87,7 @@ class Comparison:
     centre: complex = 0j  # of the box, for the eccentricity vector
 
     def columns(self, values: Array) -> dict[str, Array]:
-        """`flown` or `predicted` under the names that tables and predictions use."""
+        """Return `flown` or `predicted` under the names that tables and predictions use."""
         if np.iscomplexobj(values):
             return {
                 f"{self.quantity}_x": (values + self.centre).real,
@@ -102,6 +105,7 @@ class Comparison:
         return [] if self.half_width is None else [self._check("containment", *self.boxed(), self.half_width)]
 
     def checks(self) -> list[Check]:
+        """Return containment if there is a box, and agreement if there is a tolerance."""
         checks = self.containment()
         if self.tolerance is not None:
             note = f"{self._gap('prediction', self.predicted)} {self.source}".strip()

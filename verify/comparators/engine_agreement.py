@@ -1,4 +1,4 @@
-"""Whether two engines flew the same burns alike. The second flight comes in stretches, each from the first's state."""
+"""Two engines must fly the same burns alike. The second flight comes in stretches, each from the first's state."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,13 +15,13 @@ _TRACK_KM = 0.05
 _SHARE_OF_DRAG = 0.01
 _LOCAL_TIME_S = 0.1
 _GEO_DEG = 0.001
-_SEAM = 60.0  # s; a node this near to the end of a stretch may fall outside it in one engine
+_NEAR_END = 60.0  # s; a node this near to the end of a stretch may fall outside it in one engine
 
 
 def check_node_agreement(
     first: Trajectory, seconds: Sequence[Trajectory], in_vacuum: Sequence[Trajectory], earth: Earth
 ) -> list[Check]:
-    """`in_vacuum` are the same stretches without drag: the track may differ by a share of what drag does to it."""
+    """Check track and local time. The track may differ by a share of drag's effect, which `in_vacuum` shows."""
     tracks, clocks = [], []
     for second, without_drag in zip(seconds, in_vacuum, strict=True):
         times, track, clock = _node_differences(first, second, earth)
@@ -37,6 +37,7 @@ def check_node_agreement(
 
 
 def check_geo_agreement(first: Trajectory, seconds: Sequence[Trajectory], earth: Earth) -> list[Check]:
+    """Check longitude and latitude at the samples that both flights have."""
     checks: dict[str, list[Check]] = {"longitude": [], "latitude": []}
     for second in seconds:
         # To the millisecond, since engines may differ in the extra samples that they add.
@@ -51,13 +52,12 @@ def check_geo_agreement(first: Trajectory, seconds: Sequence[Trajectory], earth:
 
 
 def _node_differences(first: Trajectory, second: Trajectory, earth: Earth) -> tuple[Array, Array, Array]:
-    """Times of the first flight's nodes in the stretch, and how far off the second's are, in km and s."""
-    start, end = second.samples.times[0] + _SEAM, second.samples.times[-1] - _SEAM
+    """Return the times of the first flight's nodes in the stretch, and how far off the second's are, in km and s."""
+    start, end = second.samples.times[0] + _NEAR_END, second.samples.times[-1] - _NEAR_END
     own = first.nodes[(first.nodes.times > start) & (first.nodes.times < end)]
     # Paired by their count, so that a whole revolution of difference is not taken for none.
-    other = second.nodes[int(np.searchsorted(second.nodes.times, own.times[0] - _SEAM)) if len(own) else 0 :][
-        : len(own)
-    ]
+    row = int(np.searchsorted(second.nodes.times, own.times[0] - _NEAR_END)) if len(own) else 0
+    other = second.nodes[row : row + len(own)]
     track, clock = np.full((2, len(own)), np.nan)
     if count := len(other):
         both = own[:count], other
@@ -69,7 +69,7 @@ def _node_differences(first: Trajectory, second: Trajectory, earth: Earth) -> tu
 
 
 def _worst(checks: list[Check]) -> Check:
-    """The largest difference among the stretches that fail, or else among all. Their limits differ."""
+    """Return the largest difference among the stretches that fail, or else among all. Their limits differ."""
     worst = max(checks, key=lambda check: (not check.passed, check.value or 0.0))
     first = next((check.first_violation_epoch for check in checks if check.first_violation_epoch), None)
     return replace(worst, first_violation_epoch=first, message="The two engines, with the same burns.")

@@ -1,4 +1,4 @@
-"""Longitude, latitude and half cone, judged between the samples as well as on them."""
+"""Longitude, latitude and half cone are judged between the samples as well as on them."""
 
 import numpy as np
 
@@ -17,7 +17,7 @@ _GRID = 300.0  # s; the same for every output step, so that the verdict cannot d
 
 
 def half_cone(longitude_deg: Array, latitude_deg: Array) -> Array:
-    """Angle at the Earth's centre between the spacecraft and its slot, from its offsets, in deg."""
+    """Return the angle at the Earth's centre between the spacecraft and its slot, from its offsets, in deg."""
     half_east, north = np.radians(longitude_deg) / 2, np.radians(latitude_deg)
     return np.degrees(2 * np.arcsin(np.sqrt(np.sin(north / 2) ** 2 + np.cos(north) * np.sin(half_east) ** 2)))
 

@@ -1,4 +1,4 @@
-"""Longitude and latitude as smooth curves through the samples. Compiled, since a campaign judges a hundred million."""
+"""Smooth curves take longitude and latitude through the samples, of which a campaign has a hundred million."""
 
 import math
 from functools import lru_cache
@@ -21,7 +21,7 @@ _numba = Compiler([Path(__file__)])
 
 @lru_cache(maxsize=256)
 def _earth_page(earth: Earth, page: int) -> Array:
-    """For each knot: the matrix to the true equator, that of polar motion, the rotation angle, and its rate."""
+    """Return for each knot the matrix to the true equator, that of polar motion, the rotation angle and its rate."""
     times = (page * _PAGE + np.arange(_PAGE + 1)) * _KNOT
     angle = earth.rotation_angle(times)
     rate = EARTH_ROTATION_RATE + wrap(np.diff(angle) - EARTH_ROTATION_RATE * _KNOT) / _KNOT
@@ -31,19 +31,15 @@ def _earth_page(earth: Earth, page: int) -> Array:
 
 
 def offsets_and_rates(samples: States, earth: Earth, slot_deg: float) -> Array:
-    """Rows of degrees east of the slot, followed continuously, degrees north, and the rates of both."""
+    """Return rows of degrees east of the slot, followed continuously, degrees north, and the rates of both."""
     times = samples.times
     curves = np.full((4, len(times)), np.nan)
     row = 0
     while row < len(times):
         page = int(times[row] // (_KNOT * _PAGE))
         end = max(int(times.searchsorted((page + 1) * _KNOT * _PAGE)), row + 1)
-        own, position, velocity = (
-            np.ascontiguousarray(part[row:end]) for part in (times, samples.position, samples.velocity)
-        )
-        _fill(
-            curves, row, own, position, velocity, _earth_page(earth, page), page * _KNOT * _PAGE, math.radians(slot_deg)
-        )
+        own, r, v = (np.ascontiguousarray(part[row:end]) for part in (times, samples.position, samples.velocity))
+        _fill(curves, row, own, r, v, _earth_page(earth, page), page * _KNOT * _PAGE, math.radians(slot_deg))
         row = end
     return curves
 
@@ -84,17 +80,16 @@ def _fill(
 
 @_numba.compilable
 def _cubic(curves: Array, axis: int, left: int, right: int, step: float, x: float) -> tuple[float, float]:
-    """Hermite's, and its slope, at the fraction `x` of a step."""
+    """Return Hermite's cubic and its slope, at the fraction `x` of a step."""
     rise, start, end = curves[axis, right] - curves[axis, left], curves[axis + 2, left], curves[axis + 2, right]
     square, cube = 3 * rise - step * (2 * start + end), step * (start + end) - 2 * rise
-    return curves[axis, left] + x * (step * start + x * (square + x * cube)), step * start + x * (
-        2 * square + 3 * x * cube
-    )
+    value = curves[axis, left] + x * (step * start + x * (square + x * cube))
+    return value, step * start + x * (2 * square + 3 * x * cube)
 
 
 @_numba.compiled
 def offsets_at(knots: Array, curves: Array, times: Array) -> Array:
-    """East and north at ascending times. No cubic spans an impulse."""
+    """Return the angles east and north at ascending times. No cubic spans an impulse."""
     offsets, left = np.empty((2, len(times))), 0
     for row in range(len(times)):
         while left + 1 < len(knots) and knots[left + 1] <= times[row]:
@@ -109,7 +104,7 @@ def offsets_at(knots: Array, curves: Array, times: Array) -> Array:
 
 @_numba.compilable
 def _slopes(curves: Array, left: int, step: float, x: float) -> tuple[float, float, float]:
-    """Of east, north, and the distance from the slot."""
+    """Return the slopes of east, north, and the distance from the slot."""
     east, east_slope = _cubic(curves, 0, left, left + 1, step, x)
     north, north_slope = _cubic(curves, 1, left, left + 1, step, x)
     return east_slope, north_slope, east * east_slope + north * north_slope
@@ -117,7 +112,7 @@ def _slopes(curves: Array, left: int, step: float, x: float) -> tuple[float, flo
 
 @_numba.compiled
 def turning_times(knots: Array, curves: Array) -> Array:
-    """When longitude, latitude or the distance from the slot has an extreme between two samples."""
+    """Return when longitude, latitude or the distance from the slot has an extreme between two samples."""
     times, count = np.empty(3 * _PROBES * len(knots)), 0
     for left in range(len(knots) - 1):
         step = knots[left + 1] - knots[left]

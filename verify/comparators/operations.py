@@ -1,4 +1,4 @@
-"""Whether the burns, as commanded, keep to the limits of `[operations]`."""
+"""The burns, as commanded, must keep to the limits of `[operations]`."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,6 +14,7 @@ _ROUNDING = 1e-9  # relative: a burn planned right on a limit keeps to it
 
 
 def check_operations(limits: Operations, burns: Sequence[FlownBurn]) -> list[Check]:
+    """Return a check for each limit that the case states. Attitude control is exempt."""
     burns = [flown for flown in burns if not flown.commanded.is_attitude_control]
     times = np.array([flown.commanded.epoch.seconds for flown in burns])
     sizes = np.array([flown.commanded.size for flown in burns])
@@ -26,13 +27,9 @@ def check_operations(limits: Operations, burns: Sequence[FlownBurn]) -> list[Che
     if limits.max_burn_m_s:
         checks.append(_limit("largest_burn", times, sizes, limits.max_burn_m_s, "m/s", least=False))
     if limits.days_without_burns:
-        closed = [
-            flown.commanded.epoch for flown in burns if limits.is_closed(flown.start.seconds, flown.after.epoch.seconds)
-        ]
-        first = closed[0] if closed else None
-        checks.append(
-            Check("constraint.days_without_burns", not closed, float(len(closed)), 0.0, "burns", first, first)
-        )
+        closed = [flown for flown in burns if limits.is_closed(flown.start.seconds, flown.after.epoch.seconds)]
+        count, first = float(len(closed)), closed[0].commanded.epoch if closed else None
+        checks.append(Check("constraint.days_without_burns", not closed, count, 0.0, "burns", first, first))
     return checks
 
 

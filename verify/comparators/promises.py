@@ -1,4 +1,4 @@
-"""Cycle lengths, delta-v and propellant against what the strategies promised."""
+"""Cycle lengths, delta-v and propellant are set against what the strategies promised."""
 
 import math
 from collections.abc import Sequence
@@ -15,6 +15,7 @@ from verify.plans.promise import Account
 
 
 def check_promises(limits: Promises, accounts: Sequence[Account], trajectory: Trajectory, end: Epoch) -> list[Check]:
+    """Return the checks for which `[promises]` gives a tolerance."""
     checks = []
     if limits.cycle_tolerance_percent:
         checks.append(_check_cycles(accounts, end, limits.cycle_tolerance_percent))
@@ -35,13 +36,13 @@ def check_promises(limits: Promises, accounts: Sequence[Account], trajectory: Tr
 
 
 def _unjudged(accounts: Sequence[Account], judged: Sequence[str], lack: str) -> str:
-    """A pass must not seem to cover a strategy that burnt and promised nothing."""
+    """Name the strategies that burnt and promised nothing, which a pass must not seem to cover."""
     kinds = [each.kind for each in accounts if each.kind not in judged and any(burns for burns, _ in each.plans)]
     return f" Not judged, with {lack}: {', '.join(kinds)}." if kinds else ""
 
 
 def _check_cycles(accounts: Sequence[Account], end: Epoch, tolerance_percent: float) -> Check:
-    """The value is how far a cycle lies outside its promised range."""
+    """Check how far a cycle lies outside its promised range."""
     rows, notes = [], {}
     for account in accounts:
         cycles, lengths = account.cycles(), []
@@ -51,9 +52,8 @@ def _check_cycles(accounts: Sequence[Account], end: Epoch, tolerance_percent: fl
             # The last cycle is cut off by the end of the run, so it can only be too long.
             if promised and (whole or until - start > promised[1]):
                 length, (shortest, longest) = until - start, promised
-                rows.append(
-                    (until.seconds, 100 * max(1 - length / shortest if shortest else 0, length / longest - 1, 0))
-                )
+                excess = max(1 - length / shortest if shortest else 0, length / longest - 1, 0)
+                rows.append((until.seconds, 100 * excess))
                 lengths.append(length / DAY)
         if lengths:
             notes[account.kind] = f"{account.kind}: {len(lengths)} of {min(lengths):.4g} to {max(lengths):.4g} days."
@@ -64,7 +64,7 @@ def _check_cycles(accounts: Sequence[Account], end: Epoch, tolerance_percent: fl
 
 
 def budget_figures(accounts: Sequence[Account], trajectory: Trajectory) -> list[dict[str, Any]]:
-    """For each strategy that gave a budget: that budget, and what its burns took from then on."""
+    """Return each strategy's first budget, and what its burns took from then on."""
     rows = []
     for account in accounts:
         first = next((index for index, (_, promise) in enumerate(account.plans) if promise.delta_v is not None), None)

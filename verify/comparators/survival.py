@@ -1,4 +1,4 @@
-"""Whether the spacecraft could fly the plan at all."""
+"""These checks ask whether the spacecraft could fly the plan at all."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,7 @@ from verify.comparators.check import Check, without_a_pass
 
 
 def survival_checks(case: Case, trajectory: Trajectory, planned: Sequence[Burn]) -> list[Check]:
-    """The tank, where the case states its load or it ran dry, and whatever else ended the flight."""
+    """Check the tank, where the case states its load or it ran dry, and whatever else ended the flight."""
     stop, checks = trajectory.stop, []
     ran_dry = stop is not None and stop.reason == "propellant"
     if case.spacecraft.propellant_kg is not None or ran_dry:
@@ -20,18 +20,8 @@ def survival_checks(case: Case, trajectory: Trajectory, planned: Sequence[Burn])
         load = mass - spacecraft.dry_mass
         when = stop.epoch if stop and ran_dry else None
         message = f"The tank is empty at {when.iso(0)}." if when else ""
-        checks.append(
-            Check(
-                "constraint.propellant",
-                not ran_dry and needed <= load + 1e-9,
-                float(needed),
-                load,
-                "kg",
-                when,
-                when,
-                message,
-            )
-        )
+        enough = not ran_dry and needed <= load + 1e-9
+        checks.append(Check("constraint.propellant", enough, float(needed), load, "kg", when, when, message))
     if stop and not ran_dry:
         what = {
             "reentry": f"Re-entry: the spacecraft falls below {REENTRY_ALTITUDE / 1e3:g} km",
@@ -44,7 +34,7 @@ def survival_checks(case: Case, trajectory: Trajectory, planned: Sequence[Burn])
 
 
 def cut_short(checks: Sequence[Check], trajectory: Trajectory) -> list[Check]:
-    """A check says nothing of the part of the run that was never flown, so it cannot pass."""
+    """Fail the checks of a flight that ended early, since they say nothing of the rest of the run."""
     if trajectory.stop is None:
         return list(checks)
     message = f"The flight ended at {trajectory.stop.epoch.iso(0)}; the rest of the run is missing."

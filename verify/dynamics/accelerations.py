@@ -1,4 +1,4 @@
-"""Perturbing accelerations on arrays of positions, in m/s²."""
+"""Both models take their perturbing accelerations from here, in m/s²."""
 
 from collections.abc import Iterator
 
@@ -23,7 +23,7 @@ def harmonics(field: GravityField, position: Array, max_degree: int, with_j2: bo
 
 
 def third_bodies(forces: Forces, times: Array) -> Iterator[tuple[float, Array]]:
-    """Gravitational parameter and GCRF positions of each body that forces."""
+    """Yield the gravitational parameter and the GCRF positions of each body whose pull is switched on."""
     if forces.sun:
         yield SUN_MU, sun_position(times)
     if forces.moon:
@@ -31,5 +31,5 @@ def third_bodies(forces: Forces, times: Array) -> Iterator[tuple[float, Array]]:
 
 
 def sunlight_strength(spacecraft: Spacecraft) -> float:
-    """The force of radiation pressure, times the square of the Sun's distance."""
+    """Return the force of radiation pressure, times the square of the Sun's distance."""
     return SOLAR_PRESSURE * ASTRONOMICAL_UNIT**2 * spacecraft.reflectivity_coefficient * spacecraft.srp_area

@@ -1,4 +1,4 @@
-"""The past as it stood at one moment, without a copy: a life has thousands of burns and plans."""
+"""A history shows the past as it stood at one moment without a copy, since a life has thousands of burns and plans."""
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -8,7 +8,7 @@ Item = TypeVar("Item")
 
 
 class History(Sequence[Item]):
-    """What a list that only ever grows holds now. It reads like a tuple."""
+    """This is what a list that only ever grows holds now. It reads like a tuple."""
 
     __slots__ = ("_count", "_items")
 

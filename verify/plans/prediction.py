@@ -1,4 +1,4 @@
-"""What a strategy says will happen. Strategies write it and comparators read it, so it lives below both."""
+"""A prediction says what will happen. Strategies write it and comparators read it, so it lives below both."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -13,7 +13,7 @@ from verify.case.schema import HISTORIES
 
 
 class Prediction:
-    """Histories on common epochs, read between them along straight lines.
+    """A prediction has histories on common epochs, which are read between them along straight lines.
 
     >>> start = Epoch.parse("2024-03-07")
     >>> Prediction([start, start + 86400], ground_track_error_km=[0.0, 0.2]).histories
@@ -41,7 +41,7 @@ class Prediction:
         self.times.flags.writeable = False
 
     def at(self, name: str, times: Array, slack: float) -> Array:
-        """The history at `times`; NaN further than `slack` seconds outside it."""
+        """Return a history at `times`, with NaN further than `slack` seconds outside it."""
         values = self.histories[name]
         if name == "longitude_deg":
             values = np.unwrap(values, period=360)
@@ -50,7 +50,7 @@ class Prediction:
 
 
 class DeferredPrediction(Prediction):
-    """Worked out when it is first read, which a campaign never does. `make` holds only what was known beforehand."""
+    """This is worked out when first read, which a campaign never does. `make` holds only what was known before."""
 
     def __init__(self, quantities: tuple[str, ...], make: Callable[[], Prediction]) -> None:
         self.quantities, self._make = quantities, make
@@ -65,15 +65,16 @@ class DeferredPrediction(Prediction):
 
 @dataclass
 class PredictionLog:
-    """The predictions of a run. Each holds from when it was made until the next one of the same quantity."""
+    """Each prediction of a run holds from when it was made until the next one of the same quantity."""
 
     entries: dict[str, list[tuple[float, Prediction, str]]] = field(default_factory=dict)
 
     def add(self, name: str, made: Epoch, prediction: Prediction, source: str) -> None:
+        """Put a prediction of one history in force. `source` says who made it."""
         self.entries.setdefault(name, []).append((made.seconds, prediction, source))
 
     def at(self, name: str, times: Array, slack: float = 1e-3) -> Array:
-        """The prediction in force at each of the ascending `times`; NaN where there is none."""
+        """Return the prediction in force at each of the ascending `times`, or NaN where there is none."""
         values, entries = np.full(len(times), np.nan), self.entries.get(name, [])
         # The instant of a new plan still belongs to the old one, which was made before it was flown.
         ends = [*np.searchsorted(times, [made for made, _, _ in entries[1:]], side="right"), len(times)]
@@ -82,6 +83,7 @@ class PredictionLog:
         return values
 
     def describe(self, name: str) -> str:
+        """Return a sentence that says who predicted a history."""
         entries = self.entries.get(name, [])
         sources = " and ".join(dict.fromkeys(source for _, _, source in entries))
         return (

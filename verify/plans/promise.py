@@ -1,4 +1,4 @@
-"""What a plan states besides burns and histories. Strategies write these and comparators read them."""
+"""A plan may state a promise and an arrival. Strategies write these and comparators read them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from propagators import Burn, Epoch, InputError
 
 @dataclass(frozen=True)
 class Promise:
-    """Claims that `[promises]` judges.
+    """A promise makes the claims that `[promises]` judges.
 
     `cycle` is the shortest and the longest time, in s, from this plan's first burn to the first burn of the strategy's
     next plan that has any. `delta_v` is what the strategy expects to spend from now to the end of the run, in m/s;
@@ -30,7 +30,7 @@ class Promise:
 
 @dataclass(frozen=True)
 class Arrival:
-    """When an acquisition ends, and on which track: so many east of the one that the first node would take."""
+    """An acquisition ends at `epoch`, so many `tracks` east of the one that the first node would take."""
 
     epoch: Epoch
     tracks: int = 0

@@ -217,10 +217,8 @@ class ClosedLoop:
 
     def _mark_seen(self, active: ActiveStrategy) -> None:
         interval = active.made and active.made.plan.review_every
-        active.review_at, active.revision_seen = (
-            self._state.epoch + interval if interval else None,
-            self._queue.revision,
-        )
+        active.review_at = self._state.epoch + interval if interval else None
+        active.revision_seen = self._queue.revision
 
 
 def fly(loops: Sequence[ClosedLoop], engine: Propagator, progress: Progress | None = None) -> None:

@@ -1,4 +1,4 @@
-"""Stands between the flight loop and `[propulsion]`: splits the burns, and has each flown from its command."""
+"""With `[propulsion]`, burns are split to fit the constraints, and each is flown from its command."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -18,7 +18,7 @@ _SAME_THRUSTER = 0.01
 
 
 def with_equivalent_thruster(case: Case) -> Case:
-    """The case with the thrust and specific impulse of its tank at the start, which strategies plan with."""
+    """Return the case with the thrust and specific impulse of its tank at the start, which strategies plan with."""
     if case.propulsion is None:
         if case.constraints:
             raise InputError("[constraints] are judged on commands. Add [propulsion], or use [operations] instead.")
@@ -34,6 +34,8 @@ def with_equivalent_thruster(case: Case) -> Case:
 
 
 class Commander:
+    """A commander turns the closed loop's burns into commands, and those into thrust."""
+
     def __init__(self, case: Case, environment: Environment) -> None:
         assert case.propulsion
         self._case, self._environment, self._file = case, environment, case.propulsion.commands_file
@@ -41,14 +43,14 @@ class Commander:
         self._given = read_commands(self._file) if self._file else []
 
     def spacecraft(self, mass: float) -> Spacecraft:
-        """With one steady thruster that matches the tank as it is now."""
+        """Return the spacecraft with one steady thruster that matches the tank as it is now."""
         thrust, isp = self._system.as_one_thruster(mass)
         return replace(self._case.spacecraft.build(), thrust=thrust, isp=isp)
 
     def split(
         self, burns: Sequence[Burn], pending: Sequence[Burn], state: State, warn: Callable[[str], None]
     ) -> list[Burn]:
-        """The new `burns`, with those that are too large in parts."""
+        """Return the new `burns`, with those that are too large in parts."""
         limits = self._case.constraints
         if not limits or not limits.split or not (limits.max_duration_s or limits.max_impulse_n_s):
             return list(burns)
@@ -71,7 +73,7 @@ class Commander:
         return done
 
     def approach(self, burn: Burn, mass: float, number: int) -> Epoch:
-        """A time safely before the ignition of the manoeuvre that `number` others have gone before."""
+        """Return a time safely before the ignition of the manoeuvre that `number` others have gone before."""
         if self._file:
             if number >= len(self._given):
                 raise InputError(f"{self._file} has no command for the burn at {burn.epoch}. Give one for each burn.")
@@ -79,7 +81,7 @@ class Commander:
         return burn.epoch + (-self._system.pulses_for(burn.size, mass) / self._system.pulse_rate - 1)
 
     def order(self, burn: Burn, state: State, number: int, overrun: float = 0.0) -> Order:
-        """From the orbit and the tank at the approach. The plan is not at fault for the last command's `overrun`."""
+        """Command a burn from the orbit and the tank at its approach. The last command's `overrun` is forgiven."""
         if self._file:
             command = self._given[number]
             order = Order(burn, command, self._system.thrusting(command.pulses, state.mass))
@@ -101,6 +103,7 @@ class Commander:
         return firing
 
     def require_all_used(self, number: int) -> None:
+        """Refuse a file with more commands than the `number` of manoeuvres flown."""
         if number < len(self._given):
             raise InputError(
                 f"{self._file} has {len(self._given)} commands for {number} burns. "

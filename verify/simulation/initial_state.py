@@ -26,7 +26,7 @@ _GEO_FIT_SPAN = 2 * DAY  # on each side of the epoch
 
 
 def on_repeat_orbit(case: Case, environment: Environment, gravity_engine: Propagator) -> State:
-    """Repeating, frozen and, unless an inclination is given, sun-synchronous under the gravity field alone."""
+    """Return a start that under gravity alone repeats, is frozen and, without an inclination, is sun-synchronous."""
     assert case.ground_track
     orbit, earth, spacecraft = reference_orbit(case, environment), environment.earth, case.spacecraft.build()
     offset = (case.initial.ground_track_offset_km or 0.0) * 1e3 / EARTH_RADIUS
@@ -61,7 +61,7 @@ def on_repeat_orbit(case: Case, environment: Environment, gravity_engine: Propag
 
 
 def _corrected(case: Case, orbit: RepeatOrbit, node: NodeOrbits, seen: NodeOrbits, errors: Array) -> NodeOrbits:
-    """One step of Newton's method, from the nodes `seen` over a repeat and their longitude `errors`."""
+    """Take one step of Newton's method, from the nodes `seen` over a repeat and their longitude `errors`."""
     elapsed, span = seen.times - node.times, np.ptp(seen.times)
     drifts = np.array([errors[-1] - errors[0], seen.raan[-1] - seen.raan[0] - MEAN_SUN_RATE * span]) / span
     rates = orbit.rates_by_elements()
@@ -77,7 +77,7 @@ def _corrected(case: Case, orbit: RepeatOrbit, node: NodeOrbits, seen: NodeOrbit
 
 
 def in_slot(case: Case, environment: Environment, engine: Propagator) -> State:
-    """At rest in the slot: no mean offset, drift, eccentricity or inclination over the days about the epoch."""
+    """Return a start with no mean offset, drift, eccentricity or inclination over the days about the epoch."""
     assert case.geo_box
     earth, mu, time = environment.earth, environment.gravity.mu, case.start.seconds
     slot, spacecraft = math.radians(case.geo_box.longitude_deg), case.spacecraft.build()
@@ -107,7 +107,7 @@ def in_slot(case: Case, environment: Environment, engine: Propagator) -> State:
 
 
 def stated_start(case: Case, environment: Environment) -> State:
-    """From a Cartesian state, or from mean or osculating elements."""
+    """Return the start that the case gives as a Cartesian state, or as mean or osculating elements."""
     initial, field, time = case.initial, environment.gravity, case.start.seconds
     assert initial.frame
     position, velocity = environment.earth.to_gcrf(initial.frame, time, *initial.cartesian(field.mu))

@@ -1,4 +1,4 @@
-"""The orbit as orbit determination gives it: the true one, plus an error that is itself an orbit.
+"""Orbit determination gives the true orbit, plus an error that is itself an orbit.
 
 Past nodes agree with the wrong orbit, so no fit to them can average the error away. `relative_motion` says what the
 six numbers of an error are.
@@ -26,7 +26,7 @@ _J2 = 1.0826e-3
 
 
 def error_factor(path: Path) -> Array:
-    """The matrix that turns six standard normal numbers into an error with the covariance of an OPM."""
+    """Return the matrix that turns six standard normal numbers into an error with the covariance of an OPM."""
     text = read_text(path)
     with located(path):
         position, velocity, covariance = read_covariance(text)
@@ -52,16 +52,16 @@ def error_factor(path: Path) -> Array:
 
 
 class NavigationErrors:
-    """One spacecraft's orbit solutions, one for each day of the run."""
+    """One spacecraft has an error of its orbit solution for each day of the run."""
 
     def __init__(self, errors: ErrorsTable, factor: Array | None, start: State, days: float) -> None:
-
         assert errors.knowledge
         normal = np.random.default_rng([errors.seed, _STREAM]).standard_normal((int(days) + 2, 6))
         self._errors = _from_spreads(errors.knowledge, normal, start) if factor is None else normal @ factor.T
         self._start = start.epoch
 
     def solution(self, state: State, nodes: States) -> tuple[State, States]:
+        """Return the state and the past nodes as today's orbit solution has them."""
         error, time = self._errors[int((state.epoch - self._start) / DAY)], state.epoch.seconds
         known = State(state.epoch, state.position.astype(float), state.velocity.astype(float), state.mass)
         move_state(known.position, known.velocity, error)

@@ -26,6 +26,7 @@ def planning_run(loop: ClosedLoop, progress: Progress | None = None) -> None:
 
 
 def modelled_leg(situation: Situation, leg: Leg) -> Trajectory:
+    """Return the trajectory that the semi-analytical model gives for a leg."""
     return (_in_geo if situation.case.is_geo else _in_leo)(situation, leg)
 
 
@@ -51,7 +52,7 @@ def _in_geo(situation: Situation, leg: Leg) -> Trajectory:
 
 
 def _unfired(samples: States, mu: float, firings: list[Firing]) -> States:
-    """At each burn's epoch, had it not fired: the last state before it, carried on along its ellipse."""
+    """Return the state at each burn's epoch, had it not fired: the last one before it, carried along its ellipse."""
     epochs, starts = np.array([(f.burn.epoch.seconds, f.start.seconds) for f in firings]).reshape(-1, 2).T
     # An impulse has two rows, of which the first is wanted.
     rows = np.minimum(np.searchsorted(samples.times, starts, side="right"), np.searchsorted(samples.times, epochs) + 1)

@@ -62,11 +62,8 @@ class Setup:
         """Set up a case that differs from this one only in `[errors]` and `forces.weather_from`."""
         case, day = with_equivalent_thruster(case), case.forces.weather_from
         environment = self.environment.with_weather_from(day) if day else self.environment
-        factor = (
-            self.navigation_error_factor
-            if case.errors.knowledge == self.case.errors.knowledge
-            else _navigation_error_factor(case)
-        )
+        unchanged = case.errors.knowledge == self.case.errors.knowledge
+        factor = self.navigation_error_factor if unchanged else _navigation_error_factor(case)
         # A user's strategy may keep things on itself, which must not pass from one member to the next.
         try:
             strategies = [s if s.built_in else replace(s, strategy=deepcopy(s.strategy)) for s in self.strategies]
@@ -133,13 +130,12 @@ class Setup:
         return self.engine.propagate([leg])[0].nodes
 
     def _typical_state(self) -> State:
-        """An orbit of the right size and shape, known before any flight."""
+        """Return an orbit of the right size and shape, known before any flight."""
         case = self.case
         if not case.initial.on_reference:
             return case.initial.rough_state()
-        days_per_revolution = (
-            case.ground_track.repeat_days / case.ground_track.repeat_revolutions if case.ground_track else 1
-        )
+        track = case.ground_track
+        days_per_revolution = track.repeat_days / track.repeat_revolutions if track else 1
         circle = Keplerian(GEO_RADIUS * days_per_revolution ** (2 / 3), 0.0, 0.0, 0.0, 0.0, 0.0)
         return State(case.start, *circle.cartesian(self.environment.gravity.mu), 1.0)
 

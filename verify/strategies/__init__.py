@@ -1,1 +1,1 @@
-"""The analytical side: reference orbits, drift models and strategies. Nothing here runs an engine."""
+"""Strategies decide on burns, from what an operator knows. Nothing here runs an engine."""

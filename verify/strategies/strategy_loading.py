@@ -1,4 +1,4 @@
-"""Turns the `kind` of a `[[strategies]]` table into a strategy: built in, an entry point, or `module:Class`."""
+"""The `kind` of a `[[strategies]]` table names a built-in strategy, an entry point, or `module:Class`."""
 
 import importlib
 import importlib.machinery
@@ -25,6 +25,8 @@ ENTRY_POINT_GROUP = "orbit_verify.strategies"
 
 @dataclass(frozen=True)
 class LoadedStrategy:
+    """A loaded strategy knows its place in the case, so that its faults can be located."""
+
     key: str  # where it stands in the case
     table: dict[str, Any]  # with defaults filled in
     strategy: Strategy
@@ -32,10 +34,12 @@ class LoadedStrategy:
 
     @property
     def kind(self) -> str:
+        """Return the kind as the case names it."""
         return str(self.table["kind"])
 
     @property
     def built_in(self) -> bool:
+        """Return whether the strategy is one of ours."""
         return self.kind in BUILT_IN
 
     def plan(self, situation: Situation) -> Plan:
@@ -56,7 +60,7 @@ class LoadedStrategy:
 
 
 def require_leave_for_code(case: Case, allow_code: bool) -> None:
-    """A case is data that may come from anyone, and importing a module runs it."""
+    """Refuse a user's class without leave. A case may come from anyone, and importing a module runs it."""
     for index, table in enumerate(case.strategies):
         if ":" in table.kind and not allow_code:
             raise InputError(
@@ -66,6 +70,7 @@ def require_leave_for_code(case: Case, allow_code: bool) -> None:
 
 
 def load_strategies(case: Case, allow_code: bool = False) -> list[LoadedStrategy]:
+    """Create the case's strategies from their tables, in order."""
     require_leave_for_code(case, allow_code)
     folder = case.path.parent if case.path else Path.cwd()
     loaded = [_load(f"strategies[{index}]", table, folder) for index, table in enumerate(case.strategies)]
@@ -129,18 +134,14 @@ def _import(module: str, folder: Path) -> Any:
 
 @contextmanager
 def _users_code(doing: str) -> Iterator[None]:
-    """A fault in the user's class is bad input. Even `sys.exit(0)` there must not look like a pass."""
+    """Turn a fault in the user's class into bad input. Even `sys.exit(0)` there must not look like a pass."""
     try:
         yield
     except InputError:
         raise
     except (Exception, SystemExit) as error:
         frames = [f for f in traceback.extract_tb(error.__traceback__) if Path(f.filename).is_file()]
-        own = [
-            f
-            for f in frames
-            if f.filename != __file__ and "importlib" not in f.filename and "contextlib" not in f.filename
-        ]
+        own = [f for f in frames if not any(part in f.filename for part in (__file__, "importlib", "contextlib"))]
         place = f" ({own[0].filename}, line {own[0].lineno})" if own else ""
         raise InputError(
             f"{doing} raised {type(error).__name__}: {error}{place}. Correct the class or its keys."

@@ -1,4 +1,4 @@
-"""Motion of the orbit's pole under Sun and Moon (section 4).
+"""The Sun and the Moon move the orbit's pole (Pocha and Edwards, section 4; docs/models.md derives the rates).
 
 The pole is X + iY = i (sin Ω − i cos Ω), in rad: the orbit normal seen from the north.
 """
@@ -33,48 +33,48 @@ _STEP = DAY / 4
 
 
 def pole_change(normal_delta_v: float, right_ascension: float) -> complex:
-    """A northward burn at 270 deg moves the pole toward −X."""
+    """Return what a northward delta-v in m/s does to the pole. At 270 deg it moves the pole toward −X."""
     return -1j * cmath.rect(normal_delta_v / GEO_SPEED, right_ascension)
 
 
 def _torque(one: Array, other: Array) -> Vectors:
-    """With both toward a body, the way that its pull turns the pole, averaged over a day."""
+    """Return the way that a body turns the pole over a day, if both vectors point toward it."""
     return -1j * one[..., 2] * (other[..., 0] + 1j * other[..., 1])
 
 
 def _mean_orbits(forces: Forces, times: ArrayLike) -> Iterator[tuple[float, float, Array, Array]]:
-    """For each body on a circle: its strength and mean motion in rad/s, its direction, and that 90 deg further on."""
+    """Yield for each body on a circle: strength and mean motion in rad/s, its direction, and that 90 deg further on."""
     centuries = terrestrial_days(times) / 36525
     node, from_node = erfa.faom03(centuries), erfa.faf03(centuries)
     sun_longitude = node + from_node - erfa.fad03(centuries)
     to_equator = erfa.rx(-OBLIQUITY, np.eye(3))
-    for pulls, tide, rate, angles in (
+    for acts, tide, rate, angles in (
         (forces.sun, SUN_MU / ASTRONOMICAL_UNIT**3, MEAN_SUN_RATE, (0 * node, 0 * node, sun_longitude)),
         (forces.moon, MOON_MU / _MOON_DISTANCE**3, _MOON_RATE, (0 * node + _MOON_INCLINATION, node, from_node)),
     ):
         toward, ahead, _ = orbit_axes(*angles)
-        yield pulls * 1.5 * tide / EARTH_ROTATION_RATE, rate, rotate(to_equator, toward), rotate(to_equator, ahead)
+        yield acts * 1.5 * tide / EARTH_ROTATION_RATE, rate, rotate(to_equator, toward), rotate(to_equator, ahead)
 
 
 def secular_rate(forces: Forces, times: ArrayLike) -> Vectors:
-    """In rad/s. It follows the Moon's node through 18.6 years."""
+    """Return the pole's rate in rad/s, averaged over each body's orbit. It follows the Moon's 18.6-year node."""
     parts = [k * (_torque(b, b) + _torque(c, c)) / 2 for k, _, b, c in _mean_orbits(forces, times)]
     return np.sum(parts, axis=0)
 
 
 def periodic_offset(forces: Forces, times: ArrayLike) -> Vectors:
-    """The half-yearly and half-monthly circles about the secular path."""
+    """Return the pole's half-yearly and half-monthly circles about its secular path."""
     parts = [-k * (_torque(b, c) + _torque(c, b)) / (4 * rate) for k, rate, b, c in _mean_orbits(forces, times)]
     return np.sum(parts, axis=0)
 
 
 class PolePath:
-    """How far an uncontrolled pole near the origin has moved since `first`."""
+    """A path says how far an uncontrolled pole near the origin has moved since `first`."""
 
     def __init__(
         self, forces: Forces, first: float, last: float, published: bool, impulses: Sequence[tuple[float, complex]] = ()
     ) -> None:
-        """`impulses` are times in order, each with a change of the pole."""
+        """Integrate the path with `impulses`, which are times in order, each with a change of the pole."""
         self.first, self.times = first, np.arange(first, last + _STEP, _STEP)
         times = self.times
         secular, periodic = secular_rate(forces, times), periodic_offset(forces, times)
@@ -96,20 +96,24 @@ class PolePath:
         self._moved, self._secular, self._periodic = self.moved.tolist(), secular.tolist(), periodic.tolist()
 
     def at(self, time: float) -> complex:
+        """Return how far the pole has moved."""
         return value_at(self._moved, (time - self.first) / _STEP)
 
     def secular_rate(self, time: float) -> complex:
+        """Return the secular rate, in rad/s."""
         return value_at(self._secular, (time - self.first) / _STEP)
 
     def periodic_offset(self, time: float) -> complex:
+        """Return the offset from the secular path."""
         return value_at(self._periodic, (time - self.first) / _STEP)
 
     def rows(self, first: float, last: float) -> slice:
+        """Return the samples from one time to just beyond another."""
         return slice(math.ceil((first - self.first) / _STEP), math.ceil((last - self.first) / _STEP) + 1)
 
 
 def equal_inclination_start(periodic: complex, motion: complex) -> complex:
-    """The start from which a cycle's `motion` ends at the same inclination, with no secular offset in Y."""
+    """Return the start from which a cycle's `motion` ends at the same inclination, with no secular offset in Y."""
     y_start, y_end = periodic.imag, periodic.imag + motion.imag
     along = max(motion.real, 1e-12)
     # In a very short cycle the pole may hardly move along X, and the exact answer would lie far outside the box.

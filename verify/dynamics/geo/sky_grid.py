@@ -1,4 +1,4 @@
-"""The Sun, the Moon and the equator's motion on a fixed grid of times. They are known ahead, so plans share them."""
+"""The Sun, the Moon and the equator's motion are known ahead, so plans share them on a fixed grid of times."""
 
 import math
 from functools import lru_cache
@@ -16,12 +16,13 @@ _PAGE = 768  # rows
 
 
 def sun_angles(times: ArrayLike) -> tuple[Array, Array]:
-    """The Sun's right ascension and declination."""
+    """Return the Sun's right ascension and declination, in rad."""
     x, y, z = np.moveaxis(rotate(nominal_equator(times), sun_position(times)), -1, 0)
     return np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
 
 
 def sun_right_ascension(time: float) -> float:
+    """Return the Sun's right ascension in rad, from the shared grid."""
     row = math.floor(time / STEP)
     table = sky_rows(STEP, row, row)
     return math.atan2(table.item(SUN + 1), table.item(SUN)) + MEAN_SUN_RATE * (time - row * STEP)
@@ -33,7 +34,7 @@ def pages(first: float, last: float, length: float) -> tuple[int, int]:
 
 
 def sky_rows(step: float, first: int, last: int) -> Array:
-    """At the times `first * step` to `last * step`, on the axes of the true equator."""
+    """Return the sky at the times `first * step` to `last * step`, on the axes of the true equator."""
     page, count = pages(first, last, _PAGE)
     return _table(step, page, count)[first - page * _PAGE : last - page * _PAGE + 1]
 

@@ -1,4 +1,4 @@
-"""A geostationary slot: its box, its pull, and where it points. Right ascensions are on the true equator."""
+"""A geostationary slot has a box, a pull on the longitude, and a right ascension on the true equator."""
 
 import math
 from dataclasses import dataclass
@@ -31,19 +31,20 @@ _Times = TypeVar("_Times", float, Array)
 
 
 def triaxial_acceleration(field: GravityField, longitude: ArrayLike) -> Array:
-    """Of the longitude, east positive, in rad/s². An eastward pull raises the orbit, which then falls behind."""
+    """Return the longitude's acceleration in rad/s², east positive. An eastward pull raises the orbit, which lags."""
     position = spin(np.array([GEO_RADIUS, 0.0, 0.0]), np.asarray(longitude))
     return DRIFT_PER_DELTA_V * spin(harmonics(field, position, 8), -np.asarray(longitude))[..., 1]
 
 
 def box_of(case: Case) -> GeoBox:
+    """Return the case's GEO box, and refuse a case without one."""
     if case.geo_box is None:
         raise InputError("it needs a slot. Add a [geo_box] table.")
     return case.geo_box
 
 
 def half_widths(box: GeoBox) -> tuple[float | None, float | None]:
-    """In longitude and latitude, in rad, of a box that fits into the half cone too."""
+    """Return the half widths in longitude and latitude, in rad, of a box that fits into the half cone too."""
     east, north, cone = box.longitude_half_width_deg, box.latitude_half_width_deg, box.half_cone_deg
     if cone:
         if north is None or north >= cone:
@@ -55,7 +56,7 @@ def half_widths(box: GeoBox) -> tuple[float | None, float | None]:
 
 @dataclass(frozen=True, slots=True)
 class Slot:
-    """As known on one day. It turns evenly from then on."""
+    """A slot is known as it stands on one day, and turns evenly from then on."""
 
     longitude: float
     time: float
@@ -71,17 +72,19 @@ class Slot:
         return _slot(situation.environment.earth.orientation, longitude_deg, situation.state.epoch.seconds // DAY)
 
     def right_ascension(self, times: _Times) -> _Times:
+        """Return where the slot points, in rad."""
         return self.angle + self.rate * (times - self.time)
 
     def array_angle(self, time: float) -> float:
-        """Of an array that follows the Sun: zero at local midnight (section 2.3.3)."""
+        """Return the angle of a solar array, which is zero at local midnight (Pocha and Edwards, section 2.3.3)."""
         return math.remainder(math.pi + self.right_ascension(time) - sun_right_ascension(time), math.tau)
 
     def nearest_pass(self, right_ascension: float, time: float) -> float:
+        """Return the time nearest to `time` at which the slot has a right ascension."""
         return time + math.remainder(right_ascension - self.right_ascension(time), math.tau) / self.rate
 
     def on_equator(self, vector: Array) -> Triple:
-        """A GCRF vector of that day."""
+        """Return a GCRF vector on the axes of that day's equator."""
         (x, y, z), (one, two, three) = vector.tolist(), self.equator
         return (
             one[0] * x + one[1] * y + one[2] * z,
@@ -90,10 +93,12 @@ class Slot:
         )
 
     def east_of(self, state: State) -> float:
+        """Return how far east of the slot a state is, in rad."""
         x, y, _ = self.on_equator(state.position)
         return math.remainder(math.atan2(y, x) - self.right_ascension(state.epoch.seconds), math.tau)
 
     def pole_of(self, state: State) -> complex:
+        """Return the pole of a state's orbit, as `pole` defines it."""
         (x, y, z), (vx, vy, vz) = self.on_equator(state.position), self.on_equator(state.velocity)
         normal = y * vz - z * vy, z * vx - x * vz, x * vy - y * vx
         return complex(normal[0], normal[1]) / math.hypot(*normal)

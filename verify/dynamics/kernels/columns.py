@@ -1,4 +1,4 @@
-"""The columns of the arrays that the low-orbit model's compiled loops read and write."""
+"""These name the columns of the arrays that the compiled loops read and write."""
 
 # A node's mean elements. DECAY is the height lost to drag since the first node.
 TIME, AXIS, E_COS, E_SIN, INCLINATION, NODE, DECAY = range(7)

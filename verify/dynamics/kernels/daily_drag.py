@@ -1,6 +1,6 @@
-"""A day's mean drag on an orbit, from the density at points around it, each at another time of day.
+"""A day's mean drag comes from the density at points around the orbit, each at another time of day.
 
-All day long the orbit keeps the place against the Sun that it has at noon.
+All day long the orbit keeps the place against the Sun that it has at noon. docs/models.md derives the average.
 """
 
 import math
@@ -29,7 +29,7 @@ FINE, COARSE = Lattice(21, 12), Lattice(11, 5)  # they miss by 0.06 % and 0.5 % 
 
 
 class Reference(NamedTuple):
-    """An orbit that does not decay. It has `raan` at the midnight that starts the modified Julian `day`."""
+    """A reference orbit does not decay. It has `raan` at the midnight that starts the modified Julian `day`."""
 
     day: int
     a: float
@@ -43,7 +43,7 @@ class Reference(NamedTuple):
 def place_points(
     field: Oblate, lattice: Lattice, orbit: Reference, days: Array, greenwich: float, places: Array
 ) -> None:
-    """`greenwich` is the Earth's rotation angle at the first midnight."""
+    """Fill `places` with the lattice of each day. `greenwich` is the Earth's rotation angle at the first midnight."""
     tilt, flattening = phasor(orbit.inclination), EARTH_FLATTENING
     for row in range(len(days)):
         day, noon = days[row], (days[row] + 0.5) * DAY
@@ -67,7 +67,7 @@ def place_points(
 
 @compiled
 def average_drag(field: Oblate, orbit: Reference, radii: Array, rho: Array, fall: Array, table: Array) -> None:
-    """In air that turns with the Earth."""
+    """Fill `table` with each day's mean of Gauss's equations, for drag in air that turns with the Earth."""
     a, tilt, points = orbit.a, phasor(orbit.inclination), len(radii) // len(table)
     for row in range(len(table)):
         by_height, by_eccentricity = 0.0, 0j

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from propagators.arrays import Array
 from propagators.constants import EARTH_ROTATION_RATE
 from verify.dynamics.kernels.decorators import compiled
-from verify.dynamics.kernels.gauss_equations import turned
+from verify.dynamics.kernels.oblateness import phasor
 
 Vectors = NDArray[np.complex128]  # in the equator's plane, as x + iy
 
@@ -43,9 +43,9 @@ def mean_elements(east: Array, right_ascension: float) -> tuple[Array, Vectors]:
     `east` is in rad from a slot that is at `right_ascension` at the first sample.
     """
     mean, swings = daily_mean(east), np.empty(len(east), np.complex128)
-    first = -1j * turned(right_ascension)
+    first = -1j * phasor(right_ascension)
     for row in range(len(east)):
-        swings[row] = (east[row] - mean[row]) * first * TURNS[row % SAMPLES_PER_DAY] * turned(mean[row])
+        swings[row] = (east[row] - mean[row]) * first * TURNS[row % SAMPLES_PER_DAY] * phasor(mean[row])
     return mean, daily_mean(swings)
 
 

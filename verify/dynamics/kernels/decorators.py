@@ -1,4 +1,4 @@
-"""Numba's decorators for this package. A change in any of its files renews the compiled code of all."""
+"""A change in any file of this package renews the code that these decorators have compiled."""
 
 from pathlib import Path
 

@@ -4,7 +4,7 @@ import math
 
 from propagators.constants import EARTH_ROTATION_RATE
 from verify.dynamics.kernels.decorators import compilable
-from verify.dynamics.kernels.oblateness import true_anomaly
+from verify.dynamics.kernels.oblateness import phasor, square, true_anomaly
 
 Triple = tuple[float, float, float]
 # The semi-major axis, the mean longitude east of the slot, the eccentricity vector, and tan(i/2) toward the node.
@@ -14,17 +14,8 @@ _NEARLY_CIRCULAR = 3e-3  # up to this eccentricity a third-order series is good 
 
 
 @compilable
-def turned(angle: float) -> complex:
-    return complex(math.cos(angle), math.sin(angle))
-
-
-@compilable
-def square(vector: complex) -> float:
-    return vector.real * vector.real + vector.imag * vector.imag
-
-
-@compilable
 def plus(elements: Elements, rates: Elements, time: float) -> Elements:
+    """Return the elements after some time at steady rates."""
     (a, east, e, h), (da, deast, de, dh) = elements, rates
     return (
         a + da * time,
@@ -36,12 +27,13 @@ def plus(elements: Elements, rates: Elements, time: float) -> Elements:
 
 @compilable
 def drift_rate(a: float, mu: float) -> float:
+    """Return the Keplerian rate of the longitude, in rad/s."""
     return math.sqrt(mu / a) / a - EARTH_ROTATION_RATE
 
 
 @compilable
 def elements_of(position: Triple, velocity: Triple, slot: complex, mu: float) -> Elements:
-    """`slot` is the direction of the slot."""
+    """Return the elements of a state. `slot` is the direction of the slot."""
     (x, y, z), (vx, vy, vz) = position, velocity
     radius, normal = math.sqrt(x * x + y * y + z * z), complex(y * vz - z * vy, z * vx - x * vz)
     momentum = math.sqrt(square(normal) + (x * vy - y * vx) ** 2)
@@ -66,7 +58,7 @@ def on_equator(level: complex, normal: float, h: complex) -> Triple:
 def motion(elements: Elements, slot: complex, mu: float) -> tuple[complex, float, complex]:
     """Return the turn of the true longitude, the radius, and the radial plus i times the along-track speed."""
     a, east, e, _ = elements
-    mean = slot * turned(east)
+    mean = slot * phasor(east)
     toward = mean * true_anomaly_lead(e, mean)[1]
     anomaly, p = toward * e.conjugate(), a * (1 - square(e))
     return toward, p / (1 + anomaly.real), complex(anomaly.imag, 1 + anomaly.real) * math.sqrt(mu / p)
@@ -86,7 +78,7 @@ def true_anomaly_lead(e: complex, mean: complex) -> tuple[float, complex]:
     if square(e) > _NEARLY_CIRCULAR**2:
         mean_anomaly = math.atan2(anomaly.imag, anomaly.real)
         lead = true_anomaly(abs(e), mean_anomaly) - mean_anomaly
-        return lead, turned(lead)
+        return lead, phasor(lead)
     e_cos, e_sin = anomaly.real, anomaly.imag
     lead = e_sin * (2 + 2.5 * e_cos + 3 * e_cos * e_cos - 4 / 3 * e_sin * e_sin)
     return lead, complex(1 - lead * lead / 2, lead * (1 - lead * lead / 6))
@@ -94,7 +86,7 @@ def true_anomaly_lead(e: complex, mean: complex) -> tuple[float, complex]:
 
 @compilable
 def offsets(elements: Elements, mean: complex) -> tuple[float, float]:
-    """East of the slot, and the sine of the latitude."""
+    """Return the angle east of the slot, and the sine of the latitude."""
     _, east, e, h = elements
     lead, turn = true_anomaly_lead(e, mean)
     from_node = mean * turn * h.conjugate()
@@ -104,7 +96,7 @@ def offsets(elements: Elements, mean: complex) -> tuple[float, float]:
 
 @compilable
 def on_orbit_axes(vector: Triple, h: complex, toward: complex) -> Triple:
-    """Radial, transverse and normal parts, at the true longitude `toward`."""
+    """Return a vector's radial, transverse and normal parts, at the true longitude `toward`."""
     scale, level, z = 1 / (1 + square(h)), complex(vector[0], vector[1]), vector[2]
     in_plane = (level + h * h * level.conjugate() + complex(-2 * z * h.imag, 2 * z * h.real)) * toward.conjugate()
     normal = 2 * (h.imag * level.real - h.real * level.imag) + (1 - square(h)) * z
@@ -113,7 +105,7 @@ def on_orbit_axes(vector: Triple, h: complex, toward: complex) -> Triple:
 
 @compilable
 def rates_of(elements: Elements, toward: complex, push: Triple, mu: float) -> Elements:
-    """By a radial, transverse and normal acceleration. With a delta-v in its place these are the changes."""
+    """Return the rates from a radial, transverse and normal acceleration, or the changes from a small delta-v."""
     (a, _, e, h), (radial, transverse, normal) = elements, push
     anomaly, lift = toward * e.conjugate(), (toward * h.conjugate()).imag * normal
     near, root = 1 + anomaly.real, math.sqrt(1 - square(e))  # near is p/r

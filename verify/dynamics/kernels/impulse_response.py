@@ -4,7 +4,7 @@ from propagators.arrays import Array
 from propagators.constants import EARTH_ROTATION_RATE, GEO_RADIUS
 from verify.dynamics.kernels.daily_means import SAMPLES_PER_DAY, TURNS
 from verify.dynamics.kernels.decorators import compiled
-from verify.dynamics.kernels.gauss_equations import turned
+from verify.dynamics.kernels.oblateness import phasor
 
 GEO_SPEED = GEO_RADIUS * EARTH_ROTATION_RATE
 DRIFT_PER_DELTA_V = -3 / GEO_RADIUS  # rad/s per m/s: a forward burn drifts west
@@ -16,7 +16,7 @@ def with_impulse(
 ) -> tuple[Array, Array]:
     """Return the longitude and its daily mean, at samples `STEP` apart, with one more impulse in m/s."""
     east, mean = east.copy(), mean.copy()
-    swing = complex(4 * transverse, 2 * radial) / GEO_SPEED * turned(EARTH_ROTATION_RATE * (times[0] - time))
+    swing = complex(4 * transverse, 2 * radial) / GEO_SPEED * phasor(EARTH_ROTATION_RATE * (times[0] - time))
     for row in range(len(times)):
         if times[row] > time:
             shift = DRIFT_PER_DELTA_V * transverse * (times[row] - time) - 2 * radial / GEO_SPEED

@@ -12,7 +12,7 @@ from verify.dynamics.kernels.oblateness import Oblate, flattening_term, phasor, 
 
 @compilable
 def _on_true_equator(x: float, y: float, z: float, pole: Array) -> tuple[float, float, float]:
-    """From GCRF, by the pole's X, Y and s: IERS Conventions (2010), eq. 5.10."""
+    """Turn a GCRF vector by the pole's X, Y and s: IERS Conventions (2010), eq. 5.10."""
     aside, upright = pole[0] * x + pole[1] * y, math.sqrt(1 - pole[0] ** 2 - pole[1] ** 2)
     lean = z + aside / (1 + upright)
     x, y = x - pole[0] * lean, y - pole[1] * lean
@@ -21,7 +21,7 @@ def _on_true_equator(x: float, y: float, z: float, pole: Array) -> tuple[float, 
 
 @compiled
 def fill_mean_elements(field: Oblate, states: Array, table: Array) -> None:
-    """A row of `states` has position and velocity in GCRF, and the pole."""
+    """Fill `table` with mean elements. A row of `states` has position and velocity in GCRF, and the pole."""
     for row in range(len(table)):
         x, y, z = _on_true_equator(states[row, 0], states[row, 1], states[row, 2], states[row, 6:])
         vx, vy, vz = _on_true_equator(states[row, 3], states[row, 4], states[row, 5], states[row, 6:])

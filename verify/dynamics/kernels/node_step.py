@@ -1,4 +1,4 @@
-"""The step from node to node, compiled. J2 gives the period and turns node and perigee; the other forces add to it."""
+"""In the step from node to node, J2 gives the period and turns node and perigee. The other forces add to that."""
 
 import math
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from propagators.arrays import Array
 from propagators.constants import DAY, EARTH_RADIUS, EARTH_ROTATION_RATE, REENTRY_ALTITUDE
 from verify.dynamics.kernels import columns as t
 from verify.dynamics.kernels.decorators import compilable, compiled
-from verify.dynamics.kernels.oblateness import Oblate, mean_phase, phasor, secular_rates
+from verify.dynamics.kernels.oblateness import Oblate, mean_phase, phasor, secular_rates, square
 from verify.dynamics.kernels.revolution import (
     Revolution,
     add_gravity,
@@ -24,10 +24,8 @@ GOES_ON, NEEDS_DRAG, ENDED = range(3)
 
 _LOWEST_ORBIT = EARTH_RADIUS + REENTRY_ALTITUDE
 _SLACK = 60.0  # s by which a fit may move a node back over midnight
-_STALE_HEIGHT, _STALE_PLANE = (
-    0.03,
-    2e-3,
-)  # scale heights and rad by which the orbit may leave the drag table's reference
+# The orbit may leave the drag table's reference by so many scale heights, and its plane by so many rad.
+_STALE_HEIGHT, _STALE_PLANE = 0.03, 2e-3
 
 
 class DragTable(NamedTuple):
@@ -51,7 +49,7 @@ class Sky(NamedTuple):
 
 
 class ForceParameters(NamedTuple):
-    """What stays the same along a propagation. A force that is switched off is zero."""
+    """These strengths stay the same along a propagation. A force that is switched off is zero."""
 
     sun_mu: float
     moon_mu: float
@@ -85,7 +83,7 @@ def advance(
     for row in range(1, len(nodes)):
         time, a, raan = nodes[row - 1, t.TIME], nodes[row - 1, t.AXIS], nodes[row - 1, t.NODE]
         e, inclination = complex(nodes[row - 1, t.E_COS], nodes[row - 1, t.E_SIN]), nodes[row - 1, t.INCLINATION]
-        size = math.sqrt(e.real**2 + e.imag**2)
+        size = math.sqrt(square(e))
         period = math.tau / secular_rates(field, a, inclination, size)[2] + parameters.period_bias
         orbit = Revolution(time, a, e, inclination, phasor(inclination), phasor(raan), math.sqrt(field.mu / a), period)
         in_time = drag.start - _SLACK < time < time + period < drag.start + len(drag.days) * DAY
@@ -113,10 +111,9 @@ def advance(
         node_rate, perigee_rate, latitude_rate = rates
         half_turn = phasor(math.pi * perigee_rate / latitude_rate)
         next_e = (e * half_turn + complex(change[t.EX], change[t.EY])) * half_turn
-        period = (
-            math.tau + mean_phase(next_e) - mean_phase(e) - change[t.PHASE]
-        ) / latitude_rate + parameters.period_bias
-        perigee = (a + change[t.A]) * (1 - math.sqrt(next_e.real**2 + next_e.imag**2))
+        angle = math.tau + mean_phase(next_e) - mean_phase(e) - change[t.PHASE]
+        period = angle / latitude_rate + parameters.period_bias
+        perigee = (a + change[t.A]) * (1 - math.sqrt(square(next_e)))
         if not (perigee > _LOWEST_ORBIT and a + change[t.A] > 0 and 0 < period < math.inf):
             return row, used, ENDED
         nodes[row, t.TIME], nodes[row, t.AXIS] = time + period, a + change[t.A]
@@ -129,7 +126,7 @@ def advance(
 
 @compilable
 def _day_and_offset(drag: DragTable, orbit: Revolution) -> tuple[int, float, complex]:
-    """The day of the node, the part of it that has passed, and the eccentricity less that of the reference."""
+    """Return the day of the node, the part of it that has passed, and the eccentricity less that of the reference."""
     days = (orbit.time - drag.start) / DAY
     day = int(days)
     reference = drag.eccentricity[day] + (days - day) * (drag.eccentricity[day + 1] - drag.eccentricity[day])
@@ -139,7 +136,7 @@ def _day_and_offset(drag: DragTable, orbit: Revolution) -> tuple[int, float, com
 @compilable
 def _has_strayed(drag: DragTable, orbit: Revolution, raan: float) -> bool:
     day, _, d_e = _day_and_offset(drag, orbit)
-    height = abs(orbit.a - drag.a) + drag.a * math.sqrt(d_e.real**2 + d_e.imag**2)
+    height = abs(orbit.a - drag.a) + drag.a * math.sqrt(square(d_e))
     turned = raan - drag.raan - drag.node_rate * (orbit.time - drag.start)
     plane = abs(turned - math.tau * np.rint(turned / math.tau)) + abs(orbit.inclination - drag.inclination)
     thinning = abs(drag.days[day, t.BY_AXIS])
@@ -148,7 +145,7 @@ def _has_strayed(drag: DragTable, orbit: Revolution, raan: float) -> bool:
 
 @compilable
 def _drag(change: Array, drag: DragTable, orbit: Revolution, area_per_mass: float) -> None:
-    """Sets `change`. The day's drag, at the height of this orbit half way through the revolution."""
+    """Set `change` to the day's drag, at the height of this orbit half way through the revolution."""
     day, passed, d_e = _day_and_offset(drag, orbit)
     today, exposure = drag.days[day], area_per_mass * orbit.period
     height = orbit.a - drag.a + exposure * today[t.MEAN_A]
@@ -161,7 +158,7 @@ def _drag(change: Array, drag: DragTable, orbit: Revolution, area_per_mass: floa
 
 @compilable
 def _look_up(sky: Sky, orbit: Revolution, bodies: Array) -> complex:
-    """Sets `bodies` for the middle of the revolution, and returns the pole's step in it."""
+    """Set `bodies` for the middle of the revolution, and return the pole's step in it."""
     steps = (orbit.time + orbit.period / 2 - sky.start) / sky.step
     before, after, share = sky.rows[int(steps)], sky.rows[int(steps) + 1], steps - int(steps)
     for column in range(t.POLE):

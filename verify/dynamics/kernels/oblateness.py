@@ -1,4 +1,4 @@
-"""First-order effects of J2: secular rates, and mean against osculating elements (Brouwer 1959, Lyddane 1963)."""
+"""J2 gives secular rates and short-period terms, here to first order (Brouwer 1959, Lyddane 1963)."""
 
 import math
 from typing import Any, NamedTuple, TypeAlias
@@ -11,7 +11,7 @@ from verify.dynamics.kernels.decorators import compilable
 
 
 class Oblate(NamedTuple):
-    """As much of a gravity field as is needed here, in a form that compiled code can take."""
+    """This is as much of a gravity field as is needed here, in a form that compiled code can take."""
 
     mu: float
     radius: float
@@ -19,6 +19,7 @@ class Oblate(NamedTuple):
 
     @classmethod
     def of(cls, field: GravityField) -> "Oblate":
+        """Take the central term and J2 from a field."""
         return cls(field.mu, field.radius, field.j2)
 
 
@@ -27,18 +28,25 @@ Field: TypeAlias = GravityField | Oblate
 
 @compilable
 def phasor(angle: Any) -> Any:
+    """Return the unit vector at an angle, as x + iy."""
     return np.cos(angle) + 1j * np.sin(angle)
 
 
 @compilable
+def square(vector: complex) -> float:
+    """Return the square of a plane vector's length."""
+    return vector.real * vector.real + vector.imag * vector.imag
+
+
+@compilable
 def flattening_term(field: Field, semi_major_axis: Any) -> Any:
-    """J2 (R/a)², the small parameter of everything here."""
+    """Return J2 (R/a)², the small parameter of everything here."""
     return field.j2 * (field.radius / semi_major_axis) ** 2
 
 
 @compilable
 def secular_rates(field: Field, a: Any, inclination: Any, e: Any = 0.0) -> tuple[Any, Any, Any]:
-    """Rates of the node, of the perigee, and of the mean argument of latitude, in rad/s, from mean elements."""
+    """Return the rates of the node, the perigee and the mean argument of latitude, in rad/s, from mean elements."""
     motion, cos_i = np.sqrt(field.mu / a**3), np.cos(inclination)
     scale = 0.75 * motion * flattening_term(field, a) / (1 - e**2) ** 2
     perigee = scale * (5 * cos_i**2 - 1)
@@ -47,7 +55,7 @@ def secular_rates(field: Field, a: Any, inclination: Any, e: Any = 0.0) -> tuple
 
 @compilable
 def mean_radius(field: Field, a: Any, sin_i: Any, eccentricity: Any, place: Any) -> Any:
-    """Distance from the Earth's centre on a near-circular orbit.
+    """Return the distance from the Earth's centre on a near-circular orbit, in m.
 
     `eccentricity` is e cos ω + i e sin ω, and `place` is the phasor of the argument of latitude.
     """
@@ -56,7 +64,7 @@ def mean_radius(field: Field, a: Any, sin_i: Any, eccentricity: Any, place: Any)
 
 
 def osculating(field: Field, mean: Keplerian) -> Keplerian:
-    """Add the short-period terms to mean elements of the true equator. Sound at e = 0 and i = 0."""
+    """Add the short-period terms to mean elements of the true equator. This is sound at e = 0 and i = 0."""
     return _shifted(mean, flattening_term(field, mean.semi_major_axis) / 2)
 
 
@@ -76,7 +84,7 @@ def _shifted(orbit: Keplerian, gamma: Any) -> Keplerian:
 def short_period(
     gamma: Any, a: Any, e: Any, i: Any, perigee: Any, mean_anomaly: Any, anomaly: Any
 ) -> tuple[Any, Any, Any, Any, Any, Any]:
-    """With the short-period terms: a, e, i, the node's change, perigee and mean anomaly.
+    """Return a, e, i, the node's change, perigee and mean anomaly, all with the short-period terms.
 
     `gamma` is half the flattening term, and `anomaly` is the true one.
     """
@@ -108,7 +116,7 @@ def short_period(
 
 @compilable
 def true_anomaly(e: float, mean_anomaly: float) -> float:
-    """For floats alone. Newton's method, of which a near-circular orbit needs one or two steps."""
+    """Solve Kepler's equation by Newton's method, of which a near-circular orbit needs one or two steps."""
     eccentric, turn = mean_anomaly, phasor(mean_anomaly)
     for _ in range(50):
         step = (eccentric - e * turn.imag - mean_anomaly) / (1 - e * turn.real)
@@ -121,5 +129,5 @@ def true_anomaly(e: float, mean_anomaly: float) -> float:
 
 @compilable
 def mean_phase(eccentricity: Any) -> Any:
-    """The mean argument of latitude at which the true one is zero, in rad."""
+    """Return the mean argument of latitude at which the true one is zero, in rad."""
     return eccentricity.imag * (2 - 1.5 * eccentricity.real)

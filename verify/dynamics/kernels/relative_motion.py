@@ -1,4 +1,4 @@
-"""Puts an error into a state, and into the past nodes that go with it. Compiled, since every look needs it.
+"""A navigation error is put into a state, and into the past nodes that go with it.
 
 An error is six lengths: of the semi-major axis, along the track, and the eccentricity and inclination vectors times
 the radius, on axes through the spacecraft. It moves by the equations of Clohessy and Wiltshire.
@@ -22,7 +22,7 @@ def _dot(a: _Vector, b: _Vector) -> float:
 
 @compilable
 def _local(r: Array, v: Array) -> tuple[float, float, float, _Vector, _Vector, _Vector]:
-    """Radius, radial and level speed, and the radial, along-track and normal axes."""
+    """Return the radius, the radial and the level speed, and the radial, along-track and normal axes."""
     radius = math.sqrt(r[0] ** 2 + r[1] ** 2 + r[2] ** 2)
     x, y, z = r[0] / radius, r[1] / radius, r[2] / radius
     climb = x * v[0] + y * v[1] + z * v[2]
@@ -34,7 +34,7 @@ def _local(r: Array, v: Array) -> tuple[float, float, float, _Vector, _Vector, _
 
 @compiled
 def move_state(position: Array, velocity: Array, error: Array) -> None:
-    """In place. It is turned rather than shifted, so that kilometres along the track add no energy."""
+    """Add the error in place. The state is turned, not shifted, so that kilometres along the track add no energy."""
     height, ahead, perigee_here, perigee_ahead, aside, tilt = error
     radius, climb, speed, up, along, normal = _local(position, velocity)
     forward, sideways, rolled = (ahead - 2 * perigee_ahead) / radius, aside / radius, tilt / radius
@@ -51,17 +51,15 @@ def move_state(position: Array, velocity: Array, error: Array) -> None:
 
 @compiled
 def move_nodes(times: Array, position: Array, velocity: Array, now: Array, error: Array) -> None:
-    """In place, to where and when the wrong orbit crossed the equator. `now` is time, position and velocity."""
+    """Move nodes in place to where and when the wrong orbit had them. `now` is time, position and velocity."""
     height, ahead, perigee_here, perigee_ahead, aside, tilt = error
     radius, climb, speed, here, onward, _ = _local(now[1:4], now[4:7])
     rate = math.sqrt(EARTH_MU * (2 / radius - (climb**2 + speed**2) / EARTH_MU) ** 3)
     # Every node lies at one angle from the spacecraft.
     latest = _local(position[-1], velocity[-1])[3]
     cos, sin = _dot(here, latest), _dot(onward, latest)
-    perigee_at_node, perigee_past_node = (
-        perigee_here * cos + perigee_ahead * sin,
-        perigee_ahead * cos - perigee_here * sin,
-    )
+    perigee_at_node = perigee_here * cos + perigee_ahead * sin
+    perigee_past_node = perigee_ahead * cos - perigee_here * sin
     for row in range(len(times)):
         radius, climb, speed, up, along, normal = _local(position[row], velocity[row])
         swing = -(aside * cos + tilt * sin) / radius / math.sqrt(normal[0] ** 2 + normal[1] ** 2)
@@ -74,7 +72,5 @@ def move_nodes(times: Array, position: Array, velocity: Array, now: Array, error
             velocity[row, axis] = climb * up[axis] + speed * along[axis] + rolled * normal[axis]
         for vectors in (position, velocity):
             x, y = vectors[row, 0], vectors[row, 1]
-            vectors[row, 0], vectors[row, 1] = (
-                x * np.cos(swing) - y * np.sin(swing),
-                x * np.sin(swing) + y * np.cos(swing),
-            )
+            vectors[row, 0] = x * np.cos(swing) - y * np.sin(swing)
+            vectors[row, 1] = x * np.sin(swing) + y * np.cos(swing)

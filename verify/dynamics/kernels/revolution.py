@@ -1,4 +1,4 @@
-"""What each force does to a near-circular orbit in one revolution: Gauss's equations, integrated along the orbit.
+"""Each force is averaged over one revolution of a near-circular orbit. docs/models.md derives every formula.
 
 Each function adds to `change`, which has the columns of `columns`. A vector in the orbit's plane is complex, with its
 real axis toward the node, and a point of the orbit is the phasor of its argument of latitude.
@@ -36,12 +36,13 @@ from verify.dynamics.kernels.oblateness import (
     phasor,
     secular_rates,
     short_period,
+    square,
     true_anomaly,
 )
 
 
 class Revolution(NamedTuple):
-    """The mean orbit at its node. `tilt` and `node` are the phasors of the inclination and of the right ascension."""
+    """This is the mean orbit at its node. `tilt` and `node` are the phasors of its inclination and right ascension."""
 
     time: float
     a: float
@@ -55,7 +56,7 @@ class Revolution(NamedTuple):
 
 @compilable
 def gauss(mu: float, a: Any, inclination: Any, u: Any, radial: Any, along: Any, normal: Any) -> tuple[Any, ...]:
-    """The changes that a small delta-v makes at the argument of latitude `u`, to order zero in the eccentricity."""
+    """Return what a small delta-v changes at the argument of latitude `u`, by Gauss's equations for a circle."""
     speed, cos_u, sin_u, remaining = np.sqrt(mu / a), np.cos(u), np.sin(u), 1 - u / math.tau
     radial, along, normal = radial / speed, along / speed, normal / speed
     d_a, d_i, d_raan = 2 * a * along, normal * cos_u, normal * sin_u / np.sin(inclination)
@@ -65,7 +66,7 @@ def gauss(mu: float, a: Any, inclination: Any, u: Any, radial: Any, along: Any, 
 
 @compilable
 def in_plane(node: complex, tilt: complex, x: float, y: float, z: float) -> tuple[complex, float]:
-    """A vector on the axes of the true equator, as its part in the orbit's plane and its part along the normal."""
+    """Return the part in the orbit's plane and that along its normal, of a vector on the true equator's axes."""
     level = complex(x, y) * node.conjugate()
     upright = complex(level.imag, z) * tilt.conjugate()
     return complex(level.real, upright.real), upright.imag
@@ -73,7 +74,7 @@ def in_plane(node: complex, tilt: complex, x: float, y: float, z: float) -> tupl
 
 @compilable
 def _add(change: Array, orbit: Revolution, d_e: complex, d_pole: complex, radial: float) -> None:
-    """`d_pole` is the change of i, plus j sin i times that of the node. `radial` is all radial delta-v over speed."""
+    """Add changes. `d_pole` is Δi + j sin i ΔΩ, and `radial` is all radial delta-v over the speed."""
     d_raan = d_pole.imag / orbit.tilt.imag
     change[I] += d_pole.real
     change[MEAN_I] += d_pole.real / 2
@@ -85,10 +86,10 @@ def _add(change: Array, orbit: Revolution, d_e: complex, d_pole: complex, radial
 
 @compilable
 def add_tide(change: Array, orbit: Revolution, mu: float, body: complex, off_plane: float) -> None:
-    """The quadrupole turns the plane, and the octupole moves the eccentricity. A steady tide does no work."""
-    distance = math.sqrt(body.real**2 + body.imag**2 + off_plane**2)
+    """Add a third body: its quadrupole turns the plane, its octupole moves the eccentricity, and it does no work."""
+    distance = math.sqrt(square(body) + off_plane**2)
     toward, normal = body * (1 / distance), off_plane / distance
-    cos2 = toward.real**2 + toward.imag**2  # of the body's height above the plane
+    cos2 = square(toward)  # of the body's height above the plane
     strength = mu / distance**3 * orbit.a * orbit.period / orbit.speed
     d_e, d_pole = -15j / 16 * strength * orbit.a / distance * (5 * cos2 - 4) * toward, 1.5 * strength * normal * toward
     _add(change, orbit, d_e, d_pole, strength * (1.5 * cos2 - 1))
@@ -97,8 +98,8 @@ def add_tide(change: Array, orbit: Revolution, mu: float, body: complex, off_pla
 
 @compilable
 def add_radiation(change: Array, field: Oblate, orbit: Revolution, push: float, sun: complex, off_plane: float) -> None:
-    """Over the arc outside a cylindrical shadow. The acceleration is `push` over the square of the Sun's distance."""
-    reach = math.sqrt(sun.real**2 + sun.imag**2)
+    """Add radiation pressure outside a cylindrical shadow. It is `push` over the square of the Sun's distance."""
+    reach = math.sqrt(square(sun))
     distance, noon = math.sqrt(reach**2 + off_plane**2), sun * (1 / reach)
     cos_half = -min(math.sqrt(1 - (EARTH_RADIUS / orbit.a) ** 2) * distance / reach, 1.0)
     half_lit, sin_half = math.acos(cos_half), math.sqrt(1 - cos_half**2)
@@ -116,7 +117,7 @@ def add_radiation(change: Array, field: Oblate, orbit: Revolution, push: float, 
 
 @compilable
 def add_moving_pole(change: Array, orbit: Revolution, step: complex) -> None:
-    """Precession and nutation tilt the equator under the orbit. `step` is that of the pole, X + jY."""
+    """Add the tilt of the equator under the orbit by precession and nutation. `step` is that of the pole, X + jY."""
     turn = 1j * step * orbit.node.conjugate()  # about the line of nodes, and about the one across it
     change[I] -= turn.real
     change[RAAN] -= turn.imag * orbit.tilt.real / orbit.tilt.imag
@@ -125,6 +126,7 @@ def add_moving_pole(change: Array, orbit: Revolution, step: complex) -> None:
 
 @compilable
 def add_impulse(change: Array, field: Oblate, orbit: Revolution, impulse: Array) -> None:
+    """Add an impulse, at the place in the revolution where it is fired."""
     elapsed = impulse[FIRED] - orbit.time
     climb, speed, place, node, tilt = _osculating_motion(field, orbit, elapsed)
     if impulse[AXES] == EQUATOR_AXES:
@@ -150,7 +152,7 @@ def add_impulse(change: Array, field: Oblate, orbit: Revolution, impulse: Array)
 def _osculating_motion(
     field: Oblate, orbit: Revolution, elapsed: float
 ) -> tuple[float, float, complex, complex, complex]:
-    """Radial and along-track speed, and the phasors of the argument of latitude, the node and the inclination."""
+    """Return radial and along-track speed, and the phasors of argument of latitude, node and inclination."""
     e = abs(orbit.eccentricity)
     node_rate, perigee_rate, latitude_rate = secular_rates(field, orbit.a, orbit.inclination, e)
     perigee = math.atan2(orbit.eccentricity.imag, orbit.eccentricity.real) + perigee_rate * elapsed
@@ -165,6 +167,7 @@ def _osculating_motion(
 
 @compilable
 def add_gravity(change: Array, series: Array, longitude: float) -> None:
+    """Add the field beyond J2, from its Fourier series in the `longitude` of the node."""
     turn, wave = phasor(longitude), 1 + 0j
     for order in range(len(series)):
         for column in range(CHANGES):
@@ -174,6 +177,7 @@ def add_gravity(change: Array, series: Array, longitude: float) -> None:
 
 @compiled
 def sum_pairs(series: Array, longitude: Array, sums: Array) -> None:
+    """Fill `sums` with two Fourier series, summed at each longitude."""
     for row in range(len(longitude)):
         turn, wave, first, second = phasor(longitude[row]), 1 + 0j, 0.0, 0.0
         for order in range(series.shape[1]):

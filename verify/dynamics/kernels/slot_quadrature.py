@@ -25,13 +25,12 @@ from verify.dynamics.kernels.gauss_equations import (
     on_orbit_axes,
     plus,
     rates_of,
-    square,
     state_of,
     true_anomaly_lead,
-    turned,
 )
 from verify.dynamics.kernels.geopotential import harmonic_sums
 from verify.dynamics.kernels.impulse_rows import aimed, size_of
+from verify.dynamics.kernels.oblateness import phasor, square
 
 # Columns of the sky: each body has x, y, z and its distance to the power −3; then come the rates of the pole's X and Y.
 SUN, MOON, POLE_RATE = 0, 4, 8
@@ -80,15 +79,15 @@ def sweep(
     (position, velocity, mass), (now, first, step), (angle, rate), mu = state, clock, turning, forces.mu
     count, lag = len(sky) - ROWS_BEFORE, rate - EARTH_ROTATION_RATE
     path, filled, used = np.empty((count + 2 * len(impulses), PATH_COLUMNS)), 0, 0
-    slot, onward = turned(angle), turned(rate * step)
-    elements = elements_of(position, velocity, turned(angle + rate * (now - first)), mu)
+    slot, onward = phasor(angle), phasor(rate * step)
+    elements = elements_of(position, velocity, phasor(angle + rate * (now - first)), mu)
     if now > first:  # or else the state is the first term as it stands, which takes shorter steps
         elements = _first_term(elements, (now - first) / step, step, turning, sky, mass, forces, field)
     foreseen = elements
     for row in range(count):
         if not (abs(elements[0] / GEO_RADIUS - 1) < 0.1 and square(elements[2]) < 0.01):
             break
-        time, ahead = first + row * step, turned(foreseen[1])
+        time, ahead = first + row * step, phasor(foreseen[1])
         rates, sun = _natural_rates(foreseen, slot, ahead, sky[row + ROWS_BEFORE], mass, forces, field)
         if row:
             elements = _advanced(elements, rates, step / 2, lag, mu, True)
@@ -100,7 +99,7 @@ def sweep(
             lighter = mass * math.exp(-size_of(impulses[used - 1]) / forces.exhaust_speed)
             if at_impulses:
                 for side, weight in ((before, mass), (plus(before, change, 1.0), lighter)):
-                    filled = _add_row(path, filled, fired, side, slot_then, turned(side[1]), weight, mu, field)
+                    filled = _add_row(path, filled, fired, side, slot_then, phasor(side[1]), weight, mu, field)
             elements, mass = _dated_back(elements, change, fired - time, mu), lighter
         if sun[0] < -0.9 and abs(sun[2]) < _SHADOW and forces.sunlight:
             wait, missed = _eclipse(sun, max(now - time, 0.0), step)
@@ -163,7 +162,7 @@ def _first_term(
             power *= part
             weight += _POWERS[degree, row] * (power / (degree + 1) - _END_TERMS[degree])
         since = (row - ROWS_BEFORE) * step
-        slot, ahead = turned(angle + rate * since), turned(east + drift * (since - part * step))
+        slot, ahead = phasor(angle + rate * since), phasor(east + drift * (since - part * step))
         first = plus(first, _natural_rates(elements, slot, ahead, sky[row], mass, forces, field)[0], -weight * step)
     a, east, e, h = first
     return a, east - (drift + drift_rate(a, forces.mu) + EARTH_ROTATION_RATE - rate) / 2 * part * step, e, h
@@ -243,7 +242,7 @@ def _inverse_cube(body: Triple, radius: float) -> float:
 def _coasted(elements: Elements, rates: Elements, slot: complex, wait: float, mu: float) -> tuple[Elements, complex]:
     """Return the elements and the slot's direction `wait` later."""
     a, east, e, h = plus(elements, rates, wait)
-    return (a, east + drift_rate(elements[0], mu) * wait, e, h), slot * turned(EARTH_ROTATION_RATE * wait)
+    return (a, east + drift_rate(elements[0], mu) * wait, e, h), slot * phasor(EARTH_ROTATION_RATE * wait)
 
 
 @compilable
@@ -264,7 +263,7 @@ def _impulse_change(elements: Elements, slot: complex, impulse: Array, mu: float
     if size_of(impulse) <= _SMALL:
         return rates_of(elements, toward, delta_v, mu)
     faster = on_equator(toward * (velocity + complex(delta_v[0], delta_v[1])), delta_v[2], h)
-    after = elements_of(on_equator(toward * radius, 0.0, h), faster, slot * turned(elements[1]), mu)
+    after = elements_of(on_equator(toward * radius, 0.0, h), faster, slot * phasor(elements[1]), mu)
     return after[0] - elements[0], after[1], after[2] - elements[2], after[3] - h
 
 
@@ -275,5 +274,5 @@ def _eclipse(sun: Triple, first: float, last: float) -> tuple[float, Triple]:
     half = math.acos(math.sqrt(1 - _SHADOW**2) / level) / EARTH_ROTATION_RATE
     midnight = math.atan2(-sun[1], -sun[0]) / EARTH_ROTATION_RATE
     first, last = max(first, midnight - half), min(last, midnight + half)
-    length, past = max(last - first, 0.0), turned(EARTH_ROTATION_RATE * ((first + last) / 2 - midnight))
+    length, past = max(last - first, 0.0), phasor(EARTH_ROTATION_RATE * ((first + last) / 2 - midnight))
     return (first + last) / 2, (-length * level * past.real, length * level * past.imag, length * sun[2])

@@ -21,7 +21,7 @@ _TO_DEGREES_AND_KM = np.array([[math.degrees(1)], [math.degrees(1)], [1e-3]])
 
 
 def nrlmsise(dates: Array, places: Array, indices: Array) -> tuple[Array, Array]:
-    """The rows of `places` are geodetic longitude, latitude and altitude; those of `indices` as in `SpaceWeather`.
+    """Evaluate NRLMSISE-00 at geodetic longitudes, latitudes and altitudes, with `indices` as in `SpaceWeather`.
 
     The fall is that of gases in diffusive equilibrium, each with its own scale height.
     """
@@ -34,7 +34,7 @@ def nrlmsise(dates: Array, places: Array, indices: Array) -> tuple[Array, Array]
 
 
 def harris_priester(altitude: Array, position: Array, sun: Array) -> tuple[Array, Array]:
-    """`position` and `sun` are on the true equator of date."""
+    """Evaluate the Harris-Priester table. `position` and `sun` are on the true equator of date."""
     altitudes_km, *extremes = _harris_priester_table()
     heights_km = np.array([altitude, altitude - 1]) / 1e3
     night, day = (np.exp(np.interp(heights_km, altitudes_km, np.log(rho), right=-np.inf)) for rho in extremes)

@@ -1,4 +1,4 @@
-"""Drag, averaged over each UTC day, along a reference orbit that the modelled one stays close to.
+"""Drag is averaged over each UTC day, along a reference orbit that the modelled one stays close to.
 
 The reference is the orbit of one moment, rounded, and carried on by the zonal terms alone. So every list of burns
 that is tried, and every spacecraft in the same weather, shares the costly densities.
@@ -50,7 +50,7 @@ _DAYS = np.arange(_SINGLE_DAYS + _STEADY_DAYS + 1)
 def drag_table(
     environment: Environment, time: float, a: float, e: complex, inclination: float, raan: float, push: complex = 0j
 ) -> DragTable:
-    """For an orbit with these mean elements at `time`, from that day on for two to five weeks.
+    """Return the drag for an orbit with these mean elements at `time`, from that day on for two to five weeks.
 
     `push` is that of the odd zonals on the eccentricity, in a revolution.
     """
@@ -74,7 +74,7 @@ def drag_table(
 
 
 def decay_rate(environment: Environment, spacecraft: Spacecraft, mass: float, node: NodeOrbits) -> float:
-    """How fast drag lowers the orbit of the first row of `node` in the 24 hours from then on, in m/s; positive."""
+    """Return how fast drag lowers the orbit of the first row of `node` in the next 24 hours, in m/s and positive."""
     time, a, e = float(node.times[0]), float(node.semi_major_axis[0]), complex(node.eccentricity[0])
     air = drag_table(environment, time, a, e, float(node.inclination[0]), float(node.raan[0]))
     passed = (time - air.start) / DAY
@@ -133,7 +133,7 @@ def _drag_table(
 
 
 def _daily_drag(field: Oblate, model: str, lattice: Lattice, orbit: Reference, days: Array, indices: Array) -> Array:
-    """The drag columns of `columns` for some `days` of the reference. `indices` has a column for each."""
+    """Return the rows of a drag table for some `days` of the reference. `indices` has a column for each."""
     places, table = np.empty((ALTITUDE + 1, len(days) * lattice.points)), np.zeros((len(days), BY_E_SIN + 1))
     place_points(field, lattice, orbit, days, erfa.ufunc.era00(J2000_JD, orbit.day - J2000_MJD), places)
     if model == "harris-priester":

@@ -1,7 +1,7 @@
-"""The gravity field beyond J2, as a Fourier series in the longitude of the node.
+"""The gravity field beyond J2 is averaged over a revolution, as a Fourier series in the longitude of the node.
 
-Order m of the field gives term m of the series. Summing it node by node yields the daily scatter of the track and the
-resonances alike. The constant term holds the odd zonals' push on the eccentricity.
+Order m of the field gives term m of the series, as docs/models.md derives. Summing it node by node yields the daily
+scatter of the track and the resonances alike. The constant term holds the odd zonals' push on the eccentricity.
 """
 
 import math
@@ -31,13 +31,14 @@ class GravitySeries:
         self.eccentricity_push = complex(self.changes[0, EX].real, self.changes[0, EY].real)
 
     def scatter(self, longitude: Array) -> tuple[Array, Array]:
-        """How far the field puts nodes from their smooth course, in rad of longitude and of right ascension."""
+        """Return how far the field puts nodes from their smooth course, in rad of longitude and of right ascension."""
         sums = np.empty((2, len(longitude)))
         sum_pairs(self._scatter_series, longitude, sums)
         return sums[0], sums[1]
 
     @cached_property
     def largest_scatter(self) -> tuple[float, float]:
+        """Return the largest scatter at any longitude."""
         longitude, raan = np.abs(self.scatter(np.linspace(0, math.tau, 360))).max(axis=1)
         return float(longitude), float(raan)
 
@@ -60,7 +61,7 @@ _series = lru_cache(maxsize=1024)(GravitySeries)
 
 
 def gravity_series(field: GravityField, a: float, inclination: float) -> GravitySeries:
-    """For the orbit rounded, so that the many models of a run or a campaign share it."""
+    """Return the series of the orbit rounded, so that the many models of a run or a campaign share it."""
     return _series(field, round(a, -2), round(inclination, 4))
 
 

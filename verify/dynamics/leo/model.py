@@ -1,6 +1,7 @@
-"""Drift of a near-circular orbit from node to node: ground track, local time, inclination and eccentricity.
+"""The model of a near-circular orbit predicts ground track, local time, inclination and eccentricity at its nodes.
 
-`fitting` gives the start, `step` the recurrence, and `revolution`, `gravity_series` and `drag` the forces in it.
+`node_fit` gives the start and `node_step` the recurrence. `revolution`, `gravity_series` and `drag_table` have the
+averaged forces.
 """
 
 from collections.abc import Hashable, Sequence
@@ -25,7 +26,7 @@ _REMEMBERED = 6  # lists of burns whose nodes are kept, since planning asks for 
 
 @dataclass
 class _Work:
-    """What is worked out already. Strategies, prediction and rehearsal all ask about the same moment."""
+    """This is worked out already. Strategies, prediction and planning run all ask about the same moment."""
 
     fit: Fit | None = None
     propagations: dict[Hashable, NodePropagation] = field(default_factory=dict)
@@ -44,27 +45,24 @@ class LeoModel:
         state, known = situation.state, (situation.nodes, self._environment, situation.spacecraft, situation.past_burns)
         work = _work_for((*known, state.epoch, state.mass, situation.case.burn_model))
         work.fit = self._fit = work.fit or fit(situation)
-        self._propagations, self.gravity, self.latest = (
-            work.propagations,
-            self._fit.world.gravity,
-            NodeOrbits.of(work.fit.latest),
-        )
+        self._propagations = work.propagations
+        self.gravity, self.latest = work.fit.world.gravity, NodeOrbits.of(work.fit.latest)
 
     def holding_height(self) -> "LeoModel":
-        """The same model, as if burns made up for the decay all the time."""
+        """Return the same model, as if burns made up for the decay all the time."""
         held = copy(self)
         held._holds_height = True
         return held
 
     def nodes(self, burns: Sequence[Burn], until: float) -> NodeOrbits:
-        """From the last past node to the first one after the time `until`, or to re-entry.
+        """Return the nodes from the last past one to the first after the time `until`, or to re-entry.
 
         `burns` come on top of those that the situation has committed.
         """
         return NodeOrbits.of(self._table(burns, until))
 
     def states(self, nodes: NodeOrbits, burns: Sequence[Burn], times: Array) -> States:
-        """Osculating states from `nodes`. A burn shows in them only from the next node on."""
+        """Return osculating states from `nodes`. A burn shows in them only from the next node on."""
         before = nodes[np.maximum(np.searchsorted(nodes.times, times, side="right") - 1, 0)]
         mass = Impulses.of(self._situation, burns, self.latest.times[0], PIECE).mass_at(times)
         # The model's right ascension is that of the osculating node, which J2 puts a few metres from the mean one.
@@ -75,13 +73,13 @@ class LeoModel:
         return States(times, *before.cartesian(self._environment, times), mass)
 
     def scatter(self, nodes: NodeOrbits) -> tuple[Array, Array]:
-        """What the gravity field adds, in rad, to the longitude and the right ascension of `nodes`."""
+        """Return what the gravity field adds, in rad, to the longitude and the right ascension of `nodes`."""
         parameters = self._fit.parameters
         turned = parameters.rotation_angle + EARTH_ROTATION_RATE * (nodes.times - parameters.time)
         return self.gravity.scatter(nodes.raan - turned)
 
     def decay_rate(self, span: float) -> float:
-        """How fast drag lowers the orbit over the next `span` seconds, in m/s; positive."""
+        """Return how fast drag lowers the orbit over the next `span` seconds, in m/s and positive."""
         if self._environment.forces.drag == "none":
             return 0.0
         nodes = self._table((), self._situation.epoch.seconds + span)

@@ -20,7 +20,7 @@ _SURE_STEP = 256  # revolutions, in which J2 turns no plane by half a turn
 
 
 def track_errors(situation: Situation, nodes: NodeOrbits, last_past: int = 0) -> Array:
-    """Ground-track errors, in m, of successive nodes, of which the row `last_past` is the last past one."""
+    """Return the ground-track errors of successive nodes, in m. The row `last_past` is the last past one."""
     case, box = situation.case, situation.case.ground_track
     assert box
     first, turned, elapsed = _since_first_node(situation, nodes, last_past)
@@ -31,7 +31,7 @@ def track_errors(situation: Situation, nodes: NodeOrbits, last_past: int = 0) ->
 
 
 def local_time_errors(situation: Situation, nodes: NodeOrbits) -> Array:
-    """Local-time errors, in s, of predicted nodes that start with the last past one."""
+    """Return the local-time errors, in s, of predicted nodes that start with the last past one."""
     assert situation.case.local_time
     first, turned, elapsed = _since_first_node(situation, nodes, 0)
     local_time = situation.environment.earth.mean_local_time(first.time, first.longitude)
@@ -40,7 +40,7 @@ def local_time_errors(situation: Situation, nodes: NodeOrbits) -> Array:
 
 
 class _FirstNode(NamedTuple):
-    """The first crossing of the run, from which an error is followed. `row` is its place in the nodes at hand."""
+    """An error is followed from the first crossing of the run. `row` is its place in the nodes at hand."""
 
     row: int
     time: float
@@ -54,7 +54,7 @@ class _FirstNode(NamedTuple):
 
 
 def _since_first_node(situation: Situation, nodes: NodeOrbits, last_past: int) -> tuple[_FirstNode, Array, Array]:
-    """That node, and how far the plane has turned and UT1 has run since, without a walk through all the past."""
+    """Return that node, and how far the plane has turned and UT1 has run since, without a walk through all the past."""
     earth, start = situation.environment.earth, situation.case.start
     if past := _first_past_node(situation.nodes, earth, start):
         first, last_raan = past[0]._replace(row=past[0].row + last_past), past[1]
@@ -68,7 +68,7 @@ def _since_first_node(situation: Situation, nodes: NodeOrbits, last_past: int) -
 
 @lru_cache(maxsize=2)
 def _first_past_node(past: States, earth: Earth, start: Epoch) -> tuple[_FirstNode, float] | None:
-    """Its row counts from the last past node, whose rough right ascension comes with it, followed from the first."""
+    """Return that node, with its row counted from the last past one, and the unwrapped right ascension of the last."""
     row = first_node_row(past.times, start)
     if row >= len(past) - 1:
         return None

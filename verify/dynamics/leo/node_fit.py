@@ -1,4 +1,4 @@
-"""Fits the low-orbit model to the last days' node crossings.
+"""The low-orbit model is fitted to the last days' node crossings.
 
 First-order theory misses the period by far too much for a narrow band, so, as operators do, the model takes the rest
 of the period and of the node's rate from them.
@@ -34,7 +34,7 @@ _PHASES, _SHAPE = (np.eye(t.NODE_COLUMNS)[rows].sum(0) for rows in ([t.TIME, t.N
 
 
 class Fit(NamedTuple):
-    """What every propagation from the last past node starts with."""
+    """Every propagation from the last past node starts with this."""
 
     world: World
     parameters: ForceParameters
@@ -43,6 +43,7 @@ class Fit(NamedTuple):
 
 
 def fit(situation: Situation) -> Fit:
+    """Fit the model to a situation, and refuse an orbit for which it does not hold."""
     environment, forces, craft = situation.environment, situation.environment.forces, situation.spacecraft
     if situation.committed_burns:
         situation = replace(situation, committed_burns=())
@@ -70,7 +71,7 @@ def fit(situation: Situation) -> Fit:
 
 
 def _follow(situation: Situation, world: World, parameters: ForceParameters, seen: Array, rates: bool) -> Fit:
-    """The end of the propagation that best follows the nodes `seen`. With `rates` it also sets the biases."""
+    """Return the end of the propagation that best follows the nodes `seen`. With `rates`, fit the biases too."""
     start, count, impulses = seen[:1], len(seen), Impulses.of(situation, (), seen[0, t.TIME], PIECE)
     smooth = _line(count)[0] @ seen  # without the scatter, so that the same drag table serves again at the next look
     smooth[t.TIME] = seen[0, t.TIME]
@@ -93,13 +94,13 @@ def _follow(situation: Situation, world: World, parameters: ForceParameters, see
 
 @lru_cache(maxsize=128)
 def _line(count: int) -> Array:
-    """Turns evenly spaced values into the first and last value, the step and the mean of their least-squares line."""
+    """Return the matrix that gives the first and last value, the step and the mean of a least-squares line."""
     middle = (count - 1) / 2
     return np.array([[0, 1], [2 * middle, 1], [1, 0], [middle, 1]]) @ np.linalg.pinv(np.vander(np.arange(count), 2))
 
 
 def _arcs(situation: Situation) -> tuple[States, States]:
-    """The latest nodes without a burn among them that are enough to fit rates, and the latest ones of all.
+    """Return the latest nodes without a burn among them that are enough to fit rates, and the latest ones of all.
 
     No fit spans a burn, since nobody knows how well that came out.
     """

@@ -1,4 +1,4 @@
-"""Mean elements of a near-circular orbit at its ascending nodes."""
+"""A near-circular orbit is described by its mean elements at the ascending nodes."""
 
 from dataclasses import dataclass
 
@@ -17,7 +17,7 @@ from verify.dynamics.leo.sky_table import pole_at
 
 @dataclass(frozen=True, eq=False)
 class NodeOrbits:
-    """A row per node, on the true equator of date. Only J2's short-period terms are taken out."""
+    """Each node has a row, on the true equator of date. Only J2's short-period terms are taken out."""
 
     times: Array
     semi_major_axis: Array
@@ -27,12 +27,13 @@ class NodeOrbits:
 
     @classmethod
     def of(cls, table: Array) -> "NodeOrbits":
-        """From the node columns of `columns`."""
+        """Read a table with the node columns of `columns`."""
         eccentricity = table[:, E_COS : E_SIN + 1].view(complex)[:, 0]
         return cls(table[:, TIME], table[:, AXIS], eccentricity, table[:, INCLINATION], table[:, NODE])
 
     @classmethod
     def observed(cls, environment: Environment, nodes: States) -> "NodeOrbits":
+        """Take the mean elements of states at the nodes."""
         return cls.of(observed_table(environment, nodes))
 
     def __len__(self) -> int:
@@ -48,10 +49,11 @@ class NodeOrbits:
         )
 
     def longitude(self, earth: Earth) -> Array:
+        """Return the Earth-fixed longitude of each node, in rad."""
         return self.raan - earth.rotation_angle(self.times)
 
     def cartesian(self, environment: Environment, times: Array) -> tuple[Array, Array]:
-        """Osculating GCRF position and velocity of each row at a time within a revolution of its node."""
+        """Return the osculating GCRF position and velocity of each row, at a time within a revolution of its node."""
         field, e, elapsed = environment.gravity, np.abs(self.eccentricity), times - self.times
         node_rate, perigee_rate, latitude_rate = secular_rates(field, self.semi_major_axis, self.inclination, e)
         perigee = np.angle(self.eccentricity) + perigee_rate * elapsed
@@ -63,6 +65,7 @@ class NodeOrbits:
 
 
 def observed_table(environment: Environment, nodes: States) -> Array:
+    """Return the mean elements of states at the nodes, with the node columns of `columns`."""
     table = np.zeros((len(nodes), NODE_COLUMNS))
     table[:, TIME] = nodes.times
     states = np.concatenate([nodes.position, nodes.velocity, pole_at(nodes.times)], axis=1)

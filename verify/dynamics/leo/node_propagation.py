@@ -1,4 +1,4 @@
-"""The nodes that follow from a first one and a list of burns, worked out as far as anyone has asked."""
+"""The nodes that follow from a first one and a list of burns are worked out as far as anyone has asked."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -21,11 +21,14 @@ _MOST_NODES_A_DAY = 17
 
 
 class World(NamedTuple):
+    """The world holds the data and the gravity series that a propagation reads."""
+
     environment: Environment
     field: Oblate
     gravity: GravitySeries
 
     def drag_at(self, node: Array) -> DragTable:
+        """Return the drag table that starts at a node."""
         time, a, e_cos, e_sin, inclination, raan, _ = node.tolist()
         elements = a, complex(e_cos, e_sin), inclination, raan
         return drag_table(self.environment, time, *elements, self.gravity.eccentricity_push)
@@ -44,7 +47,7 @@ class NodePropagation:
     ended: bool = False
 
     def up_to(self, until: float) -> Array:
-        """To the first node after the time `until`, or to re-entry."""
+        """Return the nodes up to the first after the time `until`, or to re-entry."""
         parts, last, (_, field, gravity) = [self.nodes], self.nodes[-1], self.world
         while last[t.TIME] <= until and not self.ended:
             drag = self.drag or self.world.drag_at(last)

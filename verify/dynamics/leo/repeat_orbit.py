@@ -1,4 +1,4 @@
-"""Reference orbits: repeating, sun-synchronous and frozen, to first order in J2."""
+"""Reference orbits are designed to repeat, to be sun-synchronous and to be frozen, to first order in J2."""
 
 import math
 from dataclasses import dataclass
@@ -20,9 +20,9 @@ _LARGEST_FROZEN_ECCENTRICITY = 0.02
 
 @lru_cache(maxsize=1024)
 def frozen_eccentricity(field: GravityField, semi_major_axis: float, inclination: float) -> complex:
-    """The mean eccentricity vector at which the push of all odd zonals undoes J2's turning of the perigee.
+    """Return the mean eccentricity vector at which the push of all odd zonals undoes J2's turning of the perigee.
 
-    It lies on the imaginary axis; with J3 alone it is −J3 R sin i / (2 J2 a).
+    It lies on the imaginary axis; with J3 alone it is −J3 R sin i / (2 J2 a). docs/models.md derives it.
     """
     ratio, degrees = field.radius / semi_major_axis, np.arange(field.degree + 1)
     zonals = -np.sqrt(2 * degrees + 1) * field.cosine[:, 0]
@@ -44,6 +44,7 @@ def target_eccentricity(box: EccentricityBox | None, field: GravityField, a: flo
 
 
 def sun_synchronous_inclination(field: GravityField, a: float) -> float:
+    """Return the inclination, in rad, at which J2 turns the node as fast as the mean Sun moves."""
     fastest = float(secular_rates(field, a, math.pi)[0])
     if fastest < MEAN_SUN_RATE:
         raise InputError(
@@ -55,7 +56,7 @@ def sun_synchronous_inclination(field: GravityField, a: float) -> float:
 
 @dataclass(frozen=True)
 class RepeatOrbit:
-    """Mean elements, in m and rad, of an orbit whose track repeats after `revolutions` in `days`."""
+    """These are the mean elements, in m and rad, of an orbit whose track repeats after `revolutions` in `days`."""
 
     revolutions: int
     days: int
@@ -67,7 +68,7 @@ class RepeatOrbit:
     def design(
         cls, field: GravityField, revolutions: int, days: int, inclination: float | None = None
     ) -> "RepeatOrbit":
-        """Without an `inclination` the orbit is sun-synchronous."""
+        """Find the orbit by iteration. Without an `inclination` it is sun-synchronous."""
         per_day = revolutions / days
         a = (field.mu / (per_day * EARTH_ROTATION_RATE) ** 2) ** (1 / 3)
         tilt = math.pi / 2 if inclination is None else inclination
@@ -86,27 +87,28 @@ class RepeatOrbit:
 
     @cached_property
     def period(self) -> float:
-        """From node to node, in s."""
+        """Return the time from node to node, in s."""
         return math.tau / float(secular_rates(self.field, self.semi_major_axis, self.inclination)[2])
 
     @property
     def speed(self) -> float:
+        """Return the circular speed, in m/s."""
         return math.sqrt(self.field.mu / self.semi_major_axis)
 
     @property
     def drift_per_metre(self) -> float:
-        """Westward drift of the track, in m/s, for each metre above the reference orbit.
+        """Return the westward drift of the track, in m/s, for each metre above the reference orbit.
 
         Kuga, Lopes and Rao (1995), eq. 5, which is Keplerian.
         """
         return 1.5 * EARTH_ROTATION_RATE * EARTH_RADIUS / self.semi_major_axis
 
     def frozen_eccentricity(self) -> float:
-        """From all odd zonals of the field. Positive puts the perigee over the north pole."""
+        """Return the frozen eccentricity under all odd zonals. Positive puts the perigee over the north pole."""
         return frozen_eccentricity(self.field, self.semi_major_axis, self.inclination).imag
 
     def rates_by_elements(self) -> np.ndarray:
-        """How the track's eastward drift and the node's rate (rows, rad/s) change with a and i (columns)."""
+        """Return how the track's eastward drift and the node's rate (rows, rad/s) change with a and i (columns)."""
 
         def rates(a: float, inclination: float) -> np.ndarray:
             node_rate, _, latitude_rate = secular_rates(self.field, a, inclination)
@@ -118,6 +120,7 @@ class RepeatOrbit:
         )
 
     def figures(self) -> dict[str, float]:
+        """Return the design figures for the report."""
         return {
             "semi_major_axis_km": self.semi_major_axis / 1e3,
             "altitude_km": (self.semi_major_axis - EARTH_RADIUS) / 1e3,

@@ -1,4 +1,4 @@
-"""Sun, Moon and pole on a grid fine enough for straight lines between its rows."""
+"""The Sun, the Moon and the pole are tabulated on a grid fine enough for straight lines between its rows."""
 
 from functools import lru_cache
 
@@ -16,11 +16,12 @@ _NEIGHBOURS = np.array([[0], [1]])
 
 
 def sky_from(time: float) -> Sky:
+    """Return a table that serves for 40 days from `time`."""
     return _page(int(time // _PAGE))
 
 
 def pole_at(times: Array) -> Array:
-    """X, Y and s, as `celestial_pole` gives them but sooner."""
+    """Return X, Y and s as `celestial_pole` does, but faster."""
     if not len(times) or not times.max() - (first := times.min()) < _REACH:
         return celestial_pole(times)
     sky = sky_from(first)
@@ -30,7 +31,7 @@ def pole_at(times: Array) -> Array:
 
 
 def on_true_equator(times: Array, vectors: Array) -> Array:
-    """From GCRF. It leaves out the observed offsets of the pole, a few centimetres at the Earth's surface."""
+    """Turn GCRF vectors onto the true equator, without the pole's observed offsets of a few centimetres."""
     return rotate(nominal_equator(times), vectors)
 
 

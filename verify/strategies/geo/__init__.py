@@ -1,1 +1,1 @@
-"""Geostationary station keeping after Pocha and Edwards, "L-SAT station-keeping". docs/geo.md is the manual."""
+"""These strategies follow Pocha and Edwards, "L-SAT station-keeping", to whose sections and tables they refer."""

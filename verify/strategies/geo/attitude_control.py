@@ -1,4 +1,4 @@
-"""`kind = "geo-attitude"`: the delta-v that attitude control puts into the orbit (sections 2.3 and 2.4)."""
+"""Attitude control puts delta-v into the orbit (sections 2.3 and 2.4)."""
 
 import cmath
 import math
@@ -42,7 +42,7 @@ class BurnPulses(Section):
     """Pulses per second of the burn, at the array angle where the torque is strongest."""
 
     def delta_v(self, axis: Axis, duration: float, array_angle: float) -> tuple[float, float, float]:
-        """The plume on the arrays pitches most at 45 deg; their dihedral gives a torque that turns with them."""
+        """Return the pulses' sum. The plume pitches most at 45 deg; the other torques turn with the arrays."""
         torque = {"pitch": math.sin(2 * array_angle), "roll": math.sin(array_angle), "yaw": math.cos(array_angle)}
         pulses = round(self.peak_pulses_per_s * duration * torque[axis])
         radial, transverse, normal = self.pulse_m_s
@@ -71,6 +71,7 @@ class AttitudeStrategy(BuiltIn):
         return self
 
     def plan(self, situation: Situation) -> Plan:
+        """Commit the trains of the next three weeks, and the pulses of every north-south burn that lacks them."""
         self.require_only_one(situation.case)
         until = situation.epoch + _AHEAD
         burns = BurnCalendar(situation).within_run(self.still_to_plan(situation, until.seconds))
@@ -85,16 +86,17 @@ class AttitudeStrategy(BuiltIn):
         )
 
     def needs_new_plan(self, situation: Situation, plan: Plan) -> bool:
-        """The trains are topped up along with a north-south burn's pulses, which saves a plan of their own."""
+        """Return whether a north-south burn has been added or withdrawn. The trains are topped up along with it."""
         return bool(self._unaccompanied(situation) or _orphaned_pulses(situation))
 
     def still_to_plan(self, situation: Situation, until: float, besides: Sequence[Burn] = ()) -> list[Burn]:
-        """The thrusting up to `until` that is not committed yet, clear of all that is and of the burns `besides`."""
+        """Return the uncommitted thrusting up to `until`, clear of the committed burns and of those `besides`."""
         burns = [pulse for burn in self._unaccompanied(situation) for pulse in self.during(situation, burn)]
         burns += self.trains_to_plan(situation, until)
         return BurnCalendar(situation).made_clear([*besides, *burns])[len(besides) :] if burns else []
 
     def trains_to_plan(self, situation: Situation, until: float) -> list[Burn]:
+        """Return the off-loading up to `until` that is not committed yet."""
         plans = situation.plans_of(self.kind())
         since = (plans[-1].epoch + _AHEAD).seconds if plans else situation.state.epoch.seconds + NOTICE
         return self.daily_trains(situation.case).between(since, until) if since < until else []
@@ -105,7 +107,7 @@ class AttitudeStrategy(BuiltIn):
         return DailyTrains(axes, self.pulse_spacing_s, self.single_pulses, longitude, case.start.seconds)
 
     def during(self, situation: Situation, burn: Burn) -> list[Burn]:
-        """The pulses of a north-south burn, an impulse for each axis, just after it."""
+        """Return the pulses of a north-south burn, an impulse for each axis, just after it."""
         duration = self._duration(situation.spacecraft, situation.state.mass, burn.size)
         angle = Slot.of(situation).array_angle(burn.epoch.seconds)
         after = burn.epoch + math.ceil(half_duration(seconds_per_m_s(situation), burn.size))
@@ -116,17 +118,17 @@ class AttitudeStrategy(BuiltIn):
         return [burn for burn in burns if burn.size]
 
     def accelerations(self) -> Array:
-        """Of the longitude by the off-loading, at an equinox and at a solstice, in rad/s²."""
+        """Return what the off-loading does to the longitude, at an equinox and at a solstice, in rad/s²."""
         daily = sum((train.pulse_m_s[1] * train.seasons for train in self.off_loading.values()), np.zeros(2))
         return DRIFT_PER_DELTA_V * daily / DAY
 
     def circle_reductions(self) -> Array:
-        """By how much the timed trains shrink the eccentricity circle, at an equinox and at a solstice."""
+        """Return by how much the timed trains shrink the eccentricity circle, at an equinox and at a solstice."""
         daily = [np.abs(train.effect(train.seasons, self.pulse_spacing_s)) for train in self.off_loading.values()]
         return sum(daily, np.zeros(2)) / (MEAN_SUN_RATE * DAY)
 
     def mean_coupling(self, spacecraft: Spacecraft, mass: float, delta_v: float) -> tuple[float, float]:
-        """Sizes of the radial and the transverse delta-v that come with a north-south burn, over a year."""
+        """Return the yearly mean sizes of the radial and the transverse delta-v that come with a north-south burn."""
         peaks = [np.abs(pulses.pulse_m_s[:2]) * pulses.peak_pulses_per_s for pulses in self.north_south.values()]
         radial, transverse = sum(peaks, np.zeros(2)) * MEAN_OF_SINE * self._duration(spacecraft, mass, delta_v)
         return radial, transverse

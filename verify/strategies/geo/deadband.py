@@ -1,4 +1,4 @@
-"""How the longitude deadband is shared out, and the drift cycles that go with it (sections 3, 3.1 and 5).
+"""The longitude deadband is shared out, and drift cycles are designed to go with it (sections 3, 3.1 and 5).
 
 Angles are in rad and times in s. Errors are at 2.58 sigma, which is 99 %.
 """
@@ -18,6 +18,8 @@ TRACKING_ARC = 2 * DAY  # from a burn until its effect is known
 
 @dataclass(frozen=True)
 class Errors:
+    """The design leaves room for these errors."""
+
     longitude: float  # of tracking
     drift: float  # of tracking
     execution: float  # a fraction of the burn
@@ -25,17 +27,17 @@ class Errors:
 
     @property
     def indent(self) -> float:
-        """C of figure 11."""
+        """Return C of figure 11."""
         return self.longitude / math.sqrt(2)
 
     def of_initial_drift(self, rate: float) -> float:
-        """The burn reverses the drift, so its error counts twice."""
+        """Return the error of a cycle's initial drift. The burn reverses the drift, so its error counts twice."""
         return math.hypot(self.drift, 2 * self.execution * rate)
 
 
 @dataclass(frozen=True)
 class Cycles:
-    """The minimum, nominal and maximum cycle. Rates are the sizes of the initial drift."""
+    """These are the minimum, nominal and maximum cycle. Rates are the sizes of the initial drift."""
 
     side: int  # where burns are made: +1 east, -1 west, 0 on both sides
     acceleration: float  # its size
@@ -45,7 +47,7 @@ class Cycles:
 
     @classmethod
     def one_sided(cls, acceleration: float, shortest: float, errors: Errors, slack: float = 0.0) -> "Cycles":
-        """Section 3.1. The cycles are at least `slack` apart, which lets a burn wait for its time of day."""
+        """Design the cycles of section 3.1, at least `slack` apart, which lets a burn wait for its time of day."""
         size, spread = abs(acceleration), (2 * errors.execution) ** 2
         least = 2 * errors.indent / shortest + size * shortest / 2
         # The root of: nominal = least + of_initial_drift(nominal).
@@ -59,7 +61,7 @@ class Cycles:
 
     @classmethod
     def two_sided(cls, acceleration: float, shortest: float, errors: Errors, circle: float, slack: float) -> "Cycles":
-        """Near a null each manoeuvre aims at the middle, and the next is made at whichever edge is reached.
+        """Design cycles for a null, where each aims at the middle and ends at whichever edge is reached.
 
         The band holds the drift error of a cycle, the bend of the path, and the step in longitude that two opposed
         burns make in the half day between them. The paper names this case without working it out.
@@ -72,7 +74,7 @@ class Cycles:
         return cls(0, size, (shortest, nominal, nominal + slack), rates, width)
 
     def window(self, coupling: float, errors: Errors) -> tuple[float, float] | None:
-        """When in the cycle a north-south burn may add an unknown drift of up to `coupling` (section 5).
+        """Return when in the cycle a north-south burn may add an unknown drift of up to `coupling` (section 5).
 
         It opens once that drift cannot turn the maximum cycle back toward the far edge. It closes one tracking arc
         before that drift takes the nominal cycle through the switching boundary.
@@ -87,13 +89,13 @@ class Cycles:
 
 
 def is_near_null(acceleration: float, shortest: float, errors: Errors) -> bool:
-    """Whether the Moon and the errors can outrun the drift of a one-sided cycle, so that either edge may be met."""
+    """Return whether the Moon and the errors can outrun a one-sided cycle's drift, so that either edge may be met."""
     return abs(acceleration) * shortest / 2 < _LUNAR_DRIFT + 2 * errors.drift
 
 
 @dataclass(frozen=True)
 class Allocation:
-    """Figure 11. What the other terms leave goes to the daily libration."""
+    """The deadband is shared out as in figure 11. What the other terms leave goes to the daily libration."""
 
     half_width: float
     cycles: Cycles
@@ -101,29 +103,30 @@ class Allocation:
 
     @cached_property
     def near_error(self) -> float:
-        """B, at an edge where burns are made."""
+        """Return B, at an edge where burns are made."""
         return math.hypot(self.errors.longitude, self.errors.libration)
 
     @cached_property
     def far_error(self) -> float:
-        """D."""
+        """Return D, at the other edge."""
         return self.errors.libration if self.cycles.side else self.near_error
 
     @cached_property
     def libration(self) -> float:
-        """Peak to peak; negative if the other terms alone do not fit."""
+        """Return the room for it, peak to peak, which is negative if the other terms alone do not fit."""
         return 2 * self.half_width - UNCONTROLLED - self.cycles.width - self.near_error - self.far_error
 
     @cached_property
     def eccentricity_limit(self) -> float:
+        """Return the eccentricity whose libration fills that room."""
         return self.libration / 4
 
     @cached_property
     def switching_boundary(self) -> float:
-        """X, as a distance from the middle of the box."""
+        """Return X, as a distance from the middle of the box."""
         return self.half_width - UNCONTROLLED / 2 - self.libration / 2 - self.near_error
 
     @cached_property
     def aim(self) -> float:
-        """Where a cycle should end: at the switching boundary, or near a null in the middle."""
+        """Return where a cycle should end: at the switching boundary, or near a null in the middle."""
         return self.cycles.side * self.switching_boundary

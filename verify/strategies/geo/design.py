@@ -1,4 +1,4 @@
-"""The east-west design for a slot and a spacecraft: cycles, deadband, eccentricity, budget (sections 3 and 5)."""
+"""The east-west design gives a spacecraft in its slot cycles, deadband, eccentricity and budget (sections 3 and 5)."""
 
 import cmath
 import math
@@ -26,6 +26,7 @@ from verify.strategies.geo.north_south import NorthSouthStrategy
 from verify.strategies.geo.sun_pointing import SunPointing, natural_circle
 from verify.strategies.registry import peer
 
+_CYCLE_NAMES = {-1: "one-sided, burns in the west", 0: "two-sided", 1: "one-sided, burns in the east"}
 _USUAL_CYCLES_DAYS = range(14, 2, -1)
 _SEASON, _MASS_STEP = 90 * DAY, 0.005  # the design is renewed after so long, and when this share of the mass has gone
 
@@ -44,7 +45,7 @@ class Mission(NamedTuple):
 
 @dataclass(frozen=True)
 class Coupling:
-    """What the pulses of one north-south burn do in the plane, as means over a year."""
+    """This is what the pulses of one north-south burn do in the plane, as means over a year."""
 
     interval: float = math.inf  # between those burns
     radial: float = 0.0
@@ -52,6 +53,7 @@ class Coupling:
 
     @classmethod
     def of(cls, mission: Mission, mass: float, time: float) -> "Coupling":
+        """Work out the coupling for a burn against one cycle's secular motion."""
         attitude, north_south = mission.attitude, mission.north_south
         if not (attitude and north_south):
             return cls()
@@ -61,7 +63,7 @@ class Coupling:
 
     @property
     def eccentricity_rise(self) -> float:
-        """The change lies 45 deg from the eccentricity vector on average (section 3.2)."""
+        """Return the mean growth of the eccentricity, from a change that lies 45 deg from it (section 3.2)."""
         return abs(eccentricity_change(self.radial, self.transverse, 0.0)) / math.sqrt(2)
 
 
@@ -91,7 +93,7 @@ class Design:
 
     @staticmethod
     def of(keys: EastWestKeys, situation: Situation) -> "Design":
-        """Mass and time are counted in steps from the start, so that many plans share one."""
+        """Return the design for a situation. Mass and time are counted in steps, so that many plans share one."""
         case, environment = situation.case, situation.environment
         full, start = case.spacecraft.mass_kg, case.start.seconds
         mass = full * math.exp(_MASS_STEP * round(math.log(situation.state.mass / full) / _MASS_STEP))
@@ -101,7 +103,7 @@ class Design:
         return _design(mission, mass, time)
 
     def _allocate(self, half_width: float) -> Allocation:
-        """Without a stated cycle: the longest usual one that leaves the eccentricity half of the room, or enough."""
+        """Take the stated cycle, or the longest usual one that leaves the eccentricity half of the room, or enough."""
         days = [self._keys.min_cycle_days] if self._keys.min_cycle_days else _USUAL_CYCLES_DAYS
         allocations = [Allocation(half_width, self._cycles(count * DAY), self.errors) for count in days]
         fitting = [each for each in allocations if each.libration >= self._least_libration(each.cycles)]
@@ -119,7 +121,7 @@ class Design:
         return Cycles.one_sided(self.acceleration, shortest, self.errors, slack)
 
     def _least_libration(self, cycles: Cycles) -> float:
-        """With the arc of the longest cycle laid across the origin."""
+        """Return the libration with the arc of the longest cycle laid across the origin."""
         return 4 * (abs(self.circle) * math.sin(min(MEAN_SUN_RATE * cycles.lengths[2], math.pi) / 2) + self._rise)
 
     def _too_small(self, allocation: Allocation) -> InputError:
@@ -144,7 +146,7 @@ class Design:
         return abs(acceleration * self.cycles.lengths[1] / DRIFT_PER_DELTA_V)
 
     def delta_v(self, situation: Situation, eccentricity: complex) -> float:
-        """From now to the end of the run, starting with this eccentricity vector."""
+        """Return the budget from now to the end of the run, starting with this eccentricity vector."""
         coupling = self._coupling
         span = situation.case.end - situation.epoch
         count = span / self.cycles.lengths[1]
@@ -163,11 +165,10 @@ class Design:
         return min(count, 1) * first + max(count - 1, 0) * each + share * coupling.transverse * span / coupling.interval
 
     def figures(self) -> dict[str, Any]:
+        """Return the design figures for the report."""
         allocation, cycles = self.allocation, self.cycles
         figures: dict[str, Any] = {
-            "cycle": {-1: "one-sided, burns in the west", 0: "two-sided", 1: "one-sided, burns in the east"}[
-                cycles.side
-            ],
+            "cycle": _CYCLE_NAMES[cycles.side],
             "triaxiality_deg_day2": self.triaxiality * DAY / DEG_PER_DAY,
             "acceleration_deg_day2": self.acceleration * DAY / DEG_PER_DAY,
         }

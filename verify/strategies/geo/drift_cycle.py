@@ -23,13 +23,13 @@ class Cycle(NamedTuple):
 
 
 class Expected(NamedTuple):
-    """A forecast's angles east of the slot until the next plan. A campaign keeps thousands, so they are small."""
+    """These are a forecast's angles east of the slot until the next plan, kept small for a campaign's thousands."""
 
     first: float
     east: NDArray[np.float32]
 
     def at(self, time: float) -> float:
-        """On the parabola through the nearest three samples; NaN outside them."""
+        """Interpolate on the parabola through the nearest three samples, or return NaN outside them."""
         steps = (time - self.first) / STEP
         if not 0 <= steps <= len(self.east) - 1:
             return math.nan

@@ -1,4 +1,4 @@
-"""`kind = "geo-east-west"`: drift cycles between switching boundaries, with the perigee kept toward the Sun."""
+"""East-west keeping flies drift cycles between switching boundaries, with the perigee kept toward the Sun."""
 
 import math
 from dataclasses import replace
@@ -38,6 +38,7 @@ class EastWestStrategy(EastWestKeys):
     """Holds the longitude and the eccentricity of a geostationary orbit with drift cycles."""
 
     def plan(self, situation: Situation) -> Plan:
+        """Start a cycle, correct one, or wait, as the forecast calls for."""
         self.require_only_one(situation.case)
         return _Planner(self, situation).plan()
 
@@ -78,7 +79,7 @@ class _Planner:
         return plan if self._last else self._with_design(plan, drift)
 
     def _horizon(self) -> float:
-        """In the middle of a one-sided cycle there is no need to look beyond it."""
+        """Return how far to forecast. In the middle of a one-sided cycle there is no need to look beyond it."""
         cycle, cycles = self._cycle, self._design.cycles
         if cycle and cycles.side and self._now < cycle.start + cycle.length - 2 * self._lead:
             return cycle.start + cycles.lengths[2] + DAY
@@ -115,7 +116,7 @@ class _Planner:
         return self._until(due, [], cycle, drift, prediction)
 
     def _correction(self, drift: Drift, cycle: Cycle) -> Manoeuvre | None:
-        """After the burn that causes the trouble, if there is one; or else after its own."""
+        """Correct the cycle after the burn that causes the trouble, if there is one, or else after its own."""
         ends = [burn.epoch.seconds + self._calendar.half_duration(burn.size) for burn in self._news[:1] or self._own]
         earliest = max([self._now, *ends]) + _AFTER_A_BURN
         if earliest > cycle.start + cycle.length - _TOO_LATE_TO_CORRECT:
@@ -123,7 +124,7 @@ class _Planner:
         return BurnTargeting(self._design, drift, self._calendar, self._wait).correction(cycle, earliest)
 
     def _with_north_south(self, drift: Drift, start: float) -> Drift:
-        """With the radial pulses of the cycle's north-south burn. A correction will undo the transverse ones."""
+        """Add the radial pulses of the cycle's north-south burn. A correction will undo the transverse ones."""
         design = self._design
         if not (design.attitude and design.attitude.north_south and self._north_south):
             return drift

@@ -1,4 +1,4 @@
-"""The keys of `kind = "geo-east-west"`."""
+"""The design and the strategy of east-west keeping both read these keys."""
 
 import math
 from typing import Annotated, Literal
@@ -40,6 +40,7 @@ class EastWestKeys(BuiltIn):
 
     @property
     def errors(self) -> Errors:
+        """Return the errors to leave room for, in rad and s."""
         return Errors(
             math.radians(self.longitude_error_deg),
             self.drift_error_deg_day * DEG_PER_DAY,

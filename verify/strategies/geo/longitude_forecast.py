@@ -1,4 +1,4 @@
-"""The two models that forecast the longitude."""
+"""Two models forecast the longitude: the paper's, and one with every force."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -21,13 +21,14 @@ _SHORTEST = 3 * DAY  # from which daily means can be taken
 
 
 class ExtendedDrift:
-    """Triaxiality, radiation pressure, Sun and Moon, and every burn and pulse."""
+    """This model has triaxiality, radiation pressure, Sun and Moon, and every burn and pulse."""
 
     def __init__(self, situation: Situation, attitude: AttitudeStrategy | None, with_latitude: bool = True) -> None:
         self._situation, self._attitude = situation, attitude
         self._quantities = ("longitude_deg", "latitude_deg") if with_latitude else ("longitude_deg",)
 
     def forecast(self, burns: Sequence[Burn], until: float) -> tuple[Drift, Prediction]:
+        """Forecast the longitude with further `burns`, for planning and as the prediction to be judged."""
         situation = self._situation
         until = max(until, situation.state.epoch.seconds + _SHORTEST)
         pulses = self._attitude.still_to_plan(situation, until, burns) if self._attitude else []
@@ -36,7 +37,7 @@ class ExtendedDrift:
 
 
 class PublishedDrift:
-    """A parabola and an arc of the eccentricity circle, from mean elements such as two days of tracking give."""
+    """This model is a parabola and an arc of the eccentricity circle, from such elements as tracking gives."""
 
     def __init__(self, situation: Situation, attitude: AttitudeStrategy | None, acceleration: float, circle: float):
         self._situation, self._attitude, self._slot = situation, attitude, Slot.of(situation)
@@ -46,6 +47,7 @@ class PublishedDrift:
         self._tracked = ExtendedDrift(quiet, None).forecast((), 0.0)[0]
 
     def forecast(self, burns: Sequence[Burn], until: float) -> tuple[Drift, Prediction]:
+        """Forecast the longitude with further `burns`, for planning and as the prediction to be judged."""
         situation, slot, tracked = self._situation, self._slot, self._tracked
         now = situation.epoch.seconds
         times, fit = np.arange(tracked.first, max(until, now + _SHORTEST) + STEP, STEP), now + DAY

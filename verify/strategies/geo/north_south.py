@@ -1,4 +1,4 @@
-"""`kind = "geo-north-south"`: one burn a cycle puts the orbit's pole back to a start point (section 4)."""
+"""In north-south keeping, one burn a cycle puts the orbit's pole back to a start point (section 4)."""
 
 import cmath
 import math
@@ -46,17 +46,18 @@ class NorthSouthStrategy(BuiltIn):
     """Room kept free at each edge of the box."""
 
     def plan(self, situation: Situation) -> Plan:
+        """Commit the next burn if it is near, or else say when to look again."""
         self.require_only_one(situation.case)
         memory = east_west_memory(situation)
         return _Planner(self, situation, memory.cycle if memory else None).plan()
 
     def expected_burn(self, situation: Situation, cycle: Cycle) -> Burn | None:
-        """The next burn that is not planned yet, if the east-west strategy flies `cycle`."""
+        """Return the next burn that is not planned yet, if the east-west strategy flies `cycle`."""
         return _Planner(self, situation, cycle).next_burn()
 
 
 def _length_in_step(wanted: float, east_west: Cycle | None) -> float:
-    """The whole number of east-west cycles that is at most a tenth over `wanted`; zero if there is no such number."""
+    """Return the length of a whole number of east-west cycles that is at most a tenth over `wanted`, or else zero."""
     return 1.1 * wanted // east_west.length * east_west.length if east_west and east_west.window else 0.0
 
 
@@ -71,13 +72,10 @@ class _Planner:
             raise InputError("it needs a limit to hold. Add latitude_half_width_deg or half_cone_deg to [geo_box].")
         self._limit = half_width - math.radians(options.latitude_error_deg)
         self._calendar, self._plans = BurnCalendar(situation, may_slip=True), situation.plans_of(options.kind())
-        self._sign, self._wait = (
-            1 if options.thrusters == "prime" else -1,
-            self._calendar.longest_wait(2 * self._length),
-        )
-        self._pole = PoleForecast(
-            situation, self._slot, self._now + 3 * self._length + self._wait + 4 * DAY, self._published
-        )
+        self._sign = 1 if options.thrusters == "prime" else -1
+        self._wait = self._calendar.longest_wait(2 * self._length)
+        horizon = self._now + 3 * self._length + self._wait + 4 * DAY
+        self._pole = PoleForecast(situation, self._slot, horizon, self._published)
 
     def plan(self) -> Plan:
         promise, figures = (Promise(), {}) if self._plans else self._lifetime()
@@ -99,7 +97,7 @@ class _Planner:
         return Plan(burns, prediction, Epoch.from_seconds(replan), figures, promise=promise)
 
     def next_burn(self) -> Burn | None:
-        """The whole correction, on the open day nearest to when it is due and before the box is left."""
+        """Return the whole correction, on the open day nearest to when it is due and before the box is left."""
         deadline = self._pole.first_beyond(self._limit)
         due = max(min(self._due(deadline), deadline - DAY / 2), self._now)
         best = self._choice(due, due, deadline)
@@ -113,7 +111,7 @@ class _Planner:
         return best and Burn(Epoch.from_seconds(round(best[2])), "RTN", (0.0, 0.0, self._sign * best[3]))
 
     def _choice(self, time: float, due: float, deadline: float) -> tuple[float, float, float, float] | None:
-        """At the pass nearest to `time`, if that is open: how late it is, how far from `due`, its time and its size."""
+        """Return for the open pass nearest to `time` how late it is, how far from `due`, its time and its size."""
         for _ in range(2):
             change = self._start(self._pole, time) - self._pole.at(time)
             time = self._slot.nearest_pass(cmath.phase(1j * self._sign * change), time)
@@ -123,7 +121,7 @@ class _Planner:
         return max(time - deadline, 0.0), abs(time - due), time, size
 
     def _due(self, deadline: float) -> float:
-        """A cycle after the last burn, or half a cycle after the start; in the window that is nearest to that."""
+        """Return the time a cycle after the last burn, or half a cycle after the start, moved to the nearest window."""
         plans = self._plans
         if last := next((made.plan.burns for made in reversed(plans) if made.plan.burns), None):
             due = last[0].epoch.seconds + self._length
@@ -138,14 +136,14 @@ class _Planner:
         return due
 
     def _start(self, pole: PoleForecast, time: float) -> complex:
-        """Where the pole should be just after a burn."""
+        """Return where the pole should be just after a burn."""
         periodic = pole.path.periodic_offset(time)
         if self._options.policy == "secular":
             return periodic - pole.path.secular_rate(time) * self._length / 2
         return equal_inclination_start(periodic, pole.at(time + self._length) - pole.at(time))
 
     def _within_limits(self, burn: Burn) -> list[Burn]:
-        """A correction above the largest burn is spread over several days; one under the smallest may be left out."""
+        """Spread a correction above the largest burn over several days. One under the smallest may be left out."""
         limits = self._situation.case.operations
         pieces, size = self._split(burn.size)
         size = self._calendar.nearest_size(self._sign * size)
@@ -166,7 +164,7 @@ class _Planner:
         return [Burn(Epoch.from_seconds(time), "RTN", (0.0, 0.0, size)) for time in times if size]
 
     def _split(self, impulse: float) -> tuple[int, float]:
-        """Number and size of the burns that tilt the orbit as `impulse` would. A long arc does less than its size."""
+        """Return the number and size of the burns that tilt the orbit as `impulse` would. A long arc does less."""
         situation = self._situation
         largest = situation.case.operations.max_burn_m_s or math.inf
         if self._published or situation.case.burn_model != "finite" or situation.spacecraft.thrust is None:
@@ -177,7 +175,7 @@ class _Planner:
         return pieces, utmost * math.asin(impulse / pieces / utmost)
 
     def _lifetime(self) -> tuple[Promise, dict[str, Any]]:
-        """The budget of evenly spaced cycles to the end of the run. Refuses a policy that the box cannot hold."""
+        """Budget evenly spaced cycles to the end of the run, and refuse a policy that the box cannot hold."""
         length, end = self._length, self._situation.case.end.seconds
         pole = PoleForecast(replace(self._situation, committed_burns=()), self._slot, end + 3 * length, self._published)
         times = np.arange(self._now + length / 2, max(end, self._now + length), length)

@@ -1,4 +1,4 @@
-"""Where one spacecraft's pole is heading: the path that all share, from its own place and with its own burns."""
+"""One spacecraft's pole follows the path that all share, from its own place and with its own burns."""
 
 import math
 from functools import lru_cache
@@ -24,7 +24,7 @@ _PAGE = 64 * DAY
 
 
 class PoleForecast:
-    """The published model leaves out all attitude control."""
+    """This forecast has the committed burns. The published model leaves out all attitude control."""
 
     def __init__(self, situation: Situation, slot: Slot, until: float, published: bool) -> None:
         case, self._now, self._until = situation.case, situation.state.epoch.seconds, until
@@ -42,6 +42,7 @@ class PoleForecast:
         self._impulses = [(time, pole_change(north, slot.right_ascension(time))) for time, north in rows if north]
 
     def at(self, time: float) -> complex:
+        """Return the pole at one time."""
         pole = self._offset + self.path.at(time)
         for fired, change in self._impulses:
             if fired < time:
@@ -49,6 +50,7 @@ class PoleForecast:
         return pole
 
     def history(self, first: float, last: float) -> tuple[Array, Vectors]:
+        """Return times from `first` to just beyond `last`, and the pole at each."""
         rows = self.path.rows(first, last)
         times, poles = self.path.times[rows], self._offset + self.path.moved[rows]
         for fired, change in self._impulses:
@@ -56,7 +58,7 @@ class PoleForecast:
         return times, poles
 
     def first_beyond(self, inclination: float) -> float:
-        """Infinite if it stays within."""
+        """Return when the inclination first exceeds a limit in rad, or infinity if it stays within."""
         times, poles = self.history(self._now, self._until)
         beyond = np.abs(poles) > inclination
         return times.item(row) if beyond[row := beyond.argmax()] else math.inf

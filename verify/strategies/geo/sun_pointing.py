@@ -1,4 +1,4 @@
-"""The eccentricity circle and the Sun-pointing perigee (sections 2.2 and 3.2)."""
+"""Radiation pressure drives the eccentricity round a circle, and the perigee is kept sunward (sections 2.2 and 3.2)."""
 
 import cmath
 import math
@@ -13,7 +13,7 @@ from verify.dynamics.kernels.impulse_response import GEO_SPEED
 
 
 def natural_circle(spacecraft: Spacecraft, mass: float) -> float:
-    """Radius of the circle that radiation pressure makes the eccentricity vector follow in a year."""
+    """Return the radius of the circle that radiation pressure makes the eccentricity vector follow in a year."""
     acceleration = SOLAR_PRESSURE * spacecraft.reflectivity_coefficient * spacecraft.srp_area / mass
     return 1.5 * acceleration / (GEO_SPEED * MEAN_SUN_RATE)
 
@@ -31,7 +31,7 @@ def sunward_shift(path: Vectors, middle: complex, sun: float, limit: float, circ
 
 @dataclass(frozen=True)
 class SunPointing:
-    """The steady cycle: the perigee starts `angle` behind the Sun and ends as far ahead."""
+    """In the steady cycle the perigee starts `angle` behind the Sun and ends as far ahead."""
 
     start: float  # eccentricity
     angle: float
@@ -39,7 +39,7 @@ class SunPointing:
 
     @classmethod
     def design(cls, circle: float, limit: float, nominal: float, longest: float, rise: float = 0.0) -> "SunPointing":
-        """The largest start that stays under `limit` to the end of the `longest` cycle.
+        """Find the largest start that stays under `limit` to the end of the `longest` cycle.
 
         `rise` is what the pulses of a north-south burn add to the eccentricity on the way.
         """
@@ -51,6 +51,6 @@ class SunPointing:
         return cls(start, angle, abs(cmath.rect(start + rise, angle) - cmath.rect(start, -angle)))
 
     def burns(self, drift_delta_v: float) -> tuple[float, float]:
-        """Half a day apart, in m/s, positive in the sense that the drift needs. The second is zero if one is enough."""
+        """Return two burns half a day apart, in m/s and positive as the drift needs. The second may be zero."""
         both = max(GEO_SPEED * self.correction / 2, drift_delta_v)
         return (drift_delta_v + both) / 2, (drift_delta_v - both) / 2

@@ -58,9 +58,8 @@ def _boundary_time(allocation: Allocation, drift: Drift, since: float) -> float:
     else:
         # The forecast has the Moon's half-monthly swing, so that part of the allowance is free to use.
         beyond = np.abs(drift.mean[first:]) > boundary + UNCONTROLLED / 4
-        too_eccentric = drift.times[first:][np.abs(drift.eccentricity[first:]) > allocation.eccentricity_limit].min(
-            initial=math.inf
-        )
+        over_limit = np.abs(drift.eccentricity[first:]) > allocation.eccentricity_limit
+        too_eccentric = drift.times[first:][over_limit].min(initial=math.inf)
     outward = (row for row in beyond.nonzero()[0] + first if (side or drift.mean[row]) * drift.heading(row) > 0)
     return min(_first_time(drift, outward), too_eccentric) - AHEAD_OF_BOUNDARY
 

@@ -1,4 +1,4 @@
-"""The daily trains of wheel off-loading (section 2.3). They depend on the slot alone, so all plans share them."""
+"""Wheels are off-loaded by daily trains (section 2.3). These depend on the slot alone, so all plans share them."""
 
 import cmath
 import math
@@ -41,23 +41,27 @@ class OffLoading(Section):
     """Pulses a day at a solstice."""
 
     def counts(self, axis: Axis, declination: Array) -> Array:
-        """Pitch torque falls with the square of the Sun's declination; roll and yaw torques grow in step with it."""
+        """Return the pulses a day. Pitch torque goes with the square of the Sun's declination, the others with it."""
         season = np.abs(np.sin(declination) / math.sin(OBLIQUITY)) ** (2 if axis == "pitch" else 1)
         return np.round(self.equinox_pulses + (self.solstice_pulses - self.equinox_pulses) * season)
 
     @property
     def in_plane(self) -> bool:
+        """Return whether the pulses have a part in the orbit's plane."""
         return any(self.pulse_m_s[:2])
 
     @property
     def seasons(self) -> Array:
+        """Return the pulses a day at an equinox and at a solstice."""
         return np.array([self.equinox_pulses, self.solstice_pulses], dtype=float)
 
     def effect(self, counts: Array, spacing: float) -> Vectors:
+        """Return what trains from right ascension zero do to the eccentricity vector."""
         return train_effect(self.pulse_m_s[0], self.pulse_m_s[1], counts, spacing)
 
 
 def is_off_loading(burn: Burn) -> bool:
+    """Return whether a burn belongs to a daily train."""
     return burn.is_attitude_control and burn.label.endswith("off-loading")
 
 
@@ -110,9 +114,9 @@ def _page(trains: DailyTrains, page: int) -> tuple[list[float], list[Burn]]:
 
 
 def _middles(trains: DailyTrains, train: OffLoading, first: float, last: float) -> Array:
-    """A train opposes radiation pressure, which moves the eccentricity vector 90 deg ahead of the Sun.
+    """Return the middle of each train, from a few days before `first` to a few after `last`.
 
-    They reach a few days beyond both times.
+    A train opposes radiation pressure, which moves the eccentricity vector 90 deg ahead of the Sun.
     """
     longitude, at_zero = trains.longitude, trains.right_ascension(0.0)
     if not train.in_plane:
