@@ -10,60 +10,45 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from propagators import Burn, Epoch, InputError
-    from verify.api.campaigns import campaign
-    from verify.api.single_case import analyse, assess, determine, plan, propagate, run
-    from verify.case.loading import load_case
-    from verify.case.schema import Case
-    from verify.comparators.built_in_prediction import predict
-    from verify.comparators.check import Check
-    from verify.jobs.campaign.result import Campaign
-    from verify.jobs.determination.estimate import Estimate
-    from verify.plans.interface import Plan, Situation
-    from verify.plans.prediction import Prediction
-    from verify.plans.promise import Arrival, Promise
-    from verify.verdict.result import Result
-
-__all__ = [
-    "Arrival",
-    "Burn",
-    "Campaign",
-    "Case",
-    "Check",
-    "Epoch",
-    "Estimate",
-    "InputError",
-    "Plan",
-    "Prediction",
-    "Promise",
-    "Result",
-    "Situation",
-    "analyse",
-    "assess",
-    "campaign",
-    "determine",
-    "load_case",
-    "plan",
-    "predict",
-    "propagate",
-    "run",
-]
+    from propagators import Burn as Burn
+    from propagators import Epoch as Epoch
+    from propagators import InputError as InputError
+    from verify.api.campaigns import campaign as campaign
+    from verify.api.single_case import analyse as analyse
+    from verify.api.single_case import assess as assess
+    from verify.api.single_case import determine as determine
+    from verify.api.single_case import plan as plan
+    from verify.api.single_case import propagate as propagate
+    from verify.api.single_case import run as run
+    from verify.case.loading import load_case as load_case
+    from verify.case.schema import Case as Case
+    from verify.comparators.built_in_prediction import predict as predict
+    from verify.comparators.check import Check as Check
+    from verify.jobs.campaign.result import Campaign as Campaign
+    from verify.jobs.determination.estimate import Estimate as Estimate
+    from verify.plans.interface import Plan as Plan
+    from verify.plans.interface import Situation as Situation
+    from verify.plans.prediction import Prediction as Prediction
+    from verify.plans.promise import Arrival as Arrival
+    from verify.plans.promise import Promise as Promise
+    from verify.verdict.result import Result as Result
 
 _HOMES = {
     "propagators": ("Burn", "Epoch", "InputError"),
     "verify.api.campaigns": ("campaign",),
     "verify.api.single_case": ("analyse", "assess", "determine", "plan", "propagate", "run"),
     "verify.case.loading": ("load_case",),
-    "verify.plans.prediction": ("Prediction",),
-    "verify.plans.promise": ("Arrival", "Promise"),
     "verify.case.schema": ("Case",),
+    "verify.comparators.built_in_prediction": ("predict",),
     "verify.comparators.check": ("Check",),
     "verify.jobs.campaign.result": ("Campaign",),
     "verify.jobs.determination.estimate": ("Estimate",),
-    "verify.verdict.result": ("Result",),
-    "verify.comparators.built_in_prediction": ("predict",),
     "verify.plans.interface": ("Plan", "Situation"),
+    "verify.plans.prediction": ("Prediction",),
+    "verify.plans.promise": ("Arrival", "Promise"),
+    "verify.verdict.result": ("Result",),
 }
+__all__ = sorted(name for names in _HOMES.values() for name in names)
 
 
 def __getattr__(name: str) -> Any:

@@ -57,7 +57,7 @@ def test_an_interrupted_campaign_says_how_to_go_on(monkeypatch):
     def interrupt(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("verify.cli.campaign_work.campaign", interrupt)
+    monkeypatch.setattr("verify.api.campaigns.campaign", interrupt)
     outcome = command("campaign", "lsat/acceptance", "--out", "out")
     assert outcome.exit_code == 130
     assert f"same command goes on from the batches in {Path('out/batches')}" in outcome.stderr

@@ -7,9 +7,8 @@ from propagators import InputError
 from propagators.cores import usable_cores
 from propagators.data.folders import named_folder
 from propagators.errors import located
-from verify.api.single_case import CaseLike, Options, PathLike, Progress
+from verify.api.single_case import CaseLike, Options, PathLike, Progress, as_case
 from verify.case.campaign_table import CampaignTable
-from verify.case.loading import load_case
 from verify.case.schema import Case
 from verify.jobs.campaign.executor import cluster_executor, local_executor
 from verify.jobs.campaign.members import settings
@@ -48,11 +47,8 @@ def campaign(
         raise InputError("a cluster brings its own workers. Give workers or scheduler, not both.")
     if workers is not None and (type(workers) is not int or not 0 <= workers <= _MOST_WORKERS):
         raise InputError(f"workers is {workers!r}. Give a whole number from 0 to {_MOST_WORKERS}.")
-    case, folder, data = (
-        overridden(case, members, seed),
-        None if out is None else Path(out),
-        named_folder(os.fspath(data or "")),
-    )
+    case, data = overridden(case, members, seed), named_folder(os.fspath(data or ""))
+    folder = None if out is None else Path(out)
     store = Store(folder and folder / BATCH_FOLDER)
     with located(case.path or case.name):
         if folder:
@@ -68,7 +64,7 @@ def campaign(
 
 
 def overridden(source: CaseLike, members: int | None, seed: int | None) -> Case:
-    case = source if isinstance(source, Case) else load_case(source)
+    case = as_case(source)
     changes = {key: value for key, value in (("members", members), ("seed", seed)) if value is not None}
     CampaignTable.read(changes)
     with located(case.path or case.name):

@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import as_completed
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from verify.api.single_case import Options, Task
+from verify.api.single_case import Options, do_job
 from verify.case.schema import Case
 from verify.jobs.workers import local_pool
 from verify.report.run.files import write_result
@@ -20,21 +19,18 @@ def run_all(
 
     Only this process writes, so a worker that is killed leaves no file behind.
     """
+    fly = partial(do_job, "run", options=options, progress=None, write=False)
     # Low orbits cost some twenty times as much a day. With the long ones first, no core ends up alone on one.
     order = sorted(range(len(cases)), key=lambda row: -cases[row].duration_days * (1 if cases[row].is_geo else 20))
     if workers == 1:
         for row, (case, folder) in enumerate(zip(cases, folders, strict=True)):
-            yield row, _written(partial(_fly, case, folder, options), folder)
+            yield row, _written(partial(fly, case, folder), folder)
         return
     with local_pool(workers) as pool:
-        rows = {pool.submit(_fly, cases[row], folders[row], options): row for row in order}
+        rows = {pool.submit(fly, cases[row], folders[row]): row for row in order}
         for future in as_completed(rows):
             row = rows.pop(future)
             yield row, _written(future.result, folders[row])
-
-
-def _fly(case: Case, folder: Path, options: Options) -> Result:
-    return replace(Task.prepare("run", case, folder, options), out=None).perform()
 
 
 def _written(outcome: Callable[[], Result], folder: Path) -> Result | Exception:

@@ -19,7 +19,8 @@ from verify.jobs.determination.estimate import Estimate, determination_table, es
 from verify.jobs.injection_analysis import analyse_injections
 from verify.jobs.run import perform, require_something_to_check
 from verify.report.determination.fit_report import ESTIMATE_FILES, write_estimate
-from verify.report.injection_maps import require_writable, write_sweep
+from verify.report.folder import require_folder
+from verify.report.injection_maps import ANALYSIS_FILES, write_analysis
 from verify.report.run.files import FILES, require_usable, write_result
 from verify.simulation.engines import ENGINES, REFERENCE
 from verify.simulation.setup import Setup
@@ -50,9 +51,8 @@ def run(
     agree. `explain` ranks the causes of the gap between prediction and flight.
     `progress` is called with the fraction done.
     """
-    return Task.prepare("run", case, out, Options(burn_model, data, engine, allow_code, cross_check, explain)).perform(
-        progress
-    )
+    options = Options(burn_model, data, engine, allow_code, cross_check, explain)
+    return do_job("run", case, out, options, progress)
 
 
 def plan(
@@ -66,7 +66,7 @@ def plan(
     progress: Progress | None = None,
 ) -> Result:
     """The analytical side alone: burns, prediction and design figures. The arguments are those of `run`."""
-    return Task.prepare("plan", case, out, Options(burn_model, data, engine, allow_code)).perform(progress)
+    return do_job("plan", case, out, Options(burn_model, data, engine, allow_code), progress)
 
 
 def propagate(
@@ -80,7 +80,7 @@ def propagate(
     progress: Progress | None = None,
 ) -> Result:
     """Plan and fly a case without a verdict. The arguments are those of `run`."""
-    return Task.prepare("propagate", case, out, Options(burn_model, data, engine, allow_code)).perform(progress)
+    return do_job("propagate", case, out, Options(burn_model, data, engine, allow_code), progress)
 
 
 def assess(
@@ -96,7 +96,7 @@ def assess(
 
     `ephemeris` is an orbit file, or several of one object. `object` names it where a file holds several.
     """
-    case = _case(case)
+    case = as_case(case)
     paths = [Path(path) for path in ([ephemeris] if isinstance(ephemeris, str | os.PathLike) else ephemeris)]
     if not paths:
         raise InputError("there is no ephemeris. Name at least one orbit file.")
@@ -117,7 +117,7 @@ def determine(
     case: CaseLike, *, out: PathLike | None = None, data: PathLike | None = None, allow_code: bool = False
 ) -> Estimate:
     """Fit an orbit to the measurements of the case's `[determination]`. A fit that fails gives no state."""
-    case = _case(case)
+    case = as_case(case)
     with located(case.path or case.name):
         table = determination_table(case)
         if out is not None:
@@ -141,17 +141,17 @@ def analyse(
     progress: Progress | None = None,
 ) -> xr.Dataset:
     """Plan a case's acquisition for each of the `errors` of the key `vary`, each launch date and each planner."""
-    case = _case(case)
+    case = as_case(case)
     if out is not None:
-        require_writable(Path(out))
+        require_folder(Path(out), ANALYSIS_FILES)
     with located(case.path or case.name):
         result = analyse_injections(case, errors, vary, launch_days, planners, data, progress, allow_code)
     if out is not None:
-        write_sweep(result, Path(out))
+        write_analysis(result, Path(out))
     return result
 
 
-def _case(source: CaseLike) -> Case:
+def as_case(source: CaseLike) -> Case:
     return source if isinstance(source, Case) else load_case(source)
 
 
@@ -173,37 +173,25 @@ class Options:
             raise InputError(f"engine is {self.engine!r}. Use {' or '.join(map(json.dumps, ENGINES))}.")
 
 
-@dataclass(frozen=True)
-class Task:
-    """A job whose input has been read and accepted. The command line prepares all of its cases before it flies one."""
+def do_job(
+    job: Job, source: CaseLike, out: PathLike | None, options: Options, progress: Progress | None, write: bool = True
+) -> Result:
+    """Do `run`, `plan` or `propagate`. Without `write`, the folder `out` is checked but left for the caller to fill."""
+    case = as_case(source)
+    if options.burn_model is not None:
+        case = case.model_copy(update={"burn_model": options.burn_model})
 
-    job: Job
-    setup: Setup
-    out: Path | None
-    options: Options
+    def report(reached: Epoch) -> None:
+        if progress:
+            progress((reached - case.start) / (case.end - case.start))
 
-    @classmethod
-    def prepare(cls, job: Job, source: CaseLike, out: PathLike | None, options: Options) -> "Task":
-        case = _case(source)
-        if options.burn_model is not None:
-            case = case.model_copy(update={"burn_model": options.burn_model})
-        folder = None if out is None else Path(out)
-        with located(case.path or case.name):
-            if job == "run":
-                require_something_to_check(case)
-            if folder:
-                require_usable(folder, case)
-            return cls(job, Setup.of(case, options.data, options.engine, options.allow_code), folder, options)
-
-    def perform(self, progress: Progress | None = None) -> Result:
-        case = self.setup.case
-
-        def report(reached: Epoch) -> None:
-            if progress:
-                progress((reached - case.start) / (case.end - case.start))
-
-        with located(case.path or case.name):
-            result = perform(self.job, self.setup, report, self.options.cross_check, self.options.explain)
-        if self.out:
-            write_result(result, self.out)
-        return result
+    with located(case.path or case.name):
+        if job == "run":
+            require_something_to_check(case)
+        if out is not None:
+            require_usable(Path(out), case)
+        setup = Setup.of(case, options.data, options.engine, options.allow_code)
+        result = perform(job, setup, report, options.cross_check, options.explain)
+    if out is not None and write:
+        write_result(result, Path(out))
+    return result

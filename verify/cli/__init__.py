@@ -1,29 +1,16 @@
 """The command line: parse, call the API, print. The verbs import their work late, so that --help is quick."""
 
 import sys
-from enum import Enum
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from verify.cli import campaign_verb, library_verbs
-from verify.cli.options import (
-    BY_DEFAULT,
-    FAILED,
-    PASSED,
-    AllowCode,
-    Burns,
-    Data,
-    Engine,
-    Export,
-    Json,
-    OneCase,
-    Out,
-    Syntax,
-    exit_status,
-)
-from verify.simulation.engines import REFERENCE
+from verify.cli import library_verbs
+from verify.cli.options import AllowCode, Burns, Data, Engine, EngineName, Export, Json, OneCase, Out, exit_status
+from verify.simulation.engines import FAST, REFERENCE
+
+_BY_DEFAULT, _IN_CAMPAIGNS = EngineName(REFERENCE), EngineName(FAST)
 
 app = typer.Typer(
     help="Fly analytical orbit-control plans in Orekit, and judge ground track, local time and GEO box.",
@@ -36,25 +23,10 @@ app = typer.Typer(
 )
 
 
-def _work(
-    job: str,
-    cases: list[str],
-    out: Path | None,
-    json: bool,
-    export: Syntax | None,
-    workers: int | None = None,
-    **options: Any,
-) -> None:
-    options = {name: value.value if isinstance(value, Enum) else value for name, value in options.items()}
-    with exit_status():
-        from verify.api.single_case import Options
-        from verify.cli import one_case as jobs
-        from verify.cli import summary as batch
-
-        shared = out, json, export and export.value, Options(**options)
-        several = len(cases) > 1 or (job == "run" and batch.is_folder(cases[0]))
-        status = batch.work(cases, *shared, workers) if several else jobs.work(job, cases[0], *shared)
-    raise typer.Exit(status)
+def _flight_options(burn_model: Burns, data: Data, engine: Engine, allow_code: AllowCode) -> dict[str, Any]:
+    """Return the options that `run`, `plan` and `propagate` share, as keyword arguments of the API."""
+    chosen = burn_model.value if burn_model else None
+    return {"burn_model": chosen, "data": data, "engine": engine.value, "allow_code": allow_code}
 
 
 def _require_orekit(verb: str, engine: str) -> None:
@@ -82,6 +54,7 @@ def _options(
 
 
 @app.command()
+@exit_status()
 def run(
     cases: Annotated[list[str], typer.Argument(metavar="CASE", help="Case files, folders of them, or shipped cases.")],
     out: Out = None,
@@ -89,7 +62,7 @@ def run(
     burn_model: Burns = None,
     data: Data = None,
     export: Export = None,
-    engine: Engine = BY_DEFAULT,
+    engine: Engine = _BY_DEFAULT,
     allow_code: AllowCode = False,
     cross_check: Annotated[
         bool, typer.Option("--cross-check", help="Fly the burns again in the other engine, which must agree.")
@@ -103,55 +76,37 @@ def run(
     ] = None,
 ) -> None:
     """Plan, fly, compare and report."""
-    _work(
-        "run",
-        cases,
-        out,
-        json,
-        export,
-        burn_model=burn_model,
-        data=data,
-        engine=engine,
-        allow_code=allow_code,
-        cross_check=cross_check,
-        explain=explain,
-        workers=workers,
-    )
+    from verify.cli import one_case, summary
+
+    options = _flight_options(burn_model, data, engine, allow_code)
+    options |= {"cross_check": cross_check, "explain": explain}
+    if len(cases) > 1 or summary.is_folder(cases[0]):
+        raise typer.Exit(summary.work(cases, out, json, export, workers, **options))
+    raise typer.Exit(one_case.work("run", cases[0], out, json, export, **options))
 
 
-@app.command()
-def plan(
+@app.command("propagate", help="Fly and write the result files, without a verdict.")
+@app.command("plan", help="Show the analytical side alone: burns, prediction, figures.")
+@exit_status()
+def _plan_or_propagate(
+    context: typer.Context,
     case: OneCase,
     out: Out = None,
     json: Json = False,
     burn_model: Burns = None,
     data: Data = None,
     export: Export = None,
-    engine: Engine = BY_DEFAULT,
+    engine: Engine = _BY_DEFAULT,
     allow_code: AllowCode = False,
 ) -> None:
-    """Show the analytical side alone: burns, prediction, figures."""
-    _work("plan", [case], out, json, export, burn_model=burn_model, data=data, engine=engine, allow_code=allow_code)
+    from verify.cli import one_case
+
+    options = _flight_options(burn_model, data, engine, allow_code)
+    raise typer.Exit(one_case.work(str(context.command.name), case, out, json, export, **options))
 
 
 @app.command()
-def propagate(
-    case: OneCase,
-    out: Out = None,
-    json: Json = False,
-    burn_model: Burns = None,
-    data: Data = None,
-    export: Export = None,
-    engine: Engine = BY_DEFAULT,
-    allow_code: AllowCode = False,
-) -> None:
-    """Fly and write the result files, without a verdict."""
-    _work(
-        "propagate", [case], out, json, export, burn_model=burn_model, data=data, engine=engine, allow_code=allow_code
-    )
-
-
-@app.command()
+@exit_status()
 def assess(
     case: OneCase,
     ephemeris: Annotated[
@@ -167,37 +122,36 @@ def assess(
     out: Out = None,
     json: Json = False,
     data: Data = None,
-    engine: Engine = BY_DEFAULT,
+    engine: Engine = _BY_DEFAULT,
     allow_code: AllowCode = False,
 ) -> None:
     """Judge an orbit from elsewhere, and calibrate its burns."""
-    with exit_status():
-        from verify.cli import orbits
+    from verify.cli import one_case
 
-        _require_orekit("assess", engine)
-        passed = orbits.assess(case, [*ephemeris, *(more or ())], wanted, out, json, data, allow_code)
-    raise typer.Exit(PASSED if passed else FAILED)
+    _require_orekit("assess", engine)
+    options = {"ephemeris": [*ephemeris, *(more or ())], "object": wanted, "data": data, "allow_code": allow_code}
+    raise typer.Exit(one_case.work("assess", case, out, json, None, **options))
 
 
 @app.command()
+@exit_status()
 def determine(
     case: OneCase,
     out: Out = None,
     json: Json = False,
     data: Data = None,
-    engine: Engine = BY_DEFAULT,
+    engine: Engine = _BY_DEFAULT,
     allow_code: AllowCode = False,
 ) -> None:
     """Fit an orbit to measurements, and write it as an OPM."""
-    with exit_status():
-        from verify.cli import orbits
+    from verify.cli import one_case
 
-        _require_orekit("determine", engine)
-        passed = orbits.determine(case, out, json, data, allow_code)
-    raise typer.Exit(PASSED if passed else FAILED)
+    _require_orekit("determine", engine)
+    raise typer.Exit(one_case.work("determine", case, out, json, None, data=data, allow_code=allow_code))
 
 
 @app.command()
+@exit_status()
 def analyse(
     case: OneCase,
     errors: Annotated[
@@ -221,14 +175,50 @@ def analyse(
     allow_code: AllowCode = False,
 ) -> None:
     """Plan an acquisition over injection errors and launch dates."""
-    with exit_status():
-        from verify.cli.analyse_verb import work
+    from verify.cli import one_case
 
-        work(case, errors, vary, launch_days, planner, out, json, data, allow_code)
+    options = {"vary": vary, "planners": planner, "data": data, "allow_code": allow_code}
+    one_case.analyse(case, errors, launch_days, out, json, **options)
 
 
-campaign_verb.register(app)
-library_verbs.register(app)
+@app.command()
+@exit_status()
+def campaign(
+    case: OneCase,
+    members: Annotated[int | None, typer.Option(metavar="N", help="Overrides campaign.members.")] = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="Overrides campaign.seed.")] = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Processes; 0 works in this one. [default: one for each core]")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Fly on a Dask cluster, such as tcp://HOST:8786.")
+    ] = None,
+    engine: Engine = _IN_CAMPAIGNS,
+    save_member: Annotated[
+        int | None, typer.Option(metavar="N", help="Fly nothing, and write member N as a case of its own.")
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Folder for the results and saved batches. [default: results/NAME-campaign]"),
+    ] = None,
+    json: Json = False,
+    data: Data = None,
+    allow_code: AllowCode = False,
+) -> None:
+    """Fly many dispersed lives, or a sweep, and judge them together."""
+    from verify.api.campaigns import overridden
+    from verify.cli import one_case
+
+    chosen = overridden(case, members, seed)
+    if save_member is not None:
+        one_case.save_member(chosen, save_member, out, json)
+        return
+    options = {"workers": workers, "scheduler": scheduler, "engine": engine.value}
+    raise typer.Exit(one_case.campaign(chosen, out, json, data=data, allow_code=allow_code, **options))
+
+
+app.add_typer(library_verbs.cases, name="cases")
+app.add_typer(library_verbs.data, name="data")
 
 
 def main() -> None:

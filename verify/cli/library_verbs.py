@@ -1,7 +1,9 @@
 """The verbs `cases` and `data`."""
 
+import sys
+from json import dumps
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -21,56 +23,87 @@ def _stands_alone(context: typer.Context, has_options: bool) -> bool:
 @cases.callback(invoke_without_command=True)
 def list_cases(context: typer.Context, json: Json = False) -> None:
     """List the shipped cases, copy one, or describe the keys."""
-    if _stands_alone(context, json):
-        with exit_status():
-            from verify.cli.listings import show_cases
+    if not _stands_alone(context, json):
+        return
+    with exit_status():
+        from verify.case.shipped_cases import summaries
 
-            show_cases(json)
+        rows = summaries()
+        if json:
+            print(dumps(rows, indent=2))
+            return
+        width = max(len(row["name"]) for row in rows)
+        for row in rows:
+            print(f"{row['name']:{width}}  expect {row['expect']}  {row['description']}")
+        print("\nRun one with `orbit-verify run NAME`, or start from it with `orbit-verify cases copy NAME`.")
 
 
 @cases.command()
+@exit_status()
 def copy(
     name: Annotated[str, typer.Argument(metavar="NAME", help="A name from `orbit-verify cases`.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Folder to copy it to.")] = Path(),
     json: Json = False,
 ) -> None:
     """Write a commented case to start from, with its files."""
-    with exit_status():
-        from verify.cli.listings import show_copy
+    from verify.case.shipped_copy import copy_case
 
-        show_copy(name, out, json)
+    copies = [str(path) for path in copy_case(name, out, _whole_schema())]
+    print(dumps(copies) if json else "\n".join(f"Wrote {path}" for path in copies))
 
 
 @cases.command()
+@exit_status()
 def keys() -> None:
     """Print the reference of every key, in Markdown."""
-    with exit_status():
-        from verify.cli.listings import show_keys
+    from verify.case.keys_page import keys_page
 
-        show_keys()
+    # The page is UTF-8 whatever the terminal's encoding, since it is mostly sent to a file.
+    sys.stdout.buffer.write(keys_page(_whole_schema()).encode())
 
 
 @cases.command()
+@exit_status()
 def schema() -> None:
     """Print the JSON Schema of a case, for editors."""
-    with exit_status():
-        from verify.cli.listings import show_schema
+    print(dumps(_whole_schema(), indent=2))
 
-        show_schema()
+
+def _whole_schema() -> dict[str, Any]:
+    """That of a case, with the keys of the built-in strategies. The plain listings do not wait for their import."""
+    from verify.case.json_schema import case_schema
+    from verify.strategies.registry import BUILT_IN, built_in_class
+
+    return case_schema({kind: built_in_class(kind) for kind in BUILT_IN})
 
 
 @data.callback(invoke_without_command=True)
 def show(context: typer.Context, data: Data = None, json: Json = False) -> None:
     """Show the physical data, or update them."""
-    if _stands_alone(context, bool(data or json)):
-        with exit_status():
-            from verify.cli.listings import show_data
+    if not _stands_alone(context, bool(data or json)):
+        return
+    with exit_status():
+        from propagators.data.catalog import Catalog
+        from propagators.data.inventory import inventory
 
-            show_data(data, json)
+        rows = inventory(Catalog.open(data))
+        if json:
+            print(dumps(rows, indent=2))
+            return
+        for row in rows:
+            print(f"{row['title']}: {row['file'] or 'missing'}")
+            spans = {key: " to ".join(row[key]) for key in ("observed", "predicted") if row[key]}
+            if spans and row["set"] in ("ephemeris", "leap_seconds"):
+                spans = {"covers": spans["observed"]}
+            for key, value in ({"source": row["source"], "sha256": row["sha256"]} | spans).items():
+                if value:
+                    print(f"  {key:10} {value}")
+        print("\nFor current Earth orientation, leap seconds and space weather: orbit-verify data update")
 
 
-@data.command()
-def update(
+@data.command("update")
+@exit_status()
+def update_data(
     data: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="Data folder to update or create. [default: the one that runs read]"),
@@ -83,12 +116,16 @@ def update(
     json: Json = False,
 ) -> None:
     """Fetch Earth orientation, leap seconds and space weather."""
-    with exit_status():
-        from verify.cli.listings import show_update
+    from propagators.data.catalog import manifest
+    from propagators.data.update import update
 
-        show_update(data, mirror, timeout, json)
-
-
-def register(app: typer.Typer) -> None:
-    app.add_typer(cases, name="cases")
-    app.add_typer(data, name="data")
+    files = update(data, mirror, timeout)
+    if json:
+        print(dumps([file.describe() for file in files], indent=2))
+        return
+    for file in files:
+        state = "copied" if not file.known_until else "updated" if file.changed else "unchanged"
+        known = f", known up to {file.known_until}" if file.known_until else ""
+        print(f"{manifest()[file.kind]['title']}: {state}{known}")
+        print(f"  from {file.origin}\n  to   {file.path}")
+    print(f"\nRuns with --data {data} use these files." if data else "\nLater runs use these files.")

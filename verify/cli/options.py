@@ -11,7 +11,7 @@ from typing import Annotated
 
 import typer
 
-from verify.simulation.engines import ENGINES, FAST, REFERENCE
+from verify.simulation.engines import ENGINES
 
 PASSED, FAILED, BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, OUTPUT_CLOSED = 0, 1, 2, 3, 130, 141
 DEBUG_VARIABLE = "ORBIT_VERIFY_DEBUG"
@@ -28,7 +28,6 @@ class Syntax(StrEnum):
 
 
 EngineName = StrEnum("EngineName", {name: name for name in ENGINES})  # type: ignore[misc]
-BY_DEFAULT, IN_CAMPAIGNS = EngineName(REFERENCE), EngineName(FAST)
 
 
 def _name_data_folder(context: typer.Context, folder: Path | None) -> Path | None:

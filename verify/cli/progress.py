@@ -7,7 +7,7 @@ from contextlib import contextmanager, redirect_stdout
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn, TimeRemainingColumn
 
-from verify.report.run.terminal import printable
+from verify.report.terminal import printable
 
 
 @contextmanager

@@ -20,15 +20,15 @@ from verify.cli.one_case import RESULTS, folders, loaded
 from verify.cli.options import FAILED, PASSED, complain
 from verify.cli.progress import progress_bar
 from verify.report import margins, wording
+from verify.report.folder import to_json
 from verify.report.index import INDEX, require_index_usable, write_index
-from verify.report.run.files import to_json
-from verify.report.run.terminal import print_table, say
+from verify.report.terminal import print_table, say, say_verdict
 
 _COLUMNS = ("Case", "Verdict", "Expected", "Tightest check", "Margin", "Unit", "Δv (m/s)", "Warnings")
 
 
 def work(
-    sources: Sequence[str], out: Path | None, as_json: bool, export: str | None, options: Options, workers: int | None
+    sources: Sequence[str], out: Path | None, as_json: bool, export: str | None, workers: int | None, **options: Any
 ) -> int:
     """Returns the exit status: the gravest of any case."""
     sources = [case for source in sources for case in _cases_of(source)]
@@ -47,7 +47,8 @@ def work(
         except Exception as error:
             give_up(row, source, error)
     rows, places = list(cases), folders("run", list(cases.values()), home, each_its_own=True)
-    outcomes = run_all(list(cases.values()), places, options, max(min(workers or usable_cores(), len(cases)), 1))
+    workers = max(min(workers or usable_cores(), len(cases)), 1)
+    outcomes = run_all(list(cases.values()), places, Options(**options), workers)
     with progress_bar(wording.counted(len(cases), "case")) as progress, closing(outcomes):
         for finished, (number, outcome) in enumerate(outcomes, 1):
             progress(finished / len(cases))
@@ -90,11 +91,10 @@ def _print_summary(console: Console, contents: Sequence[dict[str, Any]], home: P
         for entry in content.get("explanation", ()):
             say(console, f"{content['case']}: {wording.gap(entry)}. {entry['summary']}")
     counts = Counter(content["verdict"] for content in contents)
-    tally = f"{counts['pass']} passed, {counts['fail']} failed" + f", {counts[None]} without a result" * bool(
-        counts[None]
-    )
-    passed = counts["pass"] == len(contents)
-    say(console, f"{'PASS' if passed else 'FAIL'}: {tally}", "bold green" if passed else "bold red")
+    tally = f"{counts['pass']} passed, {counts['fail']} failed"
+    tally += f", {counts[None]} without a result" * bool(counts[None])
+    verdict = "pass" if counts["pass"] == len(contents) else "fail"
+    say_verdict(console, f"{verdict.upper()}: {tally}", verdict)
     say(console, f"Index: {home / INDEX}")
 
 

@@ -1,15 +1,29 @@
 """Writes a set of files to a folder, all or nothing."""
 
+import json
 import os
 import shutil
 import signal
 import tempfile
 import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeAlias
+
+import pandas as pd
+import xarray as xr
 
 from propagators import InputError
+from verify.inputs.users_text import csv_text
+
+# A file is given by its name and its content. It is left out if that is None.
+File: TypeAlias = tuple[str, object]
+
+
+def to_json(content: object) -> str:
+    """Return indented, strict JSON, in which NaN is an error."""
+    return json.dumps(content, indent=2, allow_nan=False)
 
 
 def require_folder(folder: Path, names: Sequence[str], inputs: Sequence[Path] = ()) -> None:
@@ -20,9 +34,8 @@ def require_folder(folder: Path, names: Sequence[str], inputs: Sequence[Path] = 
     try:
         existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
         if not existing.is_dir() or not os.access(existing, os.W_OK | os.X_OK):
-            raise InputError(
-                f"cannot write to {folder}: {existing} is not a writable folder. Choose another with --out."
-            )
+            reason = f"{existing} is not a writable folder"
+            raise InputError(f"cannot write to {folder}: {reason}. Choose another with --out.")
         present = [folder / name for name in names if (folder / name).exists()]
     except OSError as error:
         raise _unwritable(folder, error) from None
@@ -35,18 +48,8 @@ def require_folder(folder: Path, names: Sequence[str], inputs: Sequence[Path] = 
             raise not_ours(path)
 
 
-def write_texts(folder: Path, names: Sequence[str], texts: Mapping[str, str]) -> None:
-    """`write_files`, of texts by their file names."""
-
-    def write(staging: Path) -> None:
-        for name, text in texts.items():
-            (staging / name).write_text(text, encoding="utf-8")
-
-    write_files(folder, names, write)
-
-
-def write_files(folder: Path, names: Sequence[str], write: Callable[[Path], object]) -> None:
-    """Have `write` fill a folder of its own, and swap those files in only when all are whole.
+def write_files(folder: Path, names: Sequence[str], files: Iterable[File]) -> None:
+    """Write the files to a staging folder, and swap them in only when all are whole.
 
     `names` are all the files that such a result can have; earlier ones go, and any other file stays. The last name
     arrives last, so it never describes files that are not there yet.
@@ -55,13 +58,25 @@ def write_files(folder: Path, names: Sequence[str], write: Callable[[Path], obje
         folder.mkdir(parents=True, exist_ok=True)
         staging = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
         try:
-            write(staging)
+            for name, content in files:
+                _write(staging / name, content)
             with _uninterrupted():
                 _swap(staging, folder, names)
         finally:
             shutil.rmtree(staging, ignore_errors=True)
     except OSError as error:
         raise _unwritable(folder, error) from None
+
+
+def _write(path: Path, content: object) -> None:
+    """Write a dataset as NetCDF, a table as CSV, a text as it is, and anything else but None as JSON."""
+    if isinstance(content, xr.Dataset):
+        # Made in memory, since HDF5 can crash the process when a write to disk fails.
+        path.write_bytes(content.to_netcdf(engine="h5netcdf"))
+    elif isinstance(content, pd.DataFrame):
+        path.write_text(csv_text(content), encoding="utf-8")
+    elif content is not None:
+        path.write_text(content if isinstance(content, str) else to_json(content) + "\n", encoding="utf-8")
 
 
 def not_ours(path: Path) -> InputError:

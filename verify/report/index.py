@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from verify.inputs.nested import leaves
 from verify.report import margins, wording
-from verify.report.folder import not_ours, require_folder, write_texts
+from verify.report.folder import not_ours, require_folder, write_files
 from verify.report.page import is_our_page, render_page
 
 INDEX = "index.html"
@@ -63,7 +64,7 @@ def write_index(entries: Sequence[tuple[dict[str, Any], Path]], folder: Path) ->
         summary=_summary([result for result, _ in entries]),
         groups=list(_groups(results)),
     )
-    write_texts(folder, [INDEX], {INDEX: page})
+    write_files(folder, [INDEX], [(INDEX, page)])
 
 
 def _link(report: Path, folder: Path) -> str:
@@ -117,13 +118,12 @@ def _differences(entries: Sequence[_Entry]) -> dict[str, list[str]]:
     return {key: row for key, row in rows.items() if len(set(row)) > 1}
 
 
-def _settings(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
-    for key, value in table.items():
-        if isinstance(value, Mapping):
-            yield from _settings(value, f"{prefix}{key}.")
-        elif prefix + key == "burns" and value:
+def _settings(table: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    """Yield each value as text under its dotted key. Only lists of tables are opened, and burns become a checksum."""
+    for key, value in leaves(table, into_lists=False):
+        if key == "burns" and value:
             yield key, f"{len(value)} listed, checksum {zlib.crc32(repr(value).encode()):08x}"
         elif isinstance(value, list) and value and isinstance(value[0], Mapping):
-            yield from _settings({f"{key}[{index}]": item for index, item in enumerate(value)}, prefix)
-        else:
-            yield prefix + key, "–" if value == [] else str(value)
+            yield from _settings({f"{key}[{index}]": item for index, item in enumerate(value)})
+        elif value != {}:
+            yield key, "–" if value == [] else str(value)

@@ -38,6 +38,11 @@ def styled(plot: go.Figure, height: int) -> go.Figure:
     return plot.update_layout(height=height)
 
 
+def limit_style(width: float = 1.2, dash: str | None = None) -> dict[str, object]:
+    """Return the style of a line that marks a box, a tolerance or another limit."""
+    return {"color": LIMIT, "width": width, "dash": dash}
+
+
 def plot_text(text: object) -> str:
     """For any label that holds a user's words: Plotly would follow their tags and fill in their %{fields}."""
     return html.escape(str(text), quote=False).replace("%", "&#37;")

@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from verify.case.schema import CHECKS
+from verify.case.schema import CHECKS, Case
 from verify.comparators.check import Check
 from verify.report.margins import CheckEntry, lacks_evidence, margin_percent
 from verify.verdict.result import Result
@@ -45,6 +45,11 @@ def unbroken(text: str) -> str:
 
 def counted(count: float, noun: str) -> str:
     return f"{count:,.10g} {noun}{'s' * (count != 1)}"
+
+
+def period(case: Case) -> str:
+    """Say how long a case lasts, and from when."""
+    return f"{counted(case.duration_days, 'day')} from {case.start.iso(0)} UTC"
 
 
 def moment(epoch: str | None) -> str:

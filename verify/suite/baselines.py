@@ -12,7 +12,7 @@ from propagators import Epoch, InputError
 from propagators.burns import is_attitude_label
 from verify.inputs.nested import leaves
 from verify.inputs.text import read_text
-from verify.report.folder import write_texts
+from verify.report.folder import write_files
 
 BASELINE_FORMAT = 1
 
@@ -59,9 +59,8 @@ class Baseline:
                 return cls(dict(table["results"]), {part: dict(table["origin"][part]) for part in _ORIGINS})
         except (ValueError, KeyError, TypeError):
             raise InputError(f"{path} is not a baseline. Restore it, or delete it and use --orbit-accept.") from None
-        raise InputError(
-            f"{path} has schema_version {version}; this release reads up to {BASELINE_FORMAT}. Upgrade it."
-        )
+        newest = f"this release reads up to {BASELINE_FORMAT}"
+        raise InputError(f"{path} has schema_version {version}; {newest}. Upgrade it.")
 
     def write(self, path: Path) -> None:
         """An entry a line, which reads well in a review."""
@@ -73,26 +72,20 @@ class Baseline:
             return "{\n" + ",\n".join(entries) + f"\n{indent}}}"
 
         content = text({"schema_version": BASELINE_FORMAT} | asdict(self), "") + "\n"
-        write_texts(path.parent, [path.name], {path.name: content})
+        write_files(path.parent, [path.name], [(path.name, content)])
 
     def difference_from(self, stored: "Baseline") -> str:
         """What moved, by how much, and what else is not as it was. Empty if the results stand."""
         months = math.ceil(self.origin["case"]["duration_days"] / 30)
-        moves = [
-            f"{name}: {move}"
-            for name in stored.results | self.results
-            if (move := _move(name, stored.results, self.results, months))
-        ]
+        names = stored.results | self.results
+        moves = [f"{name}: {move}" for name in names if (move := _move(name, stored.results, self.results, months))]
         if not moves:
             return ""
         lines, same = ["results have moved from the baseline.", *_indented(moves)], []
         for part, title in _ORIGINS.items():
             old, new = stored.origin[part], self.origin[part]
-            changes = [
-                f"{key}: {old.get(key, 'absent')} -> {new.get(key, 'absent')}"
-                for key in old | new
-                if old.get(key) != new.get(key)
-            ]
+            changed = [key for key in old | new if old.get(key) != new.get(key)]
+            changes = [f"{key}: {old.get(key, 'absent')} -> {new.get(key, 'absent')}" for key in changed]
             lines += [f"{title} changed:", *_indented(changes)] if changes else []
             same += [] if changes else [title.lower()]
         if len(same) == len(_ORIGINS):

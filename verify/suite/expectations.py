@@ -13,12 +13,11 @@ from propagators import InputError
 from propagators.data.folders import naming
 from propagators.orekit.jvm import jpype
 from verify.api import single_case as jobs
-from verify.case.loading import load_case
 from verify.case.schema import Case
 from verify.inputs.text import read_text
 from verify.inputs.users_text import file_name
 from verify.jobs.run import require_something_to_check
-from verify.report.run.terminal import printable
+from verify.report.terminal import printable
 from verify.simulation.engines import REFERENCE
 from verify.suite.baselines import Baseline
 
@@ -56,7 +55,7 @@ class Suite:
             # Java handles SIGSEGV in normal work. Were faulthandler to step down later, it would take Java's handler.
             faulthandler.disable()
         with naming(self.data) if self.data else nullcontext():
-            case = source if isinstance(source, Case) else load_case(source)
+            case = jobs.as_case(source)
             self._require_own_name(case)
             results = self._results(case, self.engine or engine)
         content = _together([result.to_dict() for result in results])
@@ -66,9 +65,8 @@ class Suite:
         for warning in content["warnings"]:
             note(("warning", printable(f"{case.name}: {warning}")))
         if content["verdict"] != case.expect:
-            raise Unexpected(
-                _account(case, content, f"the verdict is {content['verdict']}, but the case expects {case.expect}.")
-            )
+            complaint = f"the verdict is {content['verdict']}, but the case expects {case.expect}."
+            raise Unexpected(_account(case, content, complaint))
         if case.expect == "fail" and not case.campaign and all(check["passed"] for check in content["checks"]):
             raise Unexpected(_account(case, content, "the case expects a check to fail, and none did."))
         if self.baselines and baseline:
@@ -93,9 +91,8 @@ class Suite:
         elif not case.determination or _has_checks(case):
             results.append(jobs.run(case, out=out, engine=engine, data=self.data, allow_code=self.allow_code))
         if case.determination:
-            results.append(
-                jobs.determine(case, out=out and out / "determine", data=self.data, allow_code=self.allow_code)
-            )
+            fit_folder = out and out / "determine"
+            results.append(jobs.determine(case, out=fit_folder, data=self.data, allow_code=self.allow_code))
         return results
 
     def _compare(self, now: Baseline, path: Path, name: str, note: Note) -> None:
@@ -143,6 +140,5 @@ def _check_text(check: dict[str, Any]) -> str:
     for key, words in (("worst_epoch", "worst at"), ("first_violation_epoch", "first broken at")):
         if check[key]:
             parts.append(f"{words} {check[key]}")
-    return (
-        f"{check['name']} {'passed' if check['passed'] else 'FAILED'}: {', '.join(parts)}. {check['message']}".strip()
-    )
+    outcome = "passed" if check["passed"] else "FAILED"
+    return f"{check['name']} {outcome}: {', '.join(parts)}. {check['message']}".strip()

@@ -153,7 +153,7 @@ def test_a_folder_named_like_a_result_file_is_never_removed(tmp_path):
     (tmp_path / "b.html" / "notes.txt").write_text("mine")
     (tmp_path / "a.csv").write_text("earlier")
     with pytest.raises(verify.InputError, match=r"b\.html is not from an earlier result"):
-        write_files(tmp_path, ["a.csv", "b.html"], lambda staging: (staging / "a.csv").write_text("new"))
+        write_files(tmp_path, ["a.csv", "b.html"], [("a.csv", "new")])
     assert [(tmp_path / name).read_text() for name in ("a.csv", "b.html/notes.txt")] == ["earlier", "mine"]
 
 

@@ -7,14 +7,14 @@ import tomlkit
 
 from propagators import InputError
 from verify.case.schema import Case
-from verify.inputs.users_text import csv_text, file_name
+from verify.inputs.users_text import file_name
 from verify.jobs.campaign.members import as_table
 from verify.jobs.campaign.result import Campaign
 from verify.report.campaign import plots as campaign_plots
 from verify.report.campaign import wording as campaign_wording
-from verify.report.folder import write_texts
+from verify.report.folder import write_files
 from verify.report.page import render_page
-from verify.report.run.files import FILES, to_json
+from verify.report.run.files import FILES
 
 CAMPAIGN_FILES = ("members.csv", *FILES)  # those of an earlier `run` in the folder go with its result
 BATCH_FOLDER = "batches"
@@ -22,14 +22,11 @@ BATCH_FOLDER = "batches"
 _LONGEST_STEM = 60  # characters of the campaign's name, so that the member's number is never cut off
 
 
-def render(result: Campaign) -> str:
-    charts, most = campaign_plots.figures(result), campaign_plots.MOST_CELLS_DRAWN
-    return render_page("campaign.html.jinja", charts, result=result, text=campaign_wording, most_cells_drawn=most)
-
-
 def write_campaign(result: Campaign, folder: Path) -> None:
-    texts = {"members.csv": csv_text(result.members), "report.html": render(result)}
-    write_texts(folder, CAMPAIGN_FILES, texts | {"result.json": to_json(result.to_dict()) + "\n"})
+    charts, most = campaign_plots.figures(result), campaign_plots.MOST_CELLS_DRAWN
+    page = render_page("campaign.html.jinja", charts, result=result, text=campaign_wording, most_cells_drawn=most)
+    files = {"members.csv": result.members, "report.html": page, "result.json": result.to_dict()}
+    write_files(folder, CAMPAIGN_FILES, files.items())
 
 
 def write_members(members: Sequence[Case], folder: Path) -> list[Path]:
@@ -41,5 +38,5 @@ def write_members(members: Sequence[Case], folder: Path) -> list[Path]:
     for name, text in texts.items():
         if (path := folder / name).is_file() and path.read_text(encoding="utf-8", errors="replace") != text:
             raise InputError(f"{path} exists already, with other content. Remove it, or use another --out.")
-    write_texts(folder, list(texts), texts)
+    write_files(folder, list(texts), texts.items())
     return [folder / name for name in texts]

@@ -4,7 +4,7 @@ from rich.console import Console
 
 from verify.jobs.campaign.result import Campaign
 from verify.report.campaign import wording as text
-from verify.report.run.terminal import print_table, say
+from verify.report.terminal import print_section, print_warnings, say, say_verdict
 
 _WORST_MEMBERS = 3
 _MOST_REASONS = 10
@@ -19,16 +19,14 @@ def print_campaign(console: Console, result: Campaign) -> None:
     header, reasons = text.unfinished(result)
     for columns, rows in (*tables, text.checks(result), (header, reasons[:_MOST_REASONS])):
         if rows:
-            say(console)
-            print_table(console, columns, rows)
+            print_section(console, columns, rows)
     if len(reasons) > _MOST_REASONS:
         say(console, f"and {len(reasons) - _MOST_REASONS} more reasons in members.csv")
     say(console)
     for check in result.checks:
         if not check.passed and check.message and "cross_check." in check.name:
             say(console, f"{check.name}: {check.message}")
-    for warning in result.warnings:
-        say(console, f"Warning: {warning}", "yellow")
+    print_warnings(console, result.warnings)
     for number, cell in enumerate(result.cells if len(result.cells) > 1 else ()):
         say(console, f"Cell {number} ({text.label(cell)}): {cell.judgement[0]}. {cell.judgement[1]}")
-    say(console, text.headline(result), {"pass": "bold green", "fail": "bold red"}.get(result.verdict, "bold yellow"))
+    say_verdict(console, text.headline(result), result.verdict)

@@ -3,13 +3,12 @@
 import json
 import re
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from verify.jobs.campaign.cell import Cell, bound_text
 from verify.jobs.campaign.result import Campaign
 from verify.jobs.campaign.statistics import PERCENTILES
-from verify.report.wording import CHECK_COLUMNS, check_row, clipped, counted, short
+from verify.report.wording import CHECK_COLUMNS, check_row, clipped, counted, period, short
 
 Table = tuple[list[str], list[list[str]]]
 
@@ -32,14 +31,11 @@ def headline(result: Campaign) -> str:
 
 
 def introduction(result: Campaign) -> str:
-    case, origin, lives = result.case, result.provenance, sum(len(cell.lives) for cell in result.cells)
-    resumed = f" {counted(origin['flights_resumed'], 'flight')} came from saved batches." * bool(
-        origin["flights_resumed"]
-    )
-    return (
-        f"{lives} {'life' if lives == 1 else 'lives'} of {counted(case.duration_days, 'day')} "
-        f"from {case.start.iso(0)} UTC, seed {origin['seed']}, {origin['engine']['name']} engine.{resumed}"
-    )
+    origin, lives = result.provenance, sum(len(cell.lives) for cell in result.cells)
+    text = f"{lives} {'life' if lives == 1 else 'lives'} of {period(result.case)}"
+    text += f", seed {origin['seed']}, {origin['engine']['name']} engine."
+    resumed = origin["flights_resumed"]
+    return f"{text} {counted(resumed, 'flight')} came from saved batches." if resumed else text
 
 
 def label(cell: Cell) -> str:
@@ -56,42 +52,41 @@ def quantity_title(name: str) -> str:
     return f"{title} ({_UNITS[suffix]})" if suffix else title
 
 
-def _by_cell(result: Campaign, header: Sequence[str], rows: Sequence[Sequence[list[str]]]) -> Table:
-    """The rows of all cells in one table, with the cell's number in front if there is a sweep."""
+def _by_cell(result: Campaign, header: Sequence[str], rows: Callable[[Cell], Iterable[list[str]]]) -> Table:
+    """Return the `rows` of all cells in one table, with the cell's number in front if there is a sweep."""
     swept = bool(result.cells[0].values)
-    return ["Cell"] * swept + list(header), [[str(n)] * swept + row for n, own in enumerate(rows) for row in own]
+    table = [[str(number)] * swept + row for number, cell in enumerate(result.cells) for row in rows(cell)]
+    return ["Cell"] * swept + list(header), table
 
 
 def verdicts(result: Campaign) -> Table:
-    def row(cell: Cell) -> list[str]:
+    """Tabulate each cell's verdict, the outcomes of its members, and their least margin."""
+
+    def rows(cell: Cell) -> Iterator[list[str]]:
         verdict, worst = cell.judgement[0], cell.summary["percentiles"]["margin_percent"]["0"]
-        counts = [str(count) for count in (len(cell.lives), *cell.outcomes.values())]
-        return [label(cell)] * bool(cell.values) + [
-            verdict if verdict == "pass" else verdict.upper(),
-            *counts,
-            _margin(worst),
-        ]
+        values, counts = [label(cell)] * bool(cell.values), map(str, (len(cell.lives), *cell.outcomes.values()))
+        yield [*values, verdict if verdict == "pass" else verdict.upper(), *counts, _margin(worst)]
 
     header = ["Verdict", "Members", *map(str.capitalize, result.cells[0].outcomes), "Least margin (%)"]
-    return _by_cell(result, ["Values"] * bool(result.cells[0].values) + header, [[row(cell)] for cell in result.cells])
+    return _by_cell(result, ["Values"] * bool(result.cells[0].values) + header, rows)
 
 
 def probabilities(result: Campaign) -> Table:
-    def rows(cell: Cell) -> list[list[str]]:
-        found = []
-        for per, each in cell.probabilities.items():
-            share = short(100 * each.inside / each.trials) if each.trials else "–"
-            required = f"{cell.settings.probability_percent:g}" if per == cell.settings.per else "–"
-            bounds = bound_text(each.lower, -1), bound_text(each.upper, 1)
-            name = "per lifetime" if per == "lifetime" else "per cycle, one of each life"
-            found.append([name, f"{each.inside} of {each.trials}", share, *bounds, required])
-        if found and (pooled := cell.summary["all_cycles"]) and pooled["counted"]:
-            inside, total = pooled["inside"], pooled["counted"]
-            found.append(["all cycles pooled", f"{inside} of {total}", bound_text(inside / total, -1), "–", "–", "–"])
-        return found
-
+    """Tabulate the share of lives and of cycles that stay inside, with the confidence bounds and the requirement."""
     header = ["Staying inside", "Inside", "Share (%)", "At least (%)", "At most (%)", "Required (%)"]
-    return _by_cell(result, header, [rows(cell) for cell in result.cells])
+    return _by_cell(result, header, _probability_rows)
+
+
+def _probability_rows(cell: Cell) -> Iterator[list[str]]:
+    for per, each in cell.probabilities.items():
+        share = short(100 * each.inside / each.trials) if each.trials else "–"
+        required = f"{cell.settings.probability_percent:g}" if per == cell.settings.per else "–"
+        bounds = bound_text(each.lower, -1), bound_text(each.upper, 1)
+        name = "per lifetime" if per == "lifetime" else "per cycle, one of each life"
+        yield [name, f"{each.inside} of {each.trials}", share, *bounds, required]
+    if cell.probabilities and (pooled := cell.summary["all_cycles"]) and pooled["counted"]:
+        inside, total = pooled["inside"], pooled["counted"]
+        yield ["all cycles pooled", f"{inside} of {total}", bound_text(inside / total, -1), "–", "–", "–"]
 
 
 def _margin(value: float) -> str:
@@ -99,81 +94,84 @@ def _margin(value: float) -> str:
 
 
 def percentiles(result: Campaign) -> Table:
+    """Tabulate the percentiles of each quantity that has samples."""
+
     def rows(cell: Cell) -> list[list[str]]:
         table = cell.summary["percentiles"].items()
         return [[quantity_title(n), *map(_margin, row.values())] for n, row in table if cell.samples[n].size]
 
     names = {0: "Least", 50: "Median", 100: "Most"}
     header = ["Percentiles", *(names.get(percent, f"{percent} %") for percent in PERCENTILES)]
-    columns, table = _by_cell(result, header, [rows(cell) for cell in result.cells])
+    columns, table = _by_cell(result, header, rows)
     # The cells stand side by side under each quantity.
     titles = [row[-len(header)] for row in table]
     return columns, sorted(table, key=lambda row: titles.index(row[-len(header)]))
 
 
-def _clear(row: dict[str, Any]) -> str:
-    return "yes" if row["significant"] else "no"
-
-
 def life_long_drivers(result: Campaign) -> Table:
-    def row(found: dict[str, Any]) -> list[str]:
-        hurts = {"value": ("high values", "low values"), "size": ("either sign", "middle values")}[found["by"]]
-        return [found["source"], f"{found['correlation']:+.2f}", hurts[found["correlation"] > 0], _clear(found)]
+    """Tabulate the rank correlation of the margin with each value that is drawn once a life."""
 
-    rows = [[row(found) for found in cell.summary["drivers"]["per_life"]] for cell in result.cells]
+    def rows(cell: Cell) -> Iterator[list[str]]:
+        for found in cell.summary["drivers"]["per_life"]:
+            hurts = {"value": ("high values", "low values"), "size": ("either sign", "middle values")}[found["by"]]
+            correlation = found["correlation"]
+            yield [found["source"], f"{correlation:+.2f}", hurts[correlation > 0], _yes_or_no(found["significant"])]
+
     return _by_cell(result, ["Drawn once a life", "Rank correlation", "Margin is lost by", "Beyond chance"], rows)
 
 
 def noise_drivers(result: Campaign) -> Table:
-    def row(found: dict[str, Any]) -> list[str]:
-        gain = " ± ".join(short(float(f"{found[n]:.3g}")) for n in ("margin_gain_percent", "standard_error_percent"))
-        failures = f"{found['failed_with']} to {found['failed_without']} of {found['members']}"
-        return [f"errors.{found['source']}", gain, failures, _clear(found)]
+    """Tabulate the margin that is gained when each random error in turn is switched off."""
 
-    rows = [[row(found) for found in cell.summary["drivers"]["per_event"]] for cell in result.cells]
+    def rows(cell: Cell) -> Iterator[list[str]]:
+        for found in cell.summary["drivers"]["per_event"]:
+            gain = (short(float(f"{found[key]:.3g}")) for key in ("margin_gain_percent", "standard_error_percent"))
+            failures = f"{found['failed_with']} to {found['failed_without']} of {found['members']}"
+            yield [f"errors.{found['source']}", " ± ".join(gain), failures, _yes_or_no(found["significant"])]
+
     return _by_cell(result, ["Switched off", "Margin gained (%)", "Failures go from", "Beyond chance"], rows)
 
 
+def _yes_or_no(answer: bool) -> str:
+    return "yes" if answer else "no"
+
+
 def unfinished(result: Campaign) -> Table:
-    def rows(cell: Cell) -> list[list[str]]:
-        members = defaultdict(list)
-        for life in cell.lives:
-            if not life.finished:
-                # Reasons that differ only in their epochs and figures are one reason.
-                members[life.outcome, re.sub(r"-?[\d.]+", "", life.reason)].append(life)
-        return [
-            [_some([str(life.member) for life in lives]), outcome, clipped(lives[0].reason, _LONGEST_REASON)]
-            for (outcome, _), lives in members.items()
-        ]
-
-    return _by_cell(result, ["Members", "Outcome", "Why, for the first of them"], [rows(cell) for cell in result.cells])
+    """Tabulate the members whose lives were not finished, with a row for each reason."""
+    return _by_cell(result, ["Members", "Outcome", "Why, for the first of them"], _unfinished_rows)
 
 
-def _some(numbers: list[str]) -> str:
-    more = len(numbers) - _MOST_NUMBERS
-    return ", ".join(numbers[:_MOST_NUMBERS]) + f" and {more} more" * (more > 0)
+def _unfinished_rows(cell: Cell) -> Iterator[list[str]]:
+    members = defaultdict(list)
+    for life in cell.lives:
+        if not life.finished:
+            # Reasons that differ only in their epochs and figures are one reason.
+            members[life.outcome, re.sub(r"-?[\d.]+", "", life.reason)].append(life)
+    for (outcome, _), lives in members.items():
+        numbers, more = ", ".join(str(life.member) for life in lives[:_MOST_NUMBERS]), len(lives) - _MOST_NUMBERS
+        yield [numbers + f" and {more} more" * (more > 0), outcome, clipped(lives[0].reason, _LONGEST_REASON)]
 
 
 def worst_members(result: Campaign, count: int) -> Table:
-    def rows(cell: Cell) -> list[list[str]]:
-        found = []
-        for life in sorted((life for life in cell.lives if life.finished), key=lambda life: life.margin_percent)[
-            :count
-        ]:
+    """Tabulate the `count` finished members of each cell that have the least margin."""
+
+    def rows(cell: Cell) -> Iterator[list[str]]:
+        finished = [life for life in cell.lives if life.finished]
+        for life in sorted(finished, key=lambda life: life.margin_percent)[:count]:
             name, box = max(life.boxes.items(), key=lambda item: item[1].worst / item[1].limit)
             error = f"{short(box.worst)} of {short(box.limit)} {box.unit}".removesuffix(" 1")
-            found.append([str(life.member), short(life.margin_percent), name, error, box.worst_epoch.iso(0)])
-        return found
+            yield [str(life.member), short(life.margin_percent), name, error, box.worst_epoch.iso(0)]
 
-    header = ["Worst members", "Margin (%)", "Box", "Worst error", "At (UTC)"]
-    return _by_cell(result, header, [rows(cell) for cell in result.cells])
+    return _by_cell(result, ["Worst members", "Margin (%)", "Box", "Worst error", "At (UTC)"], rows)
 
 
 def rechecks(result: Campaign) -> Table:
+    """Tabulate the checks of each member that Orekit flew again."""
+
     def rows(cell: Cell) -> list[list[str]]:
         return [[str(each.member), each.why, *check_row(check)[:6]] for each in cell.rechecks for check in each.checks]
 
-    return _by_cell(result, ["Member", "Chosen as", *CHECK_COLUMNS[:6]], [rows(cell) for cell in result.cells])
+    return _by_cell(result, ["Member", "Chosen as", *CHECK_COLUMNS[:6]], rows)
 
 
 def checks(result: Campaign) -> Table:

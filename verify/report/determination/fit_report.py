@@ -1,6 +1,5 @@
 """An orbit determination as files and on the terminal."""
 
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,15 +11,12 @@ from propagators import Epoch
 from propagators.epoch import utc_datetimes
 from verify.formats import opm
 from verify.formats.measurements import measurements_csv
-from verify.inputs.users_text import csv_text
 from verify.jobs.determination.estimate import Estimate
 from verify.report import wording
-from verify.report.folder import write_texts
+from verify.report.folder import write_files
 from verify.report.page import render_page
-from verify.report.plot_style import LIMIT, SERIES, plot_text, styled
-from verify.report.run import terminal
-from verify.report.run.files import to_json
-from verify.report.run.terminal import print_table
+from verify.report.plot_style import LIMIT, SERIES, limit_style, plot_text, styled
+from verify.report.terminal import print_figures, print_section, print_warnings, say, say_verdict
 
 # An earlier state.opm goes when a later fit fails, so that it cannot be taken for the new one.
 ESTIMATE_FILES = ("state.opm", "simulated.csv", "residuals.csv", "report.html", "result.json")
@@ -28,7 +24,7 @@ ESTIMATE_FILES = ("state.opm", "simulated.csv", "residuals.csv", "report.html", 
 _CHECK_COLUMNS = ("Check", "Result", "Value", "Limit", "Margin", "Unit")
 
 
-def headline(estimate: Estimate) -> str:
+def _headline(estimate: Estimate) -> str:
     if estimate.state:
         return f"PASS: the orbit is determined at {estimate.state['epoch']} UTC"
     return "FAIL: no state is given" + ", as this case expects" * (estimate.case.expect == "fail")
@@ -49,35 +45,25 @@ def _tables(estimate: Estimate) -> dict[str, dict[str, str]]:
 
 
 def print_estimate(console: Console, estimate: Estimate) -> None:
-    say = partial(terminal.say, console)
-    case = estimate.case
-    span = wording.counted(case.duration_days, "day")
-    say(f"{case.name}: orbit determination over {span} from {case.start.iso(0)} UTC", "bold")
+    say(console, f"{estimate.case.name}: orbit determination over {wording.period(estimate.case)}", "bold")
     for name, table in _tables(estimate).items():
-        say()
-        print_table(console, (name, ""), [(f"  {key}", value) for key, value in table.items()])
-    say()
-    print_table(console, _CHECK_COLUMNS, _check_rows(estimate))
+        print_figures(console, name, table)
+    print_section(console, _CHECK_COLUMNS, _check_rows(estimate))
     for check in estimate.checks:
         if check.message:
-            say(f"{check.name}: {check.message}")
-    for warning in estimate.warnings:
-        say(f"Warning: {warning}", "yellow")
-    say()
-    say(headline(estimate), "bold green" if estimate.state else "bold red")
+            say(console, f"{check.name}: {check.message}")
+    print_warnings(console, estimate.warnings)
+    say(console)
+    say_verdict(console, _headline(estimate), estimate.verdict)
 
 
 def write_estimate(estimate: Estimate, folder: Path) -> None:
-    texts = {
-        "residuals.csv": csv_text(estimate.residuals),
-        "report.html": _page(estimate),
-        "result.json": to_json(estimate.to_dict()) + "\n",
-    }
+    files = {"residuals.csv": estimate.residuals, "report.html": _page(estimate), "result.json": estimate.to_dict()}
     if estimate.case.determination and estimate.case.determination.simulation:
-        texts["simulated.csv"] = measurements_csv(estimate._measurements)
+        files["simulated.csv"] = measurements_csv(estimate._measurements)
     if estimate._exported:
-        texts["state.opm"] = opm.write(estimate._exported, estimate.case.export or "kvn")
-    write_texts(folder, ESTIMATE_FILES, texts)
+        files["state.opm"] = opm.write(estimate._exported, estimate.case.export or "kvn")
+    write_files(folder, ESTIMATE_FILES, files.items())
 
 
 def _page(estimate: Estimate) -> str:
@@ -89,7 +75,7 @@ def _page(estimate: Estimate) -> str:
         "estimate.html.jinja",
         charts,
         estimate=estimate,
-        headline=headline(estimate),
+        headline=_headline(estimate),
         columns=_CHECK_COLUMNS,
         checks=zip(estimate.checks, _check_rows(estimate), strict=True),
         tables=_tables(estimate),
@@ -113,7 +99,7 @@ def _plot(start: Epoch, rows: pd.DataFrame) -> go.Figure:
     if len(used) < len(rows):
         add(rows[~rows["used"]], "rejected", {"size": 7, "symbol": "x", "color": LIMIT})
     for level in (-3 * sigma, 3 * sigma):
-        plot.add_hline(level, line={"color": LIMIT, "width": 1, "dash": "dash"})
+        plot.add_hline(level, line=limit_style(1, "dash"))
     plot.update_xaxes(type="date", title_text="UTC")
     plot.update_yaxes(title_text=f"observed − computed ({rows['unit'].iloc[0]})")
     return styled(plot, 360).update_layout(showlegend=True)

@@ -59,9 +59,8 @@ def _weather(forces: Mapping[str, Any], planning: str) -> str:
 def _errors(errors: Mapping[str, Any]) -> str:
     if not errors.keys() - {"seed"}:
         return "None: burns come out as commanded, and the orbit and the spacecraft are known exactly."
-    drawn = " Random errors are drawn once; `campaign` gives their odds." * bool(
-        errors.keys() & {"each_burn", "knowledge"}
-    )
+    is_random = bool(errors.keys() & {"each_burn", "knowledge"})
+    drawn = " Random errors are drawn once; `campaign` gives their odds." * is_random
     return f"{wording.settings(errors)}.{drawn}"
 
 

@@ -10,16 +10,9 @@ from verify.formats.burn_list import RTN
 from verify.report.wording import clipped, counted, quantity, short
 from verify.verdict.result import Result
 
-BURN_COLUMNS = (
-    "Epoch (UTC)",
-    "Δv R, T, N (m/s)",
-    "Duration (s)",
-    "Propellant (kg)",
-    "Δa (m)",
-    "Δe",
-    "Δi (deg)",
-    "Label",
-)
+# For each column of changes, this has the name in burns.csv and the decimals to keep.
+_CHANGES = {"Δa (m)": ("delta_a_m", 3), "Δe": ("delta_e", 10), "Δi (deg)": ("delta_i_deg", 7)}
+BURN_COLUMNS = ("Epoch (UTC)", "Δv R, T, N (m/s)", "Duration (s)", "Propellant (kg)", *_CHANGES, "Label")
 TOTAL_COLUMNS = ("Label", "Count", "Delta-v (m/s)", "Smallest (m/s)", "Largest (m/s)", "Propellant (kg)")
 LONGEST_LABEL = 60
 
@@ -33,7 +26,7 @@ def burn_rows(result: Result, most: int) -> list[list[str]]:
 
 def _burn_row(burn: dict[Any, Any]) -> list[str]:
     changes = []
-    for name, decimals in (("delta_a_m", 3), ("delta_e", 10), ("delta_i_deg", 7)):
+    for name, decimals in _CHANGES.values():
         planned, achieved = (round(burn[f"{which}_{name}"], decimals) for which in ("expected", "achieved"))
         changes.append(short(planned) if math.isnan(achieved) else f"{short(achieved)} ({short(planned)})")
     delta_v = ", ".join(short(round(burn[name], 7)) for name in RTN)

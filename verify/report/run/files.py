@@ -1,24 +1,17 @@
 """The files of a result."""
 
-import json
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from verify.case.schema import Case
 from verify.formats.registry import EXPORTS
-from verify.inputs.users_text import csv_text
-from verify.report.folder import require_folder, write_files
-from verify.report.run.go_no_go_sheet import CLEARANCE_FILES, write_clearance
+from verify.report.folder import File, require_folder, write_files
+from verify.report.run.go_no_go_sheet import GO_NO_GO_FILES, go_no_go_files
 from verify.report.run.review_page import render
 from verify.verdict.result import Result
 
 _TABLES = ("nodes.csv", "burns.csv", "prediction.csv", "trajectory.nc")
-FILES = (*_TABLES, *EXPORTS, *CLEARANCE_FILES, "report.html", "result.json")
-
-
-def to_json(content: object) -> str:
-    return json.dumps(content, indent=2, allow_nan=False)
+FILES = (*_TABLES, *EXPORTS, *GO_NO_GO_FILES, "report.html", "result.json")
 
 
 def require_usable(folder: Path, case: Case, names: Sequence[str] = FILES, also_read: Sequence[Path] = ()) -> None:
@@ -30,23 +23,14 @@ def require_usable(folder: Path, case: Case, names: Sequence[str] = FILES, also_
 
 
 def write_result(result: Result, folder: Path) -> None:
-    write_files(folder, FILES, partial(_write, result))
+    write_files(folder, FILES, _files(result))
 
 
-def _write(result: Result, folder: Path) -> None:
-    for name, table in (
-        ("nodes.csv", result.nodes),
-        ("burns.csv", result.burns),
-        ("prediction.csv", result.prediction),
-    ):
-        if table is not None:
-            (folder / name).write_text(csv_text(table), encoding="utf-8")
-    if result.trajectory is not None:
-        # Made in memory, since HDF5 can crash the process when a write to disk fails.
-        (folder / "trajectory.nc").write_bytes(result.trajectory.to_netcdf(engine="h5netcdf"))
+def _files(result: Result) -> Iterator[File]:
+    yield from zip(_TABLES, (result.nodes, result.burns, result.prediction, result.trajectory), strict=True)
     for name, write in EXPORTS.items():
         if result._exported and result.case.export and (text := write(result._exported, result.case.export)):
-            (folder / name).write_text(text, encoding="utf-8")
-    write_clearance(result, folder)
-    (folder / "report.html").write_text(render(result), encoding="utf-8")
-    (folder / "result.json").write_text(to_json(result.to_dict()) + "\n", encoding="utf-8")
+            yield name, text
+    yield from go_no_go_files(result)
+    yield "report.html", render(result)
+    yield "result.json", result.to_dict()

@@ -1,7 +1,6 @@
 """The further plots of a geostationary run: the box, the drift cycle, both vectors, and the delta-v."""
 
 import math
-from typing import Any
 
 import erfa
 import numpy as np
@@ -15,7 +14,7 @@ from propagators.epoch import J2000_JD, J2000_MJD, utc_mjd
 from verify.case.geo_box_table import GeoBox
 from verify.dynamics.kernels.daily_means import STEP, mean_elements, pole_from
 from verify.report import wording
-from verify.report.plot_style import FLOWN, GUIDE, LIMIT, SERIES, axis_times, plot_text, styled
+from verify.report.plot_style import FLOWN, GUIDE, SERIES, axis_times, limit_style, plot_text, styled
 from verify.report.run import burn_tables
 from verify.report.thinning import outline, thinned
 from verify.verdict.result import Result
@@ -47,9 +46,8 @@ def _mean_elements(result: Result, box: GeoBox, times: Array, east: Array, north
     slot = np.radians(box.longitude_deg) + erfa.era00(J2000_JD, utc_mjd(grid) - J2000_MJD)
     mean, eccentricity = mean_elements(np.radians(east), slot[0])
     mean, pole = np.degrees(mean), pole_from(north, slot + mean)
-    design: dict[str, Any] = next(
-        (plans[0] for plans in wording.figure_tables(result).values() if plans and plans[0].keys() >= _DESIGN_KEYS), {}
-    )
+    first_plans = (plans[0] for plans in wording.figure_tables(result).values() if plans)
+    design = next((plan for plan in first_plans if plan.keys() >= _DESIGN_KEYS), {})
 
     drift = _path(mean, np.gradient(mean, STEP / DAY), "mean longitude from the slot (deg)", "deg/day")
     if design:
@@ -72,13 +70,12 @@ def _box(box: GeoBox, east: Array, north: Array) -> go.Figure:
     plot = _plane(east[rows], north[rows], "east of the slot (deg)", "latitude (deg)", square=True)
     plot.update_traces(mode="markers", marker={"size": 4, "color": FLOWN})
     wide, high = box.longitude_half_width_deg, box.latitude_half_width_deg
-    line = {"color": LIMIT, "width": 1.2}
     if wide and high:
         corners = np.array([[1, -1, -1, 1, 1], [1, 1, -1, -1, 1]])
-        plot.add_scatter(x=wide * corners[0], y=high * corners[1], name="box", mode="lines", line=line)
+        plot.add_scatter(x=wide * corners[0], y=high * corners[1], name="box", mode="lines", line=limit_style())
     elif wide or high:
         for sign in (-1, 1):
-            (plot.add_vline if wide else plot.add_hline)(sign * (wide or high or 0), line=line)
+            (plot.add_vline if wide else plot.add_hline)(sign * (wide or high or 0), line=limit_style())
     _add_circle(plot, box.half_cone_deg, "half cone")
     return plot
 
@@ -98,7 +95,7 @@ def _plane(x: Array, y: Array, x_title: str, y_title: str, square: bool = False)
 
 def _add_circle(plot: go.Figure, radius: float | None, name: str) -> None:
     if radius:
-        angle, line = np.linspace(0, math.tau, 181), {"color": LIMIT, "width": 1.2, "dash": "dash"}
+        angle, line = np.linspace(0, math.tau, 181), limit_style(dash="dash")
         plot.add_scatter(x=radius * np.cos(angle), y=radius * np.sin(angle), name=name, mode="lines", line=line)
 
 

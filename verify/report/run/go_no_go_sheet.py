@@ -1,19 +1,18 @@
 """The go or no-go sheet, and the commands as CSV and JSON."""
 
-import json
-from pathlib import Path
+from collections.abc import Iterator
 
 import pandas as pd
 
-from verify.inputs.users_text import csv_text
 from verify.propulsion.attitude import CONVENTION
 from verify.propulsion.command_files import COLUMNS, COMMANDS_FORMAT
 from verify.propulsion.constraints import CONSTRAINTS
 from verify.report import wording
+from verify.report.folder import File
 from verify.report.page import render_page
 from verify.verdict.result import Result, plain
 
-CLEARANCE_FILES = ("commands.csv", "commands.json", "go-no-go.html")
+GO_NO_GO_FILES = ("commands.csv", "commands.json", "go-no-go.html")
 
 _MOST_COMMANDS = 4  # side by side on the page
 
@@ -32,12 +31,11 @@ def unchecked(result: Result) -> str:
     return f"Not checked, since the case sets no limit: {'; '.join(titles)}." if titles else ""
 
 
-def write_clearance(result: Result, folder: Path) -> None:
+def go_no_go_files(result: Result) -> Iterator[File]:
     """Nothing unless commands were made, and no sheet without a verdict."""
     if result.case.propulsion is None or result.job not in ("run", "plan", "propagate"):
         return
-    table = pd.DataFrame(result.commands, columns=list(COLUMNS)).assign(decision=decision(result))
-    (folder / "commands.csv").write_text(csv_text(table), encoding="utf-8")
+    yield "commands.csv", pd.DataFrame(result.commands, columns=list(COLUMNS)).assign(decision=decision(result))
     content = {
         "schema_version": COMMANDS_FORMAT,
         "case": result.case.name,
@@ -45,21 +43,20 @@ def write_clearance(result: Result, folder: Path) -> None:
         "quaternion_convention": CONVENTION,
         "commands": result.commands,
     }
-    (folder / "commands.json").write_text(json.dumps(plain(content), indent=2) + "\n", encoding="utf-8")
+    yield "commands.json", plain(content)
     if result.verdict:
-        (folder / "go-no-go.html").write_text(sheet(result), encoding="utf-8")
+        yield "go-no-go.html", _sheet(result)
 
 
-def sheet(result: Result) -> str:
+def _sheet(result: Result) -> str:
     # Of a long series, those in trouble come first.
     numbered = sorted(enumerate(result.commands, 1), key=lambda pair: not pair[1]["broken"])
     failed = [check for check in result.to_dict()["checks"] if not check["passed"]]
     reasons = [reason for check in failed for reason in (wording.standing(check), check["message"]) if reason]
-    reasons += [
-        f"{each.id}: {wording.not_made(result, name)}" for each in result.requirements for name in each.not_made
-    ]
+    for finding in result.requirements:
+        reasons += [f"{finding.id}: {wording.not_made(result, name)}" for name in finding.not_made]
     return render_page(
-        "clearance.html.jinja",
+        "go_no_go.html.jinja",
         result=result,
         decision=decision(result),
         commands=sorted(numbered[:_MOST_COMMANDS], key=lambda pair: pair[0]),

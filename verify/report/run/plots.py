@@ -11,7 +11,7 @@ from propagators.arrays import Array
 from verify.comparators.check import Comparison
 from verify.comparators.registry import TITLES, UNSIGNED
 from verify.report import wording
-from verify.report.plot_style import FLOWN, GUIDE, LIMIT, PREDICTED, axis_times, plot_text, styled
+from verify.report.plot_style import FLOWN, GUIDE, LIMIT, PREDICTED, axis_times, limit_style, plot_text, styled
 from verify.report.run.burn_tables import LONGEST_LABEL
 from verify.report.thinning import bucket_size, thinned
 from verify.verdict.result import Result
@@ -90,10 +90,8 @@ def _figure(result: Result, comparison: Comparison, burns: _Burns) -> go.Figure:
     marks = _marks(result, f"{comparison.quantity}.agreement", times, residuals)
     below += [mark.update(showlegend=all(mark.name != trace.name for trace in traces)) for mark in marks]
     layout["xaxis"]["anchor"], layout["yaxis"]["domain"] = "y2", [0.37, 1]
-    layout["yaxis2"] = {
-        "domain": [0, 0.29],
-        "title": {"text": "residual" if comparison.unit == "1" else f"residual ({unit})"},
-    }
+    title = "residual" if comparison.unit == "1" else f"residual ({unit})"
+    layout["yaxis2"] = {"domain": [0, 0.29], "title": {"text": title}}
     return styled(go.Figure([*traces, *(trace.update(yaxis="y2") for trace in below)], layout), 440)
 
 
@@ -118,7 +116,7 @@ def _line(times: Array, values: Array, name: str, colour: str) -> go.Scatter:
 def _limits(first: float, last: float, levels: list[float], name: str, dash: str) -> go.Scatter:
     x = [*axis_times(np.array([first, last])), None] * len(levels)
     y = [value for level in levels for value in (level, level, None)]
-    return go.Scatter(x=x, y=y, name=name, mode="lines", line={"color": LIMIT, "width": 1.2, "dash": dash})
+    return go.Scatter(x=x, y=y, name=name, mode="lines", line=limit_style(dash=dash))
 
 
 def _burn_marks(burns: _Burns, times: Array, curve: Array, lowest_limit: float) -> go.Scatter:

@@ -1,0 +1,59 @@
+"""Every view on the terminal is made of these lines and tables."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+
+from rich.console import Console
+from rich.text import Text
+
+from verify.report.wording import number
+
+_VERDICT_STYLES = {"pass": "bold green", "fail": "bold red", None: "bold"}
+# Line ends, escape codes, and the marks that reorder what follows them.
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+
+
+def printable(text: str) -> str:
+    r"""A user's text can neither start a line of its own nor command the terminal.
+
+    >>> print(printable("a\x1b[2J\nPASS"))
+    a\x1b[2J\nPASS
+    """
+    return _CONTROLS.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+
+
+def say(console: Console, text: str = "", style: str = "") -> None:
+    """One line, as it is: no markup, and no wrapping."""
+    console.print(Text(printable(text), style), soft_wrap=True)
+
+
+def say_verdict(console: Console, text: str, verdict: str | None) -> None:
+    """Print a line in the colour of its verdict, which is yellow where a campaign neither passes nor fails."""
+    say(console, text, _VERDICT_STYLES.get(verdict, "bold yellow"))
+
+
+def print_warnings(console: Console, warnings: Iterable[str]) -> None:
+    """Print each warning on a yellow line."""
+    for warning in warnings:
+        say(console, f"Warning: {warning}", "yellow")
+
+
+def print_table(console: Console, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    """Plain columns that are never cut or wrapped: a clipped number in a log misleads."""
+    table = [[printable(cell) for cell in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    for index, row in enumerate(table):
+        line = Text("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+        line.stylize("bold" if index == 0 else "red" if "FAIL" in row else "")
+        console.print(line, soft_wrap=True)
+
+
+def print_section(console: Console, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    """Print a table after an empty line."""
+    say(console)
+    print_table(console, header, rows)
+
+
+def print_figures(console: Console, title: str, figures: Mapping[str, object]) -> None:
+    """Print named values, indented under a title."""
+    print_section(console, (title, ""), [(f"  {key}", number(value)) for key, value in figures.items()])
