@@ -48,7 +48,6 @@ _HOMES = {
     "verify.plans.promise": ("Arrival", "Promise"),
     "verify.verdict.result": ("Result",),
 }
-__all__ = sorted(name for names in _HOMES.values() for name in names)
 
 
 def __getattr__(name: str) -> Any:
@@ -59,4 +58,8 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return sorted(name for names in _HOMES.values() for name in names)
+
+
+if not TYPE_CHECKING:  # a type checker cannot read a computed list, and would take it for empty
+    __all__ = __dir__()
