@@ -1,1 +1,1 @@
-"""The jobs, for Python and for the command line alike."""
+"""These modules offer the jobs to Python and to the command line alike."""

@@ -1,4 +1,4 @@
-"""Campaigns: many lives of one case."""
+"""A campaign flies many lives of one case."""
 
 import os
 from pathlib import Path
@@ -64,6 +64,7 @@ def campaign(
 
 
 def overridden(source: CaseLike, members: int | None, seed: int | None) -> Case:
+    """Return the case with these members and this seed in its `[campaign]`. None keeps the case's own."""
     case = as_case(source)
     changes = {key: value for key, value in (("members", members), ("seed", seed)) if value is not None}
     CampaignTable.read(changes)

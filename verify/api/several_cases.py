@@ -1,4 +1,4 @@
-"""`run` on several cases, each in a process of its own and none at the mercy of another."""
+"""Several cases are run side by side in worker processes, so that one that fails does not stop the others."""
 
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import as_completed
@@ -15,7 +15,7 @@ from verify.verdict.result import Result
 def run_all(
     cases: Sequence[Case], folders: Sequence[Path], options: Options, workers: int
 ) -> Generator[tuple[int, Result | Exception], None, None]:
-    """The number of each case with its result, or with what stopped it, as they finish. Close it to stop the rest.
+    """Yield each case's number with its result, or with what stopped it, as they finish. Close it to stop the rest.
 
     Only this process writes, so a worker that is killed leaves no file behind.
     """

@@ -1,4 +1,4 @@
-"""The jobs on one case."""
+"""These functions do the jobs on one case."""
 
 import json
 import os
@@ -65,7 +65,7 @@ def plan(
     allow_code: bool = False,
     progress: Progress | None = None,
 ) -> Result:
-    """The analytical side alone: burns, prediction and design figures. The arguments are those of `run`."""
+    """Plan a case without flying it, for its burns, prediction and design figures. The arguments are those of `run`."""
     return do_job("plan", case, out, Options(burn_model, data, engine, allow_code), progress)
 
 
@@ -152,12 +152,13 @@ def analyse(
 
 
 def as_case(source: CaseLike) -> Case:
+    """Return a `Case` as it is, and load anything else."""
     return source if isinstance(source, Case) else load_case(source)
 
 
 @dataclass(frozen=True)
 class Options:
-    """How a job is done, apart from its case and its folder. `run` says what each means."""
+    """The options say how a job is done, apart from its case and its folder. `run` says what each means."""
 
     burn_model: BurnModel | None = None
     data: PathLike | None = None

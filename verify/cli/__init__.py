@@ -1,4 +1,4 @@
-"""The command line: parse, call the API, print. The verbs import their work late, so that --help is quick."""
+"""The command line parses, calls the API and prints. The verbs import their work late, so that --help is quick."""
 
 import sys
 from pathlib import Path
@@ -44,12 +44,11 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
+_VERSION = typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+
+
 @app.callback()
-def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
-    ] = False,
-) -> None:
+def _options(version: Annotated[bool, _VERSION] = False) -> None:
     pass
 
 
@@ -222,6 +221,7 @@ app.add_typer(library_verbs.data, name="data")
 
 
 def main() -> None:
+    """Run the `orbit-verify` command, and exit with its status."""
     # A terminal without Greek letters must not cost the user a finished run.
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")

@@ -1,4 +1,4 @@
-"""The verbs `cases` and `data`."""
+"""The verbs `cases` and `data` show what is installed. They import their work late, so that --help is quick."""
 
 import sys
 from json import dumps
@@ -14,7 +14,7 @@ data = typer.Typer(rich_markup_mode=None, subcommand_metavar="[COMMAND]")
 
 
 def _stands_alone(context: typer.Context, has_options: bool) -> bool:
-    """Options before a subcommand would be lost, and `update` would then write to the wrong folder."""
+    """Tell whether no subcommand follows. Refuse options before one: `update` would miss its folder."""
     if context.invoked_subcommand and has_options:
         context.fail(f"Put the options after `{context.invoked_subcommand}`.")
     return not context.invoked_subcommand
@@ -70,7 +70,7 @@ def schema() -> None:
 
 
 def _whole_schema() -> dict[str, Any]:
-    """That of a case, with the keys of the built-in strategies. The plain listings do not wait for their import."""
+    """Return the schema of a case, with the keys of the built-in strategies. Plain listings need not import those."""
     from verify.case.json_schema import case_schema
     from verify.strategies.registry import BUILT_IN, built_in_class
 

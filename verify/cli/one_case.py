@@ -1,4 +1,4 @@
-"""`run`, `plan` and `propagate` on one case: its folder, the progress bar, and what is printed."""
+"""A verb on one case chooses its folder, calls the API under a progress bar, and prints the result."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -104,12 +104,13 @@ def _conclude(result: Any, show: Callable[[Console, Any], None], folder: Path, a
 
 
 def loaded(source: str, export: str | None) -> Case:
+    """Load a case, and let the syntax given with --export override its own."""
     case = load_case(source)
     return case.model_copy(update={"export": str(export)}) if export else case
 
 
 def folders(job: str, cases: Sequence[Case], out: Path | None, each_its_own: bool = False) -> list[Path]:
-    """`out` itself for one case; otherwise a folder for each, named after it."""
+    """Return `out` itself for one case, and otherwise a folder for each case, named after it."""
     if out and len(cases) == 1 and not each_its_own:
         return [out]
     names: list[str] = []

@@ -1,4 +1,4 @@
-"""What the verbs share: options, and the exit status."""
+"""The verbs share these options and exit statuses."""
 
 import os
 import sys
@@ -31,7 +31,7 @@ EngineName = StrEnum("EngineName", {name: name for name in ENGINES})  # type: ig
 
 
 def _name_data_folder(context: typer.Context, folder: Path | None) -> Path | None:
-    """Epochs are read before the data are opened, and in other processes too, with this folder's leap seconds."""
+    """Name the folder at once, as epochs need its leap seconds before the data are opened, in other processes too."""
     if folder:
         from propagators.data.folders import naming
 
@@ -53,7 +53,7 @@ AllowCode = Annotated[bool, typer.Option("--allow-code", help="Let the case run 
 
 
 def complain(error: Exception, case: str = "") -> tuple[int, str]:
-    """Say on standard error what went wrong. Returns the exit status and the message."""
+    """Say on standard error what went wrong, and return the exit status and the message."""
     from propagators.errors import InputError
 
     if os.environ.get(DEBUG_VARIABLE):

@@ -1,4 +1,4 @@
-"""The progress bar. It shows only on a terminal, and its clock runs from the first moment, so nothing looks hung."""
+"""The progress bar shows only on a terminal. Its clock runs from the first moment, so that nothing looks hung."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -12,7 +12,7 @@ from verify.report.terminal import printable
 
 @contextmanager
 def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
-    """Yields the function to call with the fraction done."""
+    """Show a bar during the block, and yield the function to call with the fraction done."""
     bar = Progress(
         TextColumn("{task.description}", markup=False),
         BarColumn(),

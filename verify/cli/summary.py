@@ -1,4 +1,4 @@
-"""`run` on several cases: the progress bar, one summary, and the index page."""
+"""On several cases, `run` shows one progress bar, prints one summary, and writes the index page."""
 
 import os
 from collections import Counter
@@ -30,7 +30,7 @@ _COLUMNS = ("Case", "Verdict", "Expected", "Tightest check", "Margin", "Unit", "
 def work(
     sources: Sequence[str], out: Path | None, as_json: bool, export: str | None, workers: int | None, **options: Any
 ) -> int:
-    """Returns the exit status: the gravest of any case."""
+    """Run the cases that `sources` name or hold, and return the gravest exit status of any."""
     sources = [case for source in sources for case in _cases_of(source)]
     home, contents, statuses = out or RESULTS, dict[int, dict[str, Any]](), [PASSED]
     require_index_usable(home)
@@ -80,7 +80,7 @@ def _cases_of(source: str) -> list[str]:
 
 
 def is_folder(source: str) -> bool:
-    """The name of a shipped case stays one, though `--out` may have made a folder of that name."""
+    """Tell whether a source is a folder. A shipped case's name is not, though `--out` may have made such a folder."""
     return os.path.isdir(source) and source not in shipped_cases()  # noqa: PTH112 - no error on an impossible name
 
 

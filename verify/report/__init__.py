@@ -1,1 +1,1 @@
-"""Results for people and programs: terminal, files, HTML."""
+"""These modules present results to people and programs: on the terminal, in files and as HTML."""

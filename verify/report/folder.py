@@ -1,4 +1,4 @@
-"""Writes a set of files to a folder, all or nothing."""
+"""A set of files is written to a folder, all or none."""
 
 import json
 import os
@@ -41,9 +41,8 @@ def require_folder(folder: Path, names: Sequence[str], inputs: Sequence[Path] = 
         raise _unwritable(folder, error) from None
     for path in present:
         if any(source.exists() and path.samefile(source) for source in inputs):
-            raise InputError(
-                f"the results would replace {path}, which the case reads. Choose another folder with --out."
-            )
+            loss = f"the results would replace {path}, which the case reads"
+            raise InputError(f"{loss}. Choose another folder with --out.")
         if path.is_dir() or not (folder / names[-1]).exists():
             raise not_ours(path)
 
@@ -80,6 +79,7 @@ def _write(path: Path, content: object) -> None:
 
 
 def not_ours(path: Path) -> InputError:
+    """Return the error for a file of the user's that a result would replace."""
     return InputError(f"{path} is not from an earlier result, and would be lost. Move it, or use another --out.")
 
 

@@ -1,4 +1,4 @@
-"""index.html: several results on one page, with those of one orbit side by side."""
+"""The page index.html shows several results, with those of one orbit side by side."""
 
 import os
 import zlib
@@ -27,20 +27,23 @@ class _Entry:
 
     @property
     def case(self) -> Mapping[str, Any]:
+        """Return the case as a table, with every default filled in."""
         return self.result["provenance"]["case"]
 
     @property
     def strategies(self) -> str:
+        """Name the kinds of the case's strategies, or else say whether it has listed burns."""
         kinds = ", ".join(strategy["kind"] for strategy in self.case["strategies"])
         return kinds or ("listed burns" if self.result["total_delta_v_m_s"] else "none")
 
     @property
     def tightest(self) -> margins.CheckEntry | None:
+        """Return the check with the least of its limit left."""
         return margins.tightest(self.result["checks"])
 
     @property
     def orbit(self) -> str:
-        """Names the reference that the case keeps to, if it has one."""
+        """Name the reference that the case keeps to, if it has one."""
         if track := self.case.get("ground_track"):
             return f"The {track['repeat_revolutions']}/{track['repeat_days']} repeat orbit"
         return f"The slot at {box['longitude_deg']:g} deg east" if (box := self.case.get("geo_box")) else ""
@@ -54,7 +57,7 @@ def require_index_usable(folder: Path) -> None:
 
 
 def write_index(entries: Sequence[tuple[dict[str, Any], Path]], folder: Path) -> None:
-    """Each entry is the content of a result.json and its folder. A case with no result has "case" and "error"."""
+    """Write the page. An entry is a result.json's content, or else "case" and "error", and its folder."""
     require_index_usable(folder)
     results = [_Entry(result, _link(path / "report.html", folder)) for result, path in entries if "error" not in result]
     page = render_page(
@@ -68,12 +71,12 @@ def write_index(entries: Sequence[tuple[dict[str, Any], Path]], folder: Path) ->
 
 
 def _link(report: Path, folder: Path) -> str:
-    """Relative, so that the folder can be moved or sent."""
+    """Return a relative link, so that the folder can be moved or sent."""
     return quote(os.fsencode(Path(os.path.relpath(report.resolve(), folder.resolve())).as_posix()))
 
 
 def _summary(results: Sequence[Mapping[str, Any]]) -> tuple[str | None, str]:
-    """The colour and the words of the banner, which is green only if every case passed."""
+    """Return the colour and the words of the banner, which is green only if every case passed."""
     counts = dict.fromkeys(("passed", "failed", "failed as expected", "passed against expectation"), 0)
     counts |= {"without a verdict": 0, "without a result": 0}
     for result in results:
@@ -105,14 +108,14 @@ def _groups(entries: Sequence[_Entry]) -> Iterator[dict[str, Any]]:
 
 
 def _to_compare(entries: Sequence[_Entry]) -> list[str]:
-    """The checks that two of the cases share, or that one fails."""
+    """Name the checks that two of the cases share, or that one fails."""
     checks = [check for entry in entries for check in entry.result["checks"]]
     failed = {check["name"] for check in checks if not check["passed"]}
     return [name for name, count in Counter(check["name"] for check in checks).items() if count > 1 or name in failed]
 
 
 def _differences(entries: Sequence[_Entry]) -> dict[str, list[str]]:
-    """The keys in which the cases differ, which say whether the comparison is fair."""
+    """Return the keys in which the cases differ, which say whether the comparison is fair."""
     cases = [dict(_settings({k: v for k, v in entry.case.items() if k not in _NO_SETTINGS})) for entry in entries]
     rows = {key: [case.get(key, "–") for case in cases] for case in cases for key in case}
     return {key: row for key, row in rows.items() if len(set(row)) > 1}

@@ -1,4 +1,4 @@
-"""The parametric analyser's files: a dataset, a table and heat maps."""
+"""An injection analysis is shown on the terminal, and written as a dataset, a table and heat maps."""
 
 import textwrap
 from pathlib import Path
@@ -29,14 +29,14 @@ _CROSS = {"symbol": "x-thin", "size": 5, "line": {"width": 1, "color": "#344054"
 
 
 def cell_table(analysis: xr.Dataset) -> pd.DataFrame:
-    """A row for each cell."""
+    """Return a row for each cell, that is for each injection error, launch date and planner."""
     rows = analysis.to_dataframe(dim_order=list(analysis["reason"].dims)).reset_index()
     rows["launch"] = rows["launch"].dt.strftime("%Y-%m-%dT%H:%M:%S")
     return rows.astype({"burns": "Int64", "target_tracks_east": "Int64"})
 
 
 def _summary(analysis: xr.Dataset) -> list[list[str]]:
-    """A header, and a row for each planner."""
+    """Return a header, and a row for each planner."""
 
     def span(values: pd.Series) -> str:
         return "–" if values.isna().all() else f"{values.min():.4g} to {values.max():.4g}"
@@ -51,7 +51,7 @@ def _summary(analysis: xr.Dataset) -> list[list[str]]:
 
 
 def _heat_map(analysis: xr.Dataset, name: str) -> go.Figure:
-    """A panel for each planner, on one colour scale. A cell without a plan is grey and crossed, and says why."""
+    """Draw a panel for each planner, on one colour scale. A cell without a plan is grey and crossed, and says why."""
     planners, key = list(analysis["planner"].values), str(analysis[name].dims[0])
     plot = make_subplots(1, len(planners), shared_yaxes=True, subplot_titles=planners, horizontal_spacing=0.015)
     dates, errors = np.datetime_as_string(analysis["launch"].values, "D"), analysis[key].values

@@ -1,4 +1,4 @@
-"""Margins as shares of their limits, so that checks in different units compare. Checks are as in result.json."""
+"""Margins are taken as shares of their limits, so that different units compare. Checks are as in result.json."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -8,12 +8,12 @@ CheckEntry: TypeAlias = Mapping[str, Any]
 
 
 def lacks_evidence(check: CheckEntry) -> bool:
-    """Whether it fails though nothing that was measured breaks its limit. Then it has no margin to show."""
+    """Tell whether a check fails though nothing that was measured breaks its limit. Then it has no margin to show."""
     return not check["passed"] and not (check["margin"] is not None and check["margin"] < 0)
 
 
 def margin_percent(check: CheckEntry) -> float | None:
-    """None without evidence, or with a limit of zero."""
+    """Return the margin in percent of the limit. It is None without evidence, or with a limit of zero."""
     margin = check["margin"]
     if margin is None or not math.isfinite(margin) or not check["limit"] or lacks_evidence(check):
         return None
@@ -22,11 +22,9 @@ def margin_percent(check: CheckEntry) -> float | None:
 
 
 def tightest(checks: Sequence[CheckEntry]) -> CheckEntry | None:
-    """The check with the least of its limit left. If any failed it is one of those: first one that allows nothing."""
+    """Return the check with the least of its limit left. Failed ones come first, led by any that allows nothing."""
     failed = [check for check in checks if not check["passed"]]
     absolute = [check for check in failed if not check["limit"] and not lacks_evidence(check)]
-    ranked = sorted(
-        (check for check in failed or checks if margin_percent(check) is not None),
-        key=lambda check: margin_percent(check) or 0.0,
-    )
+    measured = [check for check in failed or checks if margin_percent(check) is not None]
+    ranked = sorted(measured, key=lambda check: margin_percent(check) or 0.0)
     return next(iter(absolute + ranked + failed), None)

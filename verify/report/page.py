@@ -1,4 +1,4 @@
-"""What every HTML page shares: the templates, and plots that are drawn offline."""
+"""Every HTML page is made from the templates, and draws its plots offline."""
 
 from collections.abc import Mapping
 from functools import cache
@@ -23,7 +23,7 @@ def render_page(template: str, charts: Mapping[str, go.Figure] | None = None, **
 
 
 def is_our_page(path: Path) -> bool:
-    """Whether a file was made from the base template."""
+    """Tell whether a file was made from the base template."""
     try:
         with path.open("rb") as file:
             return b'<meta name="generator" content="orbit-verify">' in file.read(1000)
@@ -41,7 +41,7 @@ def _templates() -> Environment:
 
 
 def _chart(figure: go.Figure) -> Markup:
-    """page.js draws the figure in the element before it."""
+    """Return an empty element and the figure as JSON, which page.js draws in that element."""
     content = Markup(figure.to_json(engine="json").translate(_JSON_IN_HTML))
     frame = Markup('<div class="plot" style="height: {}px"></div><script type="application/json">{}</script>')
     return frame.format(figure.layout.height or 400, content)

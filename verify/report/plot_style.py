@@ -1,4 +1,4 @@
-"""The look that all plots share, and their labels and time axes."""
+"""All plots share this look, and these labels and time axes."""
 
 import html
 
@@ -33,7 +33,7 @@ _TEMPLATE = go.layout.Template(
 
 
 def styled(plot: go.Figure, height: int) -> go.Figure:
-    """The plot itself, in the common look."""
+    """Give a plot the common look and a height in pixels, and return it."""
     plot.layout.template = _TEMPLATE
     return plot.update_layout(height=height)
 
@@ -44,10 +44,10 @@ def limit_style(width: float = 1.2, dash: str | None = None) -> dict[str, object
 
 
 def plot_text(text: object) -> str:
-    """For any label that holds a user's words: Plotly would follow their tags and fill in their %{fields}."""
+    """Escape a label that holds a user's words, since Plotly would follow their tags and fill in their %{fields}."""
     return html.escape(str(text), quote=False).replace("%", "&#37;")
 
 
 def axis_times(times: Array) -> list[str]:
-    """Times in seconds, as UTC on an axis of dates."""
+    """Convert times in seconds to UTC, for an axis of dates."""
     return np.datetime_as_string(utc_datetimes(times), "s").tolist()

@@ -14,7 +14,7 @@ _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 
 def printable(text: str) -> str:
-    r"""A user's text can neither start a line of its own nor command the terminal.
+    r"""Escape a user's text, so that it can neither start a line of its own nor command the terminal.
 
     >>> print(printable("a\x1b[2J\nPASS"))
     a\x1b[2J\nPASS
@@ -23,7 +23,7 @@ def printable(text: str) -> str:
 
 
 def say(console: Console, text: str = "", style: str = "") -> None:
-    """One line, as it is: no markup, and no wrapping."""
+    """Print one line as it is, without markup or wrapping."""
     console.print(Text(printable(text), style), soft_wrap=True)
 
 
@@ -39,7 +39,7 @@ def print_warnings(console: Console, warnings: Iterable[str]) -> None:
 
 
 def print_table(console: Console, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    """Plain columns that are never cut or wrapped: a clipped number in a log misleads."""
+    """Print plain columns that are never cut or wrapped, since a clipped number in a log misleads."""
     table = [[printable(cell) for cell in row] for row in (header, *rows)]
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     for index, row in enumerate(table):

@@ -1,4 +1,4 @@
-"""Chooses the rows of a long history to draw, so that a page stays small and no extreme is hidden."""
+"""Only some rows of a long history are drawn, chosen so that a page stays small and no extreme is hidden."""
 
 import numpy as np
 
@@ -9,12 +9,12 @@ _CELLS = 100
 
 
 def bucket_size(count: int, buckets: int = _BUCKETS) -> int:
-    """How many rows share one lowest and one highest value; 1 if all are drawn."""
+    """Return how many rows share one lowest and one highest value, which is 1 if all are drawn."""
     return 1 if count <= 2 * buckets else -(-count // buckets)
 
 
 def thinned(*series: Array, buckets: int = _BUCKETS) -> Array:
-    """Both ends, and in each bucket of rows the lowest, the highest and a missing value of every series."""
+    """Choose both ends, and in each bucket of rows the lowest, the highest and a missing value of every series."""
     count = len(series[0])
     if (size := bucket_size(count, buckets)) == 1:
         return np.arange(count)
@@ -30,7 +30,7 @@ def thinned(*series: Array, buckets: int = _BUCKETS) -> Array:
 
 
 def outline(x: Array, y: Array) -> Array:
-    """Of a path in a plane: a row for each cell of a grid that it visits, and its extremes in x, y and distance."""
+    """Choose a row for each grid cell that a path in a plane visits, and its extremes in x, y and distance."""
     known = np.flatnonzero(np.isfinite(x + y))
     if not known.size:
         return known

@@ -1,4 +1,4 @@
-"""Numbers and headlines, worded alike on the terminal and in the HTML report."""
+"""Numbers and headlines are worded alike on the terminal and in the HTML report."""
 
 import json
 import math
@@ -16,22 +16,25 @@ NEGATIVE_SHARE = "A negative share means that the gap widens without that cause.
 
 
 def number(value: Any) -> str:
+    """Format any value, a float to six significant digits. A dash stands for None and NaN."""
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return "–"
     return f"{value + 0.0:.6g}" if isinstance(value, float) else str(value)
 
 
 def short(value: float | None) -> str:
+    """Format a number to four significant digits, or to six from 10,000 on. A dash stands for None and NaN."""
     return "–" if value is None or math.isnan(value) else f"{value + 0.0:.{4 if abs(value) < 1e4 else 6}g}"
 
 
 def quantity(value: float | None, unit: str) -> str:
+    """Format a number with its unit, unless it is missing or dimensionless."""
     text = short(value)
     return text if text == "–" or unit == "1" else f"{text} {unit}"
 
 
 def margin_share(check: CheckEntry) -> str:
-    """What is left of a check's limit, or by how much it is missed."""
+    """Say what is left of a check's limit, or by how much it is missed."""
     if (share := margin_percent(check)) is None:
         return "–"
     size = f"{abs(share):,.0f}" if abs(share) >= 100 else f"{abs(share):.3g}"
@@ -39,11 +42,12 @@ def margin_share(check: CheckEntry) -> str:
 
 
 def unbroken(text: str) -> str:
-    """With each number tied to the word after it."""
+    """Tie each number to the word after it with a no-break space."""
     return re.sub(r"(?<=\d) ", "\N{NO-BREAK SPACE}", text)
 
 
 def counted(count: float, noun: str) -> str:
+    """Put a count before its noun, which takes an "s" unless the count is 1."""
     return f"{count:,.10g} {noun}{'s' * (count != 1)}"
 
 
@@ -53,25 +57,29 @@ def period(case: Case) -> str:
 
 
 def moment(epoch: str | None) -> str:
+    """Cut an ISO epoch to whole seconds, with a space before the time. A dash stands for None."""
     return epoch[:19].replace("T", " ") if epoch else "–"
 
 
 def words(name: str) -> str:
+    """Replace the underscores of a name with spaces."""
     return name.replace("_", " ")
 
 
 def clipped(text: str, length: int) -> str:
+    """Cut a text that is longer than `length` characters, and end it with an ellipsis."""
     return text if len(text) <= length else text[: length - 1] + "…"
 
 
 def check_title(name: str) -> str:
+    """Return the title of a known check, or else make one of its name."""
     if name in CHECKS:
         return CHECKS[name].title
     return words(name.removeprefix("constraint.")).replace(".", ": ").capitalize()
 
 
 def standing(check: CheckEntry) -> str:
-    """A check's worst value against its limit."""
+    """Set a check's worst value against its limit, in words."""
     title, value, limit = check_title(check["name"]), check["value"], quantity(check["limit"], check["unit"])
     if lacks_evidence(check):
         return f"{title}: evidence is missing"
@@ -82,7 +90,7 @@ def standing(check: CheckEntry) -> str:
 
 
 def not_made(result: Result, name: str) -> str:
-    """Why a requirement lacks one of its checks."""
+    """Say why a requirement lacks one of its checks."""
     if result.verdict is None:
         return f"{name} was not checked: `{result.job}` gives no verdict."
     other_job = " Only `run` judges commands, promises and each burn's effect." * (result.job == "assess")
@@ -90,12 +98,14 @@ def not_made(result: Result, name: str) -> str:
 
 
 def check_row(check: Check) -> list[str]:
+    """Return a check's cells under `CHECK_COLUMNS`."""
     epochs = [epoch.iso(0) if epoch else "–" for epoch in (check.worst_epoch, check.first_violation_epoch)]
     figures = [short(value) for value in (check.value, check.limit, check.margin)]
     return [check.name, "pass" if check.passed else "FAIL", *figures, check.unit, *epochs]
 
 
 def headline(result: Result) -> str:
+    """State the verdict in one line with the count of checks, or say why there is none."""
     if result.verdict is None and result.checks:
         return "No verdict, but the spacecraft cannot fly this plan"
     if result.verdict is None:
@@ -112,18 +122,19 @@ def headline(result: Result) -> str:
 
 
 def figure_tables(result: Result) -> dict[str, list[dict[str, Any]]]:
-    """The design figures, as a list of plans for each heading."""
+    """Return the design figures, as a list of plans for each heading."""
     return {name: plans if isinstance(plans, list) else [plans] for name, plans in result.figures.items()}
 
 
 def gap(entry: Mapping[str, Any]) -> str:
-    """The heading of one quantity's explanation."""
+    """Return the heading of one quantity's explanation."""
     size, tolerance = (quantity(entry[key], entry["unit"]) for key in ("gap", "tolerance"))
     allowed = "" if entry["tolerance"] is None else f", against a tolerance of {tolerance}"
     return f"{words(entry['quantity']).capitalize()}: a gap of {size} between flight and prediction{allowed}"
 
 
 def cause_table(entry: Mapping[str, Any]) -> tuple[list[str], list[list[str]]]:
+    """Return the header and the rows of one quantity's explanation, with a row for each cause."""
     unit = "" if entry["unit"] == "1" else f" ({entry['unit']})"
     header = ["Cause", "Share of the gap (%)", f"Gap without it{unit}", f"Its own effect{unit}", "Note"]
     rows = []
@@ -134,29 +145,31 @@ def cause_table(entry: Mapping[str, Any]) -> tuple[list[str], list[list[str]]]:
 
 
 def without_empty_last(header: Sequence[str], rows: Sequence[list[str]]) -> tuple[list[str], list[list[str]]]:
-    """A table without its last column, if that has nothing to say."""
+    """Drop the last column of a table if all of its cells are empty."""
     width = len(header) - (not any(row[-1] for row in rows))
     return list(header[:width]), [row[:width] for row in rows]
 
 
 def engine(provenance: Mapping[str, Any]) -> str:
+    """Name the engine for use in a sentence, with its version if it is Orekit."""
     name, versions = provenance["engine"]["name"], provenance["versions"]
     return f"Orekit {versions['orekit-jpype']}" if name == "orekit" else f"the {name} engine"
 
 
 def pairs(table: Mapping[str, Any]) -> str:
+    """List each key with its value on one line."""
     return ", ".join(f"{key} {number(value)}" for key, value in table.items())
 
 
 def settings(value: Any) -> str:
-    """A table or a value of a case, on one line."""
+    """Write a table or a value of a case on one line."""
     if isinstance(value, Mapping):
         return ", ".join(f"{key} = {json.dumps(item, ensure_ascii=False)}" for key, item in value.items())
     return json.dumps(value, ensure_ascii=False)
 
 
 def case_rows(case: Mapping[str, Any]) -> list[tuple[str, str]]:
-    """A row for each key or table of a case. Listed burns have a table of their own, and may be thousands."""
+    """Return a row for each key or table of a case. Listed burns have a table of their own, and may be thousands."""
     rows = []
     for key, value in case.items():
         if not isinstance(value, list):

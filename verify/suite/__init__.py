@@ -1,1 +1,1 @@
-"""Regression suites: the pytest plugin and its baselines."""
+"""The pytest plugin and its baselines make a regression suite of a folder of cases."""

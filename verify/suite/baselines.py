@@ -1,4 +1,4 @@
-"""A case's key results, stored to notice when they move. They are our own output, and prove nothing else."""
+"""A case's key results are stored to notice when they move. They are our own output, and prove nothing else."""
 
 import json
 import math
@@ -42,7 +42,7 @@ class Baseline:
 
     @classmethod
     def of(cls, content: Mapping[str, Any]) -> "Baseline":
-        """From the content of a result.json."""
+        """Take the key results and their origin from the content of a result.json."""
         provenance = content["provenance"]
         origin = {part: dict(_flat(provenance[part])) for part in ("case", "engine", "versions")}
         for part in ("inputs", "data"):
@@ -53,6 +53,7 @@ class Baseline:
 
     @classmethod
     def read(cls, path: Path) -> "Baseline":
+        """Read a stored baseline. Raise `InputError` if the file is none, or is of a later format."""
         try:
             table = json.loads(read_text(path))
             if (version := table["schema_version"]) <= BASELINE_FORMAT:
@@ -63,7 +64,7 @@ class Baseline:
         raise InputError(f"{path} has schema_version {version}; {newest}. Upgrade it.")
 
     def write(self, path: Path) -> None:
-        """An entry a line, which reads well in a review."""
+        """Write the baseline as JSON with an entry on each line, which reads well in a review."""
 
         def text(value: Any, indent: str) -> str:
             if not isinstance(value, dict) or not value:
@@ -75,7 +76,7 @@ class Baseline:
         write_files(path.parent, [path.name], [(path.name, content)])
 
     def difference_from(self, stored: "Baseline") -> str:
-        """What moved, by how much, and what else is not as it was. Empty if the results stand."""
+        """Say what moved, by how much, and what else is not as it was. The text is empty if the results stand."""
         months = math.ceil(self.origin["case"]["duration_days"] / 30)
         names = stored.results | self.results
         moves = [f"{name}: {move}" for name in names if (move := _move(name, stored.results, self.results, months))]
@@ -116,7 +117,7 @@ def _key_results(content: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
 
 
 def _move(name: str, stored: Mapping[str, Any], results: Mapping[str, Any], months: int) -> str:
-    """How a result has moved; empty if by no more than is allowed."""
+    """Say how a result has moved. The text is empty if it moved by no more than is allowed."""
     old, new = stored.get(name, "absent"), results.get(name, "absent")
     if old == new:
         return ""
@@ -151,7 +152,7 @@ def _indented(lines: list[str]) -> list[str]:
 
 
 def _flat(table: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
-    """Nested tables under dotted keys. Of a path only the name is kept, as the rest differs between machines."""
+    """Yield nested values under dotted keys. Of a path only the name is kept, as the rest differs between machines."""
     for key, value in leaves(table):
         if value != {}:
             yield key, Path(value).name if isinstance(value, str) and Path(value).is_absolute() else value

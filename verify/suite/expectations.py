@@ -1,4 +1,4 @@
-"""A case as a test: do its job, hold the verdict against `expect`, and the key results against the baseline."""
+"""The test of a case does its job, and holds the verdict against `expect` and the key results against a baseline."""
 
 import faulthandler
 import tomllib
@@ -39,7 +39,7 @@ class Suite:
     _files: dict[str, set[Path]] = field(default_factory=lambda: defaultdict(set))  # by where their results go
 
     def enrol(self, path: Path) -> tuple[str, bool]:
-        """The name of a case file, and whether it is a campaign. Its faults are left for its test to report."""
+        """Return the name in a case file, and whether it is a campaign. Its faults are left for its test to report."""
         try:
             table = tomllib.loads(read_text(path))
         except (InputError, ValueError, RecursionError):
@@ -50,7 +50,7 @@ class Suite:
         return " ".join(name.split()) or path.stem, "campaign" in table
 
     def judge(self, source: jobs.CaseLike, note: Note, engine: str = REFERENCE, baseline: bool = True) -> Any:
-        """Raises `Unexpected` or `InputError`, or else returns the result. `note` takes properties for JUnit."""
+        """Return the case's result, or raise `Unexpected` or `InputError`. `note` takes properties for JUnit."""
         if not jpype.isJVMStarted():
             # Java handles SIGSEGV in normal work. Were faulthandler to step down later, it would take Java's handler.
             faulthandler.disable()
@@ -82,7 +82,7 @@ class Suite:
             )
 
     def _results(self, case: Case, engine: str) -> list[Any]:
-        """Of every job that the case has tables for."""
+        """Return the result of every job that the case has tables for."""
         out, results = self.out and self.out / _place(case.name), list[Any]()
         if case.campaign:
             from verify.api.campaigns import campaign
@@ -113,7 +113,7 @@ def _has_checks(case: Case) -> bool:
 
 
 def _place(name: str) -> str:
-    """Where the files of a case go within a folder."""
+    """Return where the files of a case go within a folder."""
     return "/".join(map(file_name, name.split("/")))
 
 

@@ -1,4 +1,4 @@
-"""The pytest plugin. Every pytest run loads it, so it imports nothing more until a case is to be flown."""
+"""Every pytest run loads this plugin, so it imports nothing more until a case is to be flown."""
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -17,6 +17,7 @@ _SUITE = pytest.StashKey["Suite"]()
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
+    """Add the plugin's command-line options and its keys of the configuration file."""
     option = parser.getgroup("orbit-verify").addoption
     option("--orbit-cases", action="store_true", help="Take the .toml files under the given paths for cases.")
     option("--orbit-baselines", metavar="DIR", help="Compare each case's key results with those stored here.")
@@ -30,6 +31,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 
 def pytest_configure(config: pytest.Config) -> None:
+    """Register the markers, check the settings, and add the folders of cases where `testpaths` are searched."""
     config.addinivalue_line("markers", "orbit_case(engine='orekit', baseline=True): a test that flies a case")
     config.addinivalue_line("markers", "orbit_campaign: a case that has a [campaign]")
     folders = config.stash[_FOLDERS] = [folder.resolve() for folder in config.getini("orbit_cases")]
@@ -44,12 +46,14 @@ def pytest_configure(config: pytest.Config) -> None:
 
 
 def pytest_report_header(config: pytest.Config) -> str | None:
+    """Say where the baselines are, if cases are collected."""
     if not config.getoption("orbit_cases") and not config.stash[_FOLDERS]:
         return None
     return f"orbit-verify: baselines in {folder}" if (folder := _baselines(config)) else "orbit-verify: no baselines"
 
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
+    """Collect a case file if it is under a folder of `orbit_cases`, or if --orbit-cases is given."""
     config = parent.config
     if not is_case_file(file_path):
         return None
@@ -59,7 +63,7 @@ def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Col
 
 
 def pytest_terminal_summary(terminalreporter: Any) -> None:
-    """The notes come by way of the reports, which alone travel back from xdist's workers."""
+    """List the warnings and accepted baselines. They come in the reports, which alone return from xdist's workers."""
     reports = terminalreporter.stats.get("passed", [])
     for kind, title in (("warning", "warnings of cases that passed"), ("accepted", "baselines accepted")):
         if notes := [text for report in reports for name, text in report.user_properties if name == kind]:
@@ -69,6 +73,7 @@ def pytest_terminal_summary(terminalreporter: Any) -> None:
 
 class CaseFile(pytest.File):
     def collect(self) -> Iterator[pytest.Item]:
+        """Yield the file's one test, which is named after the case and marked."""
         name, is_campaign = _suite(self.config).enrol(self.path)
         item = CaseItem.from_parent(self, name=name)
         item.add_marker("orbit_case")
@@ -79,18 +84,21 @@ class CaseFile(pytest.File):
 
 class CaseItem(pytest.Item):
     def runtest(self) -> None:
+        """Fly the case, and fail unless its outcome is the one that is expected and stored."""
         _fly(self, self.path)
 
     def reportinfo(self) -> tuple[Path, int, str]:
+        """Return the file, line and name under which pytest reports the test."""
         return self.path, 0, self.name
 
     def repr_failure(self, excinfo: pytest.ExceptionInfo[BaseException], style: Any = None) -> Any:
+        """Describe a failure with a short traceback, whatever style is asked for."""
         return super().repr_failure(excinfo, "short")
 
 
 @pytest.fixture
 def orbit_case(request: pytest.FixtureRequest) -> Callable[[Any], Any]:
-    """Judges a case as its own test would, baseline and all, and returns the result for further assertions."""
+    """Give a function that judges a case as its own test would, baseline and all, and returns the result."""
     return lambda case: _fly(request.node, case)
 
 

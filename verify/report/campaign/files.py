@@ -1,4 +1,4 @@
-"""The files of a campaign, and a member as a case file."""
+"""A campaign is written to these files, and a member to a case file."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -23,6 +23,7 @@ _LONGEST_STEM = 60  # characters of the campaign's name, so that the member's nu
 
 
 def write_campaign(result: Campaign, folder: Path) -> None:
+    """Write members.csv, report.html and result.json, all or none."""
     charts, most = campaign_plots.figures(result), campaign_plots.MOST_CELLS_DRAWN
     page = render_page("campaign.html.jinja", charts, result=result, text=campaign_wording, most_cells_drawn=most)
     files = {"members.csv": result.members, "report.html": page, "result.json": result.to_dict()}
@@ -30,7 +31,7 @@ def write_campaign(result: Campaign, folder: Path) -> None:
 
 
 def write_members(members: Sequence[Case], folder: Path) -> list[Path]:
-    """A file that is there with other content may have been edited, and is not replaced."""
+    """Write a case file for each member. One that is there with other content may have been edited, and is refused."""
     texts = {}
     for member in members:
         stem, _, number = member.name.rpartition("-member-")

@@ -1,4 +1,4 @@
-"""Fan charts and histograms of a campaign."""
+"""A campaign is drawn as fan charts and histograms."""
 
 import math
 
@@ -24,7 +24,7 @@ _BOX_LINE = limit_style(1.5, "dash")
 
 
 def figures(result: Campaign) -> dict[str, go.Figure]:
-    """Of a wide sweep, the cells with the least margin."""
+    """Return the plots by their titles. Of a wide sweep, only the cells with the least margin are drawn."""
     ranked = sorted(result.cells, key=lambda cell: cell.samples["margin_percent"].min())[:MOST_CELLS_DRAWN]
     cells = [cell for cell in result.cells if cell in ranked]
     boxes = dict.fromkeys(name for cell in cells for life in cell.lives for name in life.envelopes)
@@ -35,7 +35,7 @@ def figures(result: Campaign) -> dict[str, go.Figure]:
 
 
 def _fan(cells: list[Cell], name: str) -> go.Figure:
-    """A panel for each cell. Bands lie between percentiles of the members' lowest and highest errors in each bin."""
+    """Draw a panel for each cell. Bands lie between percentiles of the members' lowest and highest errors in a bin."""
     cells = [cell for cell in cells if any(name in life.envelopes for life in cell.lives)]
     columns = min(len(cells), 2)
     rows, titles = math.ceil(len(cells) / columns), [plot_text(label(cell)) for cell in cells]
@@ -72,7 +72,7 @@ def _band(times: list[str], lower: Array, upper: Array, edge_width: int, opacity
 
 
 def _histograms(cells: list[Cell]) -> go.Figure:
-    """Binned here, so that the page does not grow with the members."""
+    """Draw the margins, cycle lengths and delta-v. They are binned here, so the page does not grow with the members."""
     names = [name for name in _HISTOGRAMS if any(np.isfinite(cell.samples[name]).any() for cell in cells)]
     plot = make_subplots(1, max(len(names), 1), horizontal_spacing=0.08)
     for column, name in enumerate(names, 1):

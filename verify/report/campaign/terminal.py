@@ -1,4 +1,4 @@
-"""A campaign on the terminal."""
+"""This module shows a campaign on the terminal."""
 
 from rich.console import Console
 
@@ -11,6 +11,7 @@ _MOST_REASONS = 10
 
 
 def print_campaign(console: Console, result: Campaign) -> None:
+    """Print the tables that have rows, the warnings, and last the verdict."""
     say(console, f"{result.case.name}: {text.introduction(result)}", "bold")
     tables = [text.verdicts(result), text.probabilities(result)]
     if any(cell.varied for cell in result.cells):

@@ -1,4 +1,4 @@
-"""A campaign's headline and tables, worded alike on the terminal and in the HTML report."""
+"""A campaign's headline and tables are worded alike on the terminal and in the HTML report."""
 
 import json
 import re
@@ -18,6 +18,7 @@ _LONGEST_REASON = 300
 
 
 def headline(result: Campaign) -> str:
+    """State the verdict in one line, with its reason or, for a sweep, the count of cells with each verdict."""
     verdict, cells = result.verdict, result.cells
     if len(cells) == 1:
         text = cells[0].judgement[1].rstrip(".")
@@ -31,6 +32,7 @@ def headline(result: Campaign) -> str:
 
 
 def introduction(result: Campaign) -> str:
+    """Say how many lives were flown, over which period, and with which seed and engine."""
     origin, lives = result.provenance, sum(len(cell.lives) for cell in result.cells)
     text = f"{lives} {'life' if lives == 1 else 'lives'} of {period(result.case)}"
     text += f", seed {origin['seed']}, {origin['engine']['name']} engine."
@@ -39,7 +41,7 @@ def introduction(result: Campaign) -> str:
 
 
 def label(cell: Cell) -> str:
-    """The swept values, under the last part of each key if that tells them apart."""
+    """List the swept values, each under the last part of its key if that tells them apart."""
     texts = {key: each if isinstance(each, str) else json.dumps(each, default=str) for key, each in cell.values.items()}
     ends = [key.rpartition(".")[2] for key in texts]
     names = ends if len(set(ends)) == len(ends) and not {"sigma", "within"} & set(ends) else list(texts)
@@ -47,6 +49,7 @@ def label(cell: Cell) -> str:
 
 
 def quantity_title(name: str) -> str:
+    """Make a title of a name, with the unit of its suffix in brackets."""
     suffix = next((suffix for suffix in _UNITS if name.endswith(suffix)), "")
     title = name.removesuffix(suffix).replace("_", " ").capitalize().replace("Delta v", "Delta-v")
     return f"{title} ({_UNITS[suffix]})" if suffix else title
@@ -175,5 +178,5 @@ def rechecks(result: Campaign) -> Table:
 
 
 def checks(result: Campaign) -> Table:
-    """The probability has a table of its own."""
+    """Tabulate the checks, except those of the probability, which has a table of its own."""
     return list(CHECK_COLUMNS[:6]), [check_row(c)[:6] for c in result.checks if "probability." not in c.name]

@@ -1,4 +1,4 @@
-"""An orbit determination as files and on the terminal."""
+"""An orbit determination is written to files and shown on the terminal."""
 
 from pathlib import Path
 
@@ -45,6 +45,7 @@ def _tables(estimate: Estimate) -> dict[str, dict[str, str]]:
 
 
 def print_estimate(console: Console, estimate: Estimate) -> None:
+    """Print the state, the figures of the fit, its checks and warnings, and last the verdict."""
     say(console, f"{estimate.case.name}: orbit determination over {wording.period(estimate.case)}", "bold")
     for name, table in _tables(estimate).items():
         print_figures(console, name, table)
@@ -58,6 +59,7 @@ def print_estimate(console: Console, estimate: Estimate) -> None:
 
 
 def write_estimate(estimate: Estimate, folder: Path) -> None:
+    """Write the residuals, the report and result.json, with any state and simulated measurements, all or none."""
     files = {"residuals.csv": estimate.residuals, "report.html": _page(estimate), "result.json": estimate.to_dict()}
     if estimate.case.determination and estimate.case.determination.simulation:
         files["simulated.csv"] = measurements_csv(estimate._measurements)
@@ -83,7 +85,7 @@ def _page(estimate: Estimate) -> str:
 
 
 def _plot(start: Epoch, rows: pd.DataFrame) -> go.Figure:
-    """Rejected values are drawn at the edge where they lie beyond it, so that they do not flatten the rest."""
+    """Draw residuals against time. Rejected ones beyond the edge are drawn on it, so they do not flatten the rest."""
     plot, used = go.Figure(), rows[rows["used"]]
     sigma = float(rows["sigma"].iloc[0])
     edge = 1.5 * max(3 * sigma, np.abs(used["residual"].to_numpy()).max(initial=0))

@@ -1,4 +1,4 @@
-"""What a verdict takes for granted, in words."""
+"""This module puts into words what a verdict takes for granted."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -14,7 +14,7 @@ _PLANNING_WEATHER = {
 
 
 def assumptions(result: Result) -> list[tuple[str, str]]:
-    """Pairs of a subject and what is assumed of it."""
+    """Return pairs of a subject and what is assumed of it."""
     case, table = result.case, result.provenance["case"]
     if result.job == "assess":
         files = [file["file"] for file in result.provenance["inputs"] if file["set"] == "ephemeris"]

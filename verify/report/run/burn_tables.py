@@ -1,4 +1,4 @@
-"""The burns of a result as tables and sentences, in which attitude-control impulses are only summed."""
+"""The burns of a result become tables and sentences, in which attitude-control impulses are only summed."""
 
 import math
 from typing import Any
@@ -20,7 +20,7 @@ _MOST_LABELS = 12
 
 
 def burn_rows(result: Result, most: int) -> list[list[str]]:
-    """A row for each of the first manoeuvres. Attitude-control impulses are left to burns.csv."""
+    """Return a row for each of the first `most` manoeuvres. Attitude-control impulses are left to burns.csv."""
     return [_burn_row(burn) for burn in result._manoeuvres.head(most).to_dict("records")]
 
 
@@ -36,7 +36,7 @@ def _burn_row(burn: dict[Any, Any]) -> list[str]:
 
 
 def by_label(burns: pd.DataFrame, most: int) -> list[tuple[str, pd.DataFrame]]:
-    """At most so many groups. Of more labels, the part before the colon counts, and those of least delta-v merge."""
+    """Group burns by label. Beyond `most`, the part before the colon counts, and those of least delta-v merge."""
     names = burns["label"]
     if names.nunique() > most:
         names = names.map(lambda label: label.partition(":")[0])
@@ -46,7 +46,7 @@ def by_label(burns: pd.DataFrame, most: int) -> list[tuple[str, pd.DataFrame]]:
 
 
 def burn_totals(result: Result) -> list[list[str]]:
-    """A row for each label: the manoeuvres', and then those of attitude control."""
+    """Return a row for each label, first those of the manoeuvres and then those of attitude control."""
     rows = []
     for burns in (result._manoeuvres, result.burns.drop(result._manoeuvres.index)):
         for label, part in by_label(burns, _MOST_LABELS):
@@ -57,6 +57,7 @@ def burn_totals(result: Result) -> list[list[str]]:
 
 
 def burn_counts(result: Result) -> str:
+    """Say how many manoeuvres and attitude-control impulses there are, and how much propellant they use."""
     text, impulses = counted(len(result._manoeuvres), "manoeuvre"), len(result.burns) - len(result._manoeuvres)
     text += f" and {counted(impulses, 'attitude-control impulse')}" * bool(impulses)
     return f"{text}, {quantity(result.total_propellant_kg, 'kg')} of propellant" if len(result.burns) else text
@@ -68,6 +69,7 @@ def _total(burns: pd.DataFrame, noun: str) -> str:
 
 
 def burn_caption(result: Result) -> str:
+    """Give the count, delta-v and propellant of the manoeuvres, and apart from them those of attitude control."""
     manoeuvres = result._manoeuvres
     caption = _total(manoeuvres, "burn")
     if len(attitude := result.burns.drop(manoeuvres.index)):

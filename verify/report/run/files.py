@@ -1,4 +1,4 @@
-"""The files of a result."""
+"""A result is written to these files."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -23,6 +23,7 @@ def require_usable(folder: Path, case: Case, names: Sequence[str] = FILES, also_
 
 
 def write_result(result: Result, folder: Path) -> None:
+    """Write the files of a result in place of those of an earlier one, all or none."""
     write_files(folder, FILES, _files(result))
 
 

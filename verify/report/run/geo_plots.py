@@ -1,4 +1,4 @@
-"""The further plots of a geostationary run: the box, the drift cycle, both vectors, and the delta-v."""
+"""A geostationary run has further plots: the box, the drift cycle, both vectors, and the delta-v."""
 
 import math
 
@@ -26,7 +26,7 @@ _ONE_MANOEUVRE = 0.6 * DAY  # burns of one label that are closer than this share
 
 
 def figures(result: Result) -> dict[str, go.Figure]:
-    """By title."""
+    """Return the plots by their titles. Daily means are drawn only for a run of three days or more."""
     box, plots = result.case.geo_box, {}
     offsets = {comparison.quantity: comparison for comparison in result._comparisons}
     if box and offsets["longitude"].times.size > 1:
@@ -100,7 +100,7 @@ def _add_circle(plot: go.Figure, radius: float | None, name: str) -> None:
 
 
 def _delta_v(result: Result) -> go.Figure | None:
-    """A row of bars for each label, since north-south burns would dwarf the others."""
+    """Draw a row of bars for each label, since north-south burns would dwarf the others."""
     groups = burn_tables.by_label(result._manoeuvres, _MOST_ROWS)
     if not groups:
         return None

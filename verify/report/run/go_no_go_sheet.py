@@ -1,4 +1,4 @@
-"""The go or no-go sheet, and the commands as CSV and JSON."""
+"""Commands are written as CSV and JSON, with a go or no-go sheet to sign."""
 
 from collections.abc import Iterator
 
@@ -18,12 +18,12 @@ _MOST_COMMANDS = 4  # side by side on the page
 
 
 def decision(result: Result) -> str:
-    """One for the whole case, since each command counts on those before it."""
+    """Return one decision for the whole case, since each command counts on those before it."""
     return {"pass": "go", "fail": "no-go", None: "not verified"}[result.verdict]
 
 
 def unchecked(result: Result) -> str:
-    """What a go says nothing of; empty if every limit was set."""
+    """Name the limits that a go says nothing of. The text is empty if every limit was set."""
     names = {check.name for check in result.checks}
     titles = [each.title for each in CONSTRAINTS if each.key and f"constraint.{each.name}" not in names]
     if not any(name.endswith(".containment") for name in names):
@@ -32,7 +32,7 @@ def unchecked(result: Result) -> str:
 
 
 def go_no_go_files(result: Result) -> Iterator[File]:
-    """Nothing unless commands were made, and no sheet without a verdict."""
+    """Yield the commands of a case with `[propulsion]`, unless it is assessed, and the sheet if it has a verdict."""
     if result.case.propulsion is None or result.job not in ("run", "plan", "propagate"):
         return
     yield "commands.csv", pd.DataFrame(result.commands, columns=list(COLUMNS)).assign(decision=decision(result))

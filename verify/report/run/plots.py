@@ -1,4 +1,4 @@
-"""Each quantity against its box and its prediction, with the burns marked, over its residuals."""
+"""Each quantity is drawn against its box and its prediction, with the burns marked, over its residuals."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -28,7 +28,7 @@ class Plot:
 
 
 def plots(result: Result) -> dict[str, Plot]:
-    """By title. An acquisition starts so far off that its box is a line, so it gets a close view too."""
+    """Return plots by title. An acquisition starts so far off that its box is a line, so it gets a close view."""
     made, burns = {}, _Burns.of(result)
     for comparison in result._comparisons:
         title, width = TITLES[comparison.quantity], comparison.half_width
@@ -42,13 +42,14 @@ def plots(result: Result) -> dict[str, Plot]:
 
 @dataclass(frozen=True)
 class _Burns:
-    """The manoeuvres to mark."""
+    """These manoeuvres are marked on the plots."""
 
     times: Array
     labels: list[str]
 
     @classmethod
     def of(cls, result: Result) -> "_Burns":
+        """Take a result's manoeuvres, thinned by their delta-v if there are many."""
         burns = result._manoeuvres
         burns = burns.iloc[thinned(burns["delta_v_m_s"].to_numpy(dtype=float), buckets=_BURN_BUCKETS)]
         pairs = zip(burns["delta_v_m_s"], burns["label"], strict=True)
@@ -96,12 +97,12 @@ def _figure(result: Result, comparison: Comparison, burns: _Burns) -> go.Figure:
 
 
 def _drawn(values: Array) -> Array:
-    """A vector is drawn by its length."""
+    """Return real values as they are, and vectors, which are complex, as their lengths."""
     return np.abs(values) if np.iscomplexobj(values) else values
 
 
 def _is_a_band(values: Array) -> bool:
-    """Whether a curve swings so often that a dotted twin on top would hide it."""
+    """Tell whether a curve swings so often that a dotted one on top would hide it."""
     known = values[np.isfinite(values)]
     return bool(known.size and np.abs(np.diff(known)).sum() > 80 * np.ptp(known))
 
@@ -133,7 +134,7 @@ def _burn_marks(burns: _Burns, times: Array, curve: Array, lowest_limit: float) 
 
 
 def _marks(result: Result, name: str, times: Array, values: Array) -> list[go.Scatter]:
-    """Where a check found its worst value, and where it was first broken."""
+    """Mark where a check found its worst value, and where it was first broken."""
     marks = []
     for check in (check for check in result.checks if check.name == name):
         for epoch, label, symbol, colour in (

@@ -1,4 +1,4 @@
-"""report.html: the review report of one result."""
+"""The page report.html presents one result for review."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -14,6 +14,7 @@ _MOST_PLANS = 4  # side by side on paper
 
 
 def render(result: Result) -> str:
+    """Return the HTML of the page, which holds its plots and needs no other file."""
     drawn = plots(result)
     if result.case.is_geo:
         drawn |= {title: Plot(figure) for title, figure in geo_plots.figures(result).items()}
@@ -36,7 +37,7 @@ def render(result: Result) -> str:
 
 
 def _tightest(checks: Sequence[margins.CheckEntry]) -> dict[str, margins.CheckEntry]:
-    """Plans often sit right on a limit of operations, which says nothing of the room in the box. So both are shown."""
+    """Find the tightest check and box. Plans often sit on a limit of operations, which says nothing of the box."""
     if (overall := margins.tightest(checks)) is None:
         return {}
     box = margins.tightest([check for check in checks if check["name"].endswith(".containment")])
@@ -44,7 +45,7 @@ def _tightest(checks: Sequence[margins.CheckEntry]) -> dict[str, margins.CheckEn
 
 
 def _figure_table(plans: Sequence[dict[str, Any]]) -> tuple[list[str], list[list[str]]]:
-    """A row for each figure and a column for each plan; of many plans the first, the last, and the range of all."""
+    """Tabulate figures with a column for each plan. Of many plans, show the first, the last and the range of all."""
     keys = dict.fromkeys(key for plan in plans for key in plan)
     values = {key: [plan.get(key) for plan in plans] for key in keys}
     if len(plans) <= _MOST_PLANS:

@@ -1,4 +1,4 @@
-"""A result on the terminal."""
+"""This module shows a result on the terminal."""
 
 from rich.console import Console
 
@@ -13,6 +13,7 @@ _MOST_PLANS = 3
 
 
 def print_result(console: Console, result: Result) -> None:
+    """Print what a result has of figures, burns, commands, checks, explanations and warnings, and last its verdict."""
     flight = "from an ephemeris" if result.job == "assess" else f"{result.case.burn_model} burns"
     say(console, f"{result.case.name}: {wording.period(result.case)}, {flight}", "bold")
     if result.job in ("plan", "assess"):
