@@ -6,9 +6,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from propagators import InputError
-from verify.strategies.leo.approaches import choose
 from verify.strategies.leo.band import longest_stay
-from verify.strategies.leo.cycles import Parabola
+from verify.strategies.leo.cycles import Parabola, choose
 
 DAY = 86400.0
 A, SPIN, RADIUS = 7148.85e3, 7.292115e-5, 6378137.0

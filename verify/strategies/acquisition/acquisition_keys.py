@@ -133,8 +133,8 @@ class AcquisitionOptions(BuiltIn):
             raise InputError(
                 "a stepwise plan needs max_burn_m_s and min_burn_interval_hours under [operations]. Add them."
             )
-        if limits.min_interval < 2 * self.reach(case):
-            hours = 1.005 * 2 * self.reach(case) / 3600
+        if limits.min_interval < (duration := 2 * self.reach(case)):
+            hours = 1.005 * duration / 3600
             raise InputError(
                 f"burns of the largest size would overlap. operations.min_burn_interval_hours is "
                 f"{limits.min_burn_interval_hours:g}, and the least that would do is {hours:.3g}."
@@ -146,13 +146,9 @@ class AcquisitionOptions(BuiltIn):
                 f"Lower operations.max_burn_m_s to {self.daily_limit_m_s / a_day:g}, or remove daily_limit_m_s."
             )
         middle = Sizes(limits.min_burn_m_s or min(_SMALLEST_BURN, limits.max_burn_m_s), limits.max_burn_m_s)
-        return replace(
-            problem,
-            spacing=limits.min_interval + problem.leeway,
-            middle=middle,
-            calibration=self._sizes("calibration_burn_m_s", middle),
-            touch_up=self._sizes("touch_up_burn_m_s", middle),
-        )
+        first, last = self._sizes("calibration_burn_m_s", middle), self._sizes("touch_up_burn_m_s", middle)
+        spacing = limits.min_interval + problem.leeway
+        return replace(problem, spacing=spacing, middle=middle, calibration=first, touch_up=last)
 
     def _sizes(self, key: str, allowed: Sizes) -> Sizes:
         least, most = getattr(self, key) or allowed

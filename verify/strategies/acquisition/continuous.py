@@ -17,8 +17,6 @@ _REFINEMENTS = 3  # each by a factor of 100
 
 
 def plan_continuous(problem: Problem) -> Schedule | None:
-    if not len(problem.windows):
-        return None
     thruster = _Thruster(problem)
     first, last = problem.windows[0, 0], problem.windows[-1, 1]
     scan = np.linspace(first, last, math.ceil((last - first) / _SCAN_STEP) + 2)

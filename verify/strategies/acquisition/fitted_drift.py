@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -39,18 +38,13 @@ class FittedCourse:
 
     def drift(self, lead_in: Sequence[Push], guess: Sequence[Push]) -> Drift:
         """Flying the guess and taking its linear effect off again leaves all that the linear theory lacks."""
-        nodes = self._nodes([*lead_in, *guess])
+        nodes, per_delta_v = self._nodes([*lead_in, *guess]), self.response.per_delta_v
         times, errors = nodes.times - self._origin, track_errors(self._situation, nodes)
         for push in guess:
-            errors = errors + self.response.per_delta_v * push.along * np.maximum(times - push.time, 0)
+            errors = errors + per_delta_v * push.along * np.maximum(times - push.time, 0)
         count = round(self._hold / self.response.orbit.period)
         starts, offsets, rates = _moving_lines(*_extended(times, errors), count)
-
-        def line(arrival: Any) -> tuple[Any, Any]:
-            rate = np.interp(arrival, starts, rates)
-            return np.interp(arrival, starts, offsets), rate
-
-        return Drift(line, self.response.per_delta_v)
+        return Drift(lambda time: (np.interp(time, starts, offsets), np.interp(time, starts, rates)), per_delta_v)
 
     def local_time_error(self, time: float) -> float:
         return float(np.interp(time, self._times, self._local_times))
@@ -59,9 +53,8 @@ class FittedCourse:
         """Averaged over a day, which takes out the scatter."""
         box, orbit = self._situation.case.eccentricity, self.response.orbit
         near = np.abs(self._times - np.clip(time, self._times[0] + DAY / 2, self._times[-1])) <= DAY / 2
-        errors = self._free.eccentricity[near] - target_eccentricity(
-            box, orbit.field, orbit.semi_major_axis, orbit.inclination
-        )
+        target = target_eccentricity(box, orbit.field, orbit.semi_major_axis, orbit.inclination)
+        errors = self._free.eccentricity[near] - target
         return complex(np.mean(errors * np.exp(1j * self.response.perigee_rate * (time - self._times[near]))))
 
     def latitude(self, time: float, pushes: Sequence[Push]) -> float:
@@ -106,9 +99,8 @@ def _extended(times: Array, errors: Array) -> tuple[Array, Array]:
 def _moving_lines(times: Array, errors: Array, count: int) -> tuple[Array, Array, Array]:
     """For each run of `count` nodes: its first time, and its least-squares line as offset at time 0 and rate."""
     days = times / DAY
-    t, x, tt, tx = (
-        (sums[count:] - sums[:-count]) / count for sums in map(running_total, (days, errors, days**2, days * errors))
-    )
+    totals = map(running_total, (days, errors, days**2, days * errors))
+    t, x, tt, tx = ((sums[count:] - sums[:-count]) / count for sums in totals)
     rate = (tx - t * x) / (tt - t**2)
     return times[: len(t)], x - rate * t, rate / DAY
 

@@ -2,40 +2,28 @@
 
 import cmath
 import math
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 from propagators.constants import DAY
 from verify.strategies.acquisition.linear_drift import SECONDS_PER_RADIAN, Course, Push
 from verify.strategies.acquisition.problem import Problem
 
-PLANE, ECCENTRICITY = "plane", "eccentricity"
 
-
-class PlaneRule(NamedTuple):
-    """When and how far the plane is corrected."""
-
-    tolerance: float  # rad
-    recovery: float  # s in which a biased inclination takes out the local-time error
-    local_time_limit: float | None  # s of error that may be left at the arrival
-
-
-def plane_change(course: Course, rule: PlaneRule, local_time_error: float) -> complex:
+def plane_change(course: Course, local_time_error: float, limit: float | None, recovery: float) -> complex:
     """Δi + i ΔΩ sin i, for a local-time error at the arrival.
 
     A second of local time costs 0.5 m/s at once, and far less by a tilt that lets the node drift. So only what would
     lie beyond the limit is taken out at once.
     """
-    if rule.local_time_limit is None:
-        return complex(-course.inclination_error) if abs(course.inclination_error) > rule.tolerance else 0j
-    left = min(max(local_time_error, -rule.local_time_limit), rule.local_time_limit)
+    if limit is None:
+        return complex(-course.inclination_error)
+    left = min(max(local_time_error, -limit), limit)
     response, rates = course.response, course.response.rates
     # The height follows the inclination, so that the track still repeats.
     per_tilt = rates[1, 1] - rates[1, 0] * rates[0, 1] / rates[0, 0]
-    tilt = -course.inclination_error - left / rule.recovery / per_tilt
+    tilt = -course.inclination_error - left / recovery / per_tilt
     turn = (left - local_time_error) / SECONDS_PER_RADIAN * math.sin(response.orbit.inclination)
-    return complex(tilt, turn) if math.hypot(tilt, turn) > rule.tolerance else 0j
+    return complex(tilt, turn)
 
 
 def lead_in(problem: Problem, course: Course, plane: complex, eccentricity: float) -> tuple[list[Push], Problem]:
@@ -45,11 +33,11 @@ def lead_in(problem: Problem, course: Course, plane: complex, eccentricity: floa
     time = problem.earliest - problem.leeway / 2
     for size in _sizes(problem, abs(plane) * course.response.orbit.speed, period):
         time, side = _next_pass(problem, course, time, cmath.phase(plane), pushes)
-        pushes.append(Push(time, 0.0, side * size, cmath.phase(side * plane), PLANE))
+        pushes.append(Push(time, 0.0, side * size, cmath.phase(side * plane), "plane"))
         time += gap
     for size in _sizes(problem, eccentricity / 2, period) * 2:
         time, side = _next_pass(problem, course, time, cmath.phase(-course.eccentricity_error(time)), pushes)
-        pushes.append(Push(time, side * size, label=ECCENTRICITY))
+        pushes.append(Push(time, side * size, label="eccentricity"))
         time += gap
     if not pushes:
         return pushes, problem
@@ -72,9 +60,7 @@ def _sizes(problem: Problem, total: float, period: float) -> list[float]:
     return first + [max(rest / count, least) for _ in range(count)]
 
 
-def _next_pass(
-    problem: Problem, course: Course, time: float, latitude: float, pushes: Sequence[Push]
-) -> tuple[float, int]:
+def _next_pass(problem: Problem, course: Course, time: float, latitude: float, pushes: list[Push]) -> tuple[float, int]:
     """The first allowed time at an argument of latitude (+1) or opposite it (-1)."""
     period = course.response.orbit.period
     room = 0.0 if problem.stepwise else period / 8  # for a low thrust

@@ -76,15 +76,11 @@ class Response:
 class Course(Protocol):
     """Times are from the start of the run, and errors are without further burns."""
 
-    @property
-    def response(self) -> Response: ...
-
-    @property
-    def inclination_error(self) -> float: ...
+    response: Response
+    inclination_error: float  # rad
 
     def drift(self, lead_in: Sequence[Push], guess: Sequence[Push]) -> Drift:
         """The drift after the burns `lead_in`, for along-track burns that are roughly those of `guess`."""
-        ...
 
     def local_time_error(self, time: float) -> float: ...
 
@@ -92,7 +88,6 @@ class Course(Protocol):
 
     def latitude(self, time: float, pushes: Sequence[Push]) -> float:
         """The argument of latitude at a time after the burns `pushes`, give or take whole turns."""
-        ...
 
 
 class Injection(NamedTuple):
@@ -117,43 +112,33 @@ class Injection(NamedTuple):
         )
 
 
-@dataclass(frozen=True)
 class LinearCourse:
     """Eq. 11, to which a steady decay may be added. The burns then cancel the drift's best line over the hold."""
 
-    response: Response
-    injection: Injection
-    decay_rate: float = 0.0
-    hold: float = 0.0
-
-    @property
-    def inclination_error(self) -> float:
-        return self.injection.inclination
+    def __init__(self, response: Response, injection: Injection, decay_rate: float = 0.0, hold: float = 0.0) -> None:
+        self.response, self.inclination_error = response, injection.inclination
+        self._injection, self._decay_rate, self._hold = injection, decay_rate, hold
+        elements = [injection.height, injection.inclination]
+        self._track_rate, self._local_time_rate = (float(row @ elements) for row in response.rates)
 
     def drift(self, lead_in: Sequence[Push], guess: Sequence[Push]) -> Drift:
         shift = self.response.shifts(lead_in, 0.0)[0]
-        offset, rate = (
-            self.injection.track + shift,
-            self._rate(0) + (self.response.shifts(lead_in, DAY)[0] - shift) / DAY,
-        )
-        bend = -self.response.rates[0, 0] * self.decay_rate / 2
+        offset = self._injection.track + shift
+        rate = self._track_rate + (self.response.shifts(lead_in, DAY)[0] - shift) / DAY
+        bend = -self.response.rates[0, 0] * self._decay_rate / 2
 
         def line(arrival: Any) -> tuple[Any, Any]:
-            middle = arrival + self.hold / 2
-            return offset + bend * (self.hold**2 / 12 - middle**2), rate + 2 * bend * middle
+            middle = arrival + self._hold / 2
+            return offset + bend * (self._hold**2 / 12 - middle**2), rate + 2 * bend * middle
 
         return Drift(line, self.response.per_delta_v)
 
     def local_time_error(self, time: float) -> float:
-        return (
-            self.injection.local_time + (self._rate(1) - self.response.rates[1, 0] * self.decay_rate * time / 2) * time
-        )
+        mean_rate = self._local_time_rate - self.response.rates[1, 0] * self._decay_rate * time / 2
+        return self._injection.local_time + mean_rate * time
 
     def eccentricity_error(self, time: float) -> complex:
-        return self.injection.eccentricity * cmath.exp(1j * self.response.perigee_rate * time)
+        return self._injection.eccentricity * cmath.exp(1j * self.response.perigee_rate * time)
 
     def latitude(self, time: float, pushes: Sequence[Push]) -> float:
         return math.tau * time / self.response.orbit.period
-
-    def _rate(self, row: int) -> float:
-        return float(self.response.rates[row] @ [self.injection.height, self.injection.inclination])

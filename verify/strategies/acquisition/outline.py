@@ -1,18 +1,14 @@
 """A whole acquisition, from where the orbit is to the arrival, on any course."""
 
-import math
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from propagators import Epoch
-from propagators.arrays import Array
 from propagators.constants import DAY
-from propagators.epoch import midnight_of, utc_mjd
 from verify.case.schema import Case
 from verify.strategies.acquisition.acquisition_keys import AcquisitionOptions, track_box, tracks_per_target
-from verify.strategies.acquisition.lead_in import PlaneRule, lead_in, plane_change
+from verify.strategies.acquisition.lead_in import lead_in, plane_change
 from verify.strategies.acquisition.linear_drift import Course, Push
 from verify.strategies.acquisition.placement import impulses, small_burns
 from verify.strategies.acquisition.problem import Problem, Schedule
@@ -69,7 +65,7 @@ class Outliner:
         if problem.stepwise:
             steering = impulses(schedule, course, first, steer)
         else:
-            steering = small_burns(schedule, course, first, steer, midnights(self.case.start, schedule.arrival))
+            steering = small_burns(schedule, course, first, steer, self.case.start)
         shift = course.response.shifts([*first, *steering], schedule.arrival)[1]
         error = course.local_time_error(schedule.arrival) + shift
         tracks = schedule.target * tracks_per_target(track_box(self.case))
@@ -79,14 +75,13 @@ class Outliner:
         if self.plane_tolerance is None:
             return 0j
         course, box = self.course, self.case.local_time
-        rule = PlaneRule(
-            self.plane_tolerance, self.options.local_time_recovery_days * DAY, box.half_width_s / 2 if box else None
-        )
         error = course.local_time_error(problem.earliest)
         if guess:  # all that it does to the local time but turning the node, which is decided anew
             turns = sum(course.response.shifts([push], push.time)[1] for push in guess.lead_in)
             error = guess.local_time_error - turns
-        return plane_change(course, rule, error)
+        limit = box.half_width_s / 2 if box else None
+        change = plane_change(course, error, limit, self.options.local_time_recovery_days * DAY)
+        return change if abs(change) > self.plane_tolerance else 0j
 
     def _eccentricity(self, problem: Problem) -> tuple[float, float]:
         """The delta-v that takes the vector to the frozen point, and by which it may fall short."""
@@ -111,10 +106,3 @@ class Outliner:
         if on_track and affordable and problem.needed(0.0) == 0:
             return Schedule(np.empty(0), np.empty(0), np.empty(0), problem.earliest, target)
         return None
-
-
-def midnights(start: Epoch, span: float) -> Array:
-    """Of UTC, in s from `start`, up to the first one after `span`."""
-    first = int(utc_mjd(start.seconds)) + 1
-    days = range(first, first + math.ceil(span / DAY) + 1)
-    return np.array([midnight_of(day) - start for day in days])

@@ -10,7 +10,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from propagators import Epoch
 from propagators.arrays import Array, wrap
+from propagators.constants import DAY
+from propagators.epoch import midnight_of, utc_mjd
 from verify.strategies.acquisition.linear_drift import Course, Push
 from verify.strategies.acquisition.problem import ROUNDING, Schedule
 
@@ -38,15 +41,13 @@ def impulses(schedule: Schedule, course: Course, earlier: Sequence[Push], steer:
     return pushes
 
 
-def small_burns(
-    schedule: Schedule, course: Course, earlier: Sequence[Push], steer: bool, midnights: Array
-) -> list[Push]:
+def small_burns(schedule: Schedule, course: Course, earlier: Sequence[Push], steer: bool, origin: Epoch) -> list[Push]:
     """A continuous schedule as a burn each half orbit. Each UTC day keeps its own delta-v, and so its limit.
 
     Equal burns on opposite sides leave the eccentricity alone. To `steer` it, one side gets the greater share.
     """
     period, pushes, to_come = course.response.orbit.period, list(earlier), schedule.total
-    for start, end, delta_v in _by_day(schedule, midnights):
+    for start, end, delta_v in _by_day(schedule, origin):
         count = max(round(2 * (end - start) / period), 1)
         times, shares = start + (np.arange(count) + 0.5) * (end - start) / count, np.ones(count)
         if steer and end - start > 1.25 * period:
@@ -57,6 +58,13 @@ def small_burns(
         pushes += [Push(float(t), float(u)) for t, u in zip(times, sizes, strict=True) if abs(u) > ROUNDING]
         to_come -= abs(delta_v)
     return pushes[len(earlier) :]
+
+
+def midnights(start: Epoch, span: float) -> Array:
+    """Of UTC, in s from `start`, up to the first one after `span`."""
+    first = int(utc_mjd(start.seconds)) + 1
+    days = range(first, first + math.ceil(span / DAY) + 1)
+    return np.array([midnight_of(day) - start for day in days])
 
 
 def _on_the_line(
@@ -70,9 +78,10 @@ def _on_the_line(
     return times, np.where(near_side, (1 + bias) / near_side.sum(), (1 - bias) / (~near_side).sum())
 
 
-def _by_day(schedule: Schedule, midnights: Array) -> Iterator[tuple[float, float, float]]:
+def _by_day(schedule: Schedule, origin: Epoch) -> Iterator[tuple[float, float, float]]:
+    days = midnights(origin, schedule.arrival)
     for start, end, delta_v in zip(schedule.starts, schedule.ends, schedule.delta_v, strict=True):
-        for first, last in pairwise([start, *midnights[(midnights > start + 1) & (midnights < end - 1)], end]):
+        for first, last in pairwise([start, *days[(days > start + 1) & (days < end - 1)], end]):
             yield first, last, delta_v * (last - first) / (end - start)
 
 

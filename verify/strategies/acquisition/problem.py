@@ -80,6 +80,10 @@ class Problem:
         """The delta-v that height and eccentricity take in any case. What a plan spends beyond it is its waste."""
         return np.maximum(np.abs(net), self.eccentricity[0] - self.eccentricity[1] if self.eccentricity else 0.0)
 
+    def most_delta_v(self, net: Any, waste: float) -> float:
+        """Return the most that a plan may spend, in m/s, if its net delta-v is any of `net`."""
+        return float(min(self.needed(net).max() + self.net_slack + waste, self.budget - self.spent))
+
     def targets_within(self, low: Any, high: Any) -> tuple[Any, Any]:
         """The first and last target whose moment, less that of target 0, is in a range. With none, first > last."""
         first = np.ceil((low - self.moment_slack) / self.moment_step - 1e-9)

@@ -33,17 +33,12 @@ _HEURISTICS = ("feasibility_jump", "rins", "rens", "root_reduced_cost")
 _OPTIONS = {"mip_rel_gap": 0.0} | {f"mip_heuristic_run_{name}": False for name in _HEURISTICS}
 
 _PER_SLOT = ("forward", "backward", "fires", "is_forward", "is_first")
-_SINGLE = (
-    "target",
-    "slid_forward",
-    "slid_backward",
-    "shift_forward",
-    "shift_backward",
-    "slides_forward",
-    "starts_forward",
-)
+_SLIDING = ("slid_forward", "slid_backward", "shift_forward", "shift_backward", "slides_forward")
+_SINGLE = ("target", *_SLIDING, "starts_forward")
 _MISSES = ("net_over", "net_under", "moment_over", "moment_under")
 _WHOLE = ("fires", "is_forward", "target", "slides_forward", "starts_forward")
+
+_Constraints = list[tuple[float, Array, float]]  # lower bound, rows of coefficients, upper bound
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,13 +96,8 @@ class _Programme:
         self._signed, self._size = self._x["forward"] - self._x["backward"], self._x["forward"] + self._x["backward"]
         self._whole = self._ones(*_WHOLE)
         self._bounds, self._span = self._variable_bounds(span), span
-        self._limits = [
-            *self._size_limits(),
-            *self._directions(),
-            *self._spacing(),
-            *self._sliding(),
-            *self._eccentricity(),
-        ]
+        self._limits = self._size_limits() + self._directions() + self._spacing()
+        self._limits += self._sliding() + self._eccentricity()
 
     def settled(self, solution: Array) -> float:
         """The delay that the iteration comes to with the same slots and directions, which takes only linear steps."""
@@ -128,16 +118,9 @@ class _Programme:
         rows = [*self._limits, *self._arrival(delay)]
         lower, upper = (np.concatenate([np.broadcast_to(row[k], len(row[1])) for row in rows]) for k in (0, 2))
         constraints = LinearConstraint(np.vstack([row[1] for row in rows]), lower, upper)
-        whole, options = self._whole if like is None else None, dict(_OPTIONS)
+        costs, whole, options = self._objective(delay), self._whole if like is None else None, cast(Any, dict(_OPTIONS))
         with _quietly():
-            result = milp(
-                self._objective(delay),
-                constraints=constraints,
-                integrality=whole,
-                bounds=bounds,
-                options=cast(Any, options),
-            )
-        return result.x
+            return milp(costs, constraints=constraints, integrality=whole, bounds=bounds, options=options).x
 
     def _ones(self, *names: str) -> Array:
         return np.vstack([self._x[name] for name in names]).sum(axis=0)
@@ -157,7 +140,7 @@ class _Programme:
         upper[ends_forward > 0] = span.touch_up_signs[1] > 0
         return Bounds(lower, upper)
 
-    def _size_limits(self) -> list[tuple[float, Array, float]]:
+    def _size_limits(self) -> _Constraints:
         """The first burn is the calibration and the last the touch-up. A lone burn is both."""
         problem, x, count = self._problem, self._x, len(self._days)
         usual, first = np.tile(problem.middle, (count, 1)), np.tile(problem.calibration, (count, 1))
@@ -175,7 +158,7 @@ class _Programme:
             (1, self._ones("is_first")[None], 1),
         ]
 
-    def _directions(self) -> list[tuple[float, Array, float]]:
+    def _directions(self) -> _Constraints:
         """All implied by the rest. They let the solver settle the directions of the first and last burn early on."""
         x, first, last = self._x, self._problem.calibration.least, self._problem.touch_up.least
         forward, backward = (x[name][:-1].sum(axis=0) + first * x["is_first"][-1:] for name in ("forward", "backward"))
@@ -188,17 +171,18 @@ class _Programme:
             (last, x["backward"][-1:] + last * x["is_forward"][-1:], np.inf),
         ]
 
-    def _spacing(self) -> list[tuple[float, Array, float]]:
+    def _spacing(self) -> _Constraints:
         """At most one burn in any stretch shorter than the spacing. Which slots clash is the same for all delays."""
         times = self._slots.at(self._slots.width / 2)
         ahead = times[None] - times[:, None]
         clash = (ahead >= 0) & (ahead < self._problem.spacing - SAME_TIME)
         return [(0, clash @ self._x["fires"], 1)]
 
-    def _sliding(self) -> list[tuple[float, Array, float]]:
-        x, width = self._x, self._slots.width / DAY
-        largest = max(self._problem.calibration.most, self._problem.middle.most, self._problem.touch_up.most)
-        most = min(1.5 * self._cap(self._span.net) + largest, largest * self._slots.slides.sum())
+    def _sliding(self) -> _Constraints:
+        problem, x, width = self._problem, self._x, self._slots.width / DAY
+        largest = max(problem.calibration.most, problem.middle.most, problem.touch_up.most)
+        cap = problem.most_delta_v(self._span.net, self._waste)
+        most = min(1.5 * cap + largest, largest * self._slots.slides.sum())
         return [
             (0, self._slots.slides @ self._signed - x["slid_forward"] + x["slid_backward"], 0),
             (0, most * x["slides_forward"] - x["slid_forward"], np.inf),
@@ -207,14 +191,14 @@ class _Programme:
             (0, width * x["slid_backward"] - x["shift_backward"], np.inf),
         ]
 
-    def _eccentricity(self) -> list[tuple[float, Array, float]]:
+    def _eccentricity(self) -> _Constraints:
         """Each burn moves the vector in a direction of our choice, so the steps must be able to close a polygon."""
         if self._problem.eccentricity is None:
             return []
         (wanted, miss), total = self._problem.eccentricity, self._size.sum(axis=0)[None]
         return [(wanted - miss, total, np.inf), (-np.inf, 2 * self._size - total, wanted + miss)]
 
-    def _arrival(self, delay: float) -> list[tuple[float, Array, float]]:
+    def _arrival(self, delay: float) -> _Constraints:
         problem, x, arrival = self._problem, self._x, self._slots.at(delay)[-1]
         net, moment = problem.demand(arrival)
         moment = (moment + net * (arrival - self._slots.times[-1])) / DAY
@@ -224,12 +208,8 @@ class _Programme:
         return [
             (net, self._signed.sum(axis=0) - x["net_over"] + x["net_under"], net),
             (moment, made, moment),
-            (floor, self._size.sum(axis=0)[None], self._cap(net)),
+            (floor, self._size.sum(axis=0)[None], problem.most_delta_v(net, self._waste)),
         ]
-
-    def _cap(self, net: float) -> float:
-        problem = self._problem
-        return float(min(problem.needed(net) + problem.net_slack + self._waste, problem.budget - problem.spent))
 
     def _objective(self, delay: float) -> Array:
         ones, thrift = self._ones, _TIE_DELTA_V if self._problem.least_time else _BEFORE_DELAY

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
+from typing import Any
 
 from propagators import InputError
 from propagators.constants import DAY, JULIAN_YEAR
@@ -26,6 +27,8 @@ class NoPlan(InputError):
 
 
 def optimum(problem: Problem) -> Schedule | None:
+    if not len(problem.windows):
+        return None
     return plan_stepwise(problem) if problem.stepwise else plan_continuous(problem)
 
 
@@ -41,8 +44,11 @@ class _Limit:
     key: str
     value: float  # in the key's unit, like the next
     loosest: float
-    apply: Callable[[Problem, float], Problem]
+    fields: Callable[[float], dict[str, Any]]  # of the problem, for a value of the key
     used: Callable[[Schedule], float] | None = None  # how much of it a schedule takes, where that is plain
+
+    def apply(self, problem: Problem, value: float) -> Problem:
+        return replace(problem, **self.fields(value))
 
     def nearest_that_works(self, problem: Problem) -> float | None:
         """By bisection on round numbers, so that the value given has been tried as it is printed."""
@@ -82,37 +88,25 @@ def _explain(problem: Problem, alternatives: bool) -> NoPlan:
 
 
 def _budget(problem: Problem) -> _Limit:
-    def apply(problem: Problem, value: float) -> Problem:
-        return replace(problem, budget=value)
-
-    return _Limit("delta_v_budget_m_s", problem.budget, math.inf, apply, lambda found: found.total + problem.spent)
+    key, spent = "delta_v_budget_m_s", problem.spent
+    return _Limit(key, problem.budget, math.inf, lambda value: {"budget": value}, lambda found: found.total + spent)
 
 
 def _deadline(problem: Problem) -> _Limit:
-    def apply(problem: Problem, days: float) -> Problem:
-        return replace(problem, deadline=days * DAY)
-
+    key, days = "deadline_days", problem.deadline / DAY
     loosest = math.floor((max(problem.deadline, problem.earliest) + LONGEST_EXTENSION) / DAY)
-    return _Limit("deadline_days", problem.deadline / DAY, loosest, apply, lambda found: found.arrival / DAY)
+    return _Limit(key, days, loosest, lambda value: {"deadline": value * DAY}, lambda found: found.arrival / DAY)
 
 
 def _thruster_limits(problem: Problem) -> Iterator[_Limit]:
-    def faster(problem: Problem, daily: float) -> Problem:
-        return replace(problem, acceleration=daily / DAY)
-
-    def larger(problem: Problem, most: float) -> Problem:
-        return replace(problem, middle=Sizes(problem.middle.least, most))
-
-    def closer(problem: Problem, hours: float) -> Problem:
-        return replace(problem, spacing=hours * 3600 + problem.leeway)
-
     if problem.stepwise:
-        most, hours = problem.middle.most, (problem.spacing - problem.leeway) / 3600
-        yield _Limit("operations.max_burn_m_s", most, _rounded(most * _WIDEST), larger)
-        yield _Limit("operations.min_burn_interval_hours", hours, _rounded(hours / _WIDEST), closer)
+        key, (least, most) = "operations.max_burn_m_s", problem.middle
+        yield _Limit(key, most, _rounded(most * _WIDEST), lambda value: {"middle": Sizes(least, value)})
+        key, hours = "operations.min_burn_interval_hours", (problem.spacing - problem.leeway) / 3600
+        yield _Limit(key, hours, _rounded(hours / _WIDEST), lambda value: {"spacing": value * 3600 + problem.leeway})
     else:
-        daily = problem.acceleration * DAY
-        yield _Limit("daily_limit_m_s", daily, _rounded(daily * _WIDEST**2), faster)
+        key, daily = "daily_limit_m_s", problem.acceleration * DAY
+        yield _Limit(key, daily, _rounded(daily * _WIDEST**2), lambda value: {"acceleration": value / DAY})
 
 
 def _last_digit(value: float) -> float:

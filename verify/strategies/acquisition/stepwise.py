@@ -22,8 +22,6 @@ _SAME_WASTE = 1e-3  # m/s that do not justify a later arrival
 
 
 def plan_stepwise(problem: Problem) -> Schedule | None:
-    if not len(problem.windows):
-        return None
     if problem.least_time:
         return _Search(problem, math.inf).soonest()
     if thrifty := _Search(problem, 0.0).soonest():
@@ -42,7 +40,7 @@ class _Search:
     def __init__(self, problem: Problem, waste: float) -> None:
         self._problem, self.waste = problem, waste
         self._starts, self._ends = problem.windows.T
-        most = self._cap(self._starts[0], self._ends[-1], waste) / problem.middle.most + _SPARE_BURNS
+        most = self._cap(self._starts[0], self._ends[-1]) / problem.middle.most + _SPARE_BURNS
         self._chain = math.ceil(min(most, (self._ends[-1] - self._starts[0]) / problem.spacing + 1))
         self._soonest_times = self._packed_forward()
 
@@ -59,11 +57,9 @@ class _Search:
                     best, least = found, min(least, waste)
         return best
 
-    def _cap(self, start: float, end: float, waste: float) -> float:
+    def _cap(self, start: float, end: float) -> float:
         """The most delta-v that an arrival between two times may take."""
-        problem = self._problem
-        needed = problem.needed(nets_within(problem, start, end)).max() + problem.net_slack
-        return float(min(needed + waste, problem.budget - problem.spent))
+        return self._problem.most_delta_v(nets_within(self._problem, start, end), self.waste)
 
     def _best_in(self, span: Span, waste: float) -> Schedule | None:
         problem = self._problem
@@ -113,7 +109,7 @@ class _Search:
     def _bounded(self, start: float, end: float) -> Span | None:
         early = self._soonest_times[self._soonest_times <= start + SAME_TIME]
         reach = Reach(self._problem, start, end, early, self._packed_backward(end))
-        return reach.span(self._cap(start, end, self.waste), len(early) if len(early) < 2 * self._chain else math.inf)
+        return reach.span(self._cap(start, end), len(early) if len(early) < 2 * self._chain else math.inf)
 
     def _packed_forward(self) -> Array:
         """The soonest that each of the first burns can be."""
@@ -124,10 +120,8 @@ class _Search:
 
     def _packed_backward(self, arrival: float) -> Array:
         """The latest that each of the last burns can be, from the touch-up back."""
-        times = [arrival]
-        while (
-            len(times) < 2 * self._chain and (time := times[-1] - self._problem.spacing) > self._starts[0] - SAME_TIME
-        ):
+        times, spacing = [arrival], self._problem.spacing
+        while len(times) < 2 * self._chain and (time := times[-1] - spacing) > self._starts[0] - SAME_TIME:
             window = np.searchsorted(self._starts, time + SAME_TIME) - 1
             times.append(min(time, self._ends[window]))
         return np.array(times)

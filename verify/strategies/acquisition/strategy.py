@@ -5,7 +5,6 @@ thrust, and plans the rest again from the tracking.
 """
 
 import math
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -24,8 +23,9 @@ from verify.plans.prediction import Prediction
 from verify.plans.promise import Arrival, Promise
 from verify.strategies.acquisition.acquisition_keys import AcquisitionOptions, track_box, tracks_per_target
 from verify.strategies.acquisition.fitted_drift import FittedCourse, injection_of, thrust_gain
-from verify.strategies.acquisition.linear_drift import Course, Injection, LinearCourse, Push, Response
-from verify.strategies.acquisition.outline import AIM, Outline, Outliner, midnights
+from verify.strategies.acquisition.linear_drift import Injection, LinearCourse, Push, Response
+from verify.strategies.acquisition.outline import AIM, Outline, Outliner
+from verify.strategies.acquisition.placement import midnights
 from verify.strategies.acquisition.problem import ROUNDING, Problem
 from verify.strategies.acquisition.solve import NoPlan
 from verify.strategies.small_arcs.strategy import SmallArcsStrategy
@@ -42,9 +42,10 @@ class AcquisitionStrategy(AcquisitionOptions):
     announces_arrival = True
 
     def plan(self, situation: Situation) -> Plan:
-        if situation.plans_of(self.kind()) and situation.arrival and situation.arrival.epoch <= situation.epoch:
+        earlier = situation.plans_of(self.kind())
+        if earlier and situation.arrival and situation.arrival.epoch <= situation.epoch:
             return Plan()  # only so that the prediction is made anew, now that the last burn has been tracked
-        if not situation.plans_of(self.kind()) and (situation.arrival or situation.epoch != situation.case.start):
+        if not earlier and (situation.arrival or situation.epoch != situation.case.start):
             raise InputError("an acquisition comes first. Remove after_arrival from its table.")
         planner = _Planner(self, situation)
         return planner.published() if self.model == "published" else planner.extended()
@@ -54,7 +55,7 @@ class _Planner:
     def __init__(self, options: AcquisitionOptions, situation: Situation) -> None:
         self._options, self._situation, self._case = options, situation, situation.case
         self._box, self._now = track_box(self._case), situation.epoch - self._case.start
-        self._earlier = situation.plans_of(options.kind())
+        self._earlier, self._half_duration = situation.plans_of(options.kind()), options.reach(self._case)
         self._flown = [burn for made in self._earlier for burn in made.plan.burns]
         self._plane_spent = sum(abs(burn.delta_v[2]) for burn in self._flown)
         self._calibrated = any(burn.delta_v[1] for burn in self._flown)
@@ -106,12 +107,11 @@ class _Planner:
 
     def _reference_orbit(self) -> RepeatOrbit:
         """With the inclination that the orbit is to have."""
-        case, inclination = self._case, float(self._latest.inclination[0])
-        if case.initial.on_reference and case.initial.inclination_deg is not None:
-            inclination = math.radians(case.initial.inclination_deg)
+        initial = self._case.initial
+        stated = initial.inclination_deg if initial.on_reference else None
+        inclination = float(self._latest.inclination[0]) if stated is None else math.radians(stated)
         pattern = self._situation.environment.gravity, self._box.repeat_revolutions, self._box.repeat_days
-        synchronous = case.local_time and not (case.initial.on_reference and case.initial.inclination_deg)
-        return RepeatOrbit.design(*pattern, None if synchronous else inclination)
+        return RepeatOrbit.design(*pattern, None if self._case.local_time and not stated else inclination)
 
     def _require_fitting_case(self) -> None:
         height = float(self._latest.semi_major_axis[0]) - self._response.orbit.semi_major_axis
@@ -123,16 +123,17 @@ class _Planner:
             )
         limits, daily = self._case.operations, self._options.daily_limit_m_s or 0.0
         largest = 1.5 * daily * self._response.orbit.period / DAY
-        if not self._options.stepwise and (
-            limits.min_burn_interval_hours or limits.min_burn_m_s or (limits.max_burn_m_s or math.inf) < largest
-        ):
+        too_small = (limits.max_burn_m_s or math.inf) < largest
+        if not self._options.stepwise and (limits.min_burn_interval_hours or limits.min_burn_m_s or too_small):
             raise InputError(
                 f"a continuous plan is flown as two burns an orbit, of any size up to {largest:.2g} m/s, which "
                 "[operations] forbids. Remove its limits on interval and size, or use a stepwise planner."
             )
 
-    def _problem(self, course: Course) -> Problem:
-        return self._options.problem(self._case, course.drift((), ()), self._response.orbit.period)
+    def _stated_problem(self) -> Problem:
+        """Return the problem at the start of the run, for its limits alone. Its drift is zero."""
+        drift = LinearCourse(self._response, Injection()).drift((), ())
+        return self._options.problem(self._case, drift, self._response.orbit.period)
 
     def _as_published(self) -> tuple[LinearCourse, Outline]:
         options = self._options.model_copy(update={"model": "published"})
@@ -151,24 +152,20 @@ class _Planner:
         return FittedCourse(self._situation, self._model, self._response, until, self._options.hold)
 
     def _first_outline(self) -> Outline:
-        course = self._course(self._problem(LinearCourse(self._response, Injection())).deadline)
-        tolerance = math.radians(self._options.inclination_tolerance_deg)
-        return self._refined(
-            Outliner(self._options, self._case, course, tolerance, alternatives=True), self._problem(course)
-        )
+        stated, tolerance = self._stated_problem(), math.radians(self._options.inclination_tolerance_deg)
+        course = self._course(stated.deadline)
+        outliner = Outliner(self._options, self._case, course, tolerance, alternatives=True)
+        return self._refined(outliner, replace(stated, drift=course.drift((), ())))
 
     def _new_outline(self) -> Outline:
         """For the same track, from the next chance of a burn, with what is left of the budget."""
-        first = self._earlier[0].plan.arrival
+        first, stated = self._earlier[0].plan.arrival, self._stated_problem()
         assert first
-        stated = self._problem(LinearCourse(self._response, Injection()))
         promised, aim = max(first.epoch - self._case.start, self._now), AIM * self._box.half_width_km * 1e3
         deadline = min(stated.deadline, promised + _LATEST + 4 * stated.spacing)
-        course, room = self._course(deadline), self._options.reach(self._case) + stated.leeway / 2
-        ready = [
-            burn.epoch - self._case.start + stated.spacing - stated.leeway / 2
-            for burn in self._situation.past_burns[-1:]
-        ]
+        course, room = self._course(deadline), self._half_duration + stated.leeway / 2
+        last_burn = self._situation.past_burns[-1:]
+        ready = [burn.epoch - self._case.start + stated.spacing - stated.leeway / 2 for burn in last_burn]
         problem = replace(
             stated,
             drift=course.drift((), ()),
@@ -182,10 +179,9 @@ class _Planner:
         )
         outliner = Outliner(self._options, self._case, course, self._plane_tolerance(), eccentricity_share=0.5)
         if not problem.least_time:
+            with_grace = min(deadline, promised + _GRACE + stated.spacing)
             with suppress(NoPlan):
-                return self._refined(
-                    outliner, replace(problem, deadline=min(deadline, promised + _GRACE + stated.spacing))
-                )
+                return self._refined(outliner, replace(problem, deadline=with_grace))
         return self._refined(outliner, replace(problem, least_time=True))
 
     def _plane_tolerance(self) -> float | None:
@@ -210,7 +206,7 @@ class _Planner:
         """Commit what is near, and come back before the rest is due."""
         pushes, lead = outline.pushes, min(self._case.operations.min_interval or DAY, DAY) / 2
         count, replan = 0, self._now + _LONGEST_WAIT
-        if pushes and pushes[0].time < self._now + 1.5 * lead + self._options.reach(self._case):
+        if pushes and pushes[0].time < self._now + 1.5 * lead + self._half_duration:
             count, replan = 1, pushes[0].time + _TRACKING
             if not self._options.stepwise:
                 days = midnights(self._case.start, pushes[0].time)
@@ -220,17 +216,15 @@ class _Planner:
             replan = outline.arrival + _TRACKING
         elif self._options.stepwise or not count:
             done = pushes[0].time + 1 if count else -math.inf
-            replan = max(min(replan, pushes[count].time - lead - self._options.reach(self._case)), done)
+            replan = max(min(replan, pushes[count].time - lead - self._half_duration), done)
         if self._case.local_time:
             figures["local_time_error_s"] = outline.local_time_error
         plan, replan_at = self._plan(outline, count, figures), self._case.start + max(replan, self._now + 1)
-        calibrated = 0 < count < len(pushes) and self._response.gain != 1
-        prediction = predict(self._situation, self._delivered(plan.burns), replan_at + lead) if calibrated else None
+        gain, prediction = self._response.gain, None
+        if 0 < count < len(pushes) and gain != 1:
+            delivered = [replace(burn, delta_v=(0.0, gain * burn.delta_v[1], burn.delta_v[2])) for burn in plan.burns]
+            prediction = predict(self._situation, delivered, replan_at + lead)
         return replace(plan, replan_at=replan_at if replan_at < self._case.end else None, prediction=prediction)
-
-    def _delivered(self, burns: Sequence[Burn]) -> list[Burn]:
-        gain = self._response.gain
-        return [replace(burn, delta_v=(0.0, gain * burn.delta_v[1], burn.delta_v[2])) for burn in burns]
 
     def _plan(self, outline: Outline, count: int, figures: dict[str, Any]) -> Plan:
         """With the first `count` burns of the outline."""
@@ -240,9 +234,7 @@ class _Planner:
             for last in (burns or self._situation.past_burns)[-1:]:  # rounding must not cut the interval short
                 epoch = max(epoch, last.epoch + self._case.operations.min_interval)
             burns.append(self._burn(push, epoch, self._label(push, index == 0, index == len(outline.pushes) - 1)))
-        arrival = Arrival(
-            self._case.start + math.ceil(outline.arrival + self._options.reach(self._case) + 0.01), outline.tracks
-        )
+        arrival = Arrival(self._case.start + math.ceil(outline.arrival + self._half_duration + 0.01), outline.tracks)
         promise = None if self._earlier else Promise(delta_v=figures["delta_v_m_s"])
         return Plan(burns, figures={"planner": self._options.planner} | figures, promise=promise, arrival=arrival)
 

@@ -10,6 +10,9 @@ import numpy as np
 
 from propagators import InputError
 from propagators.arrays import Array
+from propagators.constants import EARTH_RADIUS
+from verify.case.ground_track_table import GroundTrackBox
+from verify.dynamics.leo.gravity_series import GravitySeries
 
 _DEFAULT_MARGIN = 0.05  # of the half width
 _TREND = 14  # nodes over which to tell the direction
@@ -83,6 +86,11 @@ class Band:
         inside = np.flatnonzero((side * values[: beyond[0]] <= self.edge) | (times[: beyond[0]] <= after))
         node = int(inside[-1]) if inside.size else 0
         return Exit(float(times[node]), float(errors.times[node + 1] - times[node]), side)
+
+
+def track_band(box: GroundTrackBox, margin_km: float | None, gravity: GravitySeries) -> Band:
+    scatter = gravity.largest_scatter[0] * EARTH_RADIUS
+    return Band.within(box.half_width_km, margin_km, scatter, "ground_track.half_width_km", 1e3)
 
 
 def longest_stay(least: Array, most: Array) -> tuple[float, int] | None:

@@ -17,15 +17,14 @@ class Part:
     argument_of_latitude: float
     burn: Burn
 
-
-def scaled(burn: Burn, factor: float) -> Burn:
-    """The burn, and what it is meant to do, times a positive factor."""
-    x, y, z = (factor * component for component in burn.delta_v)
-    a, e, i = (
-        None if planned is None else factor * planned
-        for planned in (burn.planned_delta_a, burn.planned_delta_e, burn.planned_delta_i)
-    )
-    return replace(burn, delta_v=(x, y, z), planned_delta_a=a, planned_delta_e=e, planned_delta_i=i)
+    def scaled(self, factor: float) -> "Part":
+        """The burn, and what it is meant to do, times a positive factor."""
+        burn = self.burn
+        x, y, z = (factor * component for component in burn.delta_v)
+        planned = burn.planned_delta_a, burn.planned_delta_e, burn.planned_delta_i
+        a, e, i = (None if change is None else factor * change for change in planned)
+        burn = replace(burn, delta_v=(x, y, z), planned_delta_a=a, planned_delta_e=e, planned_delta_i=i)
+        return replace(self, burn=burn)
 
 
 class BurnPlacement:
@@ -42,11 +41,10 @@ class BurnPlacement:
             return 0.0
         return schedule([burn], situation.spacecraft, situation.state.mass, True)[0].duration
 
-    def in_short_arcs(self, parts: Sequence[Part]) -> list[Part]:
+    def in_short_arcs(self, part: Part) -> list[Part]:
         """Parts that would take longer than the longest arc become equal shorter ones."""
-        counts = [max(math.ceil(self.duration(part.burn) / (LONGEST_ARC * self._period)), 1) for part in parts]
-        shorter = [replace(part, burn=scaled(part.burn, 1 / count)) for part, count in zip(parts, counts, strict=True)]
-        return [part for part, count in zip(shorter, counts, strict=True) for _ in range(count)]
+        count = max(math.ceil(self.duration(part.burn) / (LONGEST_ARC * self._period)), 1)
+        return [part.scaled(1 / count)] * count
 
     def allowed_sizes(self, parts: Sequence[Part]) -> list[Part]:
         """Parts above the largest burn become equal ones below it. One under the smallest is raised to it."""
@@ -54,7 +52,7 @@ class BurnPlacement:
         for part in (part for part in parts if part.burn.size > 0):
             count = max(math.ceil(part.burn.size / most), 1)
             factor = max(1 / count, least / part.burn.size)
-            sized += [part if factor == 1 else replace(part, burn=scaled(part.burn, factor))] * count
+            sized += [part if factor == 1 else part.scaled(factor)] * count
         return sized
 
     def earliest(self, parts: Sequence[Part], not_before: float) -> list[Burn]:

@@ -6,9 +6,14 @@ inclination for the height and the Sun's pull for the drag.
 """
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
+
+from propagators import InputError
+from propagators.constants import DAY
+
+Approach = Literal["auto", "optimum", "conservative", "relaxed"]
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,10 @@ class Parabola:
     decay_error: Any = 0.0
     execution_error: Any = 0.0
 
+    @property
+    def has_errors(self) -> bool:
+        return bool(self.decay_error or self.execution_error)
+
     def westward(self, offset: Any, elapsed: Any) -> Any:
         """How far the track has gone since it was given `offset`: eq. 7."""
         return self.gain * elapsed * (offset - self.decay_rate * elapsed / 2)
@@ -51,9 +60,8 @@ class Parabola:
         """
         optimum, xi, epsilon = self.optimum(), self.decay_error, self.execution_error
         shortest = (np.sqrt(1 - xi) - 2 * epsilon / optimum.offset) / (1 + xi) * optimum.longest
-        return Cycle(
-            "conservative", np.sqrt(1 - xi) * optimum.offset - epsilon, shortest, optimum.longest / np.sqrt(1 - xi)
-        )
+        offset = np.sqrt(1 - xi) * optimum.offset - epsilon
+        return Cycle("conservative", offset, shortest, optimum.longest / np.sqrt(1 - xi))
 
     def relaxed(self) -> Cycle:
         """The lowest case is back at the near edge just when the highest reaches the far one.
@@ -62,9 +70,8 @@ class Parabola:
         """
         xi, epsilon, reach = self.decay_error, self.execution_error, self.band / self.gain
         shortest = reach / (epsilon + np.sqrt(epsilon**2 + xi * self.decay_rate * reach))
-        return Cycle(
-            "relaxed", epsilon + self.decay_rate * (1 + xi) * shortest / 2, shortest, self.conservative().longest
-        )
+        offset = epsilon + self.decay_rate * (1 + xi) * shortest / 2
+        return Cycle("relaxed", offset, shortest, self.conservative().longest)
 
     def relaxed_applies(self) -> Any:
         """Whether the highest case is still heading west when it reaches the far edge."""
@@ -83,3 +90,47 @@ class Parabola:
         offset, xi, epsilon = length / 2 * self.decay_rate, self.decay_error, self.execution_error
         shortest, longest = (2 * (offset + s * epsilon) / (self.decay_rate * (1 - s * xi)) for s in (-1, 1))
         return Cycle("chosen length", offset, shortest, longest)
+
+
+def choose(problem: Parabola, approach: Approach, min_cycle: float, length: float | None = None) -> tuple[Cycle, str]:
+    """`min_cycle` is the shortest cycle that operations like, and `length` one that they have chosen, in s."""
+    cycle, reason = _asked_for(problem, approach) if approach != "auto" else _best(problem, min_cycle)
+    if length is None:
+        return cycle, reason
+    chosen = problem.of_length(length)
+    if chosen.offset <= cycle.offset:
+        return chosen, "The case sets cycle_days."
+    return cycle, f"A cycle of {length / DAY:g} days would leave the band. {reason}"
+
+
+def _degeneracy(problem: Parabola) -> str:
+    room = problem.conservative().offset + problem.execution_error
+    return (
+        f"conservative approach degenerates: the offset that fits the band, {room:.3g} m, is not above twice the "
+        f"execution error of {problem.execution_error:.3g} m"
+    )
+
+
+def _asked_for(problem: Parabola, approach: Approach) -> tuple[Cycle, str]:
+    if approach == "conservative" and problem.conservative().shortest <= 0:
+        raise InputError(f'the {_degeneracy(problem)}. Use approach = "relaxed" or "auto".')
+    if approach == "relaxed" and not (problem.has_errors and problem.relaxed_applies()):
+        raise InputError(
+            "the relaxed approach does not apply: with these errors even the highest case turns before it reaches the "
+            'far edge. Use approach = "conservative" or "auto".'
+        )
+    return getattr(problem, approach)(), "The case asks for it."
+
+
+def _best(problem: Parabola, min_cycle: float) -> tuple[Cycle, str]:
+    if not problem.has_errors:
+        return problem.optimum(), "The case allows for no error."
+    conservative = problem.conservative()
+    if conservative.shortest <= 0:
+        return problem.relaxed(), f"The {_degeneracy(problem)}."
+    days = f"{conservative.shortest / DAY:.3g} days"
+    if conservative.shortest >= min_cycle:
+        return conservative, f"It holds the band with forward burns alone, and its shortest cycle is {days}."
+    if problem.relaxed_applies():
+        return problem.relaxed(), f"The conservative cycle could be as short as {days}, under min_cycle_days."
+    return conservative, f"Its shortest cycle of {days} is under min_cycle_days, but the relaxed one does not apply."

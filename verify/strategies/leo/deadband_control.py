@@ -14,7 +14,8 @@ from verify.plans.prediction import Prediction
 from verify.plans.promise import Promise
 from verify.strategies.leo.band import Band, Errors, Exit, longest_stay
 from verify.strategies.leo.burn_placement import BurnPlacement, Part
-from verify.strategies.leo.cycles import Cycle, Parabola
+from verify.strategies.leo.cycles import Approach, Cycle, Parabola, choose
+from verify.strategies.leo.parabolic import ParabolicDrift
 
 _LEAD = DAY  # burns are committed this long ahead; further off they wait for a better informed plan
 _FIRST_LOOK = 30 * DAY
@@ -36,22 +37,24 @@ class BandKeeper(ABC):
     """Plans for one situation. Subclasses say what is kept, how it drifts, and by which burns."""
 
     longest_cycle = 2 * JULIAN_YEAR  # bounds the look ahead where there is next to no decay
+    approach: Approach = "auto"
+    min_cycle = 0.0  # s; see `choose`
 
-    def __init__(self, situation: Situation, band: Band, gain: float, period: float, published: bool) -> None:
-        self.situation, self.band, self.gain, self.period, self.published = situation, band, gain, period, published
+    def __init__(
+        self, situation: Situation, band: Band, gain: float, period: float, model: str, cycle_days: float | None
+    ) -> None:
+        self.situation, self.band, self.gain, self.period = situation, band, gain, period
+        self.published, self._chosen_length = model == "published", cycle_days and cycle_days * DAY
         self.now, self.end = situation.epoch.seconds, situation.case.end.seconds
 
+    @property
     @abstractmethod
-    def errors(self, burns: Sequence[Burn], until: float) -> Errors:
-        """Without scatter, from the last past node to the time `until`, with `burns` on top of the committed ones."""
+    def parabolic(self) -> ParabolicDrift:
+        """Return the drift of the published model."""
 
     @abstractmethod
-    def problem(self, decay_rate: float, band: float, time: float) -> Parabola:
-        """The control problem for a burn at `time`, with the errors to allow for."""
-
-    @abstractmethod
-    def choose(self, problem: Parabola) -> tuple[Cycle, str]:
-        """The cycle to start at the near edge, and why."""
+    def modelled_errors(self, burns: Sequence[Burn], until: float) -> Errors:
+        """Return `errors` by the extended model."""
 
     @abstractmethod
     def parts(self, change: float, time: float, placement: BurnPlacement) -> list[Part]:
@@ -64,6 +67,14 @@ class BandKeeper(ABC):
     @abstractmethod
     def prediction(self, burns: Sequence[Burn], until: float) -> Prediction | None:
         """None leaves it to the built-in model."""
+
+    def errors(self, burns: Sequence[Burn], until: float) -> Errors:
+        """Without scatter, from the last past node to the time `until`, with `burns` on top of the committed ones."""
+        return (self.parabolic.errors if self.published else self.modelled_errors)(burns, until)
+
+    def problem(self, decay_rate: float, band: float, time: float) -> Parabola:
+        """The control problem for a burn at `time`, with the errors to allow for."""
+        return Parabola(self.gain, decay_rate, band)
 
     def plan(self, review_every: float | None) -> Plan:
         plan, not_before = Plan(review_every=review_every), self.now + _LEAD / 4
@@ -130,6 +141,10 @@ class BandKeeper(ABC):
             burns = self._place(correction.change, leaving)
         return burns, correction
 
+    def _choose(self, problem: Parabola) -> tuple[Cycle, str]:
+        """The cycle to start at the near edge, and why."""
+        return choose(problem, self.approach, self.min_cycle, self._chosen_length)
+
     def _size(self, time: float, side: int) -> Correction:
         """By the closed forms, on the parabola that fits the coming drift."""
         error, offset, _ = self._fit((), time, _MOMENT)
@@ -139,7 +154,7 @@ class BandKeeper(ABC):
             problem = self.problem(max(abs(decay), 8 * band / (self.gain * self.longest_cycle**2)), band, time)
             span = max(problem.optimum().longest / 2, _MOMENT)
         sign = 1 if decay > 0 else -1
-        cycle, reason = self.choose(problem) if side == sign else (problem.left_boundary(), "It is at the far edge.")
+        cycle, reason = self._choose(problem) if side == sign else (problem.left_boundary(), "It is at the far edge.")
         return Correction(problem, cycle, reason, sign, float(sign * cycle.offset - offset))
 
     def _refine(self, burns: Sequence[Burn], correction: Correction, side: int) -> tuple[float, float]:
@@ -187,15 +202,14 @@ class BandKeeper(ABC):
 
     def _later_delta_v(self, problem: Parabola, first: float) -> float:
         """For the cycles from the time `first` on, each of which makes up for its own decay."""
-        offset = min(self.choose(problem)[0].offset, problem.optimum().offset)
+        offset = min(self._choose(problem)[0].offset, problem.optimum().offset)
         count = 1 + (self.end - first) // (2 * offset / problem.decay_rate)
         return float(count * self.steady_delta_v(2 * offset, first))
 
     def steady_delta_v(self, change: float, time: float) -> float:
         """What it takes to change the offset in a cycle that has nothing else to put right."""
-        return sum(
-            part.burn.size for part in self.parts(change, time, BurnPlacement(self.situation, time, self.period))
-        )
+        placement = BurnPlacement(self.situation, time, self.period)
+        return sum(part.burn.size for part in self.parts(change, time, placement))
 
 
 def notice(situation: Situation, time: float) -> float:

@@ -11,8 +11,7 @@ from verify.case.section import NonNegative
 from verify.dynamics.leo.model import LeoModel
 from verify.plans.interface import Plan, Situation
 from verify.strategies.leo.burn_placement import BurnPlacement
-from verify.strategies.leo.eccentricity_targeting import along_track_parts, target_vector, way_to_frozen
-from verify.strategies.leo.frozen import two_burns
+from verify.strategies.leo.eccentricity_targeting import along_track_parts, target_vector, two_burns, way_to_frozen
 from verify.strategies.registry import BuiltIn
 
 _DEFAULT_MARGIN = 0.2  # of the half width
@@ -41,10 +40,8 @@ class FrozenEccentricityStrategy(BuiltIn):
         burns: list[Burn] = []
         for _ in range(2):  # the second time for the day on which the first one found room
             wanted = way_to_frozen(situation, model, burns[0].epoch.seconds if burns else time)
-            forward, backward = (
-                placement.allowed_sizes(placement.in_short_arcs([part]))
-                for part in along_track_parts(situation, a, two_burns(a, speed, 0.0, wanted))
-            )
+            parts = along_track_parts(situation, a, two_burns(a, speed, 0.0, wanted))
+            forward, backward = (placement.allowed_sizes(placement.in_short_arcs(part)) for part in parts)
             # In pairs, so that the height is never off by more than one burn's worth. Every other pair starts
             # backward, and so undoes the step that the one before it gave the ground track.
             pairs = [pair[:: (-1) ** row] for row, pair in enumerate(zip(forward, backward, strict=True))]

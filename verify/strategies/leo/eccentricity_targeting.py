@@ -2,6 +2,9 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from propagators import Burn, InputError
 from propagators.constants import DAY
@@ -9,7 +12,34 @@ from verify.dynamics.leo.model import LeoModel
 from verify.dynamics.leo.repeat_orbit import target_eccentricity
 from verify.plans.interface import Situation
 from verify.strategies.leo.burn_placement import Part
-from verify.strategies.leo.frozen import Push
+
+
+class Push(NamedTuple):
+    """An along-track delta-v at an argument of latitude."""
+
+    argument_of_latitude: Any
+    delta_v: Any
+
+
+def delta_v_for_rise(a: Any, speed: Any, rise: Any, e_cos_anomaly: Any = 0.0) -> Any:
+    """Thaichote eq. 2, with 1 + e cos ν for the printed 1 − e cos ν: a burn at perigee is the cheapest."""
+    return rise * speed / (2 * a * (1 + e_cos_anomaly))
+
+
+def two_burns(a: Any, speed: Any, rise: Any, delta_e: Any) -> tuple[Push, Push]:
+    """Both changes by burns half an orbit apart: Kuga, Lopes and Rao (1995), eqs. 46 to 48 with Δu = π.
+
+    That costs the least in both of the paper's cases: eq. 51, where the eccentricity comes free, and eq. 53, where the
+    burns must oppose each other.
+    """
+    toward, size = np.angle(delta_e) % math.tau, np.abs(delta_e)
+    opposite = (toward + math.pi) % math.tau
+    return Push(toward, speed / 4 * (rise / a + size)), Push(opposite, speed / 4 * (rise / a - size))
+
+
+def single_burn(a: Any, speed: Any, rise: Any, delta_e: Any) -> Push:
+    """The whole rise in one burn, placed where it moves the vector along `delta_e`."""
+    return Push(np.angle(delta_e * np.sign(rise)) % math.tau, delta_v_for_rise(a, speed, rise))
 
 
 def target_vector(situation: Situation, model: LeoModel) -> complex:
@@ -33,8 +63,6 @@ def way_to_frozen(situation: Situation, model: LeoModel, time: float) -> complex
 def along_track_parts(situation: Situation, a: float, pushes: Sequence[Push]) -> list[Part]:
     speed = math.sqrt(situation.environment.gravity.mu / a)
     return [
-        Part(
-            float(u), Burn(situation.epoch, "RTN", (0.0, delta_v, 0.0), planned_delta_a=float(2 * a * delta_v / speed))
-        )
-        for u, delta_v in pushes
+        Part(float(u), Burn(situation.epoch, "RTN", (0.0, dv, 0.0), planned_delta_a=float(2 * a * dv / speed)))
+        for u, dv in pushes
     ]

@@ -20,15 +20,11 @@ from verify.dynamics.leo.node_errors import local_time_errors, track_errors
 from verify.dynamics.leo.repeat_orbit import sun_synchronous_inclination
 from verify.plans.interface import Plan, Situation
 from verify.plans.prediction import Prediction
-from verify.strategies.leo import inclination as formulas
-from verify.strategies.leo.approaches import choose
 from verify.strategies.leo.band import Band, Errors
 from verify.strategies.leo.burn_placement import BurnPlacement, Part
-from verify.strategies.leo.cycles import Cycle, Parabola
 from verify.strategies.leo.deadband_control import BandKeeper, Correction, is_under_way
-from verify.strategies.leo.inclination_burns import Tilting
+from verify.strategies.leo.inclination_burns import Tilting, local_time_gain, solar_drift
 from verify.strategies.leo.parabolic import ParabolicDrift, in_rtn
-from verify.strategies.leo.recent_nodes import recent_errors
 from verify.strategies.registry import BuiltIn, holder
 
 _REVIEW = 10 * DAY
@@ -65,31 +61,29 @@ class _TimeKeeper(BandKeeper):
         case, field = situation.case, situation.environment.gravity
         if case.local_time is None:
             raise InputError("it needs a band to hold. Add a [local_time] table.")
-        self._options, self._box = options, case.local_time
-        model = LeoModel(situation)
+        self._box, model = case.local_time, LeoModel(situation)
         self._track_is_held = holder(case, "ground_track") is not None
         self._model = model.holding_height() if self._track_is_held else model
-        self._a, self._inclination = float(model.latest.semi_major_axis[0]), float(model.latest.inclination[0])
-        self._motion = math.sqrt(field.mu / self._a**3)
-        synchronous = sun_synchronous_inclination(field, self._a)
-        if abs(self._inclination - synchronous) > _FARTHEST_FROM_SUN_SYNCHRONOUS:
+        series = self._series = Tilting(situation, model)
+        synchronous = sun_synchronous_inclination(field, series.a)
+        if abs(series.inclination - synchronous) > _FARTHEST_FROM_SUN_SYNCHRONOUS:
             raise InputError(
-                f"the orbit is not sun-synchronous: its inclination is {math.degrees(self._inclination):.2f} deg, and "
+                f"the orbit is not sun-synchronous: its inclination is {math.degrees(series.inclination):.2f} deg, and "
                 f"at this height it would have to be {math.degrees(synchronous):.2f} deg. Check the initial orbit."
             )
-        self._tilting = Tilting(situation, model)
-        period = self._tilting.period
         scatter = model.gravity.largest_scatter[1] * DAY / math.tau
         band = Band.within(self._box.half_width_s, options.margin_s, scatter, "local_time.half_width_s")
-        super().__init__(situation, band, formulas.local_time_gain(synchronous), period, options.model == "published")
+        super().__init__(
+            situation, band, local_time_gain(synchronous), series.period, options.model, options.cycle_days
+        )
 
     @cached_property
     def _solar_drift(self) -> float:
-        return float(formulas.solar_drift(self._motion, self._inclination, self._box.ascending_reference))
+        return float(solar_drift(self._series.motion, self._series.inclination, self._box.ascending_reference))
 
     @cached_property
-    def _parabolic(self) -> ParabolicDrift:
-        situation, speed = self.situation, self._motion * self._a
+    def parabolic(self) -> ParabolicDrift:
+        situation, speed = self.situation, self._series.motion * self._series.a
 
         def early(times: Array, longitudes: Array) -> Array:
             local_times = situation.environment.earth.mean_local_time(times, longitudes)
@@ -101,9 +95,9 @@ class _TimeKeeper(BandKeeper):
             phase = math.tau * (burn.epoch.seconds - situation.nodes.times[-1]) / self.period
             return float(in_rtn(burn)[2] * math.cos(phase) / speed)
 
-        return ParabolicDrift(situation, recent_errors(situation, early), self.gain, -self._solar_drift, tilt)
+        return ParabolicDrift(situation, early, self.gain, -self._solar_drift, tilt)
 
-    def _modelled(self, burns: Sequence[Burn], until: float) -> Errors:
+    def modelled_errors(self, burns: Sequence[Burn], until: float) -> Errors:
         nodes = self._model.nodes(burns, until)
         late = local_time_errors(self.situation, nodes) - self._model.scatter(nodes)[1] * DAY / math.tau
         if self._track_is_held and self.situation.case.ground_track:
@@ -112,25 +106,14 @@ class _TimeKeeper(BandKeeper):
             late = late - 7 / 3 * MEAN_SUN_RATE / EARTH_ROTATION_RATE * (drifted - drifted[0]) * DAY / math.tau
         return Errors(nodes.times, -late)
 
-    def errors(self, burns: Sequence[Burn], until: float) -> Errors:
-        return (self._parabolic.errors if self.published else self._modelled)(burns, until)
-
-    def problem(self, decay_rate: float, band: float, time: float) -> Parabola:
-        return Parabola(self.gain, decay_rate, band)
-
-    def choose(self, problem: Parabola) -> tuple[Cycle, str]:
-        days = self._options.cycle_days
-        return choose(problem, "auto", 0.0, days and days * DAY)
-
     def parts(self, change: float, time: float, placement: BurnPlacement) -> list[Part]:
-        return self._tilting.parts(change, placement)
+        return self._series.parts(change, placement)
 
     def figures(self, correction: Correction) -> dict[str, Any]:
+        effective_drift = -correction.sign * math.degrees(correction.problem.decay_rate)
         return {
             "solar_drift_deg_per_year": math.degrees(self._solar_drift) * JULIAN_YEAR,
-            "effective_drift_deg_per_year": -correction.sign
-            * math.degrees(correction.problem.decay_rate)
-            * JULIAN_YEAR,
+            "effective_drift_deg_per_year": effective_drift * JULIAN_YEAR,
             "band_s": correction.problem.band,
             "inclination_bias_deg": correction.sign * math.degrees(correction.cycle.offset),
             "inclination_change_deg": math.degrees(correction.change),

@@ -8,9 +8,12 @@ from propagators import Burn
 from propagators.arrays import Array
 from propagators.burns import INERTIAL_FRAMES
 from verify.dynamics.impulses import axes_on_a_circle
+from verify.dynamics.leo.node_fit import HISTORY
 from verify.plans.interface import Situation
 from verify.strategies.leo.band import Errors
 from verify.strategies.leo.cycles import Parabola
+
+Measure = Callable[[Array, Array], Array]  # turns the times and longitudes of all past nodes into errors
 
 
 def in_rtn(burn: Burn) -> Array:
@@ -22,9 +25,12 @@ class ParabolicDrift:
     """Error and offset come from the `recent` nodes. `effect` gives a burn's change of the offset."""
 
     def __init__(
-        self, situation: Situation, recent: Errors, gain: float, decay_rate: float, effect: Callable[[Burn], float]
+        self, situation: Situation, measure: Measure, gain: float, decay_rate: float, effect: Callable[[Burn], float]
     ) -> None:
-        self._situation, self._effect = situation, effect
+        self._situation, self._effect, nodes = situation, effect, situation.nodes
+        longitudes = situation.environment.earth.longitude_latitude(nodes.times, nodes.position)[0]
+        measured = Errors(nodes.times, measure(nodes.times, longitudes))
+        recent = measured.between(situation.epoch.seconds - HISTORY, np.inf)
         self._decaying, self._steady = Parabola(gain, decay_rate, 0.0), Parabola(gain, 0.0, 0.0)
         self._past = [burn for burn in situation.past_burns if burn.epoch.seconds > recent.times[0]]
         self._origin, self._period = recent.times[-1], float(np.median(np.diff(recent.times)))

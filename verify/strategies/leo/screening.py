@@ -5,9 +5,8 @@ from verify.dynamics.leo.gravity_series import gravity_series
 from verify.dynamics.leo.node_errors import track_errors
 from verify.dynamics.leo.node_orbits import NodeOrbits
 from verify.plans.interface import Situation
-from verify.strategies.leo.band import Errors
+from verify.strategies.leo.band import Errors, track_band
 from verify.strategies.leo.deadband_control import notice
-from verify.strategies.leo.recent_nodes import track_band
 
 _TRACKED = 2 * DAY
 _FEWEST_NODES = 20

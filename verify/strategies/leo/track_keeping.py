@@ -20,15 +20,12 @@ from verify.dynamics.leo.node_fit import HISTORY
 from verify.dynamics.leo.repeat_orbit import RepeatOrbit
 from verify.plans.interface import Plan, Situation
 from verify.plans.prediction import Prediction
-from verify.strategies.leo import frozen
-from verify.strategies.leo.approaches import Approach, choose
-from verify.strategies.leo.band import Errors
+from verify.strategies.leo import eccentricity_targeting as targeting
+from verify.strategies.leo.band import Errors, track_band
 from verify.strategies.leo.burn_placement import BurnPlacement, Part
-from verify.strategies.leo.cycles import Cycle, Parabola
+from verify.strategies.leo.cycles import Approach, Parabola
 from verify.strategies.leo.deadband_control import BandKeeper, Correction, is_under_way
-from verify.strategies.leo.eccentricity_targeting import along_track_parts, way_to_frozen
 from verify.strategies.leo.parabolic import ParabolicDrift, in_rtn
-from verify.strategies.leo.recent_nodes import recent_errors, track_band
 from verify.strategies.leo.screening import track_stays_well_inside
 from verify.strategies.registry import BuiltIn
 
@@ -96,7 +93,8 @@ class _TrackKeeper(BandKeeper):
         field, inclination = situation.environment.gravity, float(self._model.latest.inclination[0])
         orbit = self._orbit = _repeat_orbit(field, box.repeat_revolutions, box.repeat_days, round(inclination, 4))
         band = track_band(box, options.margin_km, self._model.gravity)
-        super().__init__(situation, band, orbit.drift_per_metre, orbit.period, options.model == "published")
+        super().__init__(situation, band, orbit.drift_per_metre, orbit.period, options.model, options.cycle_days)
+        self.approach, self.min_cycle = options.approach, options.min_cycle_days * DAY
 
     def require_feasible(self) -> None:
         height = float(self._model.latest.semi_major_axis[0]) - self._orbit.semi_major_axis
@@ -122,19 +120,16 @@ class _TrackKeeper(BandKeeper):
         return self._model.decay_rate(float(np.clip(cycle, DAY, self.longest_cycle)))
 
     @cached_property
-    def _parabolic(self) -> ParabolicDrift:
+    def parabolic(self) -> ParabolicDrift:
         situation, orbit = self.situation, self._orbit
         tracks = situation.arrival.tracks if situation.arrival else 0
-        recent = recent_errors(situation, partial(self._box.errors, start=situation.case.start, tracks=tracks))
-        per_metre = frozen.delta_v_for_rise(orbit.semi_major_axis, orbit.speed, 1.0)
-        return ParabolicDrift(situation, recent, self.gain, self._drag_decay, lambda burn: in_rtn(burn)[1] / per_metre)
+        east = partial(self._box.errors, start=situation.case.start, tracks=tracks)
+        per_metre = targeting.delta_v_for_rise(orbit.semi_major_axis, orbit.speed, 1.0)
+        return ParabolicDrift(situation, east, self.gain, self._drag_decay, lambda burn: in_rtn(burn)[1] / per_metre)
 
-    def _modelled(self, burns: Sequence[Burn], until: float) -> Errors:
+    def modelled_errors(self, burns: Sequence[Burn], until: float) -> Errors:
         nodes = self._model.nodes(burns, until)
         return Errors(nodes.times, track_errors(self.situation, nodes) - self._model.scatter(nodes)[0] * EARTH_RADIUS)
-
-    def errors(self, burns: Sequence[Burn], until: float) -> Errors:
-        return (self._parabolic.errors if self.published else self._modelled)(burns, until)
 
     def problem(self, decay_rate: float, band: float, time: float) -> Parabola:
         # ξ is a share of the drag, and the fitted decay also holds the Sun's part.
@@ -143,26 +138,18 @@ class _TrackKeeper(BandKeeper):
         unknown_height = self._options.execution_error_m + unknown_decay * (max(time - self.now, 0) + HISTORY / 2)
         return Parabola(self.gain, decay_rate, band, min(unknown_decay / decay_rate, 0.9), unknown_height)
 
-    def choose(self, problem: Parabola) -> tuple[Cycle, str]:
-        options = self._options
-        return choose(
-            problem, options.approach, options.min_cycle_days * DAY, options.cycle_days and options.cycle_days * DAY
-        )
-
     def parts(self, change: float, time: float, placement: BurnPlacement) -> list[Part]:
         a, speed, where = self._orbit.semi_major_axis, self._orbit.speed, self._options.placement
         # Only a burn of the next days is more than a guess at its timing, and worth placing with care.
-        wanted = way_to_frozen(self.situation, self._model, min(time, self.now + _SOLAR_ROTATION / 4))
-        pushes = (
-            frozen.two_burns(a, speed, change, wanted) if where == "two-burn" else frozen.split_burn(a, speed, change)
-        )
+        wanted = targeting.way_to_frozen(self.situation, self._model, min(time, self.now + _SOLAR_ROTATION / 4))
+        pushes = list(targeting.two_burns(a, speed, change, wanted if where == "two-burn" else 0j))
         smallest = self.situation.case.operations.min_burn_m_s or 0.0
         if where == "toward-frozen" or min(abs(push.delta_v) for push in pushes) < smallest:
-            return along_track_parts(self.situation, a, [frozen.single_burn(a, speed, change, wanted)])
-        return along_track_parts(self.situation, a, pushes)
+            pushes = [targeting.single_burn(a, speed, change, wanted)]
+        return targeting.along_track_parts(self.situation, a, pushes)
 
     def steady_delta_v(self, change: float, time: float) -> float:
-        return abs(frozen.delta_v_for_rise(self._orbit.semi_major_axis, self._orbit.speed, change))
+        return abs(targeting.delta_v_for_rise(self._orbit.semi_major_axis, self._orbit.speed, change))
 
     def figures(self, correction: Correction) -> dict[str, Any]:
         return {

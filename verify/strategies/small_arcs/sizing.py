@@ -1,6 +1,8 @@
 """Sizes the arcs: equal ones at the perigee, then at the apogee, then at a node."""
 
+import bisect
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -9,8 +11,6 @@ from scipy.optimize import brentq, root
 
 from propagators.arrays import Array
 from verify.strategies.small_arcs.control import gauss_arc, published_arc, tilt
-
-MOST_ARCS = 1000
 
 _RADIUS_TOLERANCE = 1e-3  # m
 
@@ -79,6 +79,20 @@ class Coplanar:
         arrives = np.abs(np.array(arcs[-1].after) - self.radius).max() < _RADIUS_TOLERANCE
         return arcs if arrives and max(arc.half_arc for arc in arcs) < math.pi else None
 
+    def fewest_arcs(self, at_perigee: int, at_apogee: int) -> tuple[int, int] | None:
+        """Return the least numbers of arcs, from those given on, that reach the circle; None if hundreds do not."""
+
+        def works(count: int) -> bool:
+            return self.arcs(max(count, at_perigee), max(count, at_apogee)) is not None
+
+        enough = next(filter(works, (2**power for power in range(1, 10))), None)
+        if enough is None:
+            return None
+        least = _least(1, enough, works)
+        perigee, apogee = max(least, at_perigee), max(least, at_apogee)
+        perigee = _least(at_perigee, perigee, lambda count: self.arcs(count, apogee) is not None)
+        return perigee, _least(at_apogee, apogee, lambda count: self.arcs(perigee, count) is not None)
+
     def _fly(self, sizes: Array, counts: Array) -> list[ApsisArc]:
         arcs, orbit, thruster = [], self.start, self.thruster
         for side, delta_v in zip(np.repeat([1, -1], counts), np.repeat(sizes, counts), strict=True):
@@ -95,31 +109,46 @@ class Coplanar:
         return ApsisArc(side, delta_v, motion * duration / 2, orbit, Apsides(*(orbit + steps)))
 
 
-def node_arcs(speed: float, motion: float, change: float, thruster: Thruster, count: int) -> list[float] | None:
-    """Delta-v of arcs that each make an equal share of a change of inclination. None if half orbits are too short."""
-    sizes = []
-    for _ in range(count):
-        if (size := _node_arc(speed, motion, abs(change) / count, thruster)) is None:
-            return None
-        sizes.append(math.copysign(size, change))
-        thruster = thruster.after(size)
-    return sizes
+@dataclass(frozen=True)
+class PlaneChange:
+    """Arcs at a node change the inclination by `change`, in rad. `speed` is that at the node."""
+
+    speed: float
+    motion: float
+    change: float
+    thruster: Thruster
+
+    def arcs(self, count: int) -> list[float] | None:
+        """Return the delta-v of arcs that each make an equal share of the change; None if half orbits are too short."""
+        sizes, thruster = [], self.thruster
+        for _ in range(count):
+            if (size := self._arc(abs(self.change) / count, thruster)) is None:
+                return None
+            sizes.append(math.copysign(size, self.change))
+            thruster = thruster.after(size)
+        return sizes
+
+    def fewest_arcs(self) -> int:
+        """Return the least number of arcs that makes the change."""
+        return max(math.ceil(self._half_orbits()), 1)
+
+    def full_correction(self) -> float:
+        """Return the delta-v of the paper's full correction: whole half orbits, and one shorter arc for the rest."""
+        whole, rest = divmod(self._half_orbits(), 1)
+        return self.thruster.acceleration / self.motion * (math.pi * whole + 2 * math.asin(rest))
+
+    def _half_orbits(self) -> float:
+        """An arc of half an orbit tilts the plane by 2 W / (n² a), and no arc does more."""
+        return abs(self.change) * self.speed * self.motion / (2 * self.thruster.acceleration)
+
+    def _arc(self, share: float, thruster: Thruster) -> float | None:
+        def shortfall(delta_v: float) -> float:
+            return share - tilt(self.speed, delta_v, self.motion * thruster.duration(delta_v) / 2)
+
+        longest = min(thruster.acceleration * math.pi / self.motion, 2 * self.speed * share)
+        return float(brentq(shortfall, 0, longest)) if shortfall(longest) <= 0 else None
 
 
-def _node_arc(speed: float, motion: float, change: float, thruster: Thruster) -> float | None:
-    def shortfall(delta_v: float) -> float:
-        return change - tilt(speed, delta_v, motion * thruster.duration(delta_v) / 2)
-
-    longest = min(thruster.acceleration * math.pi / motion, 2 * speed * change)
-    return float(brentq(shortfall, 0, longest)) if shortfall(longest) <= 0 else None
-
-
-def fewest_node_arcs(speed: float, motion: float, change: float, thruster: Thruster) -> int:
-    """An arc of half an orbit tilts it by 2 W / (n² a), and no arc does more."""
-    return max(math.ceil(abs(change) * speed * motion / (2 * thruster.acceleration)), 1)
-
-
-def half_orbits_delta_v(speed: float, motion: float, change: float, acceleration: float) -> float:
-    """The paper's full correction: thrust for whole half orbits, and one shorter arc for the rest."""
-    whole, rest = divmod(abs(change) * speed * motion / (2 * acceleration), 1)
-    return acceleration / motion * (math.pi * whole + 2 * math.asin(rest))
+def _least(low: int, high: int, works: Callable[[int], bool]) -> int:
+    """Return the least count from `low` on that works, given that `high` does."""
+    return bisect.bisect_left(range(high), True, lo=low, key=works)

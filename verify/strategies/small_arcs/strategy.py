@@ -1,8 +1,7 @@
 """`kind = "small-arcs"`: reach a circular orbit, an inclination, or both, by one short arc of thrust an orbit."""
 
-import bisect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
@@ -17,18 +16,9 @@ from verify.dynamics.kernels.oblateness import mean_of, secular_rates
 from verify.plans.interface import Plan, Situation
 from verify.strategies.registry import BuiltIn
 from verify.strategies.small_arcs.control import hohmann, tilt, yaw_on_inclination, yaw_on_semi_major_axis
-from verify.strategies.small_arcs.sizing import (
-    MOST_ARCS,
-    Apsides,
-    ApsisArc,
-    Coplanar,
-    Thruster,
-    fewest_node_arcs,
-    half_orbits_delta_v,
-    node_arcs,
-)
+from verify.strategies.small_arcs.sizing import Apsides, ApsisArc, Coplanar, PlaneChange, Thruster
 
-Count = Annotated[Whole, Field(ge=1, le=MOST_ARCS)]
+Count = Annotated[Whole, Field(ge=1, le=1000)]
 
 _DEGREE = math.radians(1)
 _NEGLIGIBLE = 1e-6  # m/s
@@ -57,11 +47,9 @@ class SmallArcsStrategy(BuiltIn):
     def _has_a_target(self) -> Self:
         if self.semi_major_axis_km is None and self.inclination_deg is None:
             raise InputError("it has no target. Add semi_major_axis_km for a circular orbit, inclination_deg, or both.")
-        for target, counts in (
-            ("semi_major_axis_km", {"perigee_burns", "apogee_burns"}),
-            ("inclination_deg", {"node_burns"}),
-        ):
-            if getattr(self, target) is None and (idle := sorted(key for key in counts if getattr(self, key) > 1)):
+        targets = {"semi_major_axis_km": ("apogee_burns", "perigee_burns"), "inclination_deg": ("node_burns",)}
+        for target, counts in targets.items():
+            if getattr(self, target) is None and (idle := [key for key in counts if getattr(self, key) > 1]):
                 raise InputError(f"{idle[0]} has no target to reach. Add {target}, or remove it.")
         return self
 
@@ -133,26 +121,24 @@ class _Planner:
         change, motion = inclination - float(orbit.inclination), math.sqrt(self._field.mu / orbit.semi_major_axis**3)
         speed = motion * float(orbit.semi_major_axis)
         # The node that is further out, where the orbit is slower and turns more cheaply.
-        side = -1 if orbit.eccentricity * math.cos(orbit.argument_of_perigee) > _CIRCULAR else 1
-        closeness = (1 - abs(orbit.eccentricity * math.cos(orbit.argument_of_perigee))) / math.sqrt(
-            1 - orbit.eccentricity**2
-        )
-        at_node = speed if self._published else speed * closeness
-        if (sizes := node_arcs(at_node, motion, change, self._thruster, count)) is None:
-            least = fewest_node_arcs(at_node, motion, change, self._thruster)
+        e_cos_perigee = orbit.eccentricity * math.cos(orbit.argument_of_perigee)
+        side = -1 if e_cos_perigee > _CIRCULAR else 1
+        closeness = (1 - abs(e_cos_perigee)) / math.sqrt(1 - orbit.eccentricity**2)
+        plane = PlaneChange(speed if self._published else speed * closeness, motion, change, self._thruster)
+        if (sizes := plane.arcs(count)) is None:
+            least = plane.fewest_arcs()
             raise InputError(
                 f"half orbits of thrust fall short. node_burns is {count}, and the least that would do is {least}."
             )
         for delta_v in sizes:
             self._fire_at_node(side, delta_v, change / count)
-        paper = speed, motion, change, self._papers_thruster
-        total = sum(map(abs, sizes))
+        as_published, total = PlaneChange(speed, motion, change, self._papers_thruster), _total(sizes)
         self._figures |= {
             "inclination_error_deg": -math.degrees(change),
             "plane_delta_v_m_s": total,
-            "plane_published_m_s": _sum(node_arcs(*paper, count)),
-            "plane_full_correction_burns": fewest_node_arcs(*paper),
-            "plane_full_correction_m_s": half_orbits_delta_v(speed, motion, change, self._papers_thruster.acceleration),
+            "plane_published_m_s": _total(as_published.arcs(count)),
+            "plane_full_correction_burns": as_published.fewest_arcs(),
+            "plane_full_correction_m_s": as_published.full_correction(),
             "plane_impulsive_m_s": 2 * speed * abs(math.sin(change / 2)),
             "delta_a_m_per_deg_of_yaw": yaw_on_semi_major_axis(motion, total, _DEGREE),
         }
@@ -168,9 +154,7 @@ class _Planner:
     def _fire_at_node(self, side: int, delta_v: float, change: float) -> None:
         if abs(delta_v) > _NEGLIGIBLE:
             node = 0.0 if side > 0 else math.pi
-            epoch = self._coast(
-                delta_v, lambda orbit: mean_anomaly_of(node - orbit.argument_of_perigee, orbit.eccentricity)
-            )
+            epoch = self._coast(delta_v, lambda at: mean_anomaly_of(node - at.argument_of_perigee, at.eccentricity))
             # An arc's thrust turns with the plane. An impulse must lean back, or it would raise the orbit.
             lean = 0.0 if self._thruster.duration(delta_v) else -abs(delta_v * change) / 2
             self._burns.append(Burn(epoch, "RTN", (0.0, lean, side * delta_v), 0.0, 0.0, change, "node arc"))
@@ -180,15 +164,16 @@ class _Planner:
         """Go on to the next pass of a mean anomaly at which a burn may be centred, and take the thruster past it."""
         operations, reach = self._situation.case.operations, 0.51 * self._thruster.duration(delta_v) + _GAP
         time = max(self._free_from + reach, self._time + operations.min_interval if self._burns else -math.inf)
+        _, rate = self._rates()
         while True:
             self._advance(time)
-            self._advance(time + (anomaly_of(self._orbit) - self._orbit.mean_anomaly) % math.tau / self._anomaly_rate())
+            self._advance(time + (anomaly_of(self._orbit) - self._orbit.mean_anomaly) % math.tau / rate)
             # A node has moved against the perigee meanwhile.
             rest = math.remainder(anomaly_of(self._orbit) - self._orbit.mean_anomaly, math.tau)
-            self._advance(self._time + rest / self._anomaly_rate())
+            self._advance(self._time + rest / rate)
             if self._time >= time and not operations.is_closed(self._time - reach, self._time + reach):
                 break
-            time = self._time + 1 / self._anomaly_rate()
+            time = self._time + 1 / rate
         self._free_from, self._thruster = self._time + reach, self._thruster.after(delta_v)
         return Epoch.from_seconds(round(self._time, 3))
 
@@ -198,41 +183,20 @@ class _Planner:
         _, perigee, latitude = secular_rates(self._field, orbit.semi_major_axis, orbit.inclination, orbit.eccentricity)
         return float(perigee), float(latitude - perigee)
 
-    def _anomaly_rate(self) -> float:
-        return self._rates()[1]
-
     def _advance(self, time: float) -> None:
         orbit, (perigee, anomaly) = self._orbit, (rate * (time - self._time) for rate in self._rates())
         turned, moved = orbit.argument_of_perigee + perigee, orbit.mean_anomaly + anomaly
         self._orbit, self._time = replace(orbit, argument_of_perigee=turned, mean_anomaly=moved), float(time)
 
 
-def _sum(sizes: list[float] | None) -> float | None:
-    return None if sizes is None else sum(map(abs, sizes))
-
-
-def _total(arcs: list[ApsisArc] | None) -> float | None:
-    return _sum(None if arcs is None else [arc.delta_v for arc in arcs])
+def _total(arcs: Sequence[ApsisArc | float] | None) -> float | None:
+    return None if arcs is None else sum(abs(arc.delta_v if isinstance(arc, ApsisArc) else arc) for arc in arcs)
 
 
 def _too_few_arcs(transfer: Coplanar, at_perigee: int, at_apogee: int) -> str:
-    def works(count: int) -> bool:
-        return transfer.arcs(max(count, at_perigee), max(count, at_apogee)) is not None
-
-    enough = next((count for count in (2**power for power in range(1, 10)) if works(count)), None)
-    if enough is None:
+    if (fewest := transfer.fewest_arcs(at_perigee, at_apogee)) is None:
         return "hundreds of arcs would not reach the target. Check semi_major_axis_km, or raise spacecraft.thrust_n."
-    least = bisect.bisect_left(range(enough), True, lo=1, key=works)
-    perigee = bisect.bisect_left(
-        range(max(least, at_perigee)),
-        True,
-        lo=at_perigee,
-        key=lambda count: transfer.arcs(count, max(least, at_apogee)) is not None,
-    )
-    apogee = bisect.bisect_left(
-        range(max(least, at_apogee)), True, lo=at_apogee, key=lambda count: transfer.arcs(perigee, count) is not None
-    )
     return (
         f"the arcs are too few for this thrust. perigee_burns is {at_perigee} and apogee_burns {at_apogee}, "
-        f"and the least that would do are {perigee} and {apogee}."
+        f"and the least that would do are {fewest[0]} and {fewest[1]}."
     )
