@@ -22,7 +22,7 @@ from verify.dynamics.leo.drag_table import decay_rate
 from verify.dynamics.leo.repeat_orbit import RepeatOrbit, reference_node, reference_orbit
 from verify.inputs.spelling import suggestion
 from verify.strategies.acquisition.acquisition_keys import AcquisitionOptions, Planner, track_box
-from verify.strategies.acquisition.linear_drift import Injection, LinearCourse, Response
+from verify.strategies.acquisition.linear_drift import Injection, LinearDrift, Response
 from verify.strategies.acquisition.outline import Outliner
 from verify.strategies.acquisition.solve import NoPlan
 from verify.strategies.acquisition.strategy import AcquisitionStrategy
@@ -138,11 +138,11 @@ def _cell(options: AcquisitionOptions, launch: _Launch, initial: Initial, respon
     node = reference_node(case, launch.environment, response.orbit, offset)
     track = float(box.errors(node.times, node.longitude(launch.environment.earth), case.start)[0])
     injection = Injection.stated(initial, track, box.spacing * EARTH_RADIUS)
-    course = LinearCourse(response, injection, launch.decay_rate * extended, options.hold)
+    model = LinearDrift(response, injection, launch.decay_rate * extended, options.hold)
     tolerance = math.radians(options.inclination_tolerance_deg) if extended else None
-    problem = options.problem(case, course.drift((), ()), response.orbit.period)
+    problem = options.problem(case, model.drift((), ()), response.orbit.period)
     try:
-        return Outliner(options, case, course, tolerance).outline(problem).figures()
+        return Outliner(options, case, model, tolerance).outline(problem).figures()
     except NoPlan as error:
         return {"limit": error.limit or "several", "reason": str(error)}
 

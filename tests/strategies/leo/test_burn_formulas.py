@@ -25,9 +25,9 @@ def field():
     return read_gravity(Catalog.open().one("gravity").path, 2, 0, 55000)
 
 
-def effect(*pushes):
+def effect(*burns):
     """CBERS eqs. 46 to 48."""
-    return sum(2 * A * dv / SPEED for _, dv in pushes), sum(2 * dv / SPEED * np.exp(1j * u) for u, dv in pushes)
+    return sum(2 * A * dv / SPEED for _, dv in burns), sum(2 * dv / SPEED * np.exp(1j * u) for u, dv in burns)
 
 
 @seeded
@@ -44,9 +44,9 @@ def test_two_burns_make_both_changes_for_the_fuel_of_equations_51_and_53(rise, d
 @seeded
 @given(rises, vectors)
 def test_no_other_place_takes_a_single_burn_nearer_to_frozen(rise, delta_e):
-    push = eccentricity_targeting.single_burn(A, SPEED, rise, delta_e)
-    anywhere = effect((np.linspace(0, math.tau, 721), push.delta_v))[1]
-    assert abs(delta_e - effect(push)[1]) <= np.abs(delta_e - anywhere).min() + 1e-15
+    burn = eccentricity_targeting.single_burn(A, SPEED, rise, delta_e)
+    anywhere = effect((np.linspace(0, math.tau, 721), burn.delta_v))[1]
+    assert abs(delta_e - effect(burn)[1]) <= np.abs(delta_e - anywhere).min() + 1e-15
 
 
 def test_the_split_burn_leaves_the_vector_alone():

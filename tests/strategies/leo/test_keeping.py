@@ -72,7 +72,7 @@ def test_it_plans_again_when_the_track_is_about_to_leave_early(replan_early, den
 
 
 @pytest.mark.parametrize("density_percent", [-70, 60])
-def test_a_glance_spares_the_model_and_changes_no_burn(monkeypatch, density_percent):
+def test_screening_spares_the_model_and_changes_no_burn(monkeypatch, density_percent):
     case, answers = track_case(errors={"density_percent": density_percent}), []
 
     def noting(*arguments):
@@ -80,11 +80,11 @@ def test_a_glance_spares_the_model_and_changes_no_burn(monkeypatch, density_perc
         return answers[-1]
 
     monkeypatch.setattr(ground_track, "track_stays_well_inside", noting)
-    glancing = simulate(case).burns
+    screened = simulate(case).burns
     monkeypatch.setattr(ground_track, "track_stays_well_inside", lambda *_: False)
-    assert len(glancing) > 1
+    assert len(screened) > 1
     assert any(answers)
-    assert glancing.equals(simulate(case).burns)
+    assert screened.equals(simulate(case).burns)
 
 
 def test_a_chosen_cycle_length_is_flown():

@@ -78,7 +78,7 @@ class AcquisitionOptions(BuiltIn):
         """Whether each burn goes where on the orbit it steers the eccentricity."""
         return self.model == "extended" and case.eccentricity is not None
 
-    def reach(self, case: Case) -> float:
+    def half_duration(self, case: Case) -> float:
         """How long before or after its epoch a stepwise burn may be firing."""
         if not self.stepwise or case.burn_model != "finite" or not case.spacecraft.thrust_n:
             return 0.0
@@ -88,7 +88,7 @@ class AcquisitionOptions(BuiltIn):
         """As it stands at the start of the run."""
         box, deadline = track_box(case), self._deadline(case)
         leeway = period if self.stepwise and self.places_burns(case) else 0.0
-        room = self.reach(case) + leeway / 2
+        room = self.half_duration(case) + leeway / 2
         closed = case.operations.closed_periods(case.start, case.start + deadline + LONGEST_EXTENSION)
         margin = room + _CLEARANCE
         problem = Problem(
@@ -133,7 +133,7 @@ class AcquisitionOptions(BuiltIn):
             raise InputError(
                 "a stepwise plan needs max_burn_m_s and min_burn_interval_hours under [operations]. Add them."
             )
-        if limits.min_interval < (duration := 2 * self.reach(case)):
+        if limits.min_interval < (duration := 2 * self.half_duration(case)):
             hours = 1.005 * duration / 3600
             raise InputError(
                 f"burns of the largest size would overlap. operations.min_burn_interval_hours is "

@@ -53,14 +53,14 @@ class _Thruster:
         """Whether a target can be reached by each of these times."""
         problem = self._problem
         _, forward, backward = shares = self._shares(arrival, waste)
-        first, last = problem.targets_within(*self._reach(arrival, *shares))
+        first, last = problem.targets_within(*self._moment_range(arrival, *shares))
         return (np.minimum(forward, backward) >= -1e-12) & (first <= last)
 
     def schedule(self, arrival: float, waste: float) -> Schedule:
         """The blend of the two extreme profiles that meets the target. At an optimum it is nearly always one alone."""
         problem = self._problem
         available, forward, backward = shares = self._shares(arrival, waste)
-        low, high = self._reach(arrival, *shares)
+        low, high = self._moment_range(arrival, *shares)
         target = int(problem.targets_within(low, high)[0])
         share = np.clip(np.round((target * problem.moment_step - low) / max(high - low, 1e-9), 5), 0, 1)
         cuts = [0, forward, backward, available - forward, available - backward, available, *self._before]
@@ -81,7 +81,7 @@ class _Thruster:
         total = np.minimum(np.minimum(available, problem.budget - problem.spent), np.abs(net) + waste)
         return available, (total + net) / 2, (total - net) / 2
 
-    def _reach(self, arrival: Any, available: Any, forward: Any, backward: Any) -> tuple[Any, Any]:
+    def _moment_range(self, arrival: Any, available: Any, forward: Any, backward: Any) -> tuple[Any, Any]:
         """The least and greatest moment about the arrival, less that of target 0."""
         net, moment = self._problem.demand(arrival)
         whole, origin = self._moment(available), net * arrival + moment

@@ -1,4 +1,4 @@
-"""The course by the full drift model, fitted to the tracking: drag, Sun and Moon, and what past burns really did."""
+"""The model by the full drift model, fitted to the tracking: drag, Sun and Moon, and what past burns really did."""
 
 import math
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from verify.dynamics.leo.node_orbits import NodeOrbits
 from verify.dynamics.leo.repeat_orbit import target_eccentricity
 from verify.plans.interface import Situation
 from verify.strategies.acquisition.acquisition_keys import track_box
-from verify.strategies.acquisition.linear_drift import Injection, Push, Response
+from verify.strategies.acquisition.linear_drift import DraftBurn, Injection, Response
 from verify.strategies.acquisition.problem import Drift
 from verify.strategies.acquisition.solve import LONGEST_EXTENSION
 
@@ -24,7 +24,7 @@ _CALIBRATION_SPAN = 2 * DAY  # of tracking after a burn; later on, drag errors s
 _LEAST_SIGNAL = 500.0  # m by which a burn must have moved the track to be measured
 
 
-class FittedCourse:
+class FittedDrift:
     def __init__(self, situation: Situation, model: LeoModel, response: Response, until: float, hold: float) -> None:
         self._model, self._hold, self._origin = model, hold, situation.case.start.seconds
         self._situation = replace(situation, arrival=None)  # so that tracks are counted from the first one
@@ -36,12 +36,12 @@ class FittedCourse:
         self._local_times = local_time_errors(situation, self._free) if has_box else self._local_time_drift()
         self.inclination_error = self._inclination_error()
 
-    def drift(self, lead_in: Sequence[Push], guess: Sequence[Push]) -> Drift:
+    def drift(self, lead_in: Sequence[DraftBurn], guess: Sequence[DraftBurn]) -> Drift:
         """Flying the guess and taking its linear effect off again leaves all that the linear theory lacks."""
         nodes, per_delta_v = self._nodes([*lead_in, *guess]), self.response.per_delta_v
         times, errors = nodes.times - self._origin, track_errors(self._situation, nodes)
-        for push in guess:
-            errors = errors + per_delta_v * push.along * np.maximum(times - push.time, 0)
+        for draft in guess:
+            errors = errors + per_delta_v * draft.along * np.maximum(times - draft.time, 0)
         count = round(self._hold / self.response.orbit.period)
         starts, offsets, rates = _moving_lines(*_extended(times, errors), count)
         return Drift(lambda time: (np.interp(time, starts, offsets), np.interp(time, starts, rates)), per_delta_v)
@@ -57,15 +57,15 @@ class FittedCourse:
         errors = self._free.eccentricity[near] - target
         return complex(np.mean(errors * np.exp(1j * self.response.perigee_rate * (time - self._times[near]))))
 
-    def latitude(self, time: float, pushes: Sequence[Push]) -> float:
-        lag = 3 * self.response.gain * sum(push.along * (time - push.time) for push in pushes)
+    def latitude(self, time: float, drafts: Sequence[DraftBurn]) -> float:
+        lag = 3 * self.response.gain * sum(draft.along * (time - draft.time) for draft in drafts)
         row = int(np.clip(np.searchsorted(self._times, time), 1, len(self._times) - 1))
         before, after = self._times[row - 1 : row + 1]
         return float(math.tau * (time - before) / (after - before) - lag / self.response.orbit.semi_major_axis)
 
-    def _nodes(self, pushes: Sequence[Push]) -> NodeOrbits:
+    def _nodes(self, drafts: Sequence[DraftBurn]) -> NodeOrbits:
         start, gain = self._situation.case.start, self.response.gain
-        burns = [Burn(start + push.time, "RTN", (0.0, gain * push.along, push.normal)) for push in pushes]
+        burns = [Burn(start + draft.time, "RTN", (0.0, gain * draft.along, draft.normal)) for draft in drafts]
         nodes = self._model.nodes(burns, self._until)
         if nodes.times[-1] < self._until:
             raise InputError("the orbit re-enters before the deadline and the hold are over. Lower deadline_days.")

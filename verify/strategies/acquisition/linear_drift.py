@@ -16,7 +16,7 @@ from verify.strategies.acquisition.problem import Drift
 SECONDS_PER_RADIAN = DAY / math.tau  # of local time
 
 
-class Push(NamedTuple):
+class DraftBurn(NamedTuple):
     """A commanded burn in the making, at a time from the start of the run."""
 
     time: float
@@ -59,35 +59,35 @@ class Response:
     def perigee_rate(self) -> float:
         return float(secular_rates(self.orbit.field, self.orbit.semi_major_axis, self.orbit.inclination)[1])
 
-    def shifts(self, pushes: Sequence[Push], time: Any) -> tuple[Any, Any]:
+    def shifts(self, burns: Sequence[DraftBurn], time: Any) -> tuple[Any, Any]:
         """How far burns have moved track and local time at a time after the last of them."""
         orbit, track, local_time = self.orbit, 0.0 * time, 0.0 * time
-        for push in pushes:
-            tilt = push.normal * math.cos(push.latitude) / orbit.speed
-            turn = push.normal * math.sin(push.latitude) / (orbit.speed * math.sin(orbit.inclination))
-            rates = self.rates @ [push.along * self.rise, tilt]
+        for burn in burns:
+            tilt = burn.normal * math.cos(burn.latitude) / orbit.speed
+            turn = burn.normal * math.sin(burn.latitude) / (orbit.speed * math.sin(orbit.inclination))
+            rates = self.rates @ [burn.along * self.rise, tilt]
             # Turning the node also moves it along the orbit, so the Earth has turned further when it is crossed.
             jump = EARTH_RADIUS * turn * (1 - math.cos(orbit.inclination) * orbit.days / orbit.revolutions)
-            track = track + jump + rates[0] * (time - push.time)
-            local_time = local_time + SECONDS_PER_RADIAN * turn + rates[1] * (time - push.time)
+            track = track + jump + rates[0] * (time - burn.time)
+            local_time = local_time + SECONDS_PER_RADIAN * turn + rates[1] * (time - burn.time)
         return track, local_time
 
 
-class Course(Protocol):
+class DriftModel(Protocol):
     """Times are from the start of the run, and errors are without further burns."""
 
     response: Response
     inclination_error: float  # rad
 
-    def drift(self, lead_in: Sequence[Push], guess: Sequence[Push]) -> Drift:
+    def drift(self, lead_in: Sequence[DraftBurn], guess: Sequence[DraftBurn]) -> Drift:
         """The drift after the burns `lead_in`, for along-track burns that are roughly those of `guess`."""
 
     def local_time_error(self, time: float) -> float: ...
 
     def eccentricity_error(self, time: float) -> complex: ...
 
-    def latitude(self, time: float, pushes: Sequence[Push]) -> float:
-        """The argument of latitude at a time after the burns `pushes`, give or take whole turns."""
+    def latitude(self, time: float, burns: Sequence[DraftBurn]) -> float:
+        """The argument of latitude at a time after the burns `burns`, give or take whole turns."""
 
 
 class Injection(NamedTuple):
@@ -112,7 +112,7 @@ class Injection(NamedTuple):
         )
 
 
-class LinearCourse:
+class LinearDrift:
     """Eq. 11, to which a steady decay may be added. The burns then cancel the drift's best line over the hold."""
 
     def __init__(self, response: Response, injection: Injection, decay_rate: float = 0.0, hold: float = 0.0) -> None:
@@ -121,7 +121,7 @@ class LinearCourse:
         elements = [injection.height, injection.inclination]
         self._track_rate, self._local_time_rate = (float(row @ elements) for row in response.rates)
 
-    def drift(self, lead_in: Sequence[Push], guess: Sequence[Push]) -> Drift:
+    def drift(self, lead_in: Sequence[DraftBurn], guess: Sequence[DraftBurn]) -> Drift:
         shift = self.response.shifts(lead_in, 0.0)[0]
         offset = self._injection.track + shift
         rate = self._track_rate + (self.response.shifts(lead_in, DAY)[0] - shift) / DAY
@@ -140,5 +140,5 @@ class LinearCourse:
     def eccentricity_error(self, time: float) -> complex:
         return self._injection.eccentricity * cmath.exp(1j * self.response.perigee_rate * time)
 
-    def latitude(self, time: float, pushes: Sequence[Push]) -> float:
+    def latitude(self, time: float, burns: Sequence[DraftBurn]) -> float:
         return math.tau * time / self.response.orbit.period

@@ -1,4 +1,4 @@
-"""A whole acquisition, from where the orbit is to the arrival, on any course."""
+"""A whole acquisition, from where the orbit is to the arrival, on any model."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,8 +9,8 @@ from propagators.constants import DAY
 from verify.case.schema import Case
 from verify.strategies.acquisition.acquisition_keys import AcquisitionOptions, track_box, tracks_per_target
 from verify.strategies.acquisition.lead_in import lead_in, plane_change
-from verify.strategies.acquisition.linear_drift import Course, Push
-from verify.strategies.acquisition.placement import impulses, small_burns
+from verify.strategies.acquisition.linear_drift import DraftBurn, DriftModel
+from verify.strategies.acquisition.placement import continuous_burns, stepwise_burns
 from verify.strategies.acquisition.problem import Problem, Schedule
 from verify.strategies.acquisition.solve import solve
 
@@ -19,27 +19,27 @@ AIM = 0.15  # of the track's half width: near enough, both in offset and in drif
 
 @dataclass(frozen=True, eq=False)
 class Outline:
-    lead_in: list[Push]
-    steering: list[Push]
+    lead_in: list[DraftBurn]
+    steering: list[DraftBurn]
     schedule: Schedule
     tracks: int  # east of the one that the first node takes
     local_time_error: float  # at the arrival
     local_time_drift: float  # from the start of the run
 
     @property
-    def pushes(self) -> list[Push]:
+    def burns(self) -> list[DraftBurn]:
         return [*self.lead_in, *self.steering]
 
     @property
     def arrival(self) -> float:
-        return max([self.schedule.arrival, *(push.time for push in self.pushes)])
+        return max([self.schedule.arrival, *(burn.time for burn in self.burns)])
 
     def figures(self) -> dict[str, Any]:
         return {
             "duration_days": self.arrival / DAY,
-            "delta_v_m_s": sum(push.size for push in self.pushes),
-            "plane_delta_v_m_s": sum(abs(push.normal) for push in self.lead_in),
-            "burns": len(self.pushes),
+            "delta_v_m_s": sum(burn.size for burn in self.burns),
+            "plane_delta_v_m_s": sum(abs(burn.normal) for burn in self.lead_in),
+            "burns": len(self.burns),
             "target_tracks_east": self.tracks,
             "local_time_drift_s": self.local_time_drift,
         }
@@ -49,45 +49,45 @@ class Outline:
 class Outliner:
     options: AcquisitionOptions
     case: Case
-    course: Course
+    model: DriftModel
     plane_tolerance: float | None  # rad; None leaves the plane alone
     eccentricity_share: float = 0.25  # of the box's half width, by which the frozen point may be missed
     alternatives: bool = False  # see `solve`
 
     def outline(self, problem: Problem, guess: Outline | None = None) -> Outline:
-        """A `guess` tells when the arrival will be, and about which burns the course is to be linearised."""
-        course, steer = self.course, self.options.places_burns(self.case)
-        first, problem = lead_in(problem, course, self._plane(problem, guess), self._surplus_eccentricity(problem))
-        problem = replace(problem, drift=course.drift(first, guess.steering if guess else ()))
+        """A `guess` tells when the arrival will be, and about which burns the model is to be linearised."""
+        model, steer = self.model, self.options.places_burns(self.case)
+        first, problem = lead_in(problem, model, self._plane(problem, guess), self._surplus_eccentricity(problem))
+        problem = replace(problem, drift=model.drift(first, guess.steering if guess else ()))
         if steer and problem.stepwise:
             problem = replace(problem, eccentricity=self._eccentricity(problem))
         schedule = self._already_there(problem) or solve(problem, self.alternatives)
         if problem.stepwise:
-            steering = impulses(schedule, course, first, steer)
+            steering = stepwise_burns(schedule, model, first, steer)
         else:
-            steering = small_burns(schedule, course, first, steer, self.case.start)
-        shift = course.response.shifts([*first, *steering], schedule.arrival)[1]
-        error = course.local_time_error(schedule.arrival) + shift
+            steering = continuous_burns(schedule, model, first, steer, self.case.start)
+        shift = model.response.shifts([*first, *steering], schedule.arrival)[1]
+        error = model.local_time_error(schedule.arrival) + shift
         tracks = schedule.target * tracks_per_target(track_box(self.case))
-        return Outline(first, steering, schedule, tracks, error, error - course.local_time_error(0.0))
+        return Outline(first, steering, schedule, tracks, error, error - model.local_time_error(0.0))
 
     def _plane(self, problem: Problem, guess: Outline | None) -> complex:
         if self.plane_tolerance is None:
             return 0j
-        course, box = self.course, self.case.local_time
-        error = course.local_time_error(problem.earliest)
+        model, box = self.model, self.case.local_time
+        error = model.local_time_error(problem.earliest)
         if guess:  # all that it does to the local time but turning the node, which is decided anew
-            turns = sum(course.response.shifts([push], push.time)[1] for push in guess.lead_in)
+            turns = sum(model.response.shifts([burn], burn.time)[1] for burn in guess.lead_in)
             error = guess.local_time_error - turns
         limit = box.half_width_s / 2 if box else None
-        change = plane_change(course, error, limit, self.options.local_time_recovery_days * DAY)
+        change = plane_change(model, error, limit, self.options.local_time_recovery_days * DAY)
         return change if abs(change) > self.plane_tolerance else 0j
 
     def _eccentricity(self, problem: Problem) -> tuple[float, float]:
         """The delta-v that takes the vector to the frozen point, and by which it may fall short."""
         assert self.case.eccentricity
-        step, miss = self.course.response.eccentricity_step, self.eccentricity_share * self.case.eccentricity.half_width
-        return abs(self.course.eccentricity_error(problem.earliest)) / step, miss / step
+        step, miss = self.model.response.eccentricity_step, self.eccentricity_share * self.case.eccentricity.half_width
+        return abs(self.model.eccentricity_error(problem.earliest)) / step, miss / step
 
     def _surplus_eccentricity(self, problem: Problem) -> float:
         if problem.stepwise or not self.options.places_burns(self.case):

@@ -14,7 +14,7 @@ from propagators import Epoch
 from propagators.arrays import Array, wrap
 from propagators.constants import DAY
 from propagators.epoch import midnight_of, utc_mjd
-from verify.strategies.acquisition.linear_drift import Course, Push
+from verify.strategies.acquisition.linear_drift import DraftBurn, DriftModel
 from verify.strategies.acquisition.problem import ROUNDING, Schedule
 
 
@@ -28,36 +28,38 @@ def first_step(wanted: complex, steps: Sequence[float]) -> complex:
     return cmath.rect(step, cmath.phase(wanted) + math.acos(min(max(cosine, -1.0), 1.0)))
 
 
-def impulses(schedule: Schedule, course: Course, earlier: Sequence[Push], steer: bool) -> list[Push]:
+def stepwise_burns(schedule: Schedule, model: DriftModel, earlier: Sequence[DraftBurn], steer: bool) -> list[DraftBurn]:
     """The burns of a stepwise schedule. To `steer`, each moves by up to half an orbit."""
-    pushes = [Push(float(t), float(u)) for t, u in zip(schedule.times, schedule.delta_v, strict=True)]
-    response = course.response
-    for index, push in enumerate(pushes if steer else ()):
-        before = [*earlier, *pushes[:index]]
-        steps = [abs(later.along) * response.eccentricity_step for later in pushes[index:]]
-        latitude = cmath.phase(first_step(_way_left(course, before, push.time), steps) * push.along)
-        delay = float(wrap(latitude - course.latitude(push.time, before))) / math.tau * response.orbit.period
-        pushes[index] = push._replace(time=push.time + delay)
-    return pushes
+    burns = [DraftBurn(float(t), float(u)) for t, u in zip(schedule.times, schedule.delta_v, strict=True)]
+    response = model.response
+    for index, burn in enumerate(burns if steer else ()):
+        before = [*earlier, *burns[:index]]
+        steps = [abs(later.along) * response.eccentricity_step for later in burns[index:]]
+        latitude = cmath.phase(first_step(_way_left(model, before, burn.time), steps) * burn.along)
+        delay = float(wrap(latitude - model.latitude(burn.time, before))) / math.tau * response.orbit.period
+        burns[index] = burn._replace(time=burn.time + delay)
+    return burns
 
 
-def small_burns(schedule: Schedule, course: Course, earlier: Sequence[Push], steer: bool, origin: Epoch) -> list[Push]:
+def continuous_burns(
+    schedule: Schedule, model: DriftModel, earlier: Sequence[DraftBurn], steer: bool, origin: Epoch
+) -> list[DraftBurn]:
     """A continuous schedule as a burn each half orbit. Each UTC day keeps its own delta-v, and so its limit.
 
     Equal burns on opposite sides leave the eccentricity alone. To `steer` it, one side gets the greater share.
     """
-    period, pushes, to_come = course.response.orbit.period, list(earlier), schedule.total
+    period, burns, to_come = model.response.orbit.period, list(earlier), schedule.total
     for start, end, delta_v in _by_day(schedule, origin):
         count = max(round(2 * (end - start) / period), 1)
         times, shares = start + (np.arange(count) + 0.5) * (end - start) / count, np.ones(count)
         if steer and end - start > 1.25 * period:
-            wanted = _way_left(course, pushes, start)
-            bias = min(abs(wanted) / (to_come * course.response.eccentricity_step), 1.0)
-            times, shares = _on_the_line(course, pushes, start, end, wanted * delta_v, bias)
+            wanted = _way_left(model, burns, start)
+            bias = min(abs(wanted) / (to_come * model.response.eccentricity_step), 1.0)
+            times, shares = _on_the_line(model, burns, start, end, wanted * delta_v, bias)
         sizes = delta_v * shares / shares.sum()
-        pushes += [Push(float(t), float(u)) for t, u in zip(times, sizes, strict=True) if abs(u) > ROUNDING]
+        burns += [DraftBurn(float(t), float(u)) for t, u in zip(times, sizes, strict=True) if abs(u) > ROUNDING]
         to_come -= abs(delta_v)
-    return pushes[len(earlier) :]
+    return burns[len(earlier) :]
 
 
 def midnights(start: Epoch, span: float) -> Array:
@@ -68,11 +70,11 @@ def midnights(start: Epoch, span: float) -> Array:
 
 
 def _on_the_line(
-    course: Course, before: Sequence[Push], start: float, end: float, toward: complex, bias: float
+    model: DriftModel, before: Sequence[DraftBurn], start: float, end: float, toward: complex, bias: float
 ) -> tuple[Array, Array]:
     """The passes of a direction and of its opposite, and their shares."""
-    period = course.response.orbit.period
-    turns = (cmath.phase(toward) - course.latitude(start + period / 8, before)) % math.tau / math.tau
+    period = model.response.orbit.period
+    turns = (cmath.phase(toward) - model.latitude(start + period / 8, before)) % math.tau / math.tau
     times = np.arange(start + period / 8 + turns % 0.5 * period, end - period / 8, period / 2)
     near_side = (np.arange(len(times)) + (turns >= 0.5)) % 2 == 0
     return times, np.where(near_side, (1 + bias) / near_side.sum(), (1 - bias) / (~near_side).sum())
@@ -85,10 +87,10 @@ def _by_day(schedule: Schedule, origin: Epoch) -> Iterator[tuple[float, float, f
             yield first, last, delta_v * (last - first) / (end - start)
 
 
-def _way_left(course: Course, pushes: Sequence[Push], time: float) -> complex:
+def _way_left(model: DriftModel, burns: Sequence[DraftBurn], time: float) -> complex:
     """From the vector to the frozen point, after some burns. Their steps turn about that point as the rest does."""
-    response, error = course.response, course.eccentricity_error(time)
-    for index, push in enumerate(pushes):
-        angle = course.latitude(push.time, pushes[:index]) + response.perigee_rate * (time - push.time)
-        error += cmath.rect(push.along * response.eccentricity_step, angle)
+    response, error = model.response, model.eccentricity_error(time)
+    for index, burn in enumerate(burns):
+        angle = model.latitude(burn.time, burns[:index]) + response.perigee_rate * (time - burn.time)
+        error += cmath.rect(burn.along * response.eccentricity_step, angle)
     return -error

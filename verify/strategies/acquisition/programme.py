@@ -212,8 +212,8 @@ class _Programme:
         ]
 
     def _objective(self, delay: float) -> Array:
-        ones, thrift = self._ones, _TIE_DELTA_V if self._problem.least_time else _BEFORE_DELAY
-        costs = thrift * self._size.sum(axis=0) + _TIE_BURNS * ones("fires") + _FIRST_OF_ALL * ones(*_MISSES)
+        ones, weight = self._ones, _TIE_DELTA_V if self._problem.least_time else _BEFORE_DELAY
+        costs = weight * self._size.sum(axis=0) + _TIE_BURNS * ones("fires") + _FIRST_OF_ALL * ones(*_MISSES)
         if self._slots.slides[-1]:
             costs += ones("shift_forward", "shift_backward") - delay / DAY * ones("slid_forward", "slid_backward")
         return costs

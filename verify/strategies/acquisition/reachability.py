@@ -37,14 +37,14 @@ def nets_within(problem: Problem, start: float, end: float) -> Array:
     return problem.demand(start + (end - start) * _SAMPLES)[0]
 
 
-class Reach:
+class ReachBound:
     """`early` and `late` are the soonest times of the first burns, and the latest of the last ones, backward."""
 
     def __init__(self, problem: Problem, start: float, end: float, early: Array, late: Array) -> None:
         self._problem, self._start, self._width = problem, start, end - start
         self._early, self._late = early - start, late - start
         self._net, self._moment = map(float, problem.demand(start))
-        self._play = np.abs(nets_within(problem, start, end) - self._net).max() + problem.net_slack
+        self._spread = np.abs(nets_within(problem, start, end) - self._net).max() + problem.net_slack
 
     def span(self, cap: float, burns_fit: float) -> Span | None:
         """None if no plan of at most so many burns and so much delta-v arrives."""
@@ -57,22 +57,22 @@ class Reach:
         totals, firsts, lasts, signs = np.array(found).T
         waste = max(totals.min() - problem.needed(abs(self._net)) - problem.net_slack, 0.0)
         ends, targets = (self._start, self._start + self._width), (firsts.min(), lasts.max())
-        least = max(totals.min() - self._play, 0.0)
+        least = max(totals.min() - self._spread, 0.0)
         return Span(*ends, self._net, least, float(waste), targets, (int(signs.min()), int(signs.max())))
 
     def _lone_burn(self, cap: float) -> list[tuple[float, ...]]:
         problem, net = self._problem, self._net
-        least = max(problem.calibration.least, problem.touch_up.least, abs(net) - self._play)
-        most = min(problem.calibration.most, problem.touch_up.most, abs(net) + self._play, cap + ROUNDING)
+        least = max(problem.calibration.least, problem.touch_up.least, abs(net) - self._spread)
+        most = min(problem.calibration.most, problem.touch_up.most, abs(net) + self._spread, cap + ROUNDING)
         first, last = self._targets(min(net * self._width, 0), max(net * self._width, 0), 0.0)
-        signs = [sign for sign in (1, -1) if sign * net + self._play > 0]
+        signs = [sign for sign in (1, -1) if sign * net + self._spread > 0]
         return [(abs(net), first, last, sign) for sign in signs if least <= most and first <= last]
 
     def _several_burns(self, cap: float, first_sign: int, last_sign: int) -> list[tuple[float, ...]]:
         """The least total, the first and last target in reach, and `last_sign`; or nothing."""
         first, last = self._problem.calibration.least, self._problem.touch_up.least
         net = self._net - first_sign * first - last_sign * last
-        room = cap - first - last + self._play + ROUNDING
+        room = cap - first - last + self._spread + ROUNDING
         if room < abs(net):
             return []
         rest = np.linspace(abs(net), room, min(math.ceil((room - abs(net)) / _STEP) + 2, _MOST_TOTALS))
@@ -100,7 +100,7 @@ class Reach:
 
     def _targets(self, low: Any, high: Any, step: float) -> tuple[Any, Any]:
         # For the net delta-v moving within the span, and for an extreme that falls between two totals.
-        blur = (2 * self._play + ROUNDING) * (self._width - self._early[0]) + step * self._problem.spacing
+        blur = (2 * self._spread + ROUNDING) * (self._width - self._early[0]) + step * self._problem.spacing
         return self._problem.targets_within(low - self._moment - blur, high - self._moment + blur)
 
 

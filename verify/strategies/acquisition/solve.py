@@ -72,7 +72,7 @@ class _Limit:
 def _explain(problem: Problem, alternatives: bool) -> NoPlan:
     budget, deadline = _budget(problem), _deadline(problem)
     limits = (*[budget] * math.isfinite(problem.budget), deadline, *_thruster_limits(problem))
-    # The thriftiest plan shows the least budget at once.
+    # The cheapest plan shows the least budget at once.
     tried = ((limit, limit.nearest_that_works(replace(problem, least_time=limit is not budget))) for limit in limits)
     if remedies := list(islice(((limit, works) for limit, works in tried if works), None if alternatives else 1)):
         advice = ". Or: ".join(limit.advice(works) for limit, works in remedies)

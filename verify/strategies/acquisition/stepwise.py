@@ -15,7 +15,7 @@ from propagators.arrays import Array
 from propagators.constants import DAY
 from verify.strategies.acquisition.problem import ROUNDING, Problem, Schedule
 from verify.strategies.acquisition.programme import SAME_TIME, Slots, best_schedule
-from verify.strategies.acquisition.reachability import Reach, Span, nets_within
+from verify.strategies.acquisition.reachability import ReachBound, Span, nets_within
 
 _SPARE_BURNS = 4  # beyond those of full size: calibration, touch-up, and a part burn each way
 _SAME_WASTE = 1e-3  # m/s that do not justify a later arrival
@@ -24,12 +24,12 @@ _SAME_WASTE = 1e-3  # m/s that do not justify a later arrival
 def plan_stepwise(problem: Problem) -> Schedule | None:
     if problem.least_time:
         return _Search(problem, math.inf).soonest()
-    if thrifty := _Search(problem, 0.0).soonest():
-        return thrifty
+    if without_waste := _Search(problem, 0.0).soonest():
+        return without_waste
     # A small allowance needs few slots, so the allowance grows only when it has to.
     for burns in (1, 4, 16, math.inf):
         search = _Search(problem, burns * problem.middle.most)
-        if (found := search.thriftiest()) or search.waste >= problem.budget - problem.spent:
+        if (found := search.cheapest()) or search.waste >= problem.budget - problem.spent:
             return found
     return None
 
@@ -47,7 +47,7 @@ class _Search:
     def soonest(self) -> Schedule | None:
         return next(filter(None, (self._best_in(span, self.waste) for span in self._spans())), None)
 
-    def thriftiest(self) -> Schedule | None:
+    def cheapest(self) -> Schedule | None:
         best, least = None, self.waste
         for span in sorted(self._spans(), key=lambda span: (round(span.least_waste / _SAME_WASTE), span.start)):
             allowed = least if best is None else least + (_SAME_WASTE if span.start < best.arrival else -_SAME_WASTE)
@@ -108,8 +108,8 @@ class _Search:
 
     def _bounded(self, start: float, end: float) -> Span | None:
         early = self._soonest_times[self._soonest_times <= start + SAME_TIME]
-        reach = Reach(self._problem, start, end, early, self._packed_backward(end))
-        return reach.span(self._cap(start, end), len(early) if len(early) < 2 * self._chain else math.inf)
+        bound = ReachBound(self._problem, start, end, early, self._packed_backward(end))
+        return bound.span(self._cap(start, end), len(early) if len(early) < 2 * self._chain else math.inf)
 
     def _packed_forward(self) -> Array:
         """The soonest that each of the first burns can be."""

@@ -22,8 +22,8 @@ from verify.plans.interface import Plan, Situation
 from verify.plans.prediction import Prediction
 from verify.plans.promise import Arrival, Promise
 from verify.strategies.acquisition.acquisition_keys import AcquisitionOptions, track_box, tracks_per_target
-from verify.strategies.acquisition.fitted_drift import FittedCourse, injection_of, thrust_gain
-from verify.strategies.acquisition.linear_drift import Injection, LinearCourse, Push, Response
+from verify.strategies.acquisition.fitted_drift import FittedDrift, injection_of, thrust_gain
+from verify.strategies.acquisition.linear_drift import DraftBurn, Injection, LinearDrift, Response
 from verify.strategies.acquisition.outline import AIM, Outline, Outliner
 from verify.strategies.acquisition.placement import midnights
 from verify.strategies.acquisition.problem import ROUNDING, Problem
@@ -55,7 +55,7 @@ class _Planner:
     def __init__(self, options: AcquisitionOptions, situation: Situation) -> None:
         self._options, self._situation, self._case = options, situation, situation.case
         self._box, self._now = track_box(self._case), situation.epoch - self._case.start
-        self._earlier, self._half_duration = situation.plans_of(options.kind()), options.reach(self._case)
+        self._earlier, self._half_duration = situation.plans_of(options.kind()), options.half_duration(self._case)
         self._flown = [burn for made in self._earlier for burn in made.plan.burns]
         self._plane_spent = sum(abs(burn.delta_v[2]) for burn in self._flown)
         self._calibrated = any(burn.delta_v[1] for burn in self._flown)
@@ -64,18 +64,18 @@ class _Planner:
         self._require_fitting_case()
 
     def published(self) -> Plan:
-        course, outline = self._as_published()
+        model, outline = self._as_published()
         start, period = self._case.start, self._response.orbit.period
         times = np.arange(0, self._case.end - start + period, period)
-        offset, rate = course.drift((), ()).line(0.0)
+        offset, rate = model.drift((), ()).line(0.0)
         track = offset + rate * times - outline.tracks * self._box.spacing * EARTH_RADIUS
-        local_time = np.array([course.local_time_error(time) for time in times])
-        for push in outline.pushes:
-            shifts = self._response.shifts([push], np.maximum(times, push.time))
+        local_time = np.array([model.local_time_error(time) for time in times])
+        for draft in outline.burns:
+            shifts = self._response.shifts([draft], np.maximum(times, draft.time))
             track, local_time = track + shifts[0], local_time + shifts[1]
         histories = {"ground_track_error_km": track / 1e3}
         histories |= {"local_time_error_s": local_time} if self._case.local_time else {}
-        plan = self._plan(outline, len(outline.pushes), outline.figures())
+        plan = self._plan(outline, len(outline.burns), outline.figures())
         return replace(plan, prediction=Prediction(start.seconds + times, **histories))
 
     def extended(self) -> Plan:
@@ -102,7 +102,7 @@ class _Planner:
             self._situation = replace(self._situation, spacecraft=replace(spacecraft, thrust=gain * spacecraft.thrust))
 
     @cached_property
-    def _model(self) -> LeoModel:
+    def _leo_model(self) -> LeoModel:
         return LeoModel(self._situation)
 
     def _reference_orbit(self) -> RepeatOrbit:
@@ -132,15 +132,15 @@ class _Planner:
 
     def _stated_problem(self) -> Problem:
         """Return the problem at the start of the run, for its limits alone. Its drift is zero."""
-        drift = LinearCourse(self._response, Injection()).drift((), ())
+        drift = LinearDrift(self._response, Injection()).drift((), ())
         return self._options.problem(self._case, drift, self._response.orbit.period)
 
-    def _as_published(self) -> tuple[LinearCourse, Outline]:
+    def _as_published(self) -> tuple[LinearDrift, Outline]:
         options = self._options.model_copy(update={"model": "published"})
-        course = LinearCourse(self._response, injection_of(self._situation, self._model, self._response))
-        problem = options.problem(self._case, course.drift((), ()), self._response.orbit.period)
+        model = LinearDrift(self._response, injection_of(self._situation, self._leo_model, self._response))
+        problem = options.problem(self._case, model.drift((), ()), self._response.orbit.period)
         alternatives = self._options.model == "published"
-        return course, Outliner(options, self._case, course, None, alternatives=alternatives).outline(problem)
+        return model, Outliner(options, self._case, model, None, alternatives=alternatives).outline(problem)
 
     def _published_figures(self) -> dict[str, float | None]:
         figures: dict[str, Any] = {}
@@ -148,14 +148,14 @@ class _Planner:
             figures = self._as_published()[1].figures()
         return {f"published_{name}": figures.get(name) for name in ("duration_days", "delta_v_m_s")}
 
-    def _course(self, until: float) -> FittedCourse:
-        return FittedCourse(self._situation, self._model, self._response, until, self._options.hold)
+    def _fitted_drift(self, until: float) -> FittedDrift:
+        return FittedDrift(self._situation, self._leo_model, self._response, until, self._options.hold)
 
     def _first_outline(self) -> Outline:
         stated, tolerance = self._stated_problem(), math.radians(self._options.inclination_tolerance_deg)
-        course = self._course(stated.deadline)
-        outliner = Outliner(self._options, self._case, course, tolerance, alternatives=True)
-        return self._refined(outliner, replace(stated, drift=course.drift((), ())))
+        model = self._fitted_drift(stated.deadline)
+        outliner = Outliner(self._options, self._case, model, tolerance, alternatives=True)
+        return self._refined(outliner, replace(stated, drift=model.drift((), ())))
 
     def _new_outline(self) -> Outline:
         """For the same track, from the next chance of a burn, with what is left of the budget."""
@@ -163,12 +163,12 @@ class _Planner:
         assert first
         promised, aim = max(first.epoch - self._case.start, self._now), AIM * self._box.half_width_km * 1e3
         deadline = min(stated.deadline, promised + _LATEST + 4 * stated.spacing)
-        course, room = self._course(deadline), self._half_duration + stated.leeway / 2
+        model, room = self._fitted_drift(deadline), self._half_duration + stated.leeway / 2
         last_burn = self._situation.past_burns[-1:]
         ready = [burn.epoch - self._case.start + stated.spacing - stated.leeway / 2 for burn in last_burn]
         problem = replace(
             stated,
-            drift=course.drift((), ()),
+            drift=model.drift((), ()),
             target=first.tracks // tracks_per_target(self._box),
             earliest=max([stated.earliest, self._now + room + 1e-3, *ready]),
             deadline=deadline,
@@ -177,7 +177,7 @@ class _Planner:
             offset_slack=aim,
             rate_slack=aim / self._options.hold,
         )
-        outliner = Outliner(self._options, self._case, course, self._plane_tolerance(), eccentricity_share=0.5)
+        outliner = Outliner(self._options, self._case, model, self._plane_tolerance(), eccentricity_share=0.5)
         if not problem.least_time:
             with_grace = min(deadline, promised + _GRACE + stated.spacing)
             with suppress(NoPlan):
@@ -204,24 +204,24 @@ class _Planner:
 
     def _next_step(self, outline: Outline, figures: dict[str, Any]) -> Plan:
         """Commit what is near, and come back before the rest is due."""
-        pushes, lead = outline.pushes, min(self._case.operations.min_interval or DAY, DAY) / 2
+        drafts, lead = outline.burns, min(self._case.operations.min_interval or DAY, DAY) / 2
         count, replan = 0, self._now + _LONGEST_WAIT
-        if pushes and pushes[0].time < self._now + 1.5 * lead + self._half_duration:
-            count, replan = 1, pushes[0].time + _TRACKING
+        if drafts and drafts[0].time < self._now + 1.5 * lead + self._half_duration:
+            count, replan = 1, drafts[0].time + _TRACKING
             if not self._options.stepwise:
-                days = midnights(self._case.start, pushes[0].time)
-                replan = float(days[days > pushes[0].time][0])
-                count = sum(push.time < replan for push in pushes)
-        if count == len(pushes):
+                days = midnights(self._case.start, drafts[0].time)
+                replan = float(days[days > drafts[0].time][0])
+                count = sum(draft.time < replan for draft in drafts)
+        if count == len(drafts):
             replan = outline.arrival + _TRACKING
         elif self._options.stepwise or not count:
-            done = pushes[0].time + 1 if count else -math.inf
-            replan = max(min(replan, pushes[count].time - lead - self._half_duration), done)
+            done = drafts[0].time + 1 if count else -math.inf
+            replan = max(min(replan, drafts[count].time - lead - self._half_duration), done)
         if self._case.local_time:
             figures["local_time_error_s"] = outline.local_time_error
         plan, replan_at = self._plan(outline, count, figures), self._case.start + max(replan, self._now + 1)
         gain, prediction = self._response.gain, None
-        if 0 < count < len(pushes) and gain != 1:
+        if 0 < count < len(drafts) and gain != 1:
             delivered = [replace(burn, delta_v=(0.0, gain * burn.delta_v[1], burn.delta_v[2])) for burn in plan.burns]
             prediction = predict(self._situation, delivered, replan_at + lead)
         return replace(plan, replan_at=replan_at if replan_at < self._case.end else None, prediction=prediction)
@@ -229,21 +229,21 @@ class _Planner:
     def _plan(self, outline: Outline, count: int, figures: dict[str, Any]) -> Plan:
         """With the first `count` burns of the outline."""
         burns: list[Burn] = []
-        for index, push in enumerate(outline.pushes[:count]):
-            epoch = self._case.start + round(push.time, 3)
+        for index, draft in enumerate(outline.burns[:count]):
+            epoch = self._case.start + round(draft.time, 3)
             for last in (burns or self._situation.past_burns)[-1:]:  # rounding must not cut the interval short
                 epoch = max(epoch, last.epoch + self._case.operations.min_interval)
-            burns.append(self._burn(push, epoch, self._label(push, index == 0, index == len(outline.pushes) - 1)))
+            burns.append(self._burn(draft, epoch, self._label(draft, index == 0, index == len(outline.burns) - 1)))
         arrival = Arrival(self._case.start + math.ceil(outline.arrival + self._half_duration + 0.01), outline.tracks)
         promise = None if self._earlier else Promise(delta_v=figures["delta_v_m_s"])
         return Plan(burns, figures={"planner": self._options.planner} | figures, promise=promise, arrival=arrival)
 
-    def _label(self, push: Push, is_first: bool, is_last: bool) -> str:
-        if push.label or not self._options.stepwise:
-            return push.label
+    def _label(self, draft: DraftBurn, is_first: bool, is_last: bool) -> str:
+        if draft.label or not self._options.stepwise:
+            return draft.label
         return "touch-up" if is_last else "calibration" if is_first and not self._calibrated else ""
 
-    def _burn(self, push: Push, epoch: Epoch, label: str) -> Burn:
-        tilt = push.normal * math.cos(push.latitude) / self._response.orbit.speed
-        rise = push.along * self._response.rise
-        return Burn(epoch, "RTN", (0.0, push.along, push.normal), rise or None, None, tilt or None, label)
+    def _burn(self, draft: DraftBurn, epoch: Epoch, label: str) -> Burn:
+        tilt = draft.normal * math.cos(draft.latitude) / self._response.orbit.speed
+        rise = draft.along * self._response.rise
+        return Burn(epoch, "RTN", (0.0, draft.along, draft.normal), rise or None, None, tilt or None, label)

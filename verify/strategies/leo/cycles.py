@@ -68,8 +68,8 @@ class Parabola:
 
         A reconstruction of eqs. 21 to 36 that satisfies eqs. 44 and 45. It needs ξ or ε above zero.
         """
-        xi, epsilon, reach = self.decay_error, self.execution_error, self.band / self.gain
-        shortest = reach / (epsilon + np.sqrt(epsilon**2 + xi * self.decay_rate * reach))
+        xi, epsilon, width = self.decay_error, self.execution_error, self.band / self.gain
+        shortest = width / (epsilon + np.sqrt(epsilon**2 + xi * self.decay_rate * width))
         offset = epsilon + self.decay_rate * (1 + xi) * shortest / 2
         return Cycle("relaxed", offset, shortest, self.conservative().longest)
 

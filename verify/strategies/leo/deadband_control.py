@@ -18,8 +18,8 @@ from verify.strategies.leo.cycles import Approach, Cycle, Parabola, choose
 from verify.strategies.leo.parabolic import ParabolicDrift
 
 _LEAD = DAY  # burns are committed this long ahead; further off they wait for a better informed plan
-_FIRST_LOOK = 30 * DAY
-_MOMENT = 2 * DAY  # over which the drift of the moment is taken
+_FIRST_HORIZON = 30 * DAY
+_SHORT_SPAN = 2 * DAY  # over which the present drift is fitted
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Correction:
     change: float  # of the offset
 
 
-class BandKeeper(ABC):
+class DeadbandControl(ABC):
     """Plans for one situation. Subclasses say what is kept, how it drifts, and by which burns."""
 
     longest_cycle = 2 * JULIAN_YEAR  # bounds the look ahead where there is next to no decay
@@ -100,12 +100,12 @@ class BandKeeper(ABC):
         return start is not None and start - _LEAD / 2 < next_chance
 
     def _next_exit(self, burns: Sequence[Burn], after: float, until: float) -> Exit | None:
-        reach, until = after + _FIRST_LOOK, min(until, self.end)
+        horizon, until = after + _FIRST_HORIZON, min(until, self.end)
         while True:
-            leaving = self.band.exit(self.errors(burns, min(reach, until) + _MOMENT), after)
-            if leaving or reach >= until:
+            leaving = self.band.exit(self.errors(burns, min(horizon, until) + _SHORT_SPAN), after)
+            if leaving or horizon >= until:
                 return leaving
-            reach += max(_FIRST_LOOK, (reach - after) / 4)
+            horizon += max(_FIRST_HORIZON, (horizon - after) / 4)
 
     def _place(self, change: float, leaving: Exit, others: Sequence[Burn] = ()) -> list[Burn]:
         placement = BurnPlacement(self.situation, leaving.time, leaving.period, others)
@@ -117,7 +117,7 @@ class BandKeeper(ABC):
         """When the burns for an exit would start, taking them to reverse the drift."""
         if leaving is None:
             return None
-        _, offset, _ = self._fit(burns, leaving.time, _MOMENT)
+        _, offset, _ = self._fit(burns, leaving.time, _SHORT_SPAN)
         placed = self._place(-2 * offset or 1e-9, leaving, burns)
         return placed[0].epoch.seconds if placed else None
 
@@ -147,12 +147,12 @@ class BandKeeper(ABC):
 
     def _size(self, time: float, side: int) -> Correction:
         """By the closed forms, on the parabola that fits the coming drift."""
-        error, offset, _ = self._fit((), time, _MOMENT)
-        span, band = _FIRST_LOOK, self.band.edge + max(side * error, 0.0)
+        error, offset, _ = self._fit((), time, _SHORT_SPAN)
+        span, band = _FIRST_HORIZON, self.band.edge + max(side * error, 0.0)
         for _ in range(2):  # the second time over the half cycle that the first one found
             decay = self._fit((), time, span)[2]
             problem = self.problem(max(abs(decay), 8 * band / (self.gain * self.longest_cycle**2)), band, time)
-            span = max(problem.optimum().longest / 2, _MOMENT)
+            span = max(problem.optimum().longest / 2, _SHORT_SPAN)
         sign = 1 if decay > 0 else -1
         cycle, reason = self._choose(problem) if side == sign else (problem.left_boundary(), "It is at the far edge.")
         return Correction(problem, cycle, reason, sign, float(sign * cycle.offset - offset))

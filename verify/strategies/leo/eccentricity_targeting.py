@@ -14,7 +14,7 @@ from verify.plans.interface import Situation
 from verify.strategies.leo.burn_placement import Part
 
 
-class Push(NamedTuple):
+class TangentialBurn(NamedTuple):
     """An along-track delta-v at an argument of latitude."""
 
     argument_of_latitude: Any
@@ -26,20 +26,20 @@ def delta_v_for_rise(a: Any, speed: Any, rise: Any, e_cos_anomaly: Any = 0.0) ->
     return rise * speed / (2 * a * (1 + e_cos_anomaly))
 
 
-def two_burns(a: Any, speed: Any, rise: Any, delta_e: Any) -> tuple[Push, Push]:
+def two_burns(a: Any, speed: Any, rise: Any, delta_e: Any) -> tuple[TangentialBurn, TangentialBurn]:
     """Both changes by burns half an orbit apart: Kuga, Lopes and Rao (1995), eqs. 46 to 48 with Δu = π.
 
     That costs the least in both of the paper's cases: eq. 51, where the eccentricity comes free, and eq. 53, where the
     burns must oppose each other.
     """
     toward, size = np.angle(delta_e) % math.tau, np.abs(delta_e)
-    opposite = (toward + math.pi) % math.tau
-    return Push(toward, speed / 4 * (rise / a + size)), Push(opposite, speed / 4 * (rise / a - size))
+    first = TangentialBurn(toward, speed / 4 * (rise / a + size))
+    return first, TangentialBurn((toward + math.pi) % math.tau, speed / 4 * (rise / a - size))
 
 
-def single_burn(a: Any, speed: Any, rise: Any, delta_e: Any) -> Push:
+def single_burn(a: Any, speed: Any, rise: Any, delta_e: Any) -> TangentialBurn:
     """The whole rise in one burn, placed where it moves the vector along `delta_e`."""
-    return Push(np.angle(delta_e * np.sign(rise)) % math.tau, delta_v_for_rise(a, speed, rise))
+    return TangentialBurn(np.angle(delta_e * np.sign(rise)) % math.tau, delta_v_for_rise(a, speed, rise))
 
 
 def target_vector(situation: Situation, model: LeoModel) -> complex:
@@ -60,9 +60,9 @@ def way_to_frozen(situation: Situation, model: LeoModel, time: float) -> complex
         return 0j  # nothing is frozen here, and nobody asked for it
 
 
-def along_track_parts(situation: Situation, a: float, pushes: Sequence[Push]) -> list[Part]:
+def along_track_parts(situation: Situation, a: float, burns: Sequence[TangentialBurn]) -> list[Part]:
     speed = math.sqrt(situation.environment.gravity.mu / a)
     return [
         Part(float(u), Burn(situation.epoch, "RTN", (0.0, dv, 0.0), planned_delta_a=float(2 * a * dv / speed)))
-        for u, dv in pushes
+        for u, dv in burns
     ]

@@ -50,7 +50,7 @@ def rise_that_holds_the_track(field: GravityField, a: Any, inclination: Any, til
     return mean_rise + 1.5 * flattening_term(field, a) * a * np.sin(2 * inclination) * tilt
 
 
-class Tilting:
+class InclinationBurns:
     def __init__(self, situation: Situation, model: LeoModel) -> None:
         self._situation, self._model = situation, model
         self.a, self.inclination = float(model.latest.semi_major_axis[0]), float(model.latest.inclination[0])

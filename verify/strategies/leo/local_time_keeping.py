@@ -22,8 +22,8 @@ from verify.plans.interface import Plan, Situation
 from verify.plans.prediction import Prediction
 from verify.strategies.leo.band import Band, Errors
 from verify.strategies.leo.burn_placement import BurnPlacement, Part
-from verify.strategies.leo.deadband_control import BandKeeper, Correction, is_under_way
-from verify.strategies.leo.inclination_burns import Tilting, local_time_gain, solar_drift
+from verify.strategies.leo.deadband_control import Correction, DeadbandControl, is_under_way
+from verify.strategies.leo.inclination_burns import InclinationBurns, local_time_gain, solar_drift
 from verify.strategies.leo.parabolic import ParabolicDrift, in_rtn
 from verify.strategies.registry import BuiltIn, holder
 
@@ -47,14 +47,15 @@ class LocalTimeStrategy(BuiltIn):
 
     def plan(self, situation: Situation) -> Plan:
         if self.inclination_change_deg is not None:
-            return Tilting(situation, LeoModel(situation)).change_at_once(math.radians(self.inclination_change_deg))
-        return _TimeKeeper(self, situation).plan(_REVIEW)
+            series = InclinationBurns(situation, LeoModel(situation))
+            return series.change_at_once(math.radians(self.inclination_change_deg))
+        return _LocalTimeControl(self, situation).plan(_REVIEW)
 
     def needs_new_plan(self, situation: Situation, plan: Plan) -> bool:
-        return not is_under_way(plan, situation) and _TimeKeeper(self, situation).needs_new_plan(plan)
+        return not is_under_way(plan, situation) and _LocalTimeControl(self, situation).needs_new_plan(plan)
 
 
-class _TimeKeeper(BandKeeper):
+class _LocalTimeControl(DeadbandControl):
     longest_cycle = 4 * JULIAN_YEAR
 
     def __init__(self, options: LocalTimeStrategy, situation: Situation) -> None:
@@ -64,7 +65,7 @@ class _TimeKeeper(BandKeeper):
         self._box, model = case.local_time, LeoModel(situation)
         self._track_is_held = holder(case, "ground_track") is not None
         self._model = model.holding_height() if self._track_is_held else model
-        series = self._series = Tilting(situation, model)
+        series = self._series = InclinationBurns(situation, model)
         synchronous = sun_synchronous_inclination(field, series.a)
         if abs(series.inclination - synchronous) > _FARTHEST_FROM_SUN_SYNCHRONOUS:
             raise InputError(
@@ -73,9 +74,8 @@ class _TimeKeeper(BandKeeper):
             )
         scatter = model.gravity.largest_scatter[1] * DAY / math.tau
         band = Band.within(self._box.half_width_s, options.margin_s, scatter, "local_time.half_width_s")
-        super().__init__(
-            situation, band, local_time_gain(synchronous), series.period, options.model, options.cycle_days
-        )
+        gain = local_time_gain(synchronous)
+        super().__init__(situation, band, gain, series.period, options.model, options.cycle_days)
 
     @cached_property
     def _solar_drift(self) -> float:

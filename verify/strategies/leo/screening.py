@@ -14,10 +14,10 @@ _EASTWARD, _WESTWARD = 3, 1  # times the larger of the bend that is seen and the
 _CLEAR = 0.9  # of the edge
 
 
-def track_stays_well_inside(situation: Situation, margin_km: float | None, next_look: float, cycle: float) -> bool:
+def track_stays_well_inside(situation: Situation, margin_km: float | None, next_review: float, cycle: float) -> bool:
     """Whether it does so until the look after this one could still act, even if it bends far more than expected.
 
-    `next_look` is a time, and `cycle` the length of an optimum cycle in the drag that was planned for. A no says only
+    `next_review` is a time, and `cycle` the length of an optimum cycle in the drag that was planned for. A no says only
     that the model must be asked.
     """
     box, past, since = situation.case.ground_track, situation.nodes, situation.epoch.seconds - _TRACKED
@@ -33,7 +33,7 @@ def track_stays_well_inside(situation: Situation, margin_km: float | None, next_
     scatter = gravity.scatter(nodes.longitude(environment.earth))[0]
     smooth = Errors(nodes.times, track_errors(situation, nodes, len(nodes) - 1) - scatter * EARTH_RADIUS)
     error, westward, seen = smooth.parabola(nodes.times[-1], gain=1.0)
-    ahead, bend = next_look + notice(situation, next_look) - nodes.times[-1], max(abs(seen), 16 * edge / cycle**2)
+    ahead, bend = next_review + notice(situation, next_review) - nodes.times[-1], max(abs(seen), 16 * edge / cycle**2)
     # Each bound curves toward its own edge, so it is farthest out at one of its ends.
     straight, curve = error - westward * ahead, bend * ahead**2 / 2
     return bool(max(abs(error), straight + _EASTWARD * curve, _WESTWARD * curve - straight) < _CLEAR * edge)

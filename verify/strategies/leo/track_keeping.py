@@ -24,7 +24,7 @@ from verify.strategies.leo import eccentricity_targeting as targeting
 from verify.strategies.leo.band import Errors, track_band
 from verify.strategies.leo.burn_placement import BurnPlacement, Part
 from verify.strategies.leo.cycles import Approach, Parabola
-from verify.strategies.leo.deadband_control import BandKeeper, Correction, is_under_way
+from verify.strategies.leo.deadband_control import Correction, DeadbandControl, is_under_way
 from verify.strategies.leo.parabolic import ParabolicDrift, in_rtn
 from verify.strategies.leo.screening import track_stays_well_inside
 from verify.strategies.registry import BuiltIn
@@ -70,21 +70,21 @@ class GroundTrackStrategy(BuiltIn):
         return self
 
     def plan(self, situation: Situation) -> Plan:
-        keeper = _TrackKeeper(self, situation)
-        keeper.require_feasible()
-        return keeper.plan(keeper.review_interval() if self.replan_early else None)
+        control = _TrackControl(self, situation)
+        control.require_feasible()
+        return control.plan(control.review_interval() if self.replan_early else None)
 
     def needs_new_plan(self, situation: Situation, plan: Plan) -> bool:
         if is_under_way(plan, situation):
             return False
         if self.model == "extended" and (interval := plan.review_every) and interval > _SHORTEST_REVIEW:
-            next_look, cycle = situation.epoch.seconds + interval, interval * _REVIEWS_A_CYCLE
-            if track_stays_well_inside(situation, self.margin_km, next_look, cycle):
+            next_review, cycle = situation.epoch.seconds + interval, interval * _REVIEWS_A_CYCLE
+            if track_stays_well_inside(situation, self.margin_km, next_review, cycle):
                 return False
-        return _TrackKeeper(self, situation).needs_new_plan(plan)
+        return _TrackControl(self, situation).needs_new_plan(plan)
 
 
-class _TrackKeeper(BandKeeper):
+class _TrackControl(DeadbandControl):
     def __init__(self, options: GroundTrackStrategy, situation: Situation) -> None:
         box = situation.case.ground_track
         if box is None:
@@ -142,11 +142,11 @@ class _TrackKeeper(BandKeeper):
         a, speed, where = self._orbit.semi_major_axis, self._orbit.speed, self._options.placement
         # Only a burn of the next days is more than a guess at its timing, and worth placing with care.
         wanted = targeting.way_to_frozen(self.situation, self._model, min(time, self.now + _SOLAR_ROTATION / 4))
-        pushes = list(targeting.two_burns(a, speed, change, wanted if where == "two-burn" else 0j))
+        burns = list(targeting.two_burns(a, speed, change, wanted if where == "two-burn" else 0j))
         smallest = self.situation.case.operations.min_burn_m_s or 0.0
-        if where == "toward-frozen" or min(abs(push.delta_v) for push in pushes) < smallest:
-            pushes = [targeting.single_burn(a, speed, change, wanted)]
-        return targeting.along_track_parts(self.situation, a, pushes)
+        if where == "toward-frozen" or min(abs(burn.delta_v) for burn in burns) < smallest:
+            burns = [targeting.single_burn(a, speed, change, wanted)]
+        return targeting.along_track_parts(self.situation, a, burns)
 
     def steady_delta_v(self, change: float, time: float) -> float:
         return abs(targeting.delta_v_for_rise(self._orbit.semi_major_axis, self._orbit.speed, change))

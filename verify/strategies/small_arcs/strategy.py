@@ -162,8 +162,8 @@ class _Planner:
 
     def _coast(self, delta_v: float, anomaly_of: Callable[[Keplerian], float]) -> Epoch:
         """Go on to the next pass of a mean anomaly at which a burn may be centred, and take the thruster past it."""
-        operations, reach = self._situation.case.operations, 0.51 * self._thruster.duration(delta_v) + _GAP
-        time = max(self._free_from + reach, self._time + operations.min_interval if self._burns else -math.inf)
+        operations, half_duration = self._situation.case.operations, 0.51 * self._thruster.duration(delta_v) + _GAP
+        time = max(self._free_from + half_duration, self._time + operations.min_interval if self._burns else -math.inf)
         _, rate = self._rates()
         while True:
             self._advance(time)
@@ -171,10 +171,10 @@ class _Planner:
             # A node has moved against the perigee meanwhile.
             rest = math.remainder(anomaly_of(self._orbit) - self._orbit.mean_anomaly, math.tau)
             self._advance(self._time + rest / rate)
-            if self._time >= time and not operations.is_closed(self._time - reach, self._time + reach):
+            if self._time >= time and not operations.is_closed(self._time - half_duration, self._time + half_duration):
                 break
             time = self._time + 1 / rate
-        self._free_from, self._thruster = self._time + reach, self._thruster.after(delta_v)
+        self._free_from, self._thruster = self._time + half_duration, self._thruster.after(delta_v)
         return Epoch.from_seconds(round(self._time, 3))
 
     def _rates(self) -> tuple[float, float]:
