@@ -1,1 +1,1 @@
-"""Orbit acquisition: from the injection orbit to a track of the repeat pattern (Brás, Barat and Duesmann)."""
+"""Acquisition leads from the injection orbit to a track of the repeat pattern (Brás, Barat and Duesmann)."""

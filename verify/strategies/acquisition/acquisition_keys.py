@@ -1,4 +1,4 @@
-"""The keys of the strategy's table, and the scheduling problem that they make with the rest of a case."""
+"""The keys of the strategy's table make a scheduling problem together with the rest of a case."""
 
 import math
 from dataclasses import replace
@@ -24,13 +24,14 @@ _FULL_DUTY, _PLACED_DUTY = 0.999, 0.25  # shares of the time for which a continu
 
 
 def track_box(case: Case) -> GroundTrackBox:
+    """Return the case's `[ground_track]` table, and refuse a case that has none."""
     if case.ground_track is None:
         raise InputError("it needs a pattern of tracks to acquire. Add a [ground_track] table.")
     return case.ground_track
 
 
 def tracks_per_target(box: GroundTrackBox) -> int:
-    """Any track will do (the paper's eq. 17), or only those of the named place in the pattern (eq. 18)."""
+    """Return the step in tracks: any will do (the paper's eq. 17), or only those of the named place (eq. 18)."""
     return box.repeat_days if box.reference_epoch else 1
 
 
@@ -68,24 +69,26 @@ class AcquisitionOptions(BuiltIn):
 
     @property
     def stepwise(self) -> bool:
+        """Return whether the planner makes separate burns, and not continuous thrust."""
         return self.planner.startswith("stepwise")
 
     @property
     def hold(self) -> float:
+        """Return `hold_days` in s."""
         return self.hold_days * DAY
 
     def places_burns(self, case: Case) -> bool:
-        """Whether each burn goes where on the orbit it steers the eccentricity."""
+        """Return whether each burn goes where on the orbit it steers the eccentricity."""
         return self.model == "extended" and case.eccentricity is not None
 
     def half_duration(self, case: Case) -> float:
-        """How long before or after its epoch a stepwise burn may be firing."""
+        """Return how long before or after its epoch a stepwise burn may be firing, in s."""
         if not self.stepwise or case.burn_model != "finite" or not case.spacecraft.thrust_n:
             return 0.0
         return 0.55 * (case.operations.max_burn_m_s or 0.0) * case.spacecraft.mass_kg / case.spacecraft.thrust_n
 
     def problem(self, case: Case, drift: Drift, period: float) -> Problem:
-        """As it stands at the start of the run."""
+        """Return the scheduling problem as it stands at the start of the run."""
         box, deadline = track_box(case), self._deadline(case)
         leeway = period if self.stepwise and self.places_burns(case) else 0.0
         room = self.half_duration(case) + leeway / 2

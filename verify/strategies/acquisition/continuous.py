@@ -1,4 +1,4 @@
-"""The continuous planners: thrust at no more than the daily limit.
+"""The continuous planners thrust at no more than the daily limit.
 
 This is a linear programme whose optimum is known in closed form. The moment is least when the forward thrust comes as
 early as it can and the backward thrust as late, and greatest the other way round; all between can be reached.
@@ -17,6 +17,7 @@ _REFINEMENTS = 3  # each by a factor of 100
 
 
 def plan_continuous(problem: Problem) -> Schedule | None:
+    """Return the best schedule, or None if none keeps to the limits. The problem must have a window."""
     thruster = _Thruster(problem)
     first, last = problem.windows[0, 0], problem.windows[-1, 1]
     scan = np.linspace(first, last, math.ceil((last - first) / _SCAN_STEP) + 2)
@@ -40,7 +41,7 @@ def _least_waste(thruster: "_Thruster", scan: Array) -> float:
 
 
 class _Thruster:
-    """Counts time by the delta-v that could have been spent since the earliest burn, so closed periods drop out."""
+    """Time is counted as the delta-v that could have been spent since the earliest burn, so closed periods drop out."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem, (self._starts, self._ends) = problem, problem.windows.T
@@ -50,14 +51,14 @@ class _Thruster:
         self.capacity = float(self._before[-1])
 
     def arrives(self, arrival: Array, waste: float) -> Array:
-        """Whether a target can be reached by each of these times."""
+        """Return whether a target can be reached by each of these times."""
         problem = self._problem
         _, forward, backward = shares = self._shares(arrival, waste)
         first, last = problem.targets_within(*self._moment_range(arrival, *shares))
         return (np.minimum(forward, backward) >= -1e-12) & (first <= last)
 
     def schedule(self, arrival: float, waste: float) -> Schedule:
-        """The blend of the two extreme profiles that meets the target. At an optimum it is nearly always one alone."""
+        """Blend the two extreme profiles so as to meet the target. At an optimum it is nearly always one alone."""
         problem = self._problem
         available, forward, backward = shares = self._shares(arrival, waste)
         low, high = self._moment_range(arrival, *shares)
@@ -74,7 +75,7 @@ class _Thruster:
         return Schedule(times - half, times + half, delta_v[used], arrival, target)
 
     def _shares(self, arrival: Any, waste: float) -> tuple[Any, Any, Any]:
-        """The delta-v that the time allows, and the most that may be spent forward and backward."""
+        """Return the delta-v that the time allows, and the most that may be spent forward and backward."""
         problem = self._problem
         net = problem.demand(arrival)[0]
         available = np.interp(arrival, problem.windows.ravel(), np.repeat(self._before, 2)[1:-1])
@@ -82,7 +83,7 @@ class _Thruster:
         return available, (total + net) / 2, (total - net) / 2
 
     def _moment_range(self, arrival: Any, available: Any, forward: Any, backward: Any) -> tuple[Any, Any]:
-        """The least and greatest moment about the arrival, less that of target 0."""
+        """Return the least and greatest moment about the arrival, less that of target 0."""
         net, moment = self._problem.demand(arrival)
         whole, origin = self._moment(available), net * arrival + moment
         low = self._moment(forward) - (whole - self._moment(available - backward))
@@ -90,7 +91,7 @@ class _Thruster:
         return low - origin, high - origin
 
     def _time(self, spent: Any) -> tuple[Any, Any]:
-        """The window and the time at which so much has been spent at the full rate."""
+        """Return the window and the time at which so much has been spent at the full rate."""
         window = np.clip(np.searchsorted(self._before, spent) - 1, 0, len(self._starts) - 1)
         return window, self._starts[window] + (spent - self._before[window]) / self._problem.acceleration
 

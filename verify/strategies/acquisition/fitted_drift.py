@@ -1,4 +1,4 @@
-"""The model by the full drift model, fitted to the tracking: drag, Sun and Moon, and what past burns really did."""
+"""The full drift model is fitted to the tracking. It has drag, Sun and Moon, and what past burns really did."""
 
 import math
 from collections.abc import Sequence
@@ -37,7 +37,7 @@ class FittedDrift:
         self.inclination_error = self._inclination_error()
 
     def drift(self, lead_in: Sequence[DraftBurn], guess: Sequence[DraftBurn]) -> Drift:
-        """Flying the guess and taking its linear effect off again leaves all that the linear theory lacks."""
+        """Propagate the guess and take its linear effect off again, which leaves all that the linear theory lacks."""
         nodes, per_delta_v = self._nodes([*lead_in, *guess]), self.response.per_delta_v
         times, errors = nodes.times - self._origin, track_errors(self._situation, nodes)
         for draft in guess:
@@ -47,10 +47,11 @@ class FittedDrift:
         return Drift(lambda time: (np.interp(time, starts, offsets), np.interp(time, starts, rates)), per_delta_v)
 
     def local_time_error(self, time: float) -> float:
+        """Return the error in s, or without a local-time box the drift since the last past node."""
         return float(np.interp(time, self._times, self._local_times))
 
     def eccentricity_error(self, time: float) -> complex:
-        """Averaged over a day, which takes out the scatter."""
+        """Return the vector less its target, averaged over a day, which takes out the scatter."""
         box, orbit = self._situation.case.eccentricity, self.response.orbit
         near = np.abs(self._times - np.clip(time, self._times[0] + DAY / 2, self._times[-1])) <= DAY / 2
         target = target_eccentricity(box, orbit.field, orbit.semi_major_axis, orbit.inclination)
@@ -58,6 +59,7 @@ class FittedDrift:
         return complex(np.mean(errors * np.exp(1j * self.response.perigee_rate * (time - self._times[near]))))
 
     def latitude(self, time: float, drafts: Sequence[DraftBurn]) -> float:
+        """Interpolate the argument of latitude between the nodes, less the lag that the burns cause, in rad."""
         lag = 3 * self.response.gain * sum(draft.along * (time - draft.time) for draft in drafts)
         row = int(np.clip(np.searchsorted(self._times, time), 1, len(self._times) - 1))
         before, after = self._times[row - 1 : row + 1]
@@ -77,7 +79,7 @@ class FittedDrift:
         return local_times - local_times[0]
 
     def _inclination_error(self) -> float:
-        """From the sun-synchronous inclination if there is a local-time box, else from the one that the case states."""
+        """Measure from the sun-synchronous inclination if there is a local-time box, else from the one in the case."""
         case, near = self._situation.case, self._times <= self._times[0] + _MOON_CYCLE
         if case.local_time:
             # By the drifts, since first-order theory misses that inclination by more than a launcher does.
@@ -89,7 +91,7 @@ class FittedDrift:
 
 
 def _extended(times: Array, errors: Array) -> tuple[Array, Array]:
-    """Carried on as a parabola, only so that a refusal can say how much longer would do."""
+    """Carry the errors on as a parabola, only so that a refusal can say how much longer would do."""
     later = np.arange(times[-1], times[-1] + LONGEST_EXTENSION, np.mean(np.diff(times)))[1:]
     last_half = slice(len(times) // 2, None)
     parabola = np.polynomial.Polynomial.fit(times[last_half], errors[last_half], 2)
@@ -97,7 +99,7 @@ def _extended(times: Array, errors: Array) -> tuple[Array, Array]:
 
 
 def _moving_lines(times: Array, errors: Array, count: int) -> tuple[Array, Array, Array]:
-    """For each run of `count` nodes: its first time, and its least-squares line as offset at time 0 and rate."""
+    """Return for each run of `count` nodes its first time, and its least-squares line as offset at time 0 and rate."""
     days = times / DAY
     totals = map(running_total, (days, errors, days**2, days * errors))
     t, x, tt, tx = ((sums[count:] - sums[:-count]) / count for sums in totals)
@@ -106,7 +108,7 @@ def _moving_lines(times: Array, errors: Array, count: int) -> tuple[Array, Array
 
 
 def injection_of(situation: Situation, model: LeoModel, response: Response) -> Injection:
-    """As the case states it, or else from the straight lines through the past nodes."""
+    """Return the injection errors as the case states them, or else from the straight lines through the past nodes."""
     case, box = situation.case, track_box(situation.case)
     nodes, earth = situation.nodes, situation.environment.earth
     longitudes, times = earth.longitude_latitude(nodes.times, nodes.position)[0], nodes.times - case.start.seconds
@@ -125,7 +127,7 @@ def injection_of(situation: Situation, model: LeoModel, response: Response) -> I
 
 
 def thrust_gain(situation: Situation, response: Response, batches: Sequence[Sequence[Burn]]) -> float:
-    """Delivered over commanded delta-v, from how the track answered the largest batch of along-track burns so far."""
+    """Return delivered over commanded delta-v, from the track's response to the largest batch of along-track burns."""
     batch = max(batches, key=lambda burns: abs(sum(burn.delta_v[1] for burn in burns)), default=())
     if not batch:
         return 1.0

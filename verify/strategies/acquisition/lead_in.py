@@ -1,4 +1,4 @@
-"""Burns that come before the drift is steered: the plane, and eccentricity that a continuous plan cannot absorb."""
+"""Lead-in burns come before the drift is steered. They correct the plane, and eccentricity beyond a continuous plan."""
 
 import cmath
 import math
@@ -10,10 +10,10 @@ from verify.strategies.acquisition.problem import Problem
 
 
 def plane_change(model: DriftModel, local_time_error: float, limit: float | None, recovery: float) -> complex:
-    """Δi + i ΔΩ sin i, for a local-time error at the arrival.
+    """Return Δi + i ΔΩ sin i, in rad, for a local-time error at the arrival, of which `limit` s may be left.
 
-    A second of local time costs 0.5 m/s at once, and far less by a tilt that lets the node drift. So only what would
-    lie beyond the limit is taken out at once.
+    A second of local time costs 0.5 m/s at once, and far less by a tilt that lets the node drift for `recovery` s. So
+    only what would lie beyond the limit is taken out at once.
     """
     if limit is None:
         return complex(-model.inclination_error)
@@ -29,7 +29,7 @@ def plane_change(model: DriftModel, local_time_error: float, limit: float | None
 def lead_in(
     problem: Problem, model: DriftModel, plane: complex, eccentricity: float
 ) -> tuple[list[DraftBurn], Problem]:
-    """The burns, as early as they can be, and the problem that is left. `eccentricity` is a delta-v."""
+    """Return the burns, as early as they can be, and the problem that is left. `eccentricity` is a delta-v."""
     period, burns = model.response.orbit.period, list[DraftBurn]()
     gap = problem.spacing - problem.leeway if problem.stepwise else period / 4
     time = problem.earliest - problem.leeway / 2
@@ -49,7 +49,7 @@ def lead_in(
 
 
 def _sizes(problem: Problem, total: float, period: float) -> list[float]:
-    """Equal parts within the limits. If no burn has been made yet, the first is a calibration burn."""
+    """Split a total into equal parts within the limits. If no burn has been made yet, the first is a calibration."""
     first, (least, most), calibration = [], problem.middle, problem.calibration
     if not problem.stepwise:
         most = problem.acceleration * DAY / math.ceil(2 * DAY / period + 0.1)  # one each half orbit
@@ -65,7 +65,7 @@ def _sizes(problem: Problem, total: float, period: float) -> list[float]:
 def _next_pass(
     problem: Problem, model: DriftModel, time: float, latitude: float, burns: list[DraftBurn]
 ) -> tuple[float, int]:
-    """The first allowed time at an argument of latitude (+1) or opposite it (-1)."""
+    """Return the first allowed time at an argument of latitude (+1) or opposite it (-1), and which it is."""
     period = model.response.orbit.period
     room = 0.0 if problem.stepwise else period / 8  # for a low thrust
     time += room * (not burns)

@@ -1,4 +1,4 @@
-"""A whole acquisition, from where the orbit is to the arrival, on any model."""
+"""An outline is a whole acquisition, from where the orbit is to the arrival, on any drift model."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -28,13 +28,16 @@ class Outline:
 
     @property
     def burns(self) -> list[DraftBurn]:
+        """Return all burns, the lead-in first."""
         return [*self.lead_in, *self.steering]
 
     @property
     def arrival(self) -> float:
+        """Return the scheduled arrival, or the last burn if that is later, in s from the start of the run."""
         return max([self.schedule.arrival, *(burn.time for burn in self.burns)])
 
     def figures(self) -> dict[str, Any]:
+        """Return the design figures for the report."""
         return {
             "duration_days": self.arrival / DAY,
             "delta_v_m_s": sum(burn.size for burn in self.burns),
@@ -55,7 +58,7 @@ class Outliner:
     alternatives: bool = False  # see `solve`
 
     def outline(self, problem: Problem, guess: Outline | None = None) -> Outline:
-        """A `guess` tells when the arrival will be, and about which burns the model is to be linearised."""
+        """Solve the problem. A `guess` tells when the arrival will be, and about which burns to linearise the model."""
         model, steer = self.model, self.options.places_burns(self.case)
         first, problem = lead_in(problem, model, self._plane(problem, guess), self._surplus_eccentricity(problem))
         problem = replace(problem, drift=model.drift(first, guess.steering if guess else ()))
@@ -84,7 +87,7 @@ class Outliner:
         return change if abs(change) > self.plane_tolerance else 0j
 
     def _eccentricity(self, problem: Problem) -> tuple[float, float]:
-        """The delta-v that takes the vector to the frozen point, and by which it may fall short."""
+        """Return the delta-v that takes the vector to the frozen point, and that by which it may fall short."""
         assert self.case.eccentricity
         step, miss = self.model.response.eccentricity_step, self.eccentricity_share * self.case.eccentricity.half_width
         return abs(self.model.eccentricity_error(problem.earliest)) / step, miss / step
@@ -97,7 +100,7 @@ class Outliner:
         return surplus if surplus > miss else 0.0
 
     def _already_there(self, problem: Problem) -> Schedule | None:
-        """No burn is better than two that undo each other."""
+        """Return an empty schedule if the track is near enough, which is better than two burns that undo each other."""
         aim, (offset, rate) = AIM * track_box(self.case).half_width_km * 1e3, problem.drift.line(problem.earliest)
         place = offset + rate * problem.earliest
         target = round(place / problem.target_spacing) if problem.target is None else problem.target

@@ -1,4 +1,4 @@
-"""Turns a schedule into burns, and places them on the orbit so that it ends frozen.
+"""A schedule is turned into burns, which are placed on the orbit so that it ends frozen.
 
 An along-track burn moves the eccentricity vector by a step in proportion to its size, toward where it is made.
 """
@@ -19,7 +19,7 @@ from verify.strategies.acquisition.problem import ROUNDING, Schedule
 
 
 def first_step(wanted: complex, steps: Sequence[float]) -> complex:
-    """The first of several steps of given lengths, so directed that together they come nearest to `wanted`."""
+    """Return the first of several steps of given lengths, so directed that together they come nearest to `wanted`."""
     step, rest, distance = steps[0], steps[1:], abs(wanted)
     nearest, furthest = max(2 * max(rest, default=0.0) - sum(rest), 0.0), sum(rest)
     # Leaving a distance in the middle of what the rest can span keeps most room for execution errors.
@@ -29,7 +29,7 @@ def first_step(wanted: complex, steps: Sequence[float]) -> complex:
 
 
 def stepwise_burns(schedule: Schedule, model: DriftModel, earlier: Sequence[DraftBurn], steer: bool) -> list[DraftBurn]:
-    """The burns of a stepwise schedule. To `steer`, each moves by up to half an orbit."""
+    """Return the burns of a stepwise schedule. To `steer` the eccentricity, each moves by up to half an orbit."""
     burns = [DraftBurn(float(t), float(u)) for t, u in zip(schedule.times, schedule.delta_v, strict=True)]
     response = model.response
     for index, burn in enumerate(burns if steer else ()):
@@ -44,7 +44,7 @@ def stepwise_burns(schedule: Schedule, model: DriftModel, earlier: Sequence[Draf
 def continuous_burns(
     schedule: Schedule, model: DriftModel, earlier: Sequence[DraftBurn], steer: bool, origin: Epoch
 ) -> list[DraftBurn]:
-    """A continuous schedule as a burn each half orbit. Each UTC day keeps its own delta-v, and so its limit.
+    """Turn a continuous schedule into a burn each half orbit. Each UTC day keeps its own delta-v, and so its limit.
 
     Equal burns on opposite sides leave the eccentricity alone. To `steer` it, one side gets the greater share.
     """
@@ -63,7 +63,7 @@ def continuous_burns(
 
 
 def midnights(start: Epoch, span: float) -> Array:
-    """Of UTC, in s from `start`, up to the first one after `span`."""
+    """Return the midnights of UTC, in s from `start`, up to the first one after `span`."""
     first = int(utc_mjd(start.seconds)) + 1
     days = range(first, first + math.ceil(span / DAY) + 1)
     return np.array([midnight_of(day) - start for day in days])
@@ -72,7 +72,7 @@ def midnights(start: Epoch, span: float) -> Array:
 def _on_the_line(
     model: DriftModel, before: Sequence[DraftBurn], start: float, end: float, toward: complex, bias: float
 ) -> tuple[Array, Array]:
-    """The passes of a direction and of its opposite, and their shares."""
+    """Return the times at which a direction and its opposite are passed, and their shares of the delta-v."""
     period = model.response.orbit.period
     turns = (cmath.phase(toward) - model.latitude(start + period / 8, before)) % math.tau / math.tau
     times = np.arange(start + period / 8 + turns % 0.5 * period, end - period / 8, period / 2)
@@ -88,7 +88,7 @@ def _by_day(schedule: Schedule, origin: Epoch) -> Iterator[tuple[float, float, f
 
 
 def _way_left(model: DriftModel, burns: Sequence[DraftBurn], time: float) -> complex:
-    """From the vector to the frozen point, after some burns. Their steps turn about that point as the rest does."""
+    """Return the way from the vector to the frozen point after some burns, whose steps turn about that point too."""
     response, error = model.response, model.eccentricity_error(time)
     for index, burn in enumerate(burns):
         angle = model.latitude(burn.time, burns[:index]) + response.perigee_rate * (time - burn.time)

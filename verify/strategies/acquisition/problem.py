@@ -1,4 +1,4 @@
-"""Acquisition as a scheduling problem, free of orbits.
+"""Acquisition is stated here as a scheduling problem, free of orbits.
 
 Along-track burns u at times t bend the track by −κ Σ u (T − t) at the time T: Brás, Barat and Duesmann, eq. 12.
 Stopping the drift on a track therefore fixes two sums: the net delta-v Σ u, and its moment Σ u t.
@@ -19,7 +19,7 @@ ROUNDING = 1e-6  # m/s that the solvers cannot tell apart
 
 
 class Sizes(NamedTuple):
-    """Limits on the size of a burn, in m/s."""
+    """These are the limits on the size of a burn, in m/s."""
 
     least: float
     most: float
@@ -30,7 +30,7 @@ _ANY_SIZE = Sizes(0.0, math.inf)
 
 @dataclass(frozen=True)
 class Drift:
-    """The track without further burns, in m east of the reference."""
+    """The drift describes the track without further burns, in m east of the reference."""
 
     line: Callable[[Any], tuple[Any, Any]]  # for an arrival time: offset at time 0, and rate, of the line to cancel
     per_delta_v: float  # κ: westward m/s of drift for each m/s forward
@@ -59,25 +59,27 @@ class Problem:
     rate_slack: float = 0.0
 
     def demand(self, arrival: Any) -> tuple[Any, Any]:
-        """The net delta-v, and the moment about `arrival` that ends on target 0."""
+        """Return the net delta-v, in m/s, and the moment about `arrival`, in m, that end on target 0."""
         offset, rate = self.drift.line(arrival)
         return rate / self.drift.per_delta_v, -(offset + rate * arrival) / self.drift.per_delta_v
 
     @property
     def moment_step(self) -> float:
-        """From one target to the next."""
+        """Return the change of moment from one target to the next, in m."""
         return self.target_spacing / self.drift.per_delta_v
 
     @property
     def moment_slack(self) -> float:
+        """Return how far the moment may miss, in m."""
         return self.offset_slack / self.drift.per_delta_v
 
     @property
     def net_slack(self) -> float:
+        """Return how far the net delta-v may miss, in m/s."""
         return self.rate_slack / self.drift.per_delta_v
 
     def needed(self, net: Any) -> Any:
-        """The delta-v that height and eccentricity take in any case. What a plan spends beyond it is its waste."""
+        """Return the delta-v that height and eccentricity take in any case. What a plan spends beyond it is waste."""
         return np.maximum(np.abs(net), self.eccentricity[0] - self.eccentricity[1] if self.eccentricity else 0.0)
 
     def most_delta_v(self, net: Any, waste: float) -> float:
@@ -85,7 +87,7 @@ class Problem:
         return float(min(self.needed(net).max() + self.net_slack + waste, self.budget - self.spent))
 
     def targets_within(self, low: Any, high: Any) -> tuple[Any, Any]:
-        """The first and last target whose moment, less that of target 0, is in a range. With none, first > last."""
+        """Return the first and last target whose moment, less that of target 0, is in a range; first > last if none."""
         first = np.ceil((low - self.moment_slack) / self.moment_step - 1e-9)
         last = np.floor((high + self.moment_slack) / self.moment_step + 1e-9)
         if self.target is None:
@@ -94,7 +96,7 @@ class Problem:
 
     @cached_property
     def windows(self) -> Array:
-        """Start and end, a row each, of the periods in which burns are allowed."""
+        """Return the periods in which burns are allowed, each as a row of start and end."""
         rows, start = [], self.earliest
         for closes, opens in (*self.closed, (self.deadline, math.inf)):
             if start <= min(closes, self.deadline):
@@ -103,7 +105,7 @@ class Problem:
         return np.array(rows, dtype=float).reshape(-1, 2)
 
     def next_open(self, time: float) -> float:
-        """The first time from `time` on outside the closed periods."""
+        """Return the first time from `time` on that is outside the closed periods."""
         for closes, opens in self.closed:
             time = opens if closes < time < opens else time
         return time
@@ -111,7 +113,7 @@ class Problem:
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """Along-track delta-v, forward positive, each spread evenly from a start to an end. Impulses have no length."""
+    """Each along-track delta-v, forward positive, is spread evenly from a start to an end. Impulses have no length."""
 
     starts: Array
     ends: Array
@@ -121,8 +123,10 @@ class Schedule:
 
     @property
     def times(self) -> Array:
+        """Return the middle of each burn."""
         return (self.starts + self.ends) / 2
 
     @property
     def total(self) -> float:
+        """Return the sum of the burns' sizes, in m/s."""
         return float(np.abs(self.delta_v).sum())

@@ -1,4 +1,4 @@
-"""The mixed-integer programme that picks burns from a set of slots, and sizes them.
+"""A mixed-integer programme picks burns from a set of slots, and sizes them.
 
 Some slots are fixed in time. The others slide together by a delay d, which adds the product d L to the moment, with L
 their net delta-v. For 0 ≤ d ≤ width that product is any number between 0 and width × L, which is linear once the sign
@@ -43,18 +43,19 @@ _Constraints = list[tuple[float, Array, float]]  # lower bound, rows of coeffici
 
 @dataclass(frozen=True, eq=False)
 class Slots:
-    """Times at which a burn may be made, in order. The last one is the touch-up."""
+    """Slots are the times at which a burn may be made, in order. The last one is the touch-up."""
 
     times: Array
     slides: Array
     width: float
 
     def at(self, delay: float) -> Array:
+        """Return the times when the sliding slots are `delay` s late."""
         return self.times + delay * self.slides
 
 
 def best_schedule(problem: Problem, slots: Slots, waste: float, span: Span) -> Schedule | None:
-    """The best use of the slots that wastes no more than `waste`."""
+    """Return the best use of the slots that wastes no more than `waste`, in m/s, or None if there is none."""
     programme = _Programme(problem, slots, waste, span)
     # Drag makes the demand depend on the delay. Starting from both ends leaves no gap between neighbouring spans.
     first, last = (problem.drift.line(slots.at(delay)[-1])[1] for delay in (0.0, slots.width))
@@ -73,7 +74,7 @@ def best_schedule(problem: Problem, slots: Slots, waste: float, span: Span) -> S
 
 @contextmanager
 def _quietly() -> Iterator[None]:
-    """HiGHS now and then prints a debugging line past Python, and standard output is for the result."""
+    """Silence standard output, which is for the result: HiGHS now and then prints a debugging line past Python."""
     with warnings.catch_warnings(), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
         warnings.filterwarnings("ignore", "Unrecognized options")  # SciPy hands them on to HiGHS
         output = os.dup(_STANDARD_OUTPUT)
@@ -100,7 +101,7 @@ class _Programme:
         self._limits += self._sliding() + self._eccentricity()
 
     def settled(self, solution: Array) -> float:
-        """The delay that the iteration comes to with the same slots and directions, which takes only linear steps."""
+        """Return the delay that the iteration comes to with the same slots and directions, by linear steps alone."""
         delay = self.read(solution)[1]
         for _ in range(_MOST_ITERATIONS):
             if (step := self.solve(delay, like=solution)) is None:
@@ -111,7 +112,7 @@ class _Programme:
         return delay
 
     def solve(self, delay: float, like: Array | None = None) -> Array | None:
-        """One step of the iteration: the solution that improves most on `delay`, with the whole numbers of `like`."""
+        """Take one step: return the solution that improves most on `delay`, with the whole numbers of `like`."""
         bounds = self._bounds
         if like is not None:
             bounds = Bounds(*(np.where(self._whole, np.round(like), limit) for limit in (bounds.lb, bounds.ub)))
@@ -141,7 +142,7 @@ class _Programme:
         return Bounds(lower, upper)
 
     def _size_limits(self) -> _Constraints:
-        """The first burn is the calibration and the last the touch-up. A lone burn is both."""
+        """Limit the sizes. The first burn is the calibration and the last the touch-up; a lone burn is both."""
         problem, x, count = self._problem, self._x, len(self._days)
         usual, first = np.tile(problem.middle, (count, 1)), np.tile(problem.calibration, (count, 1))
         usual[-1] = problem.touch_up
@@ -159,7 +160,7 @@ class _Programme:
         ]
 
     def _directions(self) -> _Constraints:
-        """All implied by the rest. They let the solver settle the directions of the first and last burn early on."""
+        """State what the rest implies, so that the solver settles the first and last burn's directions early on."""
         x, first, last = self._x, self._problem.calibration.least, self._problem.touch_up.least
         forward, backward = (x[name][:-1].sum(axis=0) + first * x["is_first"][-1:] for name in ("forward", "backward"))
         return [
@@ -172,7 +173,7 @@ class _Programme:
         ]
 
     def _spacing(self) -> _Constraints:
-        """At most one burn in any stretch shorter than the spacing. Which slots clash is the same for all delays."""
+        """Allow one burn at most in any stretch shorter than the spacing. The same slots clash at all delays."""
         times = self._slots.at(self._slots.width / 2)
         ahead = times[None] - times[:, None]
         clash = (ahead >= 0) & (ahead < self._problem.spacing - SAME_TIME)
@@ -192,7 +193,7 @@ class _Programme:
         ]
 
     def _eccentricity(self) -> _Constraints:
-        """Each burn moves the vector in a direction of our choice, so the steps must be able to close a polygon."""
+        """Require that the vector's steps can close a polygon, as each burn moves it in a direction of our choice."""
         if self._problem.eccentricity is None:
             return []
         (wanted, miss), total = self._problem.eccentricity, self._size.sum(axis=0)[None]
@@ -219,7 +220,7 @@ class _Programme:
         return costs
 
     def read(self, solution: Array) -> tuple[Schedule, float]:
-        """The schedule, and its delay."""
+        """Return the schedule of a solution, and its delay in s."""
         problem, slots = self._problem, self._slots
         slid = self._ones("slid_forward", "slid_backward") @ solution
         shift = self._ones("shift_forward", "shift_backward") @ solution

@@ -1,4 +1,4 @@
-"""A quick bound on what stepwise burns can reach, for arrivals within a span of time. It never rules out a plan.
+"""A quick bound shows what stepwise burns can reach, for arrivals within a span of time. It never rules out a plan.
 
 For each pair of directions of calibration and touch-up, their least sizes are set aside. The rest is let go anywhere
 that burns of full size could be, with no least size, and forward and backward at the same time.
@@ -21,7 +21,7 @@ _SAMPLES = np.linspace(0, 1, 33)
 
 @dataclass(frozen=True)
 class Span:
-    """Arrival times that the bound has left, and what any plan that arrives then must have."""
+    """A span holds arrival times that the bound has left, and what any plan that arrives then must have."""
 
     start: float
     end: float
@@ -33,7 +33,7 @@ class Span:
 
 
 def nets_within(problem: Problem, start: float, end: float) -> Array:
-    """The net delta-v for arrivals across a span. The scatter of the nodes keeps it from running one way."""
+    """Return the net delta-v for arrivals across a span. The scatter of the nodes keeps it from running one way."""
     return problem.demand(start + (end - start) * _SAMPLES)[0]
 
 
@@ -47,7 +47,7 @@ class ReachBound:
         self._spread = np.abs(nets_within(problem, start, end) - self._net).max() + problem.net_slack
 
     def span(self, cap: float, burns_fit: float) -> Span | None:
-        """None if no plan of at most so many burns and so much delta-v arrives."""
+        """Return the span, or None if no plan of at most `burns_fit` burns and `cap` m/s arrives in it."""
         problem, found = self._problem, self._lone_burn(cap)
         if burns_fit >= 2:
             cap = min(cap, problem.calibration.most + (burns_fit - 2) * problem.middle.most + problem.touch_up.most)
@@ -69,7 +69,7 @@ class ReachBound:
         return [(abs(net), first, last, sign) for sign in signs if least <= most and first <= last]
 
     def _several_burns(self, cap: float, first_sign: int, last_sign: int) -> list[tuple[float, ...]]:
-        """The least total, the first and last target in reach, and `last_sign`; or nothing."""
+        """Return a row of the least total, the first and last target in reach, and `last_sign`; or no row."""
         first, last = self._problem.calibration.least, self._problem.touch_up.least
         net = self._net - first_sign * first - last_sign * last
         room = cap - first - last + self._spread + ROUNDING
@@ -86,7 +86,7 @@ class ReachBound:
         return [(first + last + too_little, firsts[-1], lasts[-1], last_sign)]
 
     def _least_moment(self, first_sign: int, last_sign: int, forward: Array, backward: Array) -> Array:
-        """Forward as early and backward as late as can be, for each total or a smaller one."""
+        """Return the moment with forward burns as early and backward as late as can be, for each total or less."""
         problem, first, last = self._problem, self._problem.calibration, self._problem.touch_up
         early_sizes, late_sizes = (np.full(len(times), problem.middle.most) for times in (self._early, self._late))
         early_sizes[0] = (first.most - first.least) * (first_sign > 0)
@@ -105,6 +105,6 @@ class ReachBound:
 
 
 def _filled(times: Array, sizes: Array, amounts: Array) -> Array:
-    """The moment of each amount of delta-v, when burns are filled in order. The last takes whatever is left."""
+    """Return the moment of each amount of delta-v, when burns are filled in order. The last takes whatever is left."""
     sizes = np.append(sizes[:-1], sizes[-1] + amounts[-1])
     return np.interp(amounts, running_total(sizes), running_total(sizes * times))

@@ -1,4 +1,4 @@
-"""Solves an acquisition problem, or says which limit stands in the way."""
+"""This module solves an acquisition problem, or says which limit stands in the way."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -27,13 +27,14 @@ class NoPlan(InputError):
 
 
 def optimum(problem: Problem) -> Schedule | None:
+    """Return the best schedule by the problem's own planner, or None if none keeps to the limits."""
     if not len(problem.windows):
         return None
     return plan_stepwise(problem) if problem.stepwise else plan_continuous(problem)
 
 
 def solve(problem: Problem, alternatives: bool = False) -> Schedule:
-    """With `alternatives`, a refusal names every limit that would do if it alone were eased, not just the first."""
+    """Return the optimum or raise `NoPlan`. With `alternatives` that names every limit whose easing alone would do."""
     if schedule := optimum(problem):
         return schedule
     raise _explain(replace(problem, least_time=True), alternatives)
@@ -51,7 +52,7 @@ class _Limit:
         return replace(problem, **self.fields(value))
 
     def nearest_that_works(self, problem: Problem) -> float | None:
-        """By bisection on round numbers, so that the value given has been tried as it is printed."""
+        """Find the value by bisection on round numbers, so that it has been tried as it is printed."""
         if (found := optimum(self.apply(problem, self.loosest))) is None:
             return None
         fails, works = self.value, self.loosest
@@ -123,6 +124,6 @@ def _rounded_up(value: float) -> float:
 
 
 def _between(fails: float, works: float) -> float:
-    """A round number strictly between, or else `works`."""
+    """Return a round number strictly between the two, or else `works`."""
     middle = _rounded((fails + works) / 2 if math.isfinite(works) else 1.01 * fails)
     return middle if min(fails, works) < middle < max(fails, works) else works

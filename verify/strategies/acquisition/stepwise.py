@@ -1,4 +1,4 @@
-"""The stepwise planners: burns of limited size and spacing, at any times.
+"""The stepwise planners make burns of limited size and spacing, at any times.
 
 For given sizes the times enter linearly, so at an optimum every burn but one group is pinned: it stands a whole number
 of spacings from the edge of a window. The free group is the last one, or the arrival is pinned too. That leaves few
@@ -22,6 +22,7 @@ _SAME_WASTE = 1e-3  # m/s that do not justify a later arrival
 
 
 def plan_stepwise(problem: Problem) -> Schedule | None:
+    """Return the best schedule, or None if none keeps to the limits. The problem must have a window."""
     if problem.least_time:
         return _Search(problem, math.inf).soonest()
     if without_waste := _Search(problem, 0.0).soonest():
@@ -35,7 +36,7 @@ def plan_stepwise(problem: Problem) -> Schedule | None:
 
 
 class _Search:
-    """Among the schedules that waste no more than `waste`."""
+    """The search covers the schedules that waste no more than `waste`."""
 
     def __init__(self, problem: Problem, waste: float) -> None:
         self._problem, self.waste = problem, waste
@@ -58,7 +59,7 @@ class _Search:
         return best
 
     def _cap(self, start: float, end: float) -> float:
-        """The most delta-v that an arrival between two times may take."""
+        """Return the most delta-v that an arrival between two times may take."""
         return self._problem.most_delta_v(nets_within(self._problem, start, end), self.waste)
 
     def _best_in(self, span: Span, waste: float) -> Schedule | None:
@@ -71,7 +72,7 @@ class _Search:
         return found
 
     def _pinned_at(self, arrival: float, waste: float) -> Schedule | None:
-        """With the last burns packed against the start of a later window, it is an earlier group that slides."""
+        """Pack the last burns against the start of a later window, and let an earlier group slide."""
         problem, spacing = self._problem, self._problem.spacing
         packed = np.abs(self._chains(self._starts[1:], 0, self._chain) - arrival) < SAME_TIME
         if not packed.any() or (span := self._bounded(arrival, arrival)) is None:
@@ -97,7 +98,7 @@ class _Search:
         return Slots(every[order], slides[order], width)
 
     def _spans(self) -> Iterator[Span]:
-        """In order. Within one the same slots clash, and drag changes little."""
+        """Yield the spans in order. Within one the same slots clash, and drag changes little."""
         chain, days = self._chain, np.arange(self._starts[0], self._ends[-1], DAY)
         marks = [self._chains(self._starts, 0, 2 * chain), self._chains(self._ends, -chain, chain), days]
         cuts = _distinct(np.concatenate(marks))
@@ -112,14 +113,14 @@ class _Search:
         return bound.span(self._cap(start, end), len(early) if len(early) < 2 * self._chain else math.inf)
 
     def _packed_forward(self) -> Array:
-        """The soonest that each of the first burns can be."""
+        """Return the soonest that each of the first burns can be."""
         times = [self._starts[0]]
         while len(times) < 2 * self._chain and times[-1] <= self._ends[-1]:
             times.append(self._problem.next_open(times[-1] + self._problem.spacing))
         return np.array(times)
 
     def _packed_backward(self, arrival: float) -> Array:
-        """The latest that each of the last burns can be, from the touch-up back."""
+        """Return the latest that each of the last burns can be, from the touch-up back."""
         times, spacing = [arrival], self._problem.spacing
         while len(times) < 2 * self._chain and (time := times[-1] - spacing) > self._starts[0] - SAME_TIME:
             window = np.searchsorted(self._starts, time + SAME_TIME) - 1

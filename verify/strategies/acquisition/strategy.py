@@ -1,4 +1,4 @@
-"""`kind = "acquisition"`: from the injection orbit to a track of the pattern, at least cost or in least time.
+"""The acquisition strategy goes from the injection orbit to a track of the pattern, at least cost or in least time.
 
 The published model plans once, on the paper's linear theory. The extended one commits a burn at a time, or a day of
 thrust, and plans the rest again from the tracking.
@@ -42,6 +42,7 @@ class AcquisitionStrategy(AcquisitionOptions):
     announces_arrival = True
 
     def plan(self, situation: Situation) -> Plan:
+        """Plan the whole acquisition on the published model, or its next step on the extended one."""
         earlier = situation.plans_of(self.kind())
         if earlier and situation.arrival and situation.arrival.epoch <= situation.epoch:
             return Plan()  # only so that the prediction is made anew, now that the last burn has been tracked
@@ -106,7 +107,7 @@ class _Planner:
         return LeoModel(self._situation)
 
     def _reference_orbit(self) -> RepeatOrbit:
-        """With the inclination that the orbit is to have."""
+        """Design the repeat orbit, with the inclination that the orbit is to have."""
         initial = self._case.initial
         stated = initial.inclination_deg if initial.on_reference else None
         inclination = float(self._latest.inclination[0]) if stated is None else math.radians(stated)
@@ -158,7 +159,7 @@ class _Planner:
         return self._refined(outliner, replace(stated, drift=model.drift((), ())))
 
     def _new_outline(self) -> Outline:
-        """For the same track, from the next chance of a burn, with what is left of the budget."""
+        """Plan again for the same track, from the next chance of a burn, with what is left of the budget."""
         first, stated = self._earlier[0].plan.arrival, self._stated_problem()
         assert first
         promised, aim = max(first.epoch - self._case.start, self._now), AIM * self._box.half_width_km * 1e3
@@ -185,7 +186,7 @@ class _Planner:
         return self._refined(outliner, replace(problem, least_time=True))
 
     def _plane_tolerance(self) -> float | None:
-        """A correction that the last plan left unfinished is carried through. No new one is begun."""
+        """Return a tolerance that carries through a correction left unfinished, or None so that no new one is begun."""
         unfinished = self._earlier[-1].plan.figures["plane_delta_v_m_s"] - self._plane_spent > ROUNDING
         return math.radians(self._options.inclination_tolerance_deg) / 4 if unfinished else None
 
@@ -196,7 +197,7 @@ class _Planner:
         return rough
 
     def _local_time_drift(self, outline: Outline) -> float | None:
-        """Since the start of the run."""
+        """Return the drift of local time from the start of the run to the arrival, in s."""
         figures = self._earlier[0].plan.figures
         if self._case.local_time is None:
             return None
@@ -227,7 +228,7 @@ class _Planner:
         return replace(plan, replan_at=replan_at if replan_at < self._case.end else None, prediction=prediction)
 
     def _plan(self, outline: Outline, count: int, figures: dict[str, Any]) -> Plan:
-        """With the first `count` burns of the outline."""
+        """Make a plan of the first `count` burns of the outline."""
         burns: list[Burn] = []
         for index, draft in enumerate(outline.burns[:count]):
             epoch = self._case.start + round(draft.time, 3)

@@ -1,1 +1,1 @@
-"""Maintenance of a low orbit: ground track, local time and eccentricity."""
+"""These strategies maintain a low orbit's ground track, local time and eccentricity."""

@@ -1,4 +1,4 @@
-"""A history of errors against a band: where it leaves, which parabola fits it, and how to stay in longest.
+"""A history of errors is held against a band, to find where it leaves, which parabola fits, and how it stays longest.
 
 Errors are signed as for the ground track: a positive offset makes them fall, and decay makes them rise.
 """
@@ -19,19 +19,19 @@ _TREND = 14  # nodes over which to tell the direction
 
 
 class Errors(NamedTuple):
-    """At ascending nodes."""
+    """The errors are sampled at ascending nodes."""
 
     times: Array
     values: Array
 
     def between(self, first: float, last: float) -> "Errors":
-        """Never fewer than three nodes, so that a parabola can be fitted."""
+        """Return the errors between two times, and never fewer than three, so that a parabola can be fitted."""
         start = min(int(self.times.searchsorted(first)), max(len(self.times) - 3, 0))
         rows = slice(start, max(int(self.times.searchsorted(last)), start + 3))
         return Errors(self.times[rows], self.values[rows])
 
     def parabola(self, origin: float, gain: float) -> tuple[float, float, float]:
-        """Error and offset at the time `origin`, and the decay rate, of the parabola that fits best."""
+        """Fit a parabola, and return its error and offset at the time `origin`, and its decay rate."""
         if len(self.times) < 3:
             raise InputError("the orbit decays too fast for the drift model.")
         middle, half = (self.times[-1] + self.times[0]) / 2, (self.times[-1] - self.times[0]) / 2
@@ -53,7 +53,7 @@ class Exit:
 
 @dataclass(frozen=True)
 class Band:
-    """For the smooth course of the errors, without their scatter.
+    """The band applies to the smoothed errors, without their scatter.
 
     A strategy aims at `edge`. It acts only if the error would pass `limit`, so that a graze costs no burn.
     """
@@ -63,7 +63,7 @@ class Band:
 
     @classmethod
     def within(cls, half_width: float, margin: float | None, scatter: float, key: str, unit: float = 1.0) -> "Band":
-        """`half_width` and `margin` are as in the case, in `unit`. `scatter` is the farthest that a node strays."""
+        """Make the band from the case's `half_width` and `margin`, in `unit`, less the nodes' largest `scatter`."""
         margin = _DEFAULT_MARGIN * half_width if margin is None else margin
         edge = (half_width - margin) * unit - scatter
         if edge <= 0:
@@ -74,7 +74,7 @@ class Band:
         return cls(edge, edge + margin * unit / 2)
 
     def exit(self, errors: Errors, after: float) -> Exit | None:
-        """Where the errors first go beyond the limit, heading out, after the time `after`."""
+        """Return where the errors first go beyond the limit, heading out, after the time `after`."""
         times, values = errors.times[:-_TREND], errors.values[:-_TREND]
         if not len(values) or np.abs(values).max() <= self.limit:
             return None
@@ -89,12 +89,13 @@ class Band:
 
 
 def track_band(box: GroundTrackBox, margin_km: float | None, gravity: GravitySeries) -> Band:
+    """Return the band of the ground track, in m."""
     scatter = gravity.largest_scatter[0] * EARTH_RADIUS
     return Band.within(box.half_width_km, margin_km, scatter, "ground_track.half_width_km", 1e3)
 
 
 def longest_stay(least: Array, most: Array) -> tuple[float, int] | None:
-    """The change that keeps within both bounds for the most nodes, and how many; None if one keeps within them all.
+    """Return the change that keeps within both bounds for the most nodes, and how many; None if one suits all nodes.
 
     Each node allows changes from `least` to `most`. The answer touches one edge so as to put off the other.
     """

@@ -12,13 +12,13 @@ from verify.strategies.burn_calendar import LONGEST_ARC, BurnCalendar
 
 @dataclass(frozen=True)
 class Part:
-    """A burn that still needs its time. Its epoch is ignored."""
+    """A part is a burn that has its place in the orbit, in rad, but not yet its time. Its epoch is ignored."""
 
     argument_of_latitude: float
     burn: Burn
 
     def scaled(self, factor: float) -> "Part":
-        """The burn, and what it is meant to do, times a positive factor."""
+        """Multiply the burn, and what it is meant to do, by a positive factor."""
         burn = self.burn
         x, y, z = (factor * component for component in burn.delta_v)
         planned = burn.planned_delta_a, burn.planned_delta_e, burn.planned_delta_i
@@ -28,26 +28,27 @@ class Part:
 
 
 class BurnPlacement:
-    """About one predicted ascending node, from which the others follow by the period."""
+    """Burns are timed from one predicted ascending node, from which the others follow by the period."""
 
     def __init__(self, situation: Situation, node_time: float, period: float, others: Sequence[Burn] = ()) -> None:
-        """`others` are burns to keep clear of, besides the committed ones."""
+        """Keep clear of the burns `others`, besides the committed ones."""
         self._situation, self._node, self._period = situation, node_time, period
         self._limits, self._calendar = situation.case.operations, BurnCalendar(situation, others)
 
     def duration(self, burn: Burn) -> float:
+        """Return how long a burn lasts at the present mass, in s, which is zero for an impulse."""
         situation = self._situation
         if situation.case.burn_model != "finite":
             return 0.0
         return schedule([burn], situation.spacecraft, situation.state.mass, True)[0].duration
 
     def in_short_arcs(self, part: Part) -> list[Part]:
-        """Parts that would take longer than the longest arc become equal shorter ones."""
+        """Split a part that would take longer than the longest arc into equal shorter ones."""
         count = max(math.ceil(self.duration(part.burn) / (LONGEST_ARC * self._period)), 1)
         return [part.scaled(1 / count)] * count
 
     def allowed_sizes(self, parts: Sequence[Part]) -> list[Part]:
-        """Parts above the largest burn become equal ones below it. One under the smallest is raised to it."""
+        """Split parts above the largest burn into equal ones below it, and raise any under the smallest to it."""
         least, most, sized = self._limits.min_burn_m_s or 0.0, self._limits.max_burn_m_s or math.inf, []
         for part in (part for part in parts if part.burn.size > 0):
             count = max(math.ceil(part.burn.size / most), 1)
@@ -56,7 +57,7 @@ class BurnPlacement:
         return sized
 
     def earliest(self, parts: Sequence[Part], not_before: float) -> list[Burn]:
-        """Each part at its first free time after the one before it. Those that miss the run are left out."""
+        """Place each part at its first free time after the one before it. Those that miss the run are left out."""
         burns: list[Burn] = []
         time, end = not_before, self._situation.case.end.seconds
         for part in parts:
@@ -71,7 +72,7 @@ class BurnPlacement:
         return burns
 
     def latest(self, parts: Sequence[Part], deadline: float) -> list[Burn]:
-        """All parts as late as can be before `deadline`; if they cannot all be, then as early as can be."""
+        """Place all parts as late as can be before `deadline`; if they do not all fit, then as early as can be."""
         now = self._situation.epoch.seconds
         for revolutions in range(1, math.ceil((deadline - now) / self._period)):
             burns = self.earliest(parts, deadline - revolutions * self._period)

@@ -1,4 +1,4 @@
-"""The parabolic control cycle in closed form. Everything takes floats or arrays, in SI.
+"""This module gives the parabolic control cycles in closed form, for floats or arrays in SI, and chooses among them.
 
 The equations are those of Kuga, Lopes and Rao (1995) for CBERS, in the words of the ground track: an offset in height
 drives the track west, and the decay of that offset brings it back. Local time follows the same law, with the
@@ -18,7 +18,7 @@ Approach = Literal["auto", "optimum", "conservative", "relaxed"]
 
 @dataclass(frozen=True)
 class Cycle:
-    """The offset to set at an edge, and the shortest and longest time, in s, until the next burn."""
+    """A cycle has an offset to set at an edge, and a shortest and a longest time, in s, until the next burn."""
 
     approach: str
     offset: Any
@@ -28,7 +28,7 @@ class Cycle:
 
 @dataclass(frozen=True)
 class Parabola:
-    """A control problem. `gain` is the westward drift for a unit of offset (eq. 5), and `band` is the full width.
+    """This is a control problem. `gain` is the westward drift for a unit of offset (eq. 5), and `band` the full width.
 
     `decay_rate` is positive. `decay_error` is the paper's ξ, a fraction; `execution_error` is its ε, an offset.
     """
@@ -41,20 +41,21 @@ class Parabola:
 
     @property
     def has_errors(self) -> bool:
+        """Return whether ξ or ε is above zero."""
         return bool(self.decay_error or self.execution_error)
 
     def westward(self, offset: Any, elapsed: Any) -> Any:
-        """How far the track has gone since it was given `offset`: eq. 7."""
+        """Return how far west the track has gone, `elapsed` s after it was given `offset` (eq. 7)."""
         return self.gain * elapsed * (offset - self.decay_rate * elapsed / 2)
 
     def optimum(self) -> Cycle:
-        """The track just reaches the far edge: eqs. 11 and 12. It allows for no error."""
+        """Return the cycle in which the track just reaches the far edge (eqs. 11 and 12). It allows for no error."""
         offset = np.sqrt(2 * self.decay_rate * self.band / self.gain)
         length = 2 * offset / self.decay_rate
         return Cycle("optimum", offset, length, length)
 
     def conservative(self) -> Cycle:
-        """The track just reaches the far edge with the least decay and the largest burn: eqs. 18 and 20.
+        """Return the cycle that just reaches the far edge with the least decay and the largest burn (eqs. 18 and 20).
 
         It degenerates where the shortest cycle is not positive.
         """
@@ -64,9 +65,9 @@ class Parabola:
         return Cycle("conservative", offset, shortest, optimum.longest / np.sqrt(1 - xi))
 
     def relaxed(self) -> Cycle:
-        """The lowest case is back at the near edge just when the highest reaches the far one.
+        """Return the cycle whose lowest case is back at the near edge just when the highest reaches the far one.
 
-        A reconstruction of eqs. 21 to 36 that satisfies eqs. 44 and 45. It needs ξ or ε above zero.
+        This reconstruction of eqs. 21 to 36 satisfies eqs. 44 and 45. It needs ξ or ε above zero.
         """
         xi, epsilon, width = self.decay_error, self.execution_error, self.band / self.gain
         shortest = width / (epsilon + np.sqrt(epsilon**2 + xi * self.decay_rate * width))
@@ -74,26 +75,26 @@ class Parabola:
         return Cycle("relaxed", offset, shortest, self.conservative().longest)
 
     def relaxed_applies(self) -> Any:
-        """Whether the highest case is still heading west when it reaches the far edge."""
+        """Return whether the highest case is still heading west when it reaches the far edge."""
         cycle = self.relaxed()
         return cycle.offset + self.execution_error >= self.decay_rate * (1 - self.decay_error) * cycle.shortest
 
     def left_boundary(self) -> Cycle:
-        """At the far edge, the least retro burn that is sure to stop the drift: eqs. 40, 42 (as corrected) and 43."""
+        """Return the least retro burn at the far edge that is sure to stop the drift (eqs. 40, 42 as corrected, 43)."""
         optimum, xi = self.optimum(), self.decay_error
         ratio = self.execution_error / optimum.offset
         shortest = (np.sqrt(ratio**2 + (1 + xi) / 4) - ratio) / (1 + xi) * optimum.longest
         return Cycle("left-boundary", -self.execution_error, shortest, optimum.longest / (2 * np.sqrt(1 - xi)))
 
     def of_length(self, length: Any) -> Cycle:
-        """A cycle of a chosen length: eq. 1 of Aorpimai and Navakitkanok for Thaichote, with the range of eq. 19."""
+        """Return a cycle of `length` s: eq. 1 of Aorpimai and Navakitkanok for Thaichote, with the range of eq. 19."""
         offset, xi, epsilon = length / 2 * self.decay_rate, self.decay_error, self.execution_error
         shortest, longest = (2 * (offset + s * epsilon) / (self.decay_rate * (1 - s * xi)) for s in (-1, 1))
         return Cycle("chosen length", offset, shortest, longest)
 
 
 def choose(problem: Parabola, approach: Approach, min_cycle: float, length: float | None = None) -> tuple[Cycle, str]:
-    """`min_cycle` is the shortest cycle that operations like, and `length` one that they have chosen, in s."""
+    """Choose the cycle, and say why. Operations want none under `min_cycle`, and may set a `length`; both are in s."""
     cycle, reason = _asked_for(problem, approach) if approach != "auto" else _best(problem, min_cycle)
     if length is None:
         return cycle, reason

@@ -1,4 +1,4 @@
-"""The planning that ground track and local time share: wait for an edge, start a cycle there, and keep watch."""
+"""Deadband control of ground track and local time waits for an edge, starts a cycle there, and monitors the drift."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -24,7 +24,7 @@ _SHORT_SPAN = 2 * DAY  # over which the present drift is fitted
 
 @dataclass(frozen=True)
 class Correction:
-    """A cycle as it is started at an edge. `sign` is that of the decay: −1 mirrors the paper's picture."""
+    """A correction starts a cycle at an edge. `sign` is that of the decay: −1 mirrors the paper's picture."""
 
     problem: Parabola
     cycle: Cycle
@@ -34,7 +34,7 @@ class Correction:
 
 
 class DeadbandControl(ABC):
-    """Plans for one situation. Subclasses say what is kept, how it drifts, and by which burns."""
+    """A controller plans for one situation. Subclasses say what is kept, how it drifts, and by which burns."""
 
     longest_cycle = 2 * JULIAN_YEAR  # bounds the look ahead where there is next to no decay
     approach: Approach = "auto"
@@ -58,25 +58,26 @@ class DeadbandControl(ABC):
 
     @abstractmethod
     def parts(self, change: float, time: float, placement: BurnPlacement) -> list[Part]:
-        """The burns that change the offset at about `time`."""
+        """Return the burns that change the offset by `change` at about `time`."""
 
     @abstractmethod
     def figures(self, correction: Correction) -> dict[str, Any]:
-        """Design figures in the quantity's own units."""
+        """Return the design figures, in the quantity's own units."""
 
     @abstractmethod
     def prediction(self, burns: Sequence[Burn], until: float) -> Prediction | None:
-        """None leaves it to the built-in model."""
+        """Predict the errors up to the time `until`, or return None to leave that to the built-in model."""
 
     def errors(self, burns: Sequence[Burn], until: float) -> Errors:
-        """Without scatter, from the last past node to the time `until`, with `burns` on top of the committed ones."""
+        """Return the errors without scatter, from the last past node to `until`, with committed burns and `burns`."""
         return (self.parabolic.errors if self.published else self.modelled_errors)(burns, until)
 
     def problem(self, decay_rate: float, band: float, time: float) -> Parabola:
-        """The control problem for a burn at `time`, with the errors to allow for."""
+        """Return the control problem for a burn at `time`, with any errors to allow for."""
         return Parabola(self.gain, decay_rate, band)
 
     def plan(self, review_every: float | None) -> Plan:
+        """Start a cycle if an exit is near, and set when to plan again. `review_every` is in s."""
         plan, not_before = Plan(review_every=review_every), self.now + _LEAD / 4
         leaving = self._next_exit((), self.now, self.end)
         start = self._start_time(leaving, ())
@@ -94,7 +95,7 @@ class DeadbandControl(ABC):
         return replace(plan, prediction=self.prediction(plan.burns, until + DAY), replan_at=replan_at)
 
     def needs_new_plan(self, plan: Plan) -> bool:
-        """Whether, by the latest nodes and forecast, a burn is due before the next chance to plan one."""
+        """Return whether, by the latest nodes and forecast, a burn is due before the next chance to plan one."""
         next_chance = min(self.now + (plan.review_every or 0), plan.replan_at.seconds if plan.replan_at else np.inf)
         start = self._start_time(self._next_exit((), self.now, next_chance + notice(self.situation, next_chance)), ())
         return start is not None and start - _LEAD / 2 < next_chance
@@ -114,7 +115,7 @@ class DeadbandControl(ABC):
         return placement.latest(parts, leaving.time + leaving.period / 2)
 
     def _start_time(self, leaving: Exit | None, burns: Sequence[Burn]) -> float | None:
-        """When the burns for an exit would start, taking them to reverse the drift."""
+        """Return when the burns for an exit would start, taking them to reverse the drift."""
         if leaving is None:
             return None
         _, offset, _ = self._fit(burns, leaving.time, _SHORT_SPAN)
@@ -142,11 +143,11 @@ class DeadbandControl(ABC):
         return burns, correction
 
     def _choose(self, problem: Parabola) -> tuple[Cycle, str]:
-        """The cycle to start at the near edge, and why."""
+        """Return the cycle to start at the near edge, and the reason for it."""
         return choose(problem, self.approach, self.min_cycle, self._chosen_length)
 
     def _size(self, time: float, side: int) -> Correction:
-        """By the closed forms, on the parabola that fits the coming drift."""
+        """Size the correction by the closed forms, on the parabola that fits the coming drift."""
         error, offset, _ = self._fit((), time, _SHORT_SPAN)
         span, band = _FIRST_HORIZON, self.band.edge + max(side * error, 0.0)
         for _ in range(2):  # the second time over the half cycle that the first one found
@@ -158,7 +159,7 @@ class DeadbandControl(ABC):
         return Correction(problem, cycle, reason, sign, float(sign * cycle.offset - offset))
 
     def _refine(self, burns: Sequence[Burn], correction: Correction, side: int) -> tuple[float, float]:
-        """What to add to the change so that the error stays in longest, and for how long it then does.
+        """Return what to add to the change so that the error stays in longest, and for how long it then does.
 
         On a true parabola this gives the closed forms again: the highest case decides at the far edge, and at the
         near one the nominal case, or the lowest if the approach is the relaxed one.
@@ -201,19 +202,19 @@ class DeadbandControl(ABC):
         return replace(plan, burns=burns, figures=figures, promise=promise)
 
     def _later_delta_v(self, problem: Parabola, first: float) -> float:
-        """For the cycles from the time `first` on, each of which makes up for its own decay."""
+        """Return the delta-v of the cycles from the time `first` on, each of which makes up for its own decay."""
         offset = min(self._choose(problem)[0].offset, problem.optimum().offset)
         count = 1 + (self.end - first) // (2 * offset / problem.decay_rate)
         return float(count * self.steady_delta_v(2 * offset, first))
 
     def steady_delta_v(self, change: float, time: float) -> float:
-        """What it takes to change the offset in a cycle that has nothing else to put right."""
+        """Return the delta-v, in m/s, that changes the offset in a cycle that has nothing else to put right."""
         placement = BurnPlacement(self.situation, time, self.period)
         return sum(part.burn.size for part in self.parts(change, time, placement))
 
 
 def notice(situation: Situation, time: float) -> float:
-    """How long before an exit at `time` its burns may have to start."""
+    """Return how long before an exit at `time` its burns may have to start, in s."""
     limits, span, day = situation.case.operations, 2 * _LEAD, situation.epoch.seconds
     # Each closed day adds a day, which may take in further closed days.
     while limits.days_without_burns and day < time + min(span + DAY, JULIAN_YEAR):
@@ -222,7 +223,7 @@ def notice(situation: Situation, time: float) -> float:
 
 
 def is_under_way(plan: Plan, situation: Situation) -> bool:
-    """Whether some of its burns are still to come. A review has nothing to add then."""
+    """Return whether some of the plan's burns are still to come. A review has nothing to add then."""
     return any(burn in situation.committed_burns for burn in plan.burns)
 
 

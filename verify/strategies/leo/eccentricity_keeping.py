@@ -1,4 +1,4 @@
-"""`kind = "frozen-eccentricity"`: opposed burns that put the eccentricity vector back and keep the height."""
+"""The frozen-eccentricity strategy puts the eccentricity vector back by opposed burns, which keep the height."""
 
 import math
 from typing import Literal
@@ -30,6 +30,7 @@ class FrozenEccentricityStrategy(BuiltIn):
     """Kept clear inside the box. By default 20 % of the half width."""
 
     def plan(self, situation: Situation) -> Plan:
+        """Plan pairs of burns if the vector is leaving its box, or else set when to plan again."""
         model = LeoModel(situation)
         if not self._is_leaving(situation, model):
             return self._wait(situation, model)
@@ -51,6 +52,7 @@ class FrozenEccentricityStrategy(BuiltIn):
         return Plan(burns, replan_at=burns[-1].epoch + DAY if burns else None, figures=figures)
 
     def needs_new_plan(self, situation: Situation, plan: Plan) -> bool:
+        """Return whether the vector is predicted to pass the edge of its box, less the margin."""
         return self._is_leaving(situation, LeoModel(situation))
 
     def _edge(self, situation: Situation) -> float:
@@ -63,7 +65,7 @@ class FrozenEccentricityStrategy(BuiltIn):
         return box.half_width - margin
 
     def _require_fine_burns(self, situation: Situation, speed: float) -> None:
-        """A pair that throws the vector from one edge past the other would be answered by another for ever."""
+        """Refuse a least burn whose pair moves the vector across the box, since another pair would always follow."""
         largest = speed * self._edge(situation) / 2
         if (situation.case.operations.min_burn_m_s or 0.0) >= largest:
             raise InputError(
@@ -84,7 +86,7 @@ class FrozenEccentricityStrategy(BuiltIn):
         return bool(np.abs(nodes.eccentricity[1:] - target_vector(situation, model)).max() > edge)
 
     def _wait(self, situation: Situation, model: LeoModel) -> Plan:
-        """Until the vector is predicted to near the edge."""
+        """Plan no burn until the vector is predicted to near the edge."""
         nodes = model.nodes((), min(situation.epoch.seconds + 120 * DAY, situation.case.end.seconds))
         outside = np.abs(nodes.eccentricity - target_vector(situation, model)) > self._edge(situation)
         due = nodes.times[outside][0] - _REVIEW if outside.any() else nodes.times[-1]

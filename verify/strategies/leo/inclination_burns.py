@@ -1,4 +1,4 @@
-"""Series of burns at the ascending node that change the inclination."""
+"""The Sun changes the inclination, the inclination moves the local time, and burns at the node change it back."""
 
 import math
 from functools import cached_property
@@ -19,23 +19,23 @@ from verify.strategies.leo.burn_placement import BurnPlacement, Part
 
 
 def solar_drift(motion: Any, inclination: Any, ascending_local_time: Any) -> Any:
-    """Secular rate of a sun-synchronous orbit's inclination, in rad/s. The local time is in s after midnight."""
+    """Return the secular rate of a sun-synchronous inclination, in rad/s. The local time is in s after midnight."""
     from_sun = math.tau * ascending_local_time / DAY - math.pi
     return 0.75 * MEAN_SUN_RATE**2 / motion * np.sin(inclination) * math.cos(OBLIQUITY / 2) ** 4 * np.sin(2 * from_sun)
 
 
 def local_time_gain(inclination: Any) -> Any:
-    """How fast local time gets later, in s/s, for each radian above the sun-synchronous inclination."""
+    """Return how fast local time gets later, in s/s, for each radian above the sun-synchronous inclination."""
     return -MEAN_SUN_RATE * np.tan(inclination) * DAY / math.tau
 
 
 def arc_efficiency(duration: Any, motion: Any) -> Any:
-    """The share of a normal burn centred on the node that goes into the inclination."""
+    """Return the share of a normal burn centred on the node that goes into the inclination."""
     return np.sinc(duration * motion / math.tau)
 
 
 def rise_that_holds_the_track(field: GravityField, a: Any, inclination: Any, tilt: Any) -> Any:
-    """The osculating change of height, in m, with which a change of inclination leaves the track's drift alone.
+    """Return the osculating change of height, in m, with which a change of inclination leaves the track's drift alone.
 
     The track repeats while the nodal period keeps its ratio to the nodal day.
     """
@@ -58,9 +58,11 @@ class InclinationBurns:
 
     @cached_property
     def period(self) -> float:
+        """Return the time from the last past node to the next, in s."""
         return float(np.diff(self._model.nodes((), self._situation.epoch.seconds + DAY / 4).times[:2])[0])
 
     def change_at_once(self, tilt: float) -> Plan:
+        """Plan a change of inclination by `tilt`, in rad, with burns that are as early as can be."""
         placement = BurnPlacement(self._situation, float(self._model.latest.times[0]), self.period)
         parts = self.parts(tilt, placement) if tilt else []
         if parts and parts[0].burn.size < (self._situation.case.operations.min_burn_m_s or 0.0):
@@ -77,7 +79,7 @@ class InclinationBurns:
         return Plan(burns, figures=figures | {"impulsive_delta_v_m_s": impulsive}, promise=Promise(delta_v=delta_v))
 
     def parts(self, change: float, placement: BurnPlacement) -> list[Part]:
-        """Equal burns at the ascending node, as few as the largest burn and a sensible arc allow."""
+        """Return equal burns at the ascending node, as few as the largest burn and the longest arc allow."""
         largest = self._situation.case.operations.max_burn_m_s or math.inf
         count = max(math.ceil(abs(change) * self.motion * self.a / largest), 1)
         while True:
@@ -87,7 +89,7 @@ class InclinationBurns:
             count += 1 + count // 20
 
     def _burn(self, tilt: float, placement: BurnPlacement) -> Burn:
-        """Thaichote's second eq. 2 at the node, made larger for the arc, with the height that keeps the track."""
+        """Apply Thaichote's second eq. 2 at the node, made larger for the arc, with the height that keeps the track."""
         situation, speed = self._situation, self.motion * self.a
         normal, duration = tilt * speed, 0.0
         for _ in range(3):

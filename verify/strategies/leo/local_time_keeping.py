@@ -1,4 +1,4 @@
-"""`kind = "local-time"`: inclination burns at the node, after Aorpimai and Navakitkanok's section 2b.
+"""The local-time strategy makes inclination burns at the node, after Aorpimai and Navakitkanok's section 2b.
 
 The Sun tilts the orbit steadily, so local time runs along a parabola. At one edge the inclination is given the bias
 that takes it just to the other. Inside this module an error is positive when the node is early.
@@ -46,12 +46,14 @@ class LocalTimeStrategy(BuiltIn):
     """Fly this one correction at once, at any inclination. Without it the strategy keeps the band."""
 
     def plan(self, situation: Situation) -> Plan:
+        """Plan the one change of inclination that the case asks for, or else the next cycle."""
         if self.inclination_change_deg is not None:
             series = InclinationBurns(situation, LeoModel(situation))
             return series.change_at_once(math.radians(self.inclination_change_deg))
         return _LocalTimeControl(self, situation).plan(_REVIEW)
 
     def needs_new_plan(self, situation: Situation, plan: Plan) -> bool:
+        """Return whether no correction is under way, and one is due before the next chance to plan it."""
         return not is_under_way(plan, situation) and _LocalTimeControl(self, situation).needs_new_plan(plan)
 
 
@@ -120,6 +122,6 @@ class _LocalTimeControl(DeadbandControl):
         }
 
     def prediction(self, burns: Sequence[Burn], until: float) -> Prediction:
-        """Its own, so that it stands for the whole cycle however often other strategies plan."""
+        """Make its own prediction, so that it stands for the whole cycle however often other strategies plan."""
         errors = self.errors(burns, until)
         return Prediction(errors.times, local_time_error_s=-errors.values)

@@ -1,4 +1,4 @@
-"""The papers' own drift model: a constant decay rate and nothing else."""
+"""The papers' own drift model has a constant decay rate and nothing else."""
 
 from collections.abc import Callable, Sequence
 
@@ -17,12 +17,12 @@ Measure = Callable[[Array, Array], Array]  # turns the times and longitudes of a
 
 
 def in_rtn(burn: Burn) -> Array:
-    """A burn's components on a circular orbit. The parabola knows no direction in space, so it misses inertial ones."""
+    """Return a burn in RTN on a circular orbit, or zero for an inertial one: the parabola has no direction in space."""
     return np.array(burn.delta_v) @ axes_on_a_circle(burn.frame) * (burn.frame not in INERTIAL_FRAMES)
 
 
 class ParabolicDrift:
-    """Error and offset come from the `recent` nodes. `effect` gives a burn's change of the offset."""
+    """Error and offset are fitted to the last days' nodes. `effect` gives a burn's change of the offset."""
 
     def __init__(
         self, situation: Situation, measure: Measure, gain: float, decay_rate: float, effect: Callable[[Burn], float]
@@ -37,12 +37,13 @@ class ParabolicDrift:
         self._line = np.polyfit(recent.times - self._origin, recent.values - self._bends(self._past, recent.times), 1)
 
     def errors(self, burns: Sequence[Burn], until: float) -> Errors:
+        """Return the errors from the last past node to the time `until`, with `burns` on top of the committed ones."""
         times = np.arange(self._origin, until + self._period, self._period)
         every_burn = [*self._past, *self._situation.committed_burns, *burns]
         return Errors(times, np.polyval(self._line, times - self._origin) + self._bends(every_burn, times))
 
     def _bends(self, burns: Sequence[Burn], times: Array) -> Array:
-        """How far decay and burns take the error from a straight line."""
+        """Return how far decay and burns take the error from a straight line."""
         westward = self._decaying.westward(0.0, times - self._origin)
         for burn in burns:
             westward = westward + self._steady.westward(self._effect(burn), np.maximum(times - burn.epoch.seconds, 0))

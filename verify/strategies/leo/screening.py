@@ -1,4 +1,4 @@
-"""A glance at the last nodes. For most of a cycle it shows, without the drift model, that no burn can be due."""
+"""Screening shows from the last nodes, without the drift model, that for most of a cycle no burn can be due."""
 
 from propagators.constants import DAY, EARTH_RADIUS
 from verify.dynamics.leo.gravity_series import gravity_series
@@ -15,7 +15,7 @@ _CLEAR = 0.9  # of the edge
 
 
 def track_stays_well_inside(situation: Situation, margin_km: float | None, next_review: float, cycle: float) -> bool:
-    """Whether it does so until the look after this one could still act, even if it bends far more than expected.
+    """Return whether the track stays inside until the next review could act, even if it bends far more than expected.
 
     `next_review` is a time, and `cycle` the length of an optimum cycle in the drag that was planned for. A no says only
     that the model must be asked.

@@ -1,4 +1,4 @@
-"""`kind = "ground-track"`: drag make-up cycles.
+"""The ground-track strategy flies drag make-up cycles.
 
 At the east edge the orbit is raised just so far that drag turns the track round inside the west edge. In a quiet Sun
 the falling inclination can outweigh drag, and then the cycle is mirrored.
@@ -70,11 +70,13 @@ class GroundTrackStrategy(BuiltIn):
         return self
 
     def plan(self, situation: Situation) -> Plan:
+        """Start a cycle if the track is about to leave its band, and set when to plan again."""
         control = _TrackControl(self, situation)
         control.require_feasible()
         return control.plan(control.review_interval() if self.replan_early else None)
 
     def needs_new_plan(self, situation: Situation, plan: Plan) -> bool:
+        """Return whether a burn is due before the next chance to plan it. Screening spares most runs of the model."""
         if is_under_way(plan, situation):
             return False
         if self.model == "extended" and (interval := plan.review_every) and interval > _SHORTEST_REVIEW:

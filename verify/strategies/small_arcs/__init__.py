@@ -1,1 +1,1 @@
-"""Correction of injection errors by finite arcs on successive orbits (Liu and Gao, section 3)."""
+"""Finite arcs on successive orbits correct injection errors (Liu and Gao, section 3)."""

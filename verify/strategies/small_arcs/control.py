@@ -1,4 +1,4 @@
-"""What one arc of thrust does, when it is centred on an apsis or a node.
+"""These equations say what one arc of thrust does, when it is centred on an apsis or a node.
 
 The eccentricity is signed: positive if the arc is centred on the perigee, negative if on the apogee. That turns the
 paper's upper and lower signs into one equation. `half_arc` is half the arc's length in mean anomaly; 0 is an impulse.
@@ -15,7 +15,7 @@ def _sinc(angle: Any) -> Any:
 
 
 def published_arc(motion: Any, e: Any, delta_v: Any, half_arc: Any) -> tuple[Any, Any]:
-    """The changes of the near and of the far apsis, in m: Liu and Gao's control equations, first order in e."""
+    """Return the changes of the near and the far apsis, in m, by Liu and Gao's control equations, first order in e."""
     once, twice, stretch = 2 * _sinc(half_arc), 1.5 * e * _sinc(2 * half_arc), np.sqrt((1 + e) / (1 - e))
     near = (2 + 1.5 * e - once - twice) / stretch
     far = (2 - 1.5 * e + once + twice) * stretch
@@ -23,7 +23,7 @@ def published_arc(motion: Any, e: Any, delta_v: Any, half_arc: Any) -> tuple[Any
 
 
 def gauss_arc(motion: Any, e: Any, delta_v: Any, half_arc: Any) -> tuple[Any, Any]:
-    """The same from Gauss's equations, integrated over the eccentric anomaly, so for any e."""
+    """Return the same changes from Gauss's equations, integrated over the eccentric anomaly, so for any e."""
     anomaly = half_arc = np.maximum(half_arc, 1e-9)
     for _ in range(8):
         anomaly = anomaly - (anomaly - e * np.sin(anomaly) - half_arc) / (1 - e * np.cos(anomaly))
@@ -34,22 +34,22 @@ def gauss_arc(motion: Any, e: Any, delta_v: Any, half_arc: Any) -> tuple[Any, An
 
 
 def tilt(speed: Any, delta_v: Any, half_arc: Any) -> Any:
-    """The change of inclination by a normal arc about the ascending node, in rad."""
+    """Return the change of inclination by a normal arc about the ascending node, in rad."""
     return delta_v / speed * _sinc(half_arc)
 
 
 def yaw_on_inclination(speed: Any, delta_v: Any, yaw: Any) -> Any:
-    """The most that a yaw error tilts the orbit in a transverse burn, as at a node. The paper has n² a for n a."""
+    """Return the largest tilt by a yaw error in a transverse burn, as at a node, in rad. The paper has n² a for n a."""
     return yaw * np.abs(delta_v) / speed
 
 
 def yaw_on_semi_major_axis(motion: Any, delta_v: Any, yaw: Any) -> Any:
-    """How far a yaw error changes the semi-major axis in a normal burn. The paper leaves out the duration."""
+    """Return how far a yaw error changes the semi-major axis in a normal burn. The paper leaves out the duration."""
     return 2 * yaw * np.abs(delta_v) / motion
 
 
 def hohmann(mu: float, perigee: float, apogee: float, radius: float) -> float:
-    """Delta-v from an ellipse to a circle by two impulses, the first at the perigee."""
+    """Return the delta-v from an ellipse to a circle by two impulses, the first at the perigee."""
 
     def speed(here: float, opposite: float) -> float:
         return math.sqrt(2 * mu * opposite / (here * (here + opposite)))

@@ -1,4 +1,4 @@
-"""Sizes the arcs: equal ones at the perigee, then at the apogee, then at a node."""
+"""This module sizes the arcs: equal ones at the perigee, then at the apogee, then at a node."""
 
 import bisect
 import math
@@ -23,25 +23,29 @@ class Thruster:
     exhaust_speed: float = math.inf
 
     def duration(self, delta_v: float) -> float:
+        """Return how long a burn lasts, in s, by the rocket equation."""
         ratio = abs(delta_v) / self.exhaust_speed
         return abs(delta_v) / self.acceleration * (-math.expm1(-ratio) / ratio if ratio else 1.0)
 
     def after(self, delta_v: float) -> "Thruster":
+        """Return the thruster with the acceleration that the lower mass gives it after a burn."""
         return replace(self, acceleration=self.acceleration * math.exp(abs(delta_v) / self.exhaust_speed))
 
 
 class Apsides(NamedTuple):
-    """Radii in m. They keep their names from the first orbit, even if a burn takes one past the other."""
+    """The radii are in m. They keep their names from the first orbit, even if a burn takes one past the other."""
 
     perigee: float
     apogee: float
 
     @property
     def a(self) -> float:
+        """Return the semi-major axis, in m."""
         return (self.perigee + self.apogee) / 2
 
     @property
     def e(self) -> float:
+        """Return the eccentricity, which is negative once the apsides have changed places."""
         return (self.apogee - self.perigee) / (self.apogee + self.perigee)
 
 
@@ -55,7 +59,7 @@ class ApsisArc(NamedTuple):
 
 @dataclass(frozen=True)
 class Coplanar:
-    """From an ellipse to the circle of a radius. The published model keeps the first orbit's n and e throughout."""
+    """Arcs lead from an ellipse to the circle of a radius. The published model keeps the first orbit's n and e."""
 
     mu: float
     start: Apsides
@@ -64,7 +68,7 @@ class Coplanar:
     published: bool
 
     def arcs(self, at_perigee: int, at_apogee: int) -> list[ApsisArc] | None:
-        """None if so few arcs cannot do it."""
+        """Return the arcs in order, or None if so few cannot reach the circle."""
         counts, motion = np.array([at_perigee, at_apogee]), math.sqrt(self.mu / self.start.a**3)
 
         def miss(totals: Array) -> Array:
@@ -138,7 +142,7 @@ class PlaneChange:
         return self.thruster.acceleration / self.motion * (math.pi * whole + 2 * math.asin(rest))
 
     def _half_orbits(self) -> float:
-        """An arc of half an orbit tilts the plane by 2 W / (n² a), and no arc does more."""
+        """Return the change in half orbits of thrust. Each tilts the plane by 2 W / (n² a), and no arc does more."""
         return abs(self.change) * self.speed * self.motion / (2 * self.thruster.acceleration)
 
     def _arc(self, share: float, thruster: Thruster) -> float | None:

@@ -1,4 +1,4 @@
-"""`kind = "small-arcs"`: reach a circular orbit, an inclination, or both, by one short arc of thrust an orbit."""
+"""The small-arcs strategy reaches a circular orbit, an inclination, or both, by one short arc of thrust an orbit."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -54,6 +54,7 @@ class SmallArcsStrategy(BuiltIn):
         return self
 
     def plan(self, situation: Situation) -> Plan:
+        """Plan all arcs at once: first those at the apsides, then those at a node."""
         planner = _Planner(situation, self.model == "published")
         if self.semi_major_axis_km:
             planner.circularise(self.semi_major_axis_km * 1e3, self.perigee_burns, self.apogee_burns)
@@ -63,7 +64,7 @@ class SmallArcsStrategy(BuiltIn):
 
 
 class _Planner:
-    """Follows the mean orbit from arc to arc."""
+    """The planner follows the mean orbit from arc to arc."""
 
     def __init__(self, situation: Situation, published: bool) -> None:
         self._situation, self._published, self._field = situation, published, situation.environment.gravity
@@ -178,7 +179,7 @@ class _Planner:
         return Epoch.from_seconds(round(self._time, 3))
 
     def _rates(self) -> tuple[float, float]:
-        """Of the perigee and of the mean anomaly."""
+        """Return the secular rates of the perigee and of the mean anomaly, in rad/s."""
         orbit = self._orbit
         _, perigee, latitude = secular_rates(self._field, orbit.semi_major_axis, orbit.inclination, orbit.eccentricity)
         return float(perigee), float(latitude - perigee)
