@@ -68,8 +68,8 @@ def assert_sound(problem, schedule):
     starts, ends, delta_v, arrival = schedule.starts, schedule.ends, schedule.delta_v, schedule.arrival
     offset, rate = problem.drift.line(arrival)
     place = offset + rate * arrival - KAPPA * np.sum(delta_v * (arrival - (starts + ends) / 2))
-    assert abs(place - schedule.target * problem.target_spacing) < 5 + problem.offset_slack
-    assert abs(rate - KAPPA * delta_v.sum()) < 1 / DAY + problem.rate_slack
+    assert abs(place - schedule.target * problem.target_spacing) < 5 + KAPPA * problem.moment_slack
+    assert abs(rate - KAPPA * delta_v.sum()) < 1 / DAY + KAPPA * problem.net_slack
     assert problem.target in (None, schedule.target)
     assert problem.earliest - 1e-3 <= starts[0] and ends[-1] - 1e-3 <= arrival <= problem.deadline + 1e-3
     assert np.abs(delta_v).sum() <= problem.budget + 1e-5

@@ -23,21 +23,11 @@ def plan_continuous(problem: Problem) -> Schedule | None:
     scan = np.linspace(first, last, math.ceil((last - first) / _SCAN_STEP) + 2)
     if not thruster.arrives(scan, math.inf).any():
         return None
-    waste = math.inf if problem.least_time else _least_waste(thruster, scan)
+    waste = math.inf if problem.least_time else thruster.least_waste(scan)
     for _ in range(_REFINEMENTS + 1):
         row = int(np.argmax(thruster.arrives(scan, waste)))
         scan = np.linspace(scan[max(row - 1, 0)], scan[row], 101)
     return thruster.schedule(float(scan[-1]), waste)
-
-
-def _least_waste(thruster: "_Thruster", scan: Array) -> float:
-    if thruster.arrives(scan, 0.0).any():
-        return 0.0
-    low, high = 0.0, thruster.capacity
-    while high - low > ROUNDING:
-        arrives = thruster.arrives(scan, middle := (low + high) / 2)
-        low, high, scan = (low, middle, scan[arrives]) if arrives.any() else (middle, high, scan)
-    return high
 
 
 class _Thruster:
@@ -48,14 +38,22 @@ class _Thruster:
         amounts = (self._ends - self._starts) * problem.acceleration
         self._before = running_total(amounts)
         self._moments = running_total(amounts * (self._starts + self._ends) / 2)
-        self.capacity = float(self._before[-1])
 
     def arrives(self, arrival: Array, waste: float) -> Array:
         """Return whether a target can be reached by each of these times."""
-        problem = self._problem
         _, forward, backward = shares = self._shares(arrival, waste)
-        first, last = problem.targets_within(*self._moment_range(arrival, *shares))
+        first, last = self._problem.targets_within(*self._moment_range(arrival, *shares))
         return (np.minimum(forward, backward) >= -1e-12) & (first <= last)
+
+    def least_waste(self, scan: Array) -> float:
+        """Return the least waste, in m/s, with which a target can be reached by any of these times."""
+        if self.arrives(scan, 0.0).any():
+            return 0.0
+        low, high = 0.0, float(self._before[-1])
+        while high - low > ROUNDING:
+            arrives = self.arrives(scan, middle := (low + high) / 2)
+            low, high, scan = (low, middle, scan[arrives]) if arrives.any() else (middle, high, scan)
+        return high
 
     def schedule(self, arrival: float, waste: float) -> Schedule:
         """Blend the two extreme profiles so as to meet the target. At an optimum it is nearly always one alone."""

@@ -55,8 +55,8 @@ class Problem:
     middle: Sizes = _ANY_SIZE
     touch_up: Sizes = _ANY_SIZE
     eccentricity: tuple[float, float] | None = None  # delta-v that the eccentricity vector needs, and may miss by
-    offset_slack: float = 0.0  # m and m/s by which the track may miss, if that gets it there sooner
-    rate_slack: float = 0.0
+    moment_slack: float = 0.0  # m and m/s by which the two sums may miss, if that gets the track there sooner
+    net_slack: float = 0.0
 
     def demand(self, arrival: Any) -> tuple[Any, Any]:
         """Return the net delta-v, in m/s, and the moment about `arrival`, in m, that end on target 0."""
@@ -67,16 +67,6 @@ class Problem:
     def moment_step(self) -> float:
         """Return the change of moment from one target to the next, in m."""
         return self.target_spacing / self.drift.per_delta_v
-
-    @property
-    def moment_slack(self) -> float:
-        """Return how far the moment may miss, in m."""
-        return self.offset_slack / self.drift.per_delta_v
-
-    @property
-    def net_slack(self) -> float:
-        """Return how far the net delta-v may miss, in m/s."""
-        return self.rate_slack / self.drift.per_delta_v
 
     def needed(self, net: Any) -> Any:
         """Return the delta-v that height and eccentricity take in any case. What a plan spends beyond it is waste."""

@@ -175,8 +175,8 @@ class _Planner:
             deadline=deadline,
             spent=sum(burn.size for burn in self._flown),
             calibration=stated.middle if self._calibrated else stated.calibration,
-            offset_slack=aim,
-            rate_slack=aim / self._options.hold,
+            moment_slack=aim / self._response.per_delta_v,
+            net_slack=aim / self._options.hold / self._response.per_delta_v,
         )
         outliner = Outliner(self._options, self._case, model, self._plane_tolerance(), eccentricity_share=0.5)
         if not problem.least_time:
