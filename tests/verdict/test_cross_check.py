@@ -56,8 +56,8 @@ def test_the_engines_agree_on_a_low_orbit_flown_with_errors(engine):
 
 
 def test_a_long_leg_is_flown_in_stretches_that_keep_every_burn(monkeypatch):
-    spans, honest = [], cross_check._Stretch.fly
-    monkeypatch.setattr(cross_check._Stretch, "fly", lambda *args: spans.append(honest(*args)) or spans[-1])
+    spans, honest = [], cross_check._fly
+    monkeypatch.setattr(cross_check, "_fly", lambda *args: spans.append(honest(*args)) or spans[-1])
     result, checks = second_opinion(GEO)
     assert [len(flown.burns) for flown in spans] == [1, 2, 0]
     assert [(flown.samples.times[-1] - flown.samples.times[0]) / DAY for flown in spans] == pytest.approx(

@@ -50,9 +50,8 @@ def check_kinds(quantities: Mapping[str, Quantity]) -> dict[str, CheckKind]:
     for name, (noun, box, tolerance) in quantities.items():
         kinds[f"{name}.containment"] = CheckKind(f"{noun} within its box", box)
         kinds[f"{name}.agreement"] = CheckKind(f"{noun} against predicted", tolerance)
-        kinds[f"cross_check.{name}.containment"] = CheckKind(
-            f"{noun} within its box, in the other engine", "--cross-check, and a box that holds"
-        )
+        title = f"{noun} within its box, in the other engine"
+        kinds[f"cross_check.{name}.containment"] = CheckKind(title, "--cross-check, and a box that holds")
         if name in _COMPARED_BETWEEN_ENGINES:
             title = f"{noun} against the other engine"
             kinds[f"cross_check.{name}.agreement"] = CheckKind(title, "--cross-check, and a box for it")

@@ -80,9 +80,8 @@ class ErrorsTable(Section):
     @property
     def affect_burns(self) -> bool:
         """Return whether any burn comes out otherwise than it was commanded."""
-        return bool(
-            self.thrust_percent or self.delta_v_m_s or any(self.pointing_deg) or self.timing_s or self.each_burn
-        )
+        biases = self.thrust_percent, self.delta_v_m_s, *self.pointing_deg, self.timing_s
+        return any(biases) or self.each_burn is not None
 
     def spacecraft(self, believed: Spacecraft) -> Spacecraft:
         """Denser air acts as a larger area would."""

@@ -111,11 +111,8 @@ class Initial(Section):
         needed: tuple[str, ...]
         optional: tuple[str, ...] = ()
         if self.on_reference:
-            form, needed, optional = (
-                "on_reference = true",
-                (),
-                (*LEO_OFFSETS, "semi_major_axis_offset_m", "inclination_deg"),
-            )
+            form, needed = "on_reference = true", ()
+            optional = (*LEO_OFFSETS, "semi_major_axis_offset_m", "inclination_deg")
         elif given & set(_CARTESIAN):
             form, needed = "a Cartesian state", ("frame", *_CARTESIAN)
         elif given & {"elements", *_ELEMENTS, *_ANOMALIES}:

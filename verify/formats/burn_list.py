@@ -5,7 +5,7 @@ from pathlib import Path
 
 from propagators import Burn
 from propagators.errors import located
-from verify.formats.csv_table import Row, read_table, require_columns
+from verify.formats.csv_table import Row, read_rows
 from verify.inputs.limits import MOST_BURNS
 
 COMPONENTS = ("delta_v_x_m_s", "delta_v_y_m_s", "delta_v_z_m_s")
@@ -13,29 +13,16 @@ PLANNED = ("planned_delta_a_m", "planned_delta_e", "planned_delta_i_deg")
 EXPECTED = ("expected_delta_a_m", "expected_delta_e", "expected_delta_i_deg")
 ACHIEVED = ("achieved_delta_a_m", "achieved_delta_e", "achieved_delta_i_deg")
 RTN = ("flown_radial_m_s", "flown_along_track_m_s", "flown_normal_m_s")
+FIRING = ("start_epoch", "duration_s", "propellant_kg")
 
 _REQUIRED = ("epoch", "frame", *COMPONENTS)
 # What a run adds is ignored on reading: the next flight works it out anew.
-COLUMNS = (
-    *_REQUIRED,
-    *PLANNED,
-    *EXPECTED,
-    *ACHIEVED,
-    "delta_v_m_s",
-    *RTN,
-    "label",
-    "start_epoch",
-    "duration_s",
-    "propellant_kg",
-)
+_COLUMNS = (*_REQUIRED, *PLANNED, *EXPECTED, *ACHIEVED, "delta_v_m_s", *RTN, "label", *FIRING, "comment")
 
 
 def read_burns(path: Path) -> list[tuple[int, Burn]]:
     """The burns, each with its line number."""
-    header = ",".join(_REQUIRED)
-    columns, rows = read_table(path, (*COLUMNS, "comment"), header, MOST_BURNS)
-    require_columns(path, columns, _REQUIRED)
-    return [(row.line, _burn(row)) for row in rows]
+    return [(row.line, _burn(row)) for row in read_rows(path, _COLUMNS, _REQUIRED, MOST_BURNS)]
 
 
 def _burn(row: Row) -> Burn:

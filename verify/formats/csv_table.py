@@ -76,10 +76,13 @@ def read_table(
     return header.columns, [Row(f"{path}, line {line}", line, cells, numbers, day_first) for line, cells in tables]
 
 
-def require_columns(path: Path, columns: Collection[str], required: Sequence[str]) -> None:
+def read_rows(path: Path, known: Collection[str], required: Sequence[str], most_rows: int) -> list[Row]:
+    """Return the rows of a table that must have the `required` columns."""
+    columns, rows = read_table(path, known, ",".join(required), most_rows)
     for name in required:
         if name not in columns:
             raise InputError(f"{path} has no column {name}. The header needs: {','.join(required)}")
+    return rows
 
 
 def _is_filled(line: str) -> bool:
@@ -106,9 +109,8 @@ def _records(lines: Sequence[str], header: Header) -> Iterator[_Record]:
             if any(sum(is_value(cell.strip(' "')) for cell in part.split(header.delimiter)) > 1 for part in further):
                 raise csv.Error("a quoted value runs on into the next rows")
             if any(cells := [cell.strip().replace("\n", " ") for cell in record]):
-                if further and any(
-                    header.delimiter in cell and not _is_text(header, n) for n, cell in enumerate(cells)
-                ):
+                joined = (header.delimiter in cell and not _is_text(header, n) for n, cell in enumerate(cells))
+                if further and any(joined):
                     raise csv.Error("a quoted value runs over several columns")
                 yield line, cells
             line = header.line + reader.line_num + 1

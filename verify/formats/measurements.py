@@ -94,9 +94,8 @@ class MeasurementReader:
             states = orbit.states(grid[orbit.pieces_at(grid) >= 0], self.earth)
             parts.append((states.times, states.position))
         for segment in orbit.segments:  # its own rows: an interpolated one is no new measurement
-            rows = np.flatnonzero(
-                (segment.times >= max(first, segment.start)) & (segment.times <= min(last, segment.end))
-            )
+            earliest, latest = max(first, segment.start), min(last, segment.end)
+            rows = np.flatnonzero((segment.times >= earliest) & (segment.times <= latest))
             rows = rows[np.unique((segment.times[rows] - first + 1e-3) // self.position_step, return_index=True)[1]]
             times, position = segment.times[rows], segment.position[rows]
             parts.append((times, self.earth.to_gcrf(segment.frame, times, position, 0 * position)[0]))
@@ -114,9 +113,8 @@ class MeasurementReader:
                 raise InputError(
                     f"{row.place}: doppler_hz needs determination.carrier_hz, and no range rate beside it."
                 )
-            values["range_rate"] = (
-                -SPEED_OF_LIGHT * row.number("doppler_hz") / self.carrier / (2 if self.two_way else 1)
-            )
+            ways = 2 if self.two_way else 1
+            values["range_rate"] = -SPEED_OF_LIGHT * row.number("doppler_hz") / self.carrier / ways
         has_position = any(row.cells.get(name) for name in _POSITION)
         if not values and not has_position:
             raise InputError(f"{row.place}: it has no measurement. Fill one in, or remove the row.")

@@ -55,9 +55,8 @@ def write(flight: ExportedFlight, syntax: Syntax) -> str:
     """Return the start and the commanded burns as a message."""
     start, burns = flight.start, [_opm_burn(flown) for flown in flight.burns]
     position, velocity = GCRF_TO_EME2000 @ start.position, GCRF_TO_EME2000 @ start.velocity
-    return opm_text(
-        Opm(flight.name, start.epoch, position, velocity, flight.spacecraft, flight.covariance, burns), syntax
-    )
+    opm = Opm(flight.name, start.epoch, position, velocity, flight.spacecraft, flight.covariance, burns)
+    return opm_text(opm, syntax)
 
 
 def _opm_burn(flown: FlownBurn) -> OpmBurn:

@@ -61,9 +61,8 @@ def _chosen(names: list[str], wanted: str | None) -> str:
     matches = [name for name in names if wanted is None or name.upper().lstrip("0") == wanted.upper().lstrip("0")]
     if len(matches) == 1:
         return matches[0]
-    shown = (difflib.get_close_matches(wanted, names, 8, 0) if wanted else sorted(names)[:8]) + ["..."] * (
-        len(names) > 8
-    )
+    shown = difflib.get_close_matches(wanted, names, 8, 0) if wanted else sorted(names)[:8]
+    shown += ["..."] * (len(names) > 8)
     problem = f"it has no object {wanted}" if wanted else f"it holds {len(names)} objects"
     raise InputError(f"{problem}. Name one with the key `object`, or with --object: {', '.join(shown)}.")
 

@@ -18,11 +18,8 @@ def detects(text: str) -> bool:
 
 def read(text: str, wanted: str | None) -> list[tuple[str, Record]]:
     """By catalogue number. Only the object that is `wanted`, or the only one, gets its sets."""
-    stripped = (
-        (number, line.strip()) for number, line in enumerate(text.replace("\u00a0", " ").upper().split("\n"), 1)
-    )
-    lines = [(n, line) for n, line in stripped if _ELEMENTS.match(line)]
-    lines = [(number, line) for number, line in lines if not line.startswith("#")]
+    stripped = [line.strip() for line in text.replace("\u00a0", " ").upper().split("\n")]
+    lines = [(n, line) for n, line in enumerate(stripped, 1) if _ELEMENTS.match(line) and not line.startswith("#")]
     pairs: dict[str, list[tuple[int, str, str]]] = defaultdict(list)
     for (number, first), (_, second) in zip(lines[::2], [*lines[1::2], (0, "")], strict=False):
         if (first[:2], second[:2]) != ("1 ", "2 "):

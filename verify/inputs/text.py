@@ -68,9 +68,8 @@ def _legacy_line(line: bytes) -> str:
     with suppress(UnicodeDecodeError):
         return line.decode()
     text = line.decode(errors="surrogateescape")
-    if re.search("[\u00c0-\u017f]", text) and not re.search(
-        "[\u0180-\u1fff\u2e00-\ud7ff]", text
-    ):  # UTF-8 but for strays
+    is_utf8_but_for_strays = re.search("[\u00c0-\u017f]", text) and not re.search("[\u0180-\u1fff\u2e00-\ud7ff]", text)
+    if is_utf8_but_for_strays:
         return re.sub("[\udc80-\udcff]", lambda stray: _western(bytes([ord(stray[0]) & 0xFF])), text)
     return re.sub(r"[^\x00-\x7f]{3,}|[\u201a\u0192]", lambda run: _UNREADABLE * len(run[0]), _western(line))
 

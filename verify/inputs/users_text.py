@@ -11,10 +11,10 @@ _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)", re.IGNORECASE)
 _LONGEST_NAME_BYTES = 100
 
 
-def as_cell(text: str) -> str:
+def _as_cell(text: str) -> str:
     """On one line, with an apostrophe before whatever would start a formula. `from_cell` takes that away again.
 
-    >>> print(as_cell("=1+1"), from_cell(as_cell("-X thruster")))
+    >>> print(_as_cell("=1+1"), from_cell(_as_cell("-X thruster")))
     '=1+1 -X thruster
     """
     return re.sub(_CELL_START + _FORMULA, r"\1'", re.sub(r"[\x00-\x1f]+", " ", text).strip())
@@ -28,7 +28,7 @@ def csv_text(table: pd.DataFrame) -> str:
     """A table as CSV that is safe to open in a spreadsheet. Numbers stay numbers."""
 
     def guarded(cell: object) -> object:
-        return as_cell(cell) if isinstance(cell, str) else cell
+        return _as_cell(cell) if isinstance(cell, str) else cell
 
     table = table.rename(columns=guarded)
     for name in table.select_dtypes(exclude=["number", "bool"]):

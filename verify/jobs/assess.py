@@ -8,10 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from propagators import Burn, Epoch, InputError, Spacecraft
+from propagators import Burn, Epoch, InputError
 from propagators.arrays import Array
-from propagators.constants import STANDARD_GRAVITY
-from propagators.data.catalog import DataFile
 from propagators.elements import period_of
 from verify.case.schema import ANY_BOX, Case
 from verify.comparators.check import Check, Comparison, judge, without_a_pass
@@ -23,10 +21,10 @@ from verify.simulation.flight_record import FlightRecord
 from verify.simulation.planning_run import planning_run
 from verify.simulation.setup import Setup
 from verify.strategies.registry import built_ins
-from verify.verdict import result_tables
 from verify.verdict.judge import compare
 from verify.verdict.provenance import provenance
 from verify.verdict.result import Result, plain
+from verify.verdict.result_tables import tabulated
 
 
 def require_something_to_assess(case: Case) -> None:
@@ -38,8 +36,7 @@ def require_something_to_assess(case: Case) -> None:
 
 def assess_orbit(setup: Setup, orbit: OrbitFile, paths: Sequence[Path]) -> Result:
     case, earth, two_states = setup.case, setup.environment.earth, orbit.is_single_state
-    origin = provenance(setup)
-    origin["inputs"] += [DataFile("ephemeris", path, str(path)).describe() for path in paths]
+    origin = provenance(setup, ephemeris=paths)
     known_until, notes = case.end, list[str]()
     # In parts, as they were commanded.
     burns = setup.commander.split(setup.burns, [], setup.start, notes.append) if setup.commander else setup.burns
@@ -58,37 +55,20 @@ def assess_orbit(setup: Setup, orbit: OrbitFile, paths: Sequence[Path]) -> Resul
     checks = [check for comparison in comparisons for check in comparison.checks()]
     if case.burn_effects:
         checks.append(_delta_v_check(calibrations, case.burn_effects.tolerance_percent))
+    checks = _with_coverage(checks, missing)
     figures: dict[str, Any] = {"ephemeris": _summary(orbit, comparisons)}
     if calibrations:
         figures["calibration"] = [_calibration_entry(each) for each in calibrations]
-    return Result(
-        job="assess",
-        case=case,
-        checks=tuple(_with_coverage(checks, missing)),
-        burns=result_tables.burn_table([], True),
-        nodes=None if case.is_geo else result_tables.node_table(case, trajectory.nodes, earth, comparisons, True),
-        prediction=result_tables.prediction_table(case, trajectory, comparisons, record.predictions)
-        if record.legs
-        else None,
-        trajectory=result_tables.trajectory_dataset(case, trajectory, earth, record.predictions),
-        final_state=plain(result_tables.state_entry(trajectory.final, earth)),
-        figures=plain(figures),
-        warnings=(*setup.environment.warnings, *record.warnings),
-        provenance=origin,
-        _comparisons=tuple(comparisons),
-    )
+    result = tabulated("assess", setup, record, trajectory, comparisons, [])
+    final_state = plain(result.final_state)  # an ephemeris gives no mass
+    return replace(result, checks=tuple(checks), final_state=final_state, figures=plain(figures), provenance=origin)
 
 
 def _expected(setup: Setup) -> FlightRecord:
     """What `plan` predicts, where the case judges agreement or needs the arrival. It never sees the ephemeris."""
-    case = setup.case
-    record = FlightRecord()
-    if (
-        any(case.boxed_quantities.values())
-        or case.prediction_file
-        or case.arrival
-        or case.boxes_apply_from == "arrival"
-    ):
+    case, record = setup.case, FlightRecord()
+    judges_agreement = any(case.boxed_quantities.values()) or case.prediction_file
+    if judges_agreement or case.arrival or case.boxes_apply_from == "arrival":
         loop = ClosedLoop(setup, planning_run=True)
         planning_run(loop)
         record = loop.record
@@ -108,10 +88,10 @@ def _expected(setup: Setup) -> FlightRecord:
 
 def _without(missing: Array, comparison: Comparison) -> Comparison:
     """A curve drawn across a gap is no evidence."""
+    if not comparison.continuous:
+        return comparison
     in_gap = np.searchsorted((missing + np.array([1e-3, -1e-3])).ravel(), comparison.times) % 2 == 1
-    return (
-        replace(comparison, flown=np.where(in_gap, np.nan, comparison.flown)) if comparison.continuous else comparison
-    )
+    return replace(comparison, flown=np.where(in_gap, np.nan, comparison.flown))
 
 
 def _with_coverage(checks: list[Check], missing: Array) -> list[Check]:
@@ -132,18 +112,8 @@ def _calibrations(
     setup: Setup, burns: Sequence[Burn], orbit: OrbitFile, until: Epoch, two_states: bool, record: FlightRecord
 ) -> list[Calibration]:
     """One for each group of listed burns; NaN, with a warning, where the ephemeris cannot tell."""
-    case, period = setup.case, period_of(setup.start)
-    calibrator = Calibrator(
-        orbit,
-        setup.environment.earth,
-        setup.engine,
-        case.spacecraft.build(),
-        case.spacecraft.mass_kg,
-        burns,
-        case.burn_model == "finite",
-        period,
-        two_states,
-    )
+    period = period_of(setup.start)
+    calibrator = Calibrator(setup, orbit, burns, period, two_states)
     # Two states tell only the sum of what happened between them.
     seen = groups([burn for burn in burns if burn.epoch <= until], math.inf if two_states else period)
     calibrations = []
@@ -153,7 +123,7 @@ def _calibrations(
                 raise InputError("element sets are fitted over days, across the burns. Give an ephemeris or an OPM.")
             if group not in seen:
                 raise InputError("they come after the given state.")
-            calibrations.append(replace(calibrator, spacecraft=_spacecraft(setup, burns, group)).calibrate(group))
+            calibrations.append(calibrator.calibrate(group))
         except InputError as error:
             record.warn(f"The burns from {group[0].epoch.iso(0)} are not calibrated: {error}")
             calibrations.append(Calibration.unknown(group))
@@ -165,16 +135,6 @@ def _calibrations(
                 "Drag or an error of either orbit can do that, but so can a burn on another revolution."
             )
     return calibrations
-
-
-def _spacecraft(setup: Setup, burns: Sequence[Burn], group: Sequence[Burn]) -> Spacecraft:
-    """With the thrust that a blow-down tank gives halfway through the group."""
-    craft = setup.case.spacecraft.build()
-    if setup.commander and craft.isp:
-        spent = sum(burn.size for burn in burns if burn.epoch < group[0].epoch) + sum(burn.size for burn in group) / 2
-        mass = setup.case.spacecraft.mass_kg * math.exp(-spent / (craft.isp * STANDARD_GRAVITY))
-        craft = setup.commander.spacecraft(mass)
-    return replace(craft, dry_mass=0.0)
 
 
 def _delta_v_check(calibrations: Sequence[Calibration], tolerance_percent: float) -> Check:

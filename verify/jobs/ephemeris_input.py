@@ -96,7 +96,7 @@ def bridged(orbit: OrbitFile, setup: Setup, listed: Sequence[Burn]) -> tuple[Orb
             "Give an ephemeris, or list the burns to calibrate."
         )
     later = State(epoch, *setup.environment.earth.to_gcrf(frame, epoch.seconds, position, velocity), start.mass)
-    margin, step, seam = 1.1 * WINDOW * period_of(start), period_of(start) / 60, burns[-1].epoch
+    margin, step, last_burn = 1.1 * WINDOW * period_of(start), period_of(start) / 60, burns[-1].epoch
 
     def flown(state: State, end: Epoch, burns: tuple[Burn, ...] = ()) -> States:
         (flight,) = setup.engine.propagate([Leg(state, end, spacecraft, burns, sample_step=step, find_nodes=False)])
@@ -104,8 +104,8 @@ def bridged(orbit: OrbitFile, setup: Setup, listed: Sequence[Burn]) -> tuple[Orb
 
     samples = [
         flown(start, start.epoch + -margin),
-        flown(start, seam, tuple(burn for burn in burns if burn.epoch < seam)),
-        flown(later, seam),
+        flown(start, last_burn, tuple(burn for burn in burns if burn.epoch < last_burn)),
+        flown(later, last_burn),
         flown(later, epoch + margin),
     ]
     parts = [part[rows] for part in samples for rows in _between_impulses(part.times) if len(rows) > 1]

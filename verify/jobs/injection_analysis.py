@@ -151,11 +151,8 @@ def _dataset(cells: Sequence[dict[str, Any]], coords: dict[str, Any]) -> xr.Data
     dataset = xr.Dataset(coords=coords)
     shape = [dataset.sizes[name] for name in coords]
     for name, unit in UNITS.items():
-        dataset[name] = (
-            list(coords),
-            np.reshape([float(cell.get(name, math.nan)) for cell in cells], shape),
-            {"units": unit},
-        )
+        values = np.reshape([float(cell.get(name, math.nan)) for cell in cells], shape)
+        dataset[name] = list(coords), values, {"units": unit}
     for name in ("limit", "reason"):
         dataset[name] = list(coords), np.array([cell.get(name, "") for cell in cells], dtype=object).reshape(shape)
     return dataset

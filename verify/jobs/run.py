@@ -16,12 +16,12 @@ from verify.simulation.closed_loop import ClosedLoop, fly
 from verify.simulation.flight_record import FlightRecord
 from verify.simulation.planning_run import planning_run
 from verify.simulation.setup import Setup
-from verify.verdict import result_tables
 from verify.verdict.cross_check import cross_checks, require_both_engines
 from verify.verdict.go_no_go import judge_commands
 from verify.verdict.judge import compare, flight_checks
 from verify.verdict.provenance import provenance
 from verify.verdict.result import Job, Result, plain
+from verify.verdict.result_tables import output_samples, tabulated
 
 
 def require_something_to_check(case: Case) -> None:
@@ -64,8 +64,7 @@ def _warn_of_broken_boxes(comparisons: list[Comparison], record: FlightRecord) -
 
 
 def gather(job: Job, setup: Setup, record: FlightRecord, origin: dict[str, object]) -> Result:
-    case, environment, earth, flown = setup.case, setup.environment, setup.environment.earth, job != "plan"
-    trajectory = Trajectory.join(record.legs)
+    case, environment, trajectory = setup.case, setup.environment, Trajectory.join(record.legs)
     comparisons = compare(setup, trajectory, record)
     effects = [BurnEffect.of(burn, environment) for burn in trajectory.burns]
     survival = survival_checks(case, trajectory, record.planned)
@@ -82,25 +81,10 @@ def gather(job: Job, setup: Setup, record: FlightRecord, origin: dict[str, objec
         figures["budget"] = budgets
     if case.initial.on_reference and case.ground_track:
         figures = {"reference_orbit": reference_orbit(case, environment).figures()} | figures
-    return Result(
-        job,
-        case,
-        tuple(checks),
-        result_tables.burn_table(effects, flown),
-        None if case.is_geo else result_tables.node_table(case, trajectory.nodes, earth, comparisons, flown),
-        result_tables.prediction_table(case, trajectory, comparisons, record.predictions) if comparisons else None,
-        result_tables.trajectory_dataset(case, trajectory, earth, record.predictions) if flown else None,
-        result_tables.state_entry(trajectory.final, earth) if flown else None,
-        plain(figures),
-        (*setup.warnings, *record.warnings),
-        origin,
-        tuple(comparisons),
-        tuple(manoeuvre.to_dict() for manoeuvre in manoeuvres),
-        _exported=_exported(setup, trajectory, flown) if case.export else None,
-    )
-
-
-def _exported(setup: Setup, trajectory: Trajectory, flown: bool) -> ExportedFlight:
-    case = setup.case
-    samples = result_tables.output_samples(case, trajectory) if flown else None
-    return ExportedFlight(case.name, case.spacecraft.model_dump(), setup.start, trajectory.burns, samples)
+    result = tabulated(job, setup, record, trajectory, comparisons, effects)
+    if case.export:
+        samples = None if job == "plan" else output_samples(case, trajectory)
+        exported = ExportedFlight(case.name, case.spacecraft.model_dump(), setup.start, trajectory.burns, samples)
+        result = replace(result, _exported=exported)
+    commands = tuple(manoeuvre.to_dict() for manoeuvre in manoeuvres)
+    return replace(result, checks=tuple(checks), figures=plain(figures), provenance=origin, commands=commands)

@@ -71,9 +71,8 @@ class Sensitivity:
                 engine = self._engine(changed)
                 start = self._refitted(engine) if same_mean_orbit else self._leg.start
                 drifts = self._drifts(self._coast(start, engine)) if same_mean_orbit else {}
-                yield Trial(
-                    cause, family, self._fly(replace(self._leg, start=start), engine), self._flown, drifts=drifts
-                )
+                without = self._fly(replace(self._leg, start=start), engine)
+                yield Trial(cause, family, without, self._flown, drifts=drifts)
 
     def _of_burns(self) -> Iterator[Trial]:
         leg, errors, impulsive = self._leg, self._setup.case.errors, self._flown
@@ -94,13 +93,11 @@ class Sensitivity:
         setup, leg, forces = self._setup, self._leg, self._world.forces
         case, errors, believed = setup.case, setup.case.errors, setup.case.spacecraft.build()
         if errors.density_percent and forces.drag != "none":
-            spacecraft = replace(leg.spacecraft, drag_area=believed.drag_area)
-            yield Trial("Error of the density", DRAG, self._fly(replace(leg, spacecraft=spacecraft)), self._flown)
+            craft = replace(leg.spacecraft, drag_area=believed.drag_area)
+            yield Trial("Error of the density", DRAG, self._fly(replace(leg, spacecraft=craft)), self._flown)
         if errors.reflectivity_percent and forces.srp:
-            spacecraft = replace(leg.spacecraft, reflectivity_coefficient=believed.reflectivity_coefficient)
-            yield Trial(
-                "Error of the reflectivity", "Light", self._fly(replace(leg, spacecraft=spacecraft)), self._flown
-            )
+            craft = replace(leg.spacecraft, reflectivity_coefficient=believed.reflectivity_coefficient)
+            yield Trial("Error of the reflectivity", "Light", self._fly(replace(leg, spacecraft=craft)), self._flown)
         if case.planning.weather == "forecast" and forces.drag == "nrlmsise00" and forces.f107 is None:
             forecast = replace(leg, weather=setup.environment.as_known_at(leg.start.epoch).weather)
             yield Trial("Weather unlike its forecast", "Weather", self._fly(forecast), self._flown)

@@ -10,7 +10,7 @@ from propagators import InputError
 from propagators.arrays import norm
 from propagators.errors import located
 from verify.formats.csv_header import column_names
-from verify.formats.csv_table import Row, read_table, require_columns
+from verify.formats.csv_table import Row, read_rows
 from verify.inputs.limits import LARGEST_TABLE_MB, MOST_BURNS, require_few_burns
 from verify.inputs.text import read_text
 from verify.propulsion.attitude import CONVENTION
@@ -55,14 +55,13 @@ def command_row(order: Order) -> dict[str, Any]:
 
 
 def read_commands(path: Path) -> list[Command]:
-    text, header = read_text(path, LARGEST_TABLE_MB), ",".join(_REQUIRED)
+    text = read_text(path, LARGEST_TABLE_MB)
     if re.search(r'^\s*\{|"commands"\s*:', text):
         with located(path):
             entries = _json_entries(text)
         rows = [Row(f"{path}, command {number}", number, cells) for number, cells in enumerate(entries, 1)]
     else:
-        columns, rows = read_table(path, (*COLUMNS, "decision", "comment"), header, MOST_BURNS)
-        require_columns(path, columns, _REQUIRED)
+        rows = read_rows(path, (*COLUMNS, "decision", "comment"), _REQUIRED, MOST_BURNS)
     return sorted(map(_command, rows), key=lambda command: command.start)
 
 

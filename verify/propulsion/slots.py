@@ -64,9 +64,8 @@ def nearest_slot(
     last = min(time + reach, case.end.seconds - thrusting.duration)
     beyond = sight(case, period) + thrusting.duration
     known = centroid.epoch.seconds  # a command from a file may fire far from the requested time
-    path = coast(
-        centroid, environment, known - min(first, time) + beyond + period, max(last, time) - known + beyond + period
-    )
+    earliest, latest = min(first, time), max(last, time)
+    path = coast(centroid, environment, known - earliest + beyond + period, latest - known + beyond + period)
     around = Surroundings(limits, path, first - beyond, last + beyond)
     firings = [other.firing for other in others]
 
@@ -82,7 +81,7 @@ def nearest_slot(
             and not case.operations.is_closed(*firing(at))
         )
 
-    candidates = _candidates(order.burn, period, path, min(first, time), max(last, time), environment)
+    candidates = _candidates(order.burn, period, path, earliest, latest, environment)
     for at, delta_v, same_place in islice((each for each in candidates if is_open(each[0])), _MOST_TRIES):
         away = firing(at)
         if limits.concern_attitude:

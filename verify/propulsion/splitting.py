@@ -48,10 +48,8 @@ def spread(burn: Burn, parts: Sequence[Thrusting], period: float, others: Sequen
             epochs.append(epoch)
     count = len(parts)
     x, y, z = (component / count for component in burn.delta_v)
-    a, e, i = (
-        None if planned is None else planned / count
-        for planned in (burn.planned_delta_a, burn.planned_delta_e, burn.planned_delta_i)
-    )
+    planned = burn.planned_delta_a, burn.planned_delta_e, burn.planned_delta_i
+    a, e, i = (None if change is None else change / count for change in planned)
     share = replace(burn, delta_v=(x, y, z), planned_delta_a=a, planned_delta_e=e, planned_delta_i=i)
     return [
         replace(share, epoch=epoch, label=f"{burn.label} (part {number} of {count})".strip())

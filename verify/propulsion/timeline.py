@@ -52,14 +52,8 @@ class Surroundings:
 
     def timeline(self, ignition: float, cutoff: float, attitude: Rotation) -> Timeline:
         ready = ignition - self._limits.settling_s
-        return Timeline(
-            self._slew_reach(ready, -1, attitude),
-            ready,
-            ignition,
-            cutoff,
-            self._slew_reach(cutoff, 1, attitude),
-            attitude,
-        )
+        slew_start, back = self._slew_reach(ready, -1, attitude), self._slew_reach(cutoff, 1, attitude)
+        return Timeline(slew_start, ready, ignition, cutoff, back, attitude)
 
     def closest_to_sun(self, timeline: Timeline) -> tuple[float, float]:
         """The least angle from the payload's axis to the Sun in rad, and its time. Infinite if the Sun is hidden."""

@@ -5,7 +5,7 @@ No two engines agree for years without control, so the second starts afresh from
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,24 +22,6 @@ _LEO_SPAN, _GEO_SPAN = 30 * DAY, 90 * DAY
 _CLEAR_OF_BURNS = 1.0  # s
 
 
-@dataclass
-class _Stretch:
-    """Consecutive legs that the second engine flies without a fresh start."""
-
-    legs: list[Leg]
-
-    def fly(self, engine: Propagator, with_drag: bool = True) -> Trajectory:
-        parts: list[Trajectory] = []
-        for leg in self.legs:
-            spacecraft = leg.spacecraft if with_drag else replace(leg.spacecraft, drag_area=0.0)
-            parts += engine.propagate(
-                [replace(leg, start=parts[-1].final if parts else leg.start, spacecraft=spacecraft)]
-            )
-            if parts[-1].stop:
-                break
-        return Trajectory.join(parts)
-
-
 def require_both_engines(setup: Setup) -> None:
     """Refuse a force that the other engine lacks, before anything is flown."""
     setup.new_engine(FAST, setup.environment)
@@ -54,12 +36,12 @@ def cross_checks(setup: Setup, record: FlightRecord) -> list[Check]:
         raise ValueError("a cross-check needs every leg of the flight")
     other = setup.new_engine(FAST if setup.engine_name == REFERENCE else REFERENCE, environment)
     stretches = _stretches(legs, _GEO_SPAN if case.is_geo else _LEO_SPAN)
-    seconds = [stretch.fly(other) for stretch in stretches]
+    seconds = [_fly(stretch, other) for stretch in stretches]
     if case.is_geo:
         checks = check_geo_agreement(first, seconds, environment.earth)
     else:
         quick = other if setup.engine_name == REFERENCE else setup.engine
-        in_vacuum = [stretch.fly(quick, with_drag=False) for stretch in stretches]
+        in_vacuum = [_fly(stretch, quick, with_drag=False) for stretch in stretches]
         checks = check_node_agreement(first, seconds, in_vacuum, environment.earth)
     checks += _boxes(setup, first, Trajectory.join(seconds), record)
     if not first.stop and (stop := next((flown.stop for flown in seconds if flown.stop), None)):
@@ -68,22 +50,33 @@ def cross_checks(setup: Setup, record: FlightRecord) -> list[Check]:
     return [replace(check, name=f"cross_check.{check.name}") for check in checks]
 
 
+def _fly(stretch: Sequence[Leg], engine: Propagator, with_drag: bool = True) -> Trajectory:
+    """Fly consecutive legs without a fresh start."""
+    parts: list[Trajectory] = []
+    for leg in stretch:
+        start = parts[-1].final if parts else leg.start
+        spacecraft = leg.spacecraft if with_drag else replace(leg.spacecraft, drag_area=0.0)
+        parts += engine.propagate([replace(leg, start=start, spacecraft=spacecraft)])
+        if parts[-1].stop:
+            break
+    return Trajectory.join(parts)
+
+
 def _boxes(setup: Setup, first: Trajectory, second: Trajectory, record: FlightRecord) -> list[Check]:
     """A box that is broken already needs no second opinion."""
-    held, again = (
-        [check for c in compare(setup, flown, record) for check in c.containment()] for flown in (first, second)
-    )
+    held = [check for each in compare(setup, first, record) for check in each.containment()]
+    again = [check for each in compare(setup, second, record) for check in each.containment()]
     return [check for before, check in zip(held, again, strict=True) if before.passed]
 
 
-def _stretches(legs: Sequence[FlownLeg], span: float) -> list[_Stretch]:
-    stretches: list[_Stretch] = []
+def _stretches(legs: Sequence[FlownLeg], span: float) -> list[list[Leg]]:
+    stretches: list[list[Leg]] = []
     begun = -math.inf
     for leg in (piece for flown in legs for piece in _pieces(flown, span)):
         if leg.end.seconds > begun + span:
-            stretches.append(_Stretch([]))
+            stretches.append([])
             begun = leg.start.epoch.seconds
-        stretches[-1].legs.append(leg)
+        stretches[-1].append(leg)
     return stretches
 
 

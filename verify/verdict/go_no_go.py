@@ -119,9 +119,8 @@ def _measured(
 ) -> list[Manoeuvre]:
     assert case.constraints
     limits, firings = case.constraints, [(order.command.start.seconds, order.end.seconds) for order in orders]
-    attitudes = [
-        _attitudes(case, environment, *pair) for pair in zip(orders, flown, strict=True) if limits.concern_attitude
-    ]
+    pairs = zip(orders, flown, strict=True)
+    attitudes = [_attitudes(case, environment, *pair) for pair in pairs if limits.concern_attitude]
     away = [(line.slew_start, line.back) for _, line in attitudes] or firings
     manoeuvres = []
     for row, order in enumerate(orders):
@@ -137,10 +136,8 @@ def _attitudes(case: Case, environment: Environment, order: Order, flown: FlownB
     assert case.constraints
     ignition, cutoff = order.command.start.seconds, order.end.seconds
     span = sight(case, period_of(flown.centroid, environment.gravity.mu)) + cutoff - ignition
-    before, after = (
-        coast(flown.centroid, environment, span, 0),
-        coast(flown.after, environment, cutoff - ignition, span),
-    )
+    before = coast(flown.centroid, environment, span, 0)
+    after = coast(flown.after, environment, cutoff - ignition, span)
     middle = flown.centroid.epoch.seconds
     around = Surroundings(case.constraints, spliced(before, middle, after), middle - span, middle + span)
     return around, around.timeline(ignition, cutoff, attitude_of(order.command.quaternion))
@@ -176,9 +173,8 @@ def _proposal(order: Order, slot: Slot) -> str:
 
 
 def _check(constraint: Constraint, limit: float, manoeuvres: Sequence[Manoeuvre]) -> Check:
-    check = Check(
-        f"constraint.{constraint.name}", True, None, limit, constraint.unit, None, None, "", constraint.is_minimum
-    )
+    name = f"constraint.{constraint.name}"
+    check = Check(name, True, None, limit, constraint.unit, limit_is_minimum=constraint.is_minimum)
     readings = [each for manoeuvre in manoeuvres for each in manoeuvre.readings if each.constraint is constraint]
     worst = min(readings, key=lambda reading: -math.inf if math.isnan(reading.margin) else reading.margin, default=None)
     if worst is None or worst.margin == math.inf:

@@ -1,7 +1,9 @@
 """What it takes to run a case again: versions, settings, the whole case, and checksums."""
 
 import platform
+from collections.abc import Sequence
 from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
 from typing import Any
 
 from propagators.data.catalog import DataFile
@@ -22,15 +24,15 @@ _PACKAGES = (
 )
 
 
-def provenance(setup: Setup) -> dict[str, Any]:
-    case = setup.case
+def provenance(setup: Setup, **further_inputs: Sequence[Path]) -> dict[str, Any]:
+    case, knowledge = setup.case, setup.case.errors.knowledge
     inputs = {"case": case.path, "burns_file": case.burns_file, "prediction_file": case.prediction_file}
     inputs["commands_file"] = case.propulsion.commands_file if case.propulsion else None
     inputs["initial.file"] = case.initial.file
-    inputs["errors.knowledge.covariance_file"] = (
-        case.errors.knowledge.covariance_file if case.errors.knowledge else None
-    )
+    inputs["errors.knowledge.covariance_file"] = knowledge.covariance_file if knowledge else None
     inputs |= {strategy.key: strategy.source for strategy in setup.strategies}
+    files = [(key, path) for key, path in inputs.items() if path and path.is_file()]
+    files += [(key, path) for key, paths in further_inputs.items() for path in paths]
     return {
         "versions": {"python": platform.python_version()} | {name: _version(name) for name in _PACKAGES},
         "engine": setup.engine.describe(),
@@ -38,9 +40,7 @@ def provenance(setup: Setup) -> dict[str, Any]:
         "seed": case.errors.seed if case.errors.is_random else None,
         "initial_state": state_entry(setup.start, setup.environment.earth),
         "data": [file.describe() for file in setup.environment.files],
-        "inputs": [
-            DataFile(key, path, str(path)).describe() for key, path in inputs.items() if path and path.is_file()
-        ],
+        "inputs": [DataFile(key, path, str(path)).describe() for key, path in files],
     }
 
 
@@ -55,11 +55,7 @@ def _whole_case(setup: Setup) -> dict[str, Any]:
     """With every default filled in. `load_case` takes it as it is."""
     case, forces, integration = setup.case, setup.environment.forces, setup.integration
     table = case.model_dump(mode="json", exclude_none=True)
-    table["forces"] |= {
-        "gravity_degree": forces.gravity_degree,
-        "gravity_order": forces.gravity_order,
-        "drag": forces.drag,
-    }
+    table["forces"] |= {key: getattr(forces, key) for key in ("gravity_degree", "gravity_order", "drag")}
     if ENGINES[setup.engine_name].reads_integrator:
         table["integrator"] = {"tolerance_m": integration.tolerance, "max_step_s": integration.max_step}
     return table | {"output_step_s": case.output_step, "strategies": [strategy.table for strategy in setup.strategies]}

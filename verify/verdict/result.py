@@ -1,6 +1,6 @@
 """The outcome of a run, as Python objects and as the content of result.json."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, Literal
@@ -10,15 +10,34 @@ import pandas as pd
 import xarray as xr
 
 from propagators.burns import is_attitude_label
+from verify.case.requirements_table import Requirement
 from verify.case.schema import Case
 from verify.comparators.check import Check, Comparison
 from verify.formats.burn_list import COMPONENTS, RTN
 from verify.formats.exported_flight import ExportedFlight
-from verify.verdict.requirements import Finding
 
 RESULT_FORMAT = 1
 
 Job = Literal["run", "plan", "propagate", "assess"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """How one of the case's requirements stands."""
+
+    id: str
+    text: str
+    status: Literal["met", "not met", "not checked"]
+    checks: tuple[str, ...]
+    not_made: tuple[str, ...]  # those of its checks that the result lacks
+
+    @classmethod
+    def of(cls, requirement: Requirement, made: Sequence[Check]) -> "Finding":
+        names = tuple(dict.fromkeys(requirement.checks))
+        not_made = tuple(name for name in names if all(check.name != name for check in made))
+        failed = any(not check.passed for check in made if check.name in names)
+        status: Any = "not met" if failed else "not checked" if not_made else "met"
+        return cls(requirement.id, requirement.text, status, names, not_made)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,11 +97,6 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The content of result.json."""
         content = {
-            "schema_version": RESULT_FORMAT,
-            "job": self.job,
-            "case": self.case.name,
-            "verdict": self.verdict,
-            "expect": self.case.expect,
             "checks": [check.to_dict() for check in self.checks],
             "requirements": [asdict(finding) for finding in self.requirements],
             "explanation": self.explanation,
@@ -96,13 +110,17 @@ class Result:
             "warnings": self.warnings,
             "provenance": self.provenance,
         }
-        return plain(content)
+        return plain(json_head(self.job, self.case, self.verdict) | content)
 
     def __repr__(self) -> str:
         failed = [check.name for check in self.checks if not check.passed]
-        return (
-            f"<Result of {self.job} {self.case.name}: verdict {self.verdict}, {len(self.burns)} burns, failed {failed}>"
-        )
+        outcome = f"verdict {self.verdict}, {len(self.burns)} burns, failed {failed}"
+        return f"<Result of {self.job} {self.case.name}: {outcome}>"
+
+
+def json_head(job: str, case: Case, verdict: str | None, version: int = RESULT_FORMAT) -> dict[str, Any]:
+    """Return the keys with which the result.json of every job begins."""
+    return {"schema_version": version, "job": job, "case": case.name, "verdict": verdict, "expect": case.expect}
 
 
 def _burn_entry(row: dict[Any, Any]) -> dict[str, Any]:

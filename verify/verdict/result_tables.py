@@ -1,7 +1,6 @@
 """A flight as pandas tables and an xarray dataset, with the unit in each name."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -15,8 +14,11 @@ from propagators.earth import Earth
 from verify.case.schema import Case
 from verify.comparators.burn_effects import BurnEffect
 from verify.comparators.check import Comparison
-from verify.formats.burn_list import ACHIEVED, COMPONENTS, EXPECTED, PLANNED, RTN
+from verify.formats.burn_list import ACHIEVED, COMPONENTS, EXPECTED, FIRING, PLANNED, RTN
 from verify.plans.prediction import PredictionLog
+from verify.simulation.flight_record import FlightRecord
+from verify.simulation.setup import Setup
+from verify.verdict.result import Job, Result
 
 TRAJECTORY_FORMAT = 1
 
@@ -24,38 +26,52 @@ _TO_EDGE_UNITS = np.array([1, 1, 180 / math.pi])
 _GEO_PREDICTION_STEP = 1800.0
 
 
+def tabulated(
+    job: Job,
+    setup: Setup,
+    record: FlightRecord,
+    flight: Trajectory,
+    comparisons: list[Comparison],
+    effects: list[BurnEffect],
+) -> Result:
+    """Return a result with the flight's tables and warnings. The job adds its checks, figures and provenance."""
+    case, earth, log, flown = setup.case, setup.environment.earth, record.predictions, job != "plan"
+    predicted = record.legs if job == "assess" else comparisons  # `assess` plans only where the case needs it
+    return Result(
+        job=job,
+        case=case,
+        checks=(),
+        burns=_burn_table(effects, flown),
+        nodes=None if case.is_geo else _node_table(case, flight.nodes, earth, comparisons, flown),
+        prediction=_prediction_table(case, flight, comparisons, log) if predicted else None,
+        trajectory=_trajectory_dataset(case, flight, earth, log) if flown else None,
+        final_state=state_entry(flight.final, earth) if flown else None,
+        figures={},
+        warnings=(*setup.warnings, *record.warnings),
+        provenance={},
+        _comparisons=tuple(comparisons),
+    )
+
+
 def _timed(case: Case, times: Array) -> dict[str, Any]:
     epochs = [Epoch.from_seconds(time).iso(6) for time in times]
     return {"epoch_utc": epochs, "elapsed_s": np.round(times - case.start.seconds, 6)}
 
 
-def burn_table(effects: Sequence[BurnEffect], flown: bool) -> pd.DataFrame:
-    columns = [
-        "epoch",
-        "frame",
-        *COMPONENTS,
-        "delta_v_m_s",
-        *RTN,
-        "start_epoch",
-        "duration_s",
-        "propellant_kg",
-        "label",
-    ]
+def _burn_table(effects: list[BurnEffect], flown: bool) -> pd.DataFrame:
+    columns = ["epoch", "frame", *COMPONENTS, "delta_v_m_s", *RTN, *FIRING, "label", *PLANNED, *EXPECTED, *ACHIEVED]
     rows = []
     for effect in effects:
         done, burn = effect.flown, effect.flown.commanded
         declared = np.array([burn.planned_delta_a, burn.planned_delta_e, burn.planned_delta_i], dtype=float)
-        changes = (
-            np.array([declared, effect.planned, effect.achieved if flown else np.full(3, np.nan)]) * _TO_EDGE_UNITS
-        )
-        firing = [str(done.start), done.duration, done.propellant, burn.label]
-        rows.append(
-            [str(burn.epoch), burn.frame, *burn.delta_v, done.delta_v, *done.delta_v_rtn, *firing, *changes.ravel()]
-        )
-    return pd.DataFrame(rows, columns=[*columns, *PLANNED, *EXPECTED, *ACHIEVED])
+        changes = np.array([declared, effect.planned, effect.achieved if flown else np.full(3, np.nan)])
+        commanded = [str(burn.epoch), burn.frame, *burn.delta_v]
+        firing = [done.delta_v, *done.delta_v_rtn, str(done.start), done.duration, done.propellant]
+        rows.append([*commanded, *firing, burn.label, *(changes * _TO_EDGE_UNITS).ravel()])
+    return pd.DataFrame(rows, columns=columns)
 
 
-def node_table(case: Case, nodes: States, earth: Earth, comparisons: Sequence[Comparison], flown: bool) -> pd.DataFrame:
+def _node_table(case: Case, nodes: States, earth: Earth, comparisons: list[Comparison], flown: bool) -> pd.DataFrame:
     longitude = earth.longitude_latitude(nodes.times, nodes.position)[0]
     columns = _timed(case, nodes.times)
     columns["longitude_deg"] = np.degrees(longitude)
@@ -66,8 +82,8 @@ def node_table(case: Case, nodes: States, earth: Earth, comparisons: Sequence[Co
     return pd.DataFrame(columns)
 
 
-def prediction_table(
-    case: Case, trajectory: Trajectory, comparisons: Sequence[Comparison], log: PredictionLog
+def _prediction_table(
+    case: Case, trajectory: Trajectory, comparisons: list[Comparison], log: PredictionLog
 ) -> pd.DataFrame:
     """The prediction in force at each node, or every half hour in GEO, as far as there is one."""
     if case.is_geo:
@@ -75,10 +91,8 @@ def prediction_table(
         times = np.append(np.arange(first, last - 1e-3, _GEO_PREDICTION_STEP), last)
         histories = {name: wrap(log.at(name, times), 360) for name in ("longitude_deg", "latitude_deg")}
     else:
-        times = trajectory.nodes.times
-        histories = {
-            name: values for c in comparisons if not c.continuous for name, values in c.columns(c.predicted).items()
-        }
+        times, at_nodes = trajectory.nodes.times, [each for each in comparisons if not each.continuous]
+        histories = {name: values for each in at_nodes for name, values in each.columns(each.predicted).items()}
     return pd.DataFrame(_timed(case, times) | histories).dropna()
 
 
@@ -90,7 +104,7 @@ def output_samples(case: Case, trajectory: Trajectory) -> States:
     return trajectory.samples[on_step | np.isin(times, [*edges, times[-1]])]
 
 
-def trajectory_dataset(case: Case, trajectory: Trajectory, earth: Earth, log: PredictionLog) -> xr.Dataset:
+def _trajectory_dataset(case: Case, trajectory: Trajectory, earth: Earth, log: PredictionLog) -> xr.Dataset:
     """Return the content of trajectory.nc."""
     samples = output_samples(case, trajectory)
     dataset = replace(trajectory, samples=samples).to_dataset(earth)

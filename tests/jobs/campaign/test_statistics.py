@@ -6,10 +6,8 @@ from scipy.stats import binom
 
 from propagators.constants import DAY
 from verify.jobs.campaign.cell import bound_text
-from verify.jobs.campaign.cycle_counts import Cycles
-from verify.jobs.campaign.drivers import life_long_drivers
-from verify.jobs.campaign.member_summary import Excursion, MemberSummary
-from verify.jobs.campaign.statistics import Probability, percentiles
+from verify.jobs.campaign.member_summary import Cycles, Excursion, MemberSummary
+from verify.jobs.campaign.statistics import Probability, life_long_drivers, percentiles
 
 
 @pytest.mark.parametrize(("inside", "trials"), [(1, 2), (7, 20), (995, 1000)])

@@ -13,9 +13,8 @@ from tests.jobs.campaign.toys import SIDEREAL_DAY, Sharing, one_burn, seesaw, ti
 from tests.sample_cases import burn, merged, repeat_orbit, slot
 from verify.comparators.check import Check
 from verify.jobs.campaign.cell import Cell
-from verify.jobs.campaign.cycle_counts import Cycles
 from verify.jobs.campaign.member_monitor import MemberMonitor
-from verify.jobs.campaign.member_summary import Excursion, MemberSummary
+from verify.jobs.campaign.member_summary import Cycles, Excursion, MemberSummary
 from verify.jobs.campaign.rechecks import Recheck, close_calls
 
 

@@ -18,7 +18,6 @@ from pandas.testing import assert_frame_equal
 import verify
 from tests.jobs.campaign.toys import STALL_VARIABLE, one_burn, seesaw
 from tests.sample_cases import slot, write_case
-from verify.jobs.campaign import executor as dispatch
 from verify.jobs.campaign.preparation import prepare
 from verify.jobs.campaign.tasks import Task, perform
 from verify.jobs.workers import WorkerDiedError, local_pool
@@ -74,9 +73,9 @@ def test_the_death_of_a_worker_costs_one_task():
 
 def test_a_worker_with_other_data_refuses_the_task():
     (cell,) = prepare(verify.load_case(one_burn()), "ensemble", None, False)
-    found = dict(cell.spec.surroundings)
+    found = dict(cell.spec.fingerprint)
     name = next(name for name in found if name.startswith("data file"))
-    spec = replace(cell.spec, surroundings=tuple((found | {name: "0" * 64}).items()))
+    spec = replace(cell.spec, fingerprint=tuple((found | {name: "0" * 64}).items()))
     with pytest.raises(verify.InputError, match=f"a worker on .* it has another {name}"):
         perform(Task(spec, range(1)))
 
@@ -163,7 +162,7 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_numbers_of_a_local_run():
 
 
 def test_a_scheduler_that_is_not_there_is_bad_input(monkeypatch):
-    monkeypatch.setattr(dispatch, "_CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("verify.jobs.campaign.executor._CONNECT_SECONDS", 0.2)
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         with pytest.raises(verify.InputError, match="no Dask scheduler"):

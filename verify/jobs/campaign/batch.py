@@ -7,10 +7,9 @@ from propagators import InputError, Leg, Trajectory
 from propagators.constants import DAY
 from verify.case.schema import Case
 from verify.comparators.registry import longest_sample_step
-from verify.jobs.campaign.cycle_counts import cycle_kind
 from verify.jobs.campaign.member_monitor import MemberMonitor
 from verify.jobs.campaign.member_summary import MemberSummary
-from verify.jobs.campaign.members import member_case
+from verify.jobs.campaign.members import cycle_kind, member_case
 from verify.simulation.closed_loop import ClosedLoop, fly
 from verify.simulation.engines import ENGINES, REFERENCE
 from verify.simulation.setup import Setup
@@ -40,10 +39,8 @@ class _Member(ClosedLoop):
     def next_leg(self) -> Leg | None:
         try:
             return super().next_leg()
-        except MemoryError:
-            raise
         except Exception as error:
-            self.crash = _described(error)
+            self.crash = _members_fault(error)
             return None
 
     def complete_leg(self, flown: Trajectory) -> None:
@@ -58,11 +55,10 @@ def fly_batch(cell: Setup, members: Sequence[int], without: str | None = None) -
         fly(loops, cell.engine)
         kind = cycle_kind(cell.case)
         return [loop.monitor.summary(member, kind, loop.crash) for member, loop in zip(members, loops, strict=True)]
-    except MemoryError:
-        raise
     except Exception as error:
-        if len(members) == 1:
-            return [MemberSummary(members[0], "crashed", _described(error))]
+        reason = _members_fault(error)
+    if len(members) == 1:
+        return [MemberSummary(members[0], "crashed", reason)]
     loops, half = [], len(members) // 2
     return fly_batch(cell, members[:half], without) + fly_batch(cell, members[half:], without)
 
@@ -76,12 +72,13 @@ def recheck(cell: Setup, member: int) -> dict[str, Any]:
         comparisons = compare(setup, Trajectory.join(loop.record.legs), loop.record)
         worst = {each.quantity: check.value for each in comparisons for check in each.containment()}
         checks = [] if setup.engine_name == REFERENCE else cross_checks(setup, loop.record)
-    except MemoryError:
-        raise
     except Exception as error:
-        return {"error": _described(error)}
+        return {"error": _members_fault(error)}
     return {"worst": worst, "checks": [check.to_record() for check in checks]}
 
 
-def _described(error: Exception) -> str:
+def _members_fault(error: Exception) -> str:
+    """Describe an error that a member is to answer for. A lack of memory is the machine's, and is raised again."""
+    if isinstance(error, MemoryError):
+        raise error
     return str(error) if isinstance(error, InputError) and str(error) else f"{type(error).__name__}: {error}"

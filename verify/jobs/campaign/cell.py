@@ -12,12 +12,10 @@ from propagators import Epoch
 from verify.case.campaign_table import CampaignTable
 from verify.case.schema import Case
 from verify.comparators.check import Check
-from verify.jobs.campaign.cycle_counts import cycle_kind
-from verify.jobs.campaign.drivers import life_long_drivers, noise_drivers
 from verify.jobs.campaign.member_summary import MemberSummary, Outcome
-from verify.jobs.campaign.members import WEATHER_DAY, is_random, settings, stream
+from verify.jobs.campaign.members import WEATHER_DAY, cycle_kind, is_random, settings, stream
 from verify.jobs.campaign.rechecks import Recheck, close_calls, merged_checks
-from verify.jobs.campaign.statistics import Probability, Verdict, percentiles
+from verify.jobs.campaign.statistics import Probability, Verdict, life_long_drivers, noise_drivers, percentiles
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,10 +109,8 @@ class Cell:
             return verdict, f"{with_confidence} at most {bound_text(found.upper, 1)} %; {required}."
         if not found.trials:
             return verdict, "No life has a whole cycle. Raise duration_days, or judge per lifetime."
-        return (
-            verdict,
-            f"{found.inside} of {found.trials} trials per {per} are inside, and {required}. {self._advice()}",
-        )
+        counted = f"{found.inside} of {found.trials} trials per {per} are inside"
+        return verdict, f"{counted}, and {required}. {self._advice()}"
 
     @cached_property
     def members_needed(self) -> dict[str, int | None] | None:

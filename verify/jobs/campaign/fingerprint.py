@@ -26,7 +26,7 @@ def flight_table(setup: Setup) -> dict[str, Any]:
     return table | {"campaign": {key: table["campaign"][key] for key in _DRAWING_KEYS if key in table["campaign"]}}
 
 
-def surroundings(setup: Setup) -> dict[str, str]:
+def fingerprint(setup: Setup) -> dict[str, str]:
     """Versions, and checksums of code, data and input files, each under a name that a message can use."""
     case, origin = setup.case, provenance(setup)
     found = {f"version of {name}": text for name, text in (origin["versions"] | {"scipy": version("scipy")}).items()}

@@ -13,8 +13,7 @@ from verify.comparators.check import Comparison
 from verify.comparators.evidence import Evidence
 from verify.comparators.registry import boxes_apply_from, compare_boxes
 from verify.comparators.survival import survival_checks
-from verify.jobs.campaign.cycle_counts import Cycles
-from verify.jobs.campaign.member_summary import ENVELOPE_BINS, Excursion, MemberSummary, Outcome
+from verify.jobs.campaign.member_summary import ENVELOPE_BINS, Cycles, Excursion, MemberSummary, Outcome
 from verify.simulation.flight_record import FlightRecord
 from verify.simulation.setup import Setup
 
@@ -55,10 +54,8 @@ class MemberMonitor:
             self._judge(comparison)
         self._judge_samples()
         reason, reached = crash or self._why_unfinished(last), last.final.epoch.seconds
-        outside, first = (
-            np.concatenate([np.empty((0, 2)), *self._outside]),
-            boxes_apply_from(self._case, record.arrival),
-        )
+        outside = np.concatenate([np.empty((0, 2)), *self._outside])
+        first = boxes_apply_from(self._case, record.arrival)
         starts = [start.seconds for start, _ in record.account(cycle_kind).cycles()] if cycle_kind else []
         cycles = Cycles.of(starts, outside, max(self._start, first), reached, self._end if reason else None)
         outcome: Outcome = "crashed" if crash else "unfinished" if reason else "outside" if outside.size else "inside"

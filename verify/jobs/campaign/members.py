@@ -15,6 +15,7 @@ from verify.case.campaign_table import CampaignTable, History
 from verify.case.errors_table import ErrorsTable
 from verify.case.schema import Case
 from verify.case.spread import Spread
+from verify.strategies.registry import holder
 
 WEATHER_DAY = "weather_day"  # among the draws: the MJD of forces.weather_from
 
@@ -30,6 +31,20 @@ def settings(case: Case) -> CampaignTable:
     if case.campaign is None:
         raise InputError("it has no [campaign] table. Add one, with dispersions or a sweep; or use `run`.")
     return case.campaign
+
+
+def cycle_kind(case: Case) -> str | None:
+    """The strategy whose manoeuvres divide a life into cycles."""
+    campaign, kinds = settings(case), [table.kind for table in case.strategies]
+    if campaign.cycle_of is not None and campaign.cycle_of not in kinds:
+        raise InputError(
+            f"campaign.cycle_of is {campaign.cycle_of!r}, which is not the kind of any of the case's strategies "
+            f"({', '.join(kinds) or 'it has none'}). Correct it, or remove it."
+        )
+    if campaign.per == "cycle" and not kinds:
+        raise InputError('campaign.per is "cycle", but without a strategy there are no cycles. Use "lifetime".')
+    usual = holder(case, "ground_track", "longitude")
+    return campaign.cycle_of or (usual.kind() if usual else next(iter(kinds), None))
 
 
 def cell_case(case: Case, values: dict[str, Any]) -> Case:
@@ -96,9 +111,8 @@ def member_case(cell: Case, member: int, without: str | None = None) -> Case:
     if without:
         _put(errors, without, None)
     with located(f"member {member} draws too much from campaign.dispersions; use a smaller sigma, or `within`"):
-        return cell.model_copy(
-            update={"errors": ErrorsTable.read(errors, "errors"), "forces": forces, "campaign": None}
-        )
+        table = ErrorsTable.read(errors, "errors")
+    return cell.model_copy(update={"errors": table, "forces": forces, "campaign": None})
 
 
 def _acts(source: object) -> bool:

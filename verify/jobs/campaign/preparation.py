@@ -14,8 +14,16 @@ from propagators.errors import located
 from verify.case.schema import ANY_BOX, Case
 from verify.inputs.limits import MOST_MEMBERS
 from verify.jobs.campaign.batch import sparsely_sampled
-from verify.jobs.campaign.cycle_counts import cycle_kind
-from verify.jobs.campaign.members import WEATHER_DAY, cell_case, draws, first_days, is_random, member_case, settings
+from verify.jobs.campaign.members import (
+    WEATHER_DAY,
+    cell_case,
+    cycle_kind,
+    draws,
+    first_days,
+    is_random,
+    member_case,
+    settings,
+)
 from verify.jobs.campaign.tasks import CellSpec
 from verify.simulation.setup import Setup
 
@@ -62,9 +70,8 @@ def prepare(case: Case, engine: str, data: str | None, allow_code: bool) -> list
                 raise InputError(f"it has no box. Add {ANY_BOX}.")
             cycle_kind(cell)
             setup = Setup.of(sparsely_sampled(cell), data, engine, allow_code)
-            prepared.append(
-                PreparedCell(values, cell, setup, CellSpec.of(setup, data, allow_code), _draws(cell, setup))
-            )
+            spec = CellSpec.of(setup, data, allow_code)
+            prepared.append(PreparedCell(values, cell, setup, spec, _draws(cell, setup)))
     return prepared
 
 

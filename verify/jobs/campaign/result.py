@@ -14,7 +14,7 @@ from verify.jobs.campaign.cell import Cell
 from verify.jobs.campaign.member_summary import MemberSummary
 from verify.jobs.campaign.members import WEATHER_DAY, saved_member
 from verify.jobs.campaign.statistics import Verdict
-from verify.verdict.result import plain
+from verify.verdict.result import json_head, plain
 
 CAMPAIGN_FORMAT = 1
 
@@ -63,18 +63,13 @@ class Campaign:
         """The content of result.json."""
         campaign = self.cells[0].settings
         content = {
-            "schema_version": CAMPAIGN_FORMAT,
-            "job": "campaign",
-            "case": self.case.name,
-            "verdict": self.verdict,
-            "expect": self.case.expect,
             "required": campaign.model_dump(include={"probability_percent", "per", "confidence_percent"}),
             "checks": [check.to_dict() for check in self.checks],
             "cells": [cell.summary for cell in self.cells],
             "warnings": self.warnings,
             "provenance": self.provenance,
         }
-        return plain(content)
+        return plain(json_head("campaign", self.case, self.verdict, CAMPAIGN_FORMAT) | content)
 
     def __repr__(self) -> str:
         return f"<Campaign {self.case.name}: {self.verdict}, {sum(len(cell.lives) for cell in self.cells)} lives>"

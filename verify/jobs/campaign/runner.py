@@ -66,9 +66,8 @@ def run_campaign(
         without = {noise: found for noise in noises(cell.case) if (found := lives.get((spec, noise)))}
         rechecks = [Recheck.from_record(own[n], why, second[spec, n]) for n, why in picks[spec].items()]
         judged.append(Cell(cell.values, cell.case, needs_recheck, cell.draws, own, without, rechecks))
-    return Campaign(
-        case, tuple(judged), caveats([cell.setup for cell in cells], judged), origin | {"flights_resumed": resumed}
-    )
+    warnings = caveats([cell.setup for cell in cells], judged)
+    return Campaign(case, tuple(judged), warnings, origin | {"flights_resumed": resumed})
 
 
 def _flights(cell: PreparedCell) -> Iterator[Task]:
@@ -92,6 +91,5 @@ def _provenance(case: Case, cells: Sequence[PreparedCell]) -> dict[str, Any]:
     origins = [provenance(cell.setup) for cell in cells]
     files = {kind: [file for origin in origins for file in origin[kind]] for kind in ("data", "inputs")}
     distinct = {kind: list({str(file): file for file in found}.values()) for kind, found in files.items()}
-    return (
-        origins[0] | distinct | {"case": case.model_dump(mode="json", exclude_none=True), "seed": settings(case).seed}
-    )
+    unswept = case.model_dump(mode="json", exclude_none=True)
+    return origins[0] | distinct | {"case": unswept, "seed": settings(case).seed}

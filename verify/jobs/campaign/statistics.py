@@ -1,33 +1,38 @@
 """From independent trials to a verdict, with the exact bounds of Clopper and Pearson (1934)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betaincinv
+from scipy.stats import spearmanr
 
 from propagators.arrays import Array
+from verify.jobs.campaign.member_summary import MemberSummary
 
 Verdict = Literal["pass", "fail", "too few runs", "unproven"]
 
 PERCENTILES = (0, 1, 5, 50, 95, 99, 100)
 
 _MOST_TRIALS = 1_000_000  # as far as the search for a sufficient number goes
+_CHANCE = 0.01  # of naming any one driver that is none
+_STANDARD_ERRORS = 3
+
+_Lives = Sequence[MemberSummary]
 
 
-def lower_bound(inside: ArrayLike, trials: ArrayLike, confidence: float) -> Array:
+def _lower_bound(inside: ArrayLike, trials: ArrayLike, confidence: float) -> Array:
     """One-sided: the true probability is at least this, with that confidence.
 
-    >>> round(float(lower_bound(299, 299, 0.95)), 4)
+    >>> round(float(_lower_bound(299, 299, 0.95)), 4)
     0.99
     """
     inside = np.asarray(inside)
-    return np.where(
-        inside > 0, betaincinv(np.maximum(inside, 1e-9), np.subtract(trials, inside) + 1, 1 - confidence), 0.0
-    )
+    bound = betaincinv(np.maximum(inside, 1e-9), np.subtract(trials, inside) + 1, 1 - confidence)
+    return np.where(inside > 0, bound, 0.0)
 
 
 @dataclass(frozen=True)
@@ -40,11 +45,11 @@ class Probability:
 
     @property
     def lower(self) -> float:
-        return float(lower_bound(self.inside, self.trials, self.confidence))
+        return float(_lower_bound(self.inside, self.trials, self.confidence))
 
     @property
     def upper(self) -> float:
-        return 1 - float(lower_bound(self.trials - self.inside, self.trials, self.confidence))
+        return 1 - float(_lower_bound(self.trials - self.inside, self.trials, self.confidence))
 
     def verdict(self, required: float) -> Verdict:
         return "pass" if self.lower >= required else "fail" if self.upper < required else "too few runs"
@@ -52,17 +57,15 @@ class Probability:
     def needed_to_pass(self, required: float) -> int | None:
         """The trials in all that would give a pass, if no further one failed."""
         trials = self._more()
-        return _first(trials, lower_bound(trials - self.trials + self.inside, trials, self.confidence) >= required)
+        return _first(trials, _lower_bound(trials - self.trials + self.inside, trials, self.confidence) >= required)
 
     def needed_to_decide(self, required: float) -> int | None:
         """The trials in all that would give a verdict, if they went on failing at the present rate."""
         trials = self._more()
         failed = trials * (1 - self.inside / self.trials if self.trials else 0)
-        lower, upper = (
-            lower_bound(trials - failed, trials, self.confidence),
-            lower_bound(failed, trials, self.confidence),
-        )
-        return _first(trials, (lower >= required) | (1 - upper < required))
+        lower = _lower_bound(trials - failed, trials, self.confidence)
+        upper = 1 - _lower_bound(failed, trials, self.confidence)
+        return _first(trials, (lower >= required) | (upper < required))
 
     def _more(self) -> Array:
         """Every count at first, and then steps of a thousandth."""
@@ -87,3 +90,45 @@ def percentiles(values: Sequence[float] | Array) -> dict[str, float]:
     """Each is one of the values, so that an infinite one stays in its place."""
     found = np.percentile(values, PERCENTILES, method="inverted_cdf") if len(values) else [math.nan] * len(PERCENTILES)
     return {str(percent): float(value) for percent, value in zip(PERCENTILES, found, strict=True)}
+
+
+def life_long_drivers(drawn: Sequence[Mapping[str, float]], lives: _Lives) -> list[dict[str, Any]]:
+    """The rank correlation of each draw with the margin, the strongest first.
+
+    An error that hurts with either sign shows only in its distance from the median, so that is tried too.
+    """
+    margins, rows = np.array([life.margin_percent for life in lives]), []
+    for name in drawn[0] if len(lives) > 3 and len(set(margins)) > 1 else ():
+        values = np.array([each[name] for each in drawn])
+        forms = {"value": values, "size": np.abs(values - np.median(values))}
+        tests = {form: spearmanr(x, margins) for form, x in forms.items() if np.ptp(x)}
+        if tests:
+            form, test = max(tests.items(), key=lambda item: abs(item[1].statistic))
+            significant = bool(len(tests) * test.pvalue < _CHANCE)
+            rows.append({"source": name, "by": form, "correlation": float(test.statistic), "significant": significant})
+    return sorted(rows, key=lambda row: -abs(row["correlation"]))
+
+
+def noise_drivers(lives: _Lives, without: Mapping[str, _Lives]) -> list[dict[str, Any]]:
+    """What the same members gain when one noise is switched off, the largest gain first.
+
+    They are the first members, not the worst: those would improve under any change at all.
+    """
+    rows: list[dict[str, Any]] = []
+    for name, others in without.items():
+        pairs = [(lives[other.member], other) for other in others]
+        gains = np.array([off.margin_percent - on.margin_percent for on, off in pairs if on.finished and off.finished])
+        gain = float(gains.mean()) if gains.size else np.nan
+        error = float(gains.std(ddof=1) / np.sqrt(gains.size)) if gains.size > 1 else np.nan
+        rows.append(
+            {
+                "source": name,
+                "members": len(pairs),
+                "margin_gain_percent": gain,
+                "standard_error_percent": error,
+                "failed_with": sum(on.outcome != "inside" for on, _ in pairs),
+                "failed_without": sum(off.outcome != "inside" for _, off in pairs),
+                "significant": bool(gains.size > 3 and gain > _STANDARD_ERRORS * error),
+            }
+        )
+    return sorted(rows, key=lambda row: -np.nan_to_num(row["margin_gain_percent"]))

@@ -17,7 +17,7 @@ from propagators.data.folders import naming
 from propagators.errors import located
 from verify.case.schema import Case
 from verify.jobs.campaign.batch import fly_batch, recheck
-from verify.jobs.campaign.fingerprint import flight_table, surroundings
+from verify.jobs.campaign.fingerprint import fingerprint, flight_table
 from verify.jobs.campaign.member_summary import MemberSummary
 from verify.simulation.setup import Setup
 
@@ -34,17 +34,17 @@ class CellSpec:
     data: str | None
     engine: str
     allow_code: bool
-    surroundings: tuple[tuple[str, str], ...]
+    fingerprint: tuple[tuple[str, str], ...]
 
     @classmethod
     def of(cls, cell: Setup, data: str | None, allow_code: bool) -> "CellSpec":
         path = cell.case.path or Path.cwd() / "case.toml"  # a strategy's module is looked for beside it
-        table, found = json.dumps(flight_table(cell)), tuple(sorted(surroundings(cell).items()))
+        table, found = json.dumps(flight_table(cell)), tuple(sorted(fingerprint(cell).items()))
         return cls(table, str(path), data, cell.engine_name, allow_code, found)
 
     @cached_property
     def key(self) -> str:
-        return hashlib.sha256(repr((self.table, self.engine, self.surroundings)).encode()).hexdigest()[:32]
+        return hashlib.sha256(repr((self.table, self.engine, self.fingerprint)).encode()).hexdigest()[:32]
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def _setup(spec: CellSpec) -> Setup:
     with located(f"a worker on {platform.node()}, which needs the same packages, and files at the same paths"):
         case = Case.from_table(json.loads(spec.table), Path(spec.path))
         cell = Setup.of(case, spec.data, spec.engine, spec.allow_code)
-        if differing := sorted({name for name, _ in surroundings(cell).items() ^ set(spec.surroundings)}):
+        if differing := sorted({name for name, _ in fingerprint(cell).items() ^ set(spec.fingerprint)}):
             raise InputError(f"it has another {', '.join(differing)}. Make them alike, and run the campaign again.")
     return cell
 

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from propagators import Burn, Epoch, InputError, Leg, Propagator, Spacecraft
+from propagators import Burn, Epoch, InputError, Leg, Spacecraft
 from propagators.arrays import Array, cross, norm, unit
-from propagators.burns import schedule
-from propagators.earth import Earth
+from propagators.burns import Firing, schedule
+from propagators.constants import STANDARD_GRAVITY
 from verify.formats.orbit_file import OrbitFile
+from verify.simulation.setup import Setup
 
 WINDOW = 1.5  # revolutions either side
 
@@ -63,29 +64,27 @@ def groups(burns: Sequence[Burn], apart: float) -> list[tuple[Burn, ...]]:
 
 @dataclass(frozen=True)
 class Calibrator:
+    setup: Setup
     orbit: OrbitFile
-    earth: Earth
-    engine: Propagator
-    spacecraft: Spacecraft
-    mass: float  # before the first of `burns`
     burns: Sequence[Burn]
-    finite: bool
     period: float
     two_fits: bool  # the orbits before and after were determined apart, so their phases need not meet
 
     def calibrate(self, group: tuple[Burn, ...]) -> Calibration:
         """Fit the state before, the thrust scale and two angles to the positions on both sides of the burns."""
-        step = self.period / _POINTS_PER_REVOLUTION
-        times, after, mass = self._windows(group, step)
-        observed = self.orbit.states(times, self.earth)
+        case, step = self.setup.case, self.period / _POINTS_PER_REVOLUTION
+        spacecraft, finite = self._spacecraft(group), case.burn_model == "finite"
+        firings = schedule(self.burns, spacecraft, case.spacecraft.mass_kg, finite)
+        times, after, mass = self._windows(group, firings, step)
+        observed = self.orbit.states(times, self.setup.environment.earth)
         start, end = replace(observed.state(0), mass=mass), Epoch.from_seconds(times[-1])
         pulses = tuple(b for b in self.burns if b.is_attitude_control and start.epoch < b.epoch < end)
 
         def positions(unknowns: Array) -> Array:
             state = replace(start, position=start.position + unknowns[:3], velocity=start.velocity + unknowns[3:6])
             burns = (*(_changed(burn, unknowns[6:9]) for burn in group), *pulses)
-            leg = Leg(state, end, self.spacecraft, burns, self.finite, step, find_nodes=False)
-            (flown,) = self.engine.propagate([leg])
+            leg = Leg(state, end, spacecraft, burns, finite, step, find_nodes=False)
+            (flown,) = self.setup.engine.propagate([leg])
             if flown.stop:
                 raise InputError(f"the flight that is fitted to them stops early ({flown.stop.reason}).")
             rows = np.searchsorted(flown.samples.times, times - 1e-4)
@@ -102,9 +101,18 @@ class Calibrator:
         achieved, across = planned * (1 + unknowns[6]), planned * math.hypot(*unknowns[_ANGLES])
         return Calibration(group, achieved, across, rms, rms * math.tau / self.period, float(unknowns[9:].sum()))
 
-    def _windows(self, group: tuple[Burn, ...], step: float) -> tuple[Array, Array, float]:
+    def _spacecraft(self, group: tuple[Burn, ...]) -> Spacecraft:
+        """Return the spacecraft with the thrust that a blow-down tank gives halfway through the group."""
+        table, commander = self.setup.case.spacecraft, self.setup.commander
+        craft = table.build()
+        if commander and craft.isp:
+            before = sum(burn.size for burn in self.burns if burn.epoch < group[0].epoch)
+            spent = before + sum(burn.size for burn in group) / 2
+            craft = commander.spacecraft(table.mass_kg * math.exp(-spent / (craft.isp * STANDARD_GRAVITY)))
+        return replace(craft, dry_mass=0.0)
+
+    def _windows(self, group: tuple[Burn, ...], firings: Sequence[Firing], step: float) -> tuple[Array, Array, float]:
         """Times on one grid that the orbit covers and no other manoeuvre spoils, which are after, and the mass."""
-        firings = schedule(self.burns, self.spacecraft, self.mass, self.finite)
         own = [firing for firing in firings if firing.burn in group]
         others = [firing for firing in firings if firing.burn not in group and not firing.burn.is_attitude_control]
         first, last = own[0].start.seconds - 1, own[-1].end.seconds + 1

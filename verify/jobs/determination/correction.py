@@ -34,11 +34,13 @@ class Solution:
 
     @property
     def rms(self) -> float:
-        return _rms(self.fit)
+        return math.sqrt(np.mean(self.fit.residuals**2))
 
     @property
     def last_step(self) -> float:
-        return _last_step(self.fit)
+        jacobian = self.fit.jacobian / np.maximum(np.linalg.norm(self.fit.jacobian, axis=0), 1e-300)
+        step = np.linalg.lstsq(jacobian, self.fit.residuals, rcond=1 / _WORST_CONDITION)[0]
+        return float(np.linalg.norm(jacobian @ step)) / max(self.rms, 1.0)
 
     @cached_property
     def covariance(self) -> Array | None:
@@ -55,17 +57,6 @@ class Solution:
             return None
         root = directions / strengths[:, None] / scales
         return root.T @ root * max(self.rms, 1.0) ** 2
-
-
-def _rms(fit: Fit) -> float:
-    return math.sqrt(np.mean(fit.residuals**2))
-
-
-def _last_step(fit: Fit) -> float:
-    """How far one more Gauss-Newton step would move the estimate, in its own standard deviations."""
-    jacobian = fit.jacobian / np.maximum(np.linalg.norm(fit.jacobian, axis=0), 1e-300)
-    step = np.linalg.lstsq(jacobian, fit.residuals, rcond=1 / _WORST_CONDITION)[0]
-    return float(np.linalg.norm(jacobian @ step)) / max(_rms(fit), 1.0)
 
 
 @dataclass(frozen=True)
@@ -93,12 +84,11 @@ class Corrector:
 
     def _improved(self, guess: State, spacecraft: Spacecraft) -> State:
         """Fit growing parts of the arc first. An error of the guess grows along the track, out of the linear range."""
+        iterations = min(self.table.max_iterations, _EARLY_ITERATIONS)
         for share in _ARC_SHARES:
             early = self.measurements[: math.ceil(share * len(self.measurements))]
             try:
-                fit = self.estimator.fit(
-                    guess, spacecraft, early, (), min(self.table.max_iterations, _EARLY_ITERATIONS)
-                )
+                fit = self.estimator.fit(guess, spacecraft, early, (), iterations)
             except DivergenceError:
                 continue
             covariance = Solution(fit, [], np.empty(0)).covariance if np.isfinite(fit.jacobian).all() else None
@@ -121,9 +111,8 @@ class Corrector:
                 break
             earlier = solution.fit
             fit = self._fit(earlier.state, earlier.spacecraft, self._only(used))
-            solution = Solution(
-                replace(fit, iterations=earlier.iterations + fit.iterations), self._residuals(fit), used
-            )
+            fit = replace(fit, iterations=earlier.iterations + fit.iterations)
+            solution = Solution(fit, self._residuals(fit), used)
         return solution
 
     def _only(self, used: Array) -> list[Measurement]:

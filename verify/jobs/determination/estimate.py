@@ -12,7 +12,6 @@ from propagators import InputError, Leg, Spacecraft, State
 from propagators.arrays import Array
 from propagators.burns import frame_axes, schedule
 from propagators.constants import EARTH_RADIUS
-from propagators.data.catalog import DataFile
 from propagators.earth import GCRF_TO_EME2000
 from propagators.elements import apsides
 from propagators.orekit.estimator import DivergenceError, OrbitEstimator
@@ -27,7 +26,7 @@ from verify.jobs.determination.fit_checks import fit_checks, rejection_warnings,
 from verify.jobs.determination.simulated_tracking import exact_measurements, first_guess, with_noise
 from verify.simulation.setup import Setup
 from verify.verdict.provenance import provenance
-from verify.verdict.result import RESULT_FORMAT, plain
+from verify.verdict.result import json_head, plain
 from verify.verdict.result_tables import state_entry
 
 _LOW_PERIGEE = EARTH_RADIUS + 350e3
@@ -57,9 +56,9 @@ class Estimate:
 
     def to_dict(self) -> dict[str, Any]:
         """The content of result.json."""
-        head = {"schema_version": RESULT_FORMAT, "job": "determine", "case": self.case.name, "verdict": self.verdict}
+        head = json_head("determine", self.case, self.verdict)
         body = {name: getattr(self, name) for name in ("state", "covariance", "figures", "warnings", "provenance")}
-        return plain(head | {"expect": self.case.expect, "checks": [check.to_dict() for check in self.checks]} | body)
+        return plain(head | {"checks": [check.to_dict() for check in self.checks]} | body)
 
     def __repr__(self) -> str:
         failed = [check.name for check in self.checks if not check.passed]
@@ -82,9 +81,8 @@ def determination_table(case: Case) -> DeterminationTable:
 def estimate_orbit(setup: Setup) -> Estimate:
     case, table = setup.case, determination_table(setup.case)
     warnings, estimator = list(setup.environment.warnings), OrbitEstimator(setup.environment, setup.integration)
-    origin = provenance(setup)
+    origin = provenance(setup, measurements=table.measurements)
     origin["seed"] = table.simulation.seed if table.simulation else None
-    origin["inputs"] += [DataFile("measurements", path, str(path)).describe() for path in table.measurements]
     _require_no_reentry(setup)
     guess = setup.start
     if table.simulation:
@@ -102,9 +100,8 @@ def estimate_orbit(setup: Setup) -> Estimate:
         covariance = turn @ solution.covariance[:6, :6] @ turn.T
         warnings += rejection_warnings(solution, measurements)
         figures |= _state_figures(setup, table, solution.fit.state, solution.fit.spacecraft, solution.covariance)
-        spacecraft = case.spacecraft.model_dump() | {
-            key: getattr(solution.fit.spacecraft, key) for key in table.estimate
-        }
+        fitted = {key: getattr(solution.fit.spacecraft, key) for key in table.estimate}
+        spacecraft = case.spacecraft.model_dump() | fitted
         exported = ExportedFlight(case.name, spacecraft, solution.fit.state, covariance=covariance)
     residuals = _residual_table(case, measurements, solution)
     found = tuple(checks), state, covariance, residuals, plain(figures), tuple(warnings)
@@ -119,16 +116,9 @@ def _read(setup: Setup, table: DeterminationTable, warn: Callable[[str], None]) 
             raise InputError(f"the noise of its {kind} is not given. Add determination.{SIGMA_KEYS[kind]}.")
         return sigmas[kind]
 
-    reader = MeasurementReader(
-        [station.build() for station in table.stations],
-        sigma,
-        setup.environment.earth,
-        (case.start, case.end),
-        table.position_step_s,
-        table.object,
-        table.two_way,
-        table.carrier_hz,
-    )
+    stations, span = [station.build() for station in table.stations], (case.start, case.end)
+    options = table.position_step_s, table.object, table.two_way, table.carrier_hz
+    reader = MeasurementReader(stations, sigma, setup.environment.earth, span, *options)
     found: list[Measurement] = []
     for path in table.measurements:
         if not (read := reader.read(path, warn)):
@@ -152,10 +142,8 @@ def _require_no_reentry(setup: Setup) -> None:
     """The estimator's flights do not stop at a re-entry, so the engine looks for one first."""
     if apsides(setup.start)[0] < _LOW_PERIGEE:
         (flown,) = setup.engine.propagate([Leg(setup.start, setup.case.end, setup.case.true_spacecraft())])
-        if flown.stop:
-            raise InputError(
-                f"the initial orbit re-enters at {flown.stop.epoch.iso(0)}. Check it, or end the run sooner."
-            )
+        if stop := flown.stop:
+            raise InputError(f"the initial orbit re-enters at {stop.epoch.iso(0)}. Check it, or end the run sooner.")
 
 
 def _require_no_burn(setup: Setup, table: DeterminationTable, measurements: Sequence[Measurement]) -> None:
