@@ -1,1 +1,1 @@
-"""The case: its schema, its loading, and the forms in which predictions are stated."""
+"""This package holds the schema of a case, and loads, copies and documents cases."""

@@ -8,7 +8,7 @@ from verify.case.section import EpochValue, Section, Whole
 
 
 class ArrivalTable(Section):
-    """Where and when listed burns are meant to arrive. An acquisition strategy announces this itself."""
+    """The table says where and when listed burns are meant to arrive. An acquisition strategy announces this itself."""
 
     tracks_east: Annotated[Whole, Field(ge=-100_000, le=100_000)] = 0
     """The target track, counted from the one nearest to the first node."""

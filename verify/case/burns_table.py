@@ -27,6 +27,7 @@ class BurnTable(Section):
     """Free text. "attitude" or "attitude: ..." marks attitude control, which is exempt from `[operations]`."""
 
     def build(self) -> Burn:
+        """Return the burn, in SI."""
         x, y, z = self.delta_v_m_s
         tilt = None if self.planned_delta_i_deg is None else math.radians(self.planned_delta_i_deg)
         return Burn(self.epoch, self.frame, (x, y, z), self.planned_delta_a_m, self.planned_delta_e, tilt, self.label)

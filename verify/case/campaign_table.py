@@ -1,4 +1,4 @@
-"""The `[campaign]` table: how many lives to fly, how they differ, and what they must prove."""
+"""`[campaign]` says how many lives to fly, how they differ, and what they must prove."""
 
 import itertools
 import math
@@ -22,7 +22,7 @@ Count = Annotated[Whole, Field(ge=0, le=1000)]
 
 
 class History(Section):
-    """A span of observed space weather. Each member gets a stretch that lies wholly within it."""
+    """A history is a span of observed space weather. Each member gets a stretch that lies wholly within it."""
 
     first: EpochValue
     """The start of the span."""
@@ -31,7 +31,7 @@ class History(Section):
 
 
 class Dispersions(Section):
-    """Drawn once for each life, and added to the keys of the same names in `[errors]`. One left out is not drawn."""
+    """Each that is given is drawn once for each life, and added to the key of the same name in `[errors]`."""
 
     density_percent: Spread | None = None
     """Of the density of the air."""
@@ -50,7 +50,7 @@ class Dispersions(Section):
 
 
 class CampaignTable(Section):
-    """What the verb `campaign` flies, and what it must prove. The other verbs ignore it."""
+    """The table says what the verb `campaign` flies, and what it must prove. The other verbs ignore it."""
 
     members: Annotated[Whole, Field(ge=1, le=MOST_MEMBERS)] = 1000
     """The lives to fly in each cell. A cell with nothing random is flown once."""
@@ -81,7 +81,7 @@ class CampaignTable(Section):
     @field_validator("sweep", mode="before")
     @classmethod
     def _dotted_keys(cls, table: Any) -> Any:
-        """TOML reads an unquoted `spacecraft.mass_kg` as a table within a table."""
+        """Flatten the sweep, since TOML reads an unquoted `spacecraft.mass_kg` as a table within a table."""
         return dict(leaves(table, into_lists=False)) if isinstance(table, dict) else table
 
     @model_validator(mode="after")
@@ -101,5 +101,5 @@ class CampaignTable(Section):
 
     @property
     def cells(self) -> list[dict[str, Any]]:
-        """Every combination of the swept values; without a sweep, one empty cell."""
+        """Return every combination of the swept values. Without a sweep there is one empty cell."""
         return [dict(zip(self.sweep, values, strict=True)) for values in itertools.product(*self.sweep.values())]

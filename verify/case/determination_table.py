@@ -1,4 +1,4 @@
-"""The `[determination]` table. docs/determination.md is its manual."""
+"""`[determination]` gives the measurements and the settings of a fit. docs/determination.md is its manual."""
 
 import math
 from typing import Annotated, Self
@@ -30,11 +30,12 @@ class StationTable(Section):
     """Above the WGS 84 ellipsoid."""
 
     def build(self) -> Station:
+        """Return the station, with its angles in rad."""
         return Station(self.name, math.radians(self.latitude_deg), math.radians(self.longitude_deg), self.altitude_m)
 
 
 class SimulationTable(Section):
-    """Measure a flight of `[initial]`, and start the fit from a guess that is off."""
+    """A simulation measures a flight of `[initial]`, and starts the fit from a guess that is off."""
 
     seed: Annotated[Whole, Field(ge=0)]
     """Of the Gaussian noise."""
@@ -100,6 +101,6 @@ class DeterminationTable(Section):
 
     @property
     def sigmas(self) -> dict[Kind, float]:
-        """The noise of each kind of measurement that has one, in SI."""
+        """Return the noise of each kind of measurement that has one, in SI."""
         given = {kind: getattr(self, key) for kind, key in SIGMA_KEYS.items() if getattr(self, key)}
         return {kind: math.radians(x) if SIGMA_KEYS[kind].endswith("_deg") else x for kind, x in given.items()}

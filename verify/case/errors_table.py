@@ -1,4 +1,4 @@
-"""The `[errors]` table: how the flight differs from what the strategies believe."""
+"""`[errors]` says how the flight differs from what the strategies believe."""
 
 from dataclasses import replace
 from typing import Annotated, Self
@@ -11,7 +11,7 @@ from verify.case.spread import Spread
 
 
 class EachBurn(Section):
-    """Errors that are drawn anew for every manoeuvre, on top of the biases."""
+    """These errors are drawn anew for every manoeuvre, on top of the biases."""
 
     size_percent: Spread | None = None
     """Of the delta-v."""
@@ -24,7 +24,7 @@ class EachBurn(Section):
 
 
 class Knowledge(Section):
-    """Errors of the orbit that the strategies are given. A new solution is drawn for each day."""
+    """These are errors of the orbit that the strategies are given. A new solution is drawn for each day."""
 
     semi_major_axis_m: Spread | None = None
     """Of the semi-major axis, and so of the drift."""
@@ -52,7 +52,7 @@ class Knowledge(Section):
 
 
 class ErrorsTable(Section):
-    """What is flown, and unknown to the strategies."""
+    """These errors are flown, and are unknown to the strategies."""
 
     density_percent: Annotated[Number, Field(ge=-100, le=1000)] = 0.0
     """The air is this much denser than its model."""
@@ -75,6 +75,7 @@ class ErrorsTable(Section):
 
     @property
     def is_random(self) -> bool:
+        """Return whether `each_burn` or `knowledge` has any key, so that the seed matters."""
         return any(value for table in (self.each_burn, self.knowledge) if table for _, value in table)
 
     @property
@@ -84,7 +85,7 @@ class ErrorsTable(Section):
         return any(biases) or self.each_burn is not None
 
     def spacecraft(self, believed: Spacecraft) -> Spacecraft:
-        """Denser air acts as a larger area would."""
+        """Return the spacecraft with its errors. Denser air acts as a larger area would."""
         return replace(
             believed,
             drag_area=believed.drag_area * (1 + self.density_percent / 100),

@@ -42,6 +42,7 @@ class ForcesTable(Section):
         return self
 
     def build(self, high_orbit: bool) -> Forces:
+        """Return the forces with their defaults. A high orbit defaults to a smaller gravity field, and no drag."""
         degree = (8 if high_orbit else 21) if self.gravity_degree is None else self.gravity_degree
         order = degree if self.gravity_order is None else self.gravity_order
         if order > degree:

@@ -10,7 +10,7 @@ from verify.case.section import Longitude, Positive
 
 
 class GeoBox(Box):
-    """A box, a cone, or both, about a geostationary slot."""
+    """The limits are a box, a cone, or both, about a geostationary slot."""
 
     quantities: ClassVar = {
         "longitude": Quantity("Longitude", "geo_box.longitude_half_width_deg", "geo_box.tolerance_deg"),

@@ -14,7 +14,7 @@ from verify.case.section import EpochValue, Longitude, Positive, Whole
 
 
 class GroundTrackBox(Box):
-    """A band about a pattern of ascending nodes that repeats."""
+    """The box is a band about a pattern of ascending nodes that repeats."""
 
     quantities: ClassVar = {"ground_track": Quantity("Ground track", "[ground_track]", "ground_track.tolerance_km")}
     histories = ("ground_track_error_km",)
@@ -49,11 +49,11 @@ class GroundTrackBox(Box):
 
     @property
     def spacing(self) -> float:
-        """Longitude between neighbouring tracks, in rad."""
+        """Return the longitude between neighbouring tracks, in rad."""
         return math.tau / self.repeat_revolutions
 
     def errors(self, times: Array, longitudes: Array, start: Epoch, tracks: int = 0) -> Array:
-        """Equatorial distance in m, east positive, of each node from its own reference node.
+        """Return the equatorial distance in m, east positive, of each node from its own reference node.
 
         The first node from `start` on takes the nearest track. The others follow from it revolution by revolution,
         so a lost track is never taken for its neighbour. With `reference_epoch` it takes the named track instead.

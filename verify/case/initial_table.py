@@ -1,4 +1,4 @@
-"""The `[initial]` table: an orbit file, a Cartesian state, mean or osculating elements, or the reference orbit."""
+"""`[initial]` gives an orbit file, a Cartesian state, mean or osculating elements, or the reference orbit."""
 
 import math
 from pathlib import Path
@@ -27,7 +27,7 @@ _WHY = {
 
 
 class InitialFile(Section):
-    """The keys that go with `file`."""
+    """These keys go with `file`."""
 
     file: ExistingFile
     epoch: EpochValue | None = None
@@ -35,7 +35,7 @@ class InitialFile(Section):
     file_burns: Switch = True
 
     def state_keys(self) -> dict[str, Any]:
-        """The state that the file gives, as the keys of a Cartesian state."""
+        """Return the state that the file gives, as the keys of a Cartesian state."""
         orbit = read_orbit(self.file, self.object)
         with located(self.file):
             epoch, frame, position, velocity = orbit.state_at(self.epoch)
@@ -134,7 +134,7 @@ class Initial(Section):
         return self
 
     def cartesian(self, mu: float) -> tuple[Array, Array]:
-        """Position and velocity in `frame`, in SI. Mean elements are taken as they stand."""
+        """Return the position and velocity in `frame`, in SI. Mean elements are taken as they stand."""
         if self.position_km and self.velocity_km_s:
             return np.array(self.position_km) * 1e3, np.array(self.velocity_km_s) * 1e3
         size, e, *angles_deg = (getattr(self, name) for name in _ELEMENTS)
@@ -145,7 +145,7 @@ class Initial(Section):
         return Keplerian(size * 1e3, e, inclination, raan, perigee, anomaly).cartesian(mu)
 
     def rough_state(self) -> State:
-        """Good for the size and shape of the orbit only; it needs no data."""
+        """Return a state that is good only for the size and shape of the orbit. It needs no data."""
         position, velocity = self.cartesian(EARTH_MU)
         if self.frame == "ITRF":
             velocity = velocity + np.cross([0, 0, EARTH_ROTATION_RATE], position)

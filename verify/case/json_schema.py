@@ -1,4 +1,4 @@
-"""The JSON Schema of a case. The reference of keys and the comments of a copied case are made from it."""
+"""A case has a JSON Schema. The reference of keys and the comments of a copied case are made from it."""
 
 from collections.abc import Mapping
 from typing import Any, TypeAlias
@@ -35,7 +35,7 @@ class _ForToml(GenerateJsonSchema):
 
 
 def case_schema(strategies: Mapping[str, type[Section]]) -> Schema:
-    """Draft 7 and without references, which is what editors read best. `strategies` are the built-in kinds."""
+    """Return the schema in draft 7, without references, as editors read best. `strategies` are the built-in kinds."""
     case = _table_schema(Case)
     keys = case["properties"]
 
@@ -74,16 +74,17 @@ def _table_schema(table: type[Section]) -> Schema:
 
 
 def kinds_of(table: Schema) -> dict[str, Schema]:
-    """For the schema of a `[[strategies]]` table, those of the built-in kinds."""
+    """Return the schemas of the built-in kinds, given that of a `[[strategies]]` table."""
     return {rule["if"]["properties"]["kind"]["const"]: rule["then"] for rule in table.get("allOf", ())}
 
 
 def keys_of(table: Schema) -> dict[str, Schema]:
+    """Return the schema of each key that a table describes."""
     return {key: value for key, value in table.get("properties", {}).items() if isinstance(value, dict)}
 
 
 def entry_of(table: Schema, key: str, kind: object = None) -> Schema:
-    """The schema of `key` in a table, which for a strategy depends on its `kind`. Empty for a free key."""
+    """Return the schema of `key` in a table, which for a strategy depends on its `kind`. A free key's is empty."""
     named = keys_of(table) | keys_of(kinds_of(table).get(str(kind), {}))
     others = table.get("additionalProperties")
     return named.get(key, others if isinstance(others, dict) else {})

@@ -1,4 +1,4 @@
-"""The reference of every case key, in Markdown."""
+"""The reference of every case key is written here, in Markdown."""
 
 import json
 from collections.abc import Iterator
@@ -18,6 +18,7 @@ _BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusi
 
 
 def keys_page(case: Schema) -> str:
+    """Return the text of docs/case-keys.md, from the JSON Schema of a case."""
     without_file = case["else"]["properties"]
     keys = {key: entry | without_file.get(key, {}) for key, entry in keys_of(case).items()}
     top = case | {"properties": keys, "required": [*case["required"], *case["else"]["required"]]}
@@ -55,7 +56,7 @@ def _section(heading: str, about: str, table: Schema) -> str:
 
 
 def _inner_table(entry: Schema) -> Schema | None:
-    """The table that a key holds, alone, in a list or under names. A spread counts as a value."""
+    """Return the table that a key holds, alone, in a list or under names. A spread counts as a value."""
     for inner in (entry, entry.get("items"), entry.get("additionalProperties")):
         if isinstance(inner, dict) and "properties" in inner and inner["title"] != Spread.__name__:
             return inner

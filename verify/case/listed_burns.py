@@ -1,4 +1,4 @@
-"""The burns that a case gives in advance, from wherever it lists them."""
+"""The burns that a case gives in advance are collected from wherever it lists them."""
 
 from dataclasses import replace
 
@@ -14,7 +14,7 @@ _END_SLACK = 1e-3
 
 
 def listed_burns(case: Case) -> list[Burn]:
-    """The burns of `[[burns]]`, `burns_file` and `initial.file`, all known to lie within the run."""
+    """Return the burns of `[[burns]]`, `burns_file` and `initial.file`, all known to lie within the run."""
     named = [(f"burns[{index}].epoch", table.build()) for index, table in enumerate(case.burns)]
     if case.burns_file:
         named += [(f"{case.burns_file}, line {line}: the epoch", burn) for line, burn in read_burns(case.burns_file)]

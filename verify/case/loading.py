@@ -1,4 +1,4 @@
-"""Finds a case by path or by shipped name, and reads it."""
+"""A case is found by its path or its shipped name, and read."""
 
 import os
 from collections.abc import Mapping
@@ -33,7 +33,7 @@ def load_case(source: str | os.PathLike[str] | Mapping[str, Any]) -> Case:
 
 
 def _with_file_spacecraft(table: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """Mass, areas and coefficients that the case leaves out are taken from its orbit file."""
+    """Take the mass, areas and coefficients that the case leaves out from its orbit file."""
     table = respelled(Case, table)
     initial, spacecraft = table.get("initial"), table.get("spacecraft", {})
     if not isinstance(initial, dict) or "file" not in initial or not isinstance(spacecraft, dict):

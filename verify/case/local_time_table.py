@@ -15,7 +15,7 @@ from verify.case.section import Positive
 
 
 class LocalTimeBox(Box):
-    """A band about the mean local solar time of a node."""
+    """The box is a band about the mean local solar time of a node."""
 
     quantities: ClassVar = {"local_time": Quantity("Local time", "[local_time]", "local_time.tolerance_s")}
     histories = ("local_time_error_s",)
@@ -41,10 +41,10 @@ class LocalTimeBox(Box):
 
     @property
     def ascending_reference(self) -> float:
-        """The reference at the ascending node, in s after midnight. The descending node is 12 h away."""
+        """Return the reference at the ascending node, in s after midnight. The descending node is 12 h away."""
         seconds = sum(float(part) * size for part, size in zip(self.reference.split(":"), (3600, 60, 1), strict=False))
         return (seconds + (DAY / 2 if self.node == "descending" else 0)) % DAY
 
     def errors(self, times: Array, ascending_local_times: Array, start: Epoch) -> Array:
-        """In s, late positive, followed continuously from the first node from `start` on."""
+        """Return the errors in s, late positive, followed continuously from the first node from `start` on."""
         return anchored(times, np.unwrap(ascending_local_times - self.ascending_reference, period=DAY), start, DAY)

@@ -1,4 +1,4 @@
-"""The `[operations]` table: limits that strategies plan within, and that every run is checked against."""
+"""`[operations]` sets limits that strategies plan within, and that every run is checked against."""
 
 import datetime
 from typing import Annotated, Any, Self
@@ -48,18 +48,18 @@ class Operations(Section):
 
     @property
     def min_interval(self) -> float:
-        """In s."""
+        """Return the least time from centroid to centroid, in s, or 0 without a limit."""
         return 3600 * (self.min_burn_interval_hours or 0.0)
 
     def is_closed(self, first: float, last: float) -> bool:
-        """Whether a day without burns lies anywhere between two times, as in `Epoch.seconds`."""
+        """Return whether a day without burns lies anywhere between two times, as in `Epoch.seconds`."""
         if not self.days_without_burns:
             return False
         days = map(date_of, range(int(utc_mjd(first)), int(utc_mjd(last)) + 1))
         return any(self._closes(day) for day in days)
 
     def closed_periods(self, first: Epoch, last: Epoch) -> list[tuple[Epoch, Epoch]]:
-        """The unbroken stretches of days without burns between two epochs."""
+        """Return the unbroken stretches of days without burns between two epochs."""
         periods: list[tuple[Epoch, Epoch]] = []
         for mjd in range(int(utc_mjd(first.seconds)), int(utc_mjd(last.seconds)) + 1):
             if self._closes(date_of(mjd)):

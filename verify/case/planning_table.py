@@ -6,7 +6,7 @@ from verify.case.section import Section
 
 
 class PlanningTable(Section):
-    """What strategies and predictions may know."""
+    """The table says what strategies and predictions may know."""
 
     weather: Literal["forecast", "observed"] = "forecast"
     """With "forecast" the mean of the 81 days before each plan persists; "observed" is the weather that is flown."""

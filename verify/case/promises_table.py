@@ -9,7 +9,7 @@ from verify.case.section import Positive, Section
 
 
 class Promises(Section):
-    """Judge what the strategies promise besides the box."""
+    """These tolerances judge what the strategies promise besides the box."""
 
     cycle_tolerance_percent: Positive | None = None
     """How far a cycle may lie outside the range that its strategy promised."""

@@ -1,4 +1,4 @@
-"""The `[propulsion]` and `[constraints]` tables. docs/manoeuvre.md is their manual."""
+"""`[propulsion]` describes the tank and thrusters, and `[constraints]` limits their use. See docs/manoeuvre.md."""
 
 import math
 from typing import Annotated, Literal, Self
@@ -82,6 +82,7 @@ class ConstraintsTable(Section):
 
     @property
     def concern_attitude(self) -> bool:
+        """Return whether any limit needs the attitude and the slews to be worked out."""
         return bool(self.min_transition_gap_s or self.max_off_sun_s or self.min_sun_angle_deg)
 
     @model_validator(mode="after")

@@ -1,4 +1,4 @@
-"""Puts Pydantic's complaints about a table into the user's words, with the remedy."""
+"""Pydantic's complaints about a table are put into the user's words, with the remedy."""
 
 import re
 from typing import Any
@@ -13,7 +13,7 @@ _MOST_PROBLEMS = 8
 
 
 def refusal(error: ValidationError, prefix: str, root: type[BaseModel]) -> str:
-    """A line for each problem of the table `root`, which stands at the key `prefix`."""
+    """Return a line for each problem of the table `root`, which stands at the key `prefix`."""
     problems = [line for details in error.errors() for line in _describe(details, prefix, root)]
     if len(problems) > _MOST_PROBLEMS:
         problems[_MOST_PROBLEMS:] = [f"And {len(problems) - _MOST_PROBLEMS} more."]
@@ -21,13 +21,14 @@ def refusal(error: ValidationError, prefix: str, root: type[BaseModel]) -> str:
 
 
 def unknown_key_hint(key: str, known: list[str], table: dict[Any, Any]) -> str:
+    """Return the remedy for a key that is not known, or that repeats another in a second spelling."""
     if (name := spelled(key, known)) != key and name in table:
         return f"It repeats {name} in another spelling. Remove one."
     return suggestion(key, known)
 
 
 def _moved(name: str, hint: str, root: type[BaseModel]) -> str:
-    """In TOML a key belongs to the last table above it, which is easy to overlook."""
+    """Say where a key belongs. In TOML it falls to the last table above it, which is easy to overlook."""
     homes = [table for key, table in places(root) if key == name.lower()]
     if len(homes) != 1 or not hint.startswith("Remove"):
         return hint

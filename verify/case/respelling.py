@@ -1,4 +1,4 @@
-"""What a table's annotations say of its keys: their proper spelling, their choices, and the tables below them."""
+"""A table's annotations give the proper spelling of its keys, their choices, and the tables below them."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -10,7 +10,7 @@ from verify.inputs.spelling import spelled
 
 
 def respelled(model: type[BaseModel], table: Any) -> Any:
-    """The table with its keys and choices as the model spells them. What is not known stays as it is."""
+    """Return the table with its keys and choices as the model spells them. What is not known stays as it is."""
     if not isinstance(table, dict):
         return table
     fields = _fields(model)
@@ -24,7 +24,7 @@ def respelled(model: type[BaseModel], table: Any) -> Any:
 
 
 def places(model: type[BaseModel], prefix: str = "") -> Iterator[tuple[str, str]]:
-    """Every key in and below a model, with the table that it stands in."""
+    """Yield every key in and below a model, with the table that it stands in."""
     for name, (_, below) in _fields(model).items():
         yield name, prefix
         if below and below is not model:

@@ -1,4 +1,4 @@
-"""The keys of a case. docs/cases.md is their manual."""
+"""These are the keys of a case. docs/cases.md is their manual."""
 
 import math
 from functools import cached_property
@@ -44,7 +44,7 @@ _HIGH_PERIGEE = EARTH_RADIUS + 10_000e3
 
 
 class Case(Section):
-    """A validated case. Get one from `load_case`."""
+    """A case has been validated, and cannot be changed. Get one from `load_case`."""
 
     schema_version: Annotated[Whole, Field(ge=1)] = CASE_FORMAT
     """Version of this format."""
@@ -117,6 +117,7 @@ class Case(Section):
 
     @classmethod
     def from_table(cls, table: dict[str, Any], path: Path | None = None) -> Self:
+        """Validate a case's keys. The file at `path` gives the default name, and the folder of relative paths."""
         version = table.get("schema_version")
         if isinstance(version, int) and version > CASE_FORMAT:
             raise InputError(f"schema_version is {version}, but this release reads up to {CASE_FORMAT}. Upgrade it.")
@@ -128,31 +129,35 @@ class Case(Section):
 
     @property
     def path(self) -> Path | None:
-        """The file that the case came from."""
+        """Return the file that the case came from, if any."""
         return self._path
 
     @cached_property
     def start(self) -> Epoch:
+        """Return the epoch at which the run starts."""
         return self.initial.epoch
 
     @cached_property
     def end(self) -> Epoch:
+        """Return the epoch at which the run ends."""
         # To the microsecond, so that rounding in duration_days cannot put a last-instant burn outside the run.
         return Epoch(self.start.nanoseconds + round(self.duration_days * DAY * 1e6) * 1000)
 
     @cached_property
     def is_geo(self) -> bool:
+        """Return whether the initial orbit is near geostationary, so that it is judged at samples and not at nodes."""
         if self.initial.on_reference:
             return self.geo_box is not None
         return is_geosynchronous(self.initial.rough_state())
 
     @property
     def output_step(self) -> float:
+        """Return the step of the histories, in s: `output_step_s`, or else its default."""
         return self.output_step_s or (1800.0 if self.is_geo else 60.0 if self.export else 600.0)
 
     @cached_property
     def force_model(self) -> Forces:
-        """The forces with their defaults, which depend on the height of the orbit."""
+        """Return the forces with their defaults, which depend on the height of the orbit."""
         high = self.is_geo if self.initial.on_reference else apsides(self.initial.rough_state())[0] > _HIGH_PERIGEE
         return self.forces.build(high)
 
@@ -167,7 +172,7 @@ class Case(Section):
         return {name: box.agreement_tolerance for box in self.boxes.values() for name in box.histories}
 
     def true_spacecraft(self) -> Spacecraft:
-        """As it is flown, with the errors that no strategy knows of."""
+        """Return the spacecraft as it is flown, with the errors that no strategy knows of."""
         return self.errors.spacecraft(self.spacecraft.build())
 
     @model_validator(mode="after")

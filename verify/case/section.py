@@ -1,4 +1,4 @@
-"""What all tables of a case share: strict keys, and the types of their values."""
+"""All tables of a case share strict keys, and the types of their values."""
 
 import ast
 import datetime
@@ -64,7 +64,7 @@ ExistingFile = Annotated[Path, AfterValidator(_existing_file)]
 
 
 class Section(BaseModel):
-    """A table of a case. Unknown keys are errors."""
+    """A section is a table of a case. Unknown keys are errors."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
@@ -87,7 +87,7 @@ class Section(BaseModel):
         return self.model_dump_json()
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
-        """Without the cached properties, which the update may outdate."""
+        """Copy the table without its cached properties, which the update may outdate."""
         copy = super().model_copy(update=update, deep=deep)
         for name in copy.__dict__.keys() - type(self).model_fields.keys():
             if isinstance(getattr(type(self), name, None), cached_property):
@@ -96,7 +96,7 @@ class Section(BaseModel):
 
     @classmethod
     def descriptions(cls) -> dict[str, str]:
-        """The docstring under each field. Pydantic can collect them too, but does so at every start, in 0.15 s."""
+        """Return the docstring under each field. Pydantic can collect them too, but takes 0.15 s at every start."""
         found = {}
         for base in reversed(cls.__mro__[: cls.__mro__.index(Section)]):
             table = ast.parse(textwrap.dedent(inspect.getsource(base))).body[0]

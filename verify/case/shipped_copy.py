@@ -1,4 +1,4 @@
-"""A shipped case as a start for the user's own: each key with its meaning, and the files that it names."""
+"""A shipped case is copied as a start for the user's own, with each key's meaning and the files that it names."""
 
 import re
 import textwrap
@@ -56,7 +56,7 @@ def _named_files(value: Any, schema: Schema) -> Iterator[str]:
 
 
 def commented(text: str, schema: Schema) -> str:
-    """The same TOML, with the meaning of each key and table beside its first use. The file's own comments stay."""
+    """Return the TOML with the meaning of each key and table beside its first use. The file's own comments stay."""
     lines: list[str] = []
     table, kind, explained = schema, None, set[int]()
     for statement, comment in _statements(text):
@@ -81,7 +81,7 @@ def commented(text: str, schema: Schema) -> str:
 
 
 def _statements(text: str) -> Iterator[tuple[str, str]]:
-    """Each header, assignment or other line, and the comment after it. A value may take several lines."""
+    """Yield each header, assignment or other line, and the comment after it. A value may take several lines."""
     pending = ""
     for line in text.splitlines():
         for end in (*(mark.start() for mark in re.finditer("#", line)), len(line)):
@@ -97,7 +97,7 @@ def _statements(text: str) -> Iterator[tuple[str, str]]:
 
 
 def _entries(values: dict[str, Any], table: Schema, kind: object) -> Iterator[tuple[str, Schema]]:
-    """The keys of one assignment, which may be dotted or hold a table. A built-in kind speaks for itself."""
+    """Yield the keys of one assignment, which may be dotted or hold a table. A built-in kind describes itself."""
     for key, value in values.items():
         entry = entry_of(table, key, kind)
         yield key, kinds_of(table).get(str(value), entry) if key == "kind" else entry
@@ -112,7 +112,7 @@ def _follow(table: Schema, keys: list[str], kind: object) -> Schema:
 
 
 def _beside(statement: str, note: str) -> list[str]:
-    """A long statement gets its note above it."""
+    """Put the note beside the statement, or above a long one."""
     if len(statement) + 2 > _FARTHEST_COLUMN or "\n" in statement:
         return [*(f"# {line}" for line in textwrap.wrap(note, _WIDTH - 2)), statement]
     column = max(_COLUMN, len(statement) + 2)

@@ -33,6 +33,7 @@ class SpacecraftTable(Section):
         return self
 
     def build(self) -> Spacecraft:
+        """Return the spacecraft as the strategies believe it to be, without the case's errors."""
         return Spacecraft(
             drag_area=self.drag_area_m2 or 0.0,
             drag_coefficient=self.drag_coefficient or 0.0,

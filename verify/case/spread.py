@@ -1,4 +1,4 @@
-"""How a random error is distributed."""
+"""A spread says how a random error is distributed."""
 
 from typing import Any, Self
 
@@ -11,7 +11,7 @@ from verify.case.section import NonNegative, Section
 
 
 class Spread(Section):
-    """About zero: normal with `sigma`, or uniform `within` plus and minus a bound."""
+    """An error lies about zero, and is normal with `sigma`, or uniform `within` plus and minus a bound."""
 
     sigma: NonNegative | None = None
     """The standard deviation of a normal error."""
@@ -35,5 +35,5 @@ class Spread(Section):
         return self
 
     def at(self, normal: Any) -> Any:
-        """The error that goes with a draw, or an array of draws, from the standard normal distribution."""
+        """Return the error that goes with a draw, or an array of draws, from the standard normal distribution."""
         return self.sigma * normal if self.within is None else self.within * erf(normal / np.sqrt(2))

@@ -1,4 +1,4 @@
-"""Burn lists in CSV. The burns.csv of a result is one."""
+"""A burn list is a table in CSV. The burns.csv of a result is one."""
 
 import math
 from pathlib import Path
@@ -21,7 +21,7 @@ _COLUMNS = (*_REQUIRED, *PLANNED, *EXPECTED, *ACHIEVED, "delta_v_m_s", *RTN, "la
 
 
 def read_burns(path: Path) -> list[tuple[int, Burn]]:
-    """The burns, each with its line number."""
+    """Return the burns, each with its line number."""
     return [(row.line, _burn(row)) for row in read_rows(path, _COLUMNS, _REQUIRED, MOST_BURNS)]
 
 

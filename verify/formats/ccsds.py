@@ -22,7 +22,7 @@ def read(kind: str, text: str, wanted: str | None) -> list[tuple[str, Record]]:
 
 
 def messages(kind: str, text: str) -> list[str]:
-    """The CCSDS messages of a file, which may hold several, each as a document of its own."""
+    """Return the CCSDS messages of a file, which may hold several, each as a document of its own."""
     if not text.lstrip().startswith("<"):
         title, first, *others = re.split(rf"^(?=CCSDS_{kind}_VERS)", _tidied(text), flags=re.MULTILINE)
         if not re.search(r"=|\d\.\d{4}", title):  # or else it is the end of another message, which the parser refuses
@@ -38,7 +38,7 @@ def messages(kind: str, text: str) -> list[str]:
 
 
 def _tidied(kvn: str) -> str:
-    """With keys in capitals and plain spaces and signs, as the standard wants them. Line numbers stay."""
+    """Put the keys in capitals, and make spaces and signs plain, as the standard wants. Line numbers stay."""
     kvn = kvn.replace("\t", " ").replace("\u00a0", " ").replace("\u2212", "-")
     kvn = re.sub(r"t(?<=\dt)\d\d:[\d:.]+z?", lambda time: time[0].upper(), kvn)
     return _KVN_KEY.sub(lambda key: key[1].upper(), kvn)

@@ -1,4 +1,4 @@
-"""Finds the header of a CSV table, and with it the delimiter. What stands above it must not be data."""
+"""The header of a CSV table is found here, and with it the delimiter. What stands above it must not be data."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -24,6 +24,7 @@ class Header:
 
 
 def column_names(cells: Sequence[str], known: Collection[str]) -> list[str]:
+    """Return the known name that each cell stands for, or else the cell itself."""
     names = {folded(name): name for name in known}
     names |= {f"{key}utc": name for key, name in names.items() if name.endswith("epoch")}
     names |= dict.fromkeys(_REMARKS if "comment" in known else (), "comment")
@@ -31,7 +32,7 @@ def column_names(cells: Sequence[str], known: Collection[str]) -> list[str]:
 
 
 def find_header(lines: Sequence[str], known: Collection[str], example: str) -> Header:
-    """The first line with the most known names. It may start with #, as NumPy writes it, if no other line will do."""
+    """Return the first line with the most known names. It may start with #, as in NumPy, if no other will do."""
     best, most = None, (False, False, 0)
     for number, line in enumerate(lines[:_LONGEST_PREAMBLE], 1):
         for delimiter in _DELIMITERS:
@@ -54,11 +55,12 @@ def find_header(lines: Sequence[str], known: Collection[str], example: str) -> H
 
 
 def is_comment(line: str) -> bool:
+    """Return whether a line starts with #, after any spaces and quotes."""
     return line.lstrip(' "').startswith("#")
 
 
 def is_value(cell: str) -> bool:
-    """Whether a cell is a number or an epoch, even an ambiguous one."""
+    """Return whether a cell is a number or an epoch, even an ambiguous one."""
     try:
         return is_number(cell) or bool(split_epoch(cell))
     except InputError as error:

@@ -1,4 +1,4 @@
-"""Numbers with a decimal point or a decimal comma. The whole table tells which, since 1,234 alone does not."""
+"""Numbers have a decimal point or a decimal comma. The whole table tells which, since 1,234 alone does not."""
 
 import math
 import re
@@ -20,12 +20,13 @@ _OTHER = {".": ",", ",": "."}
 
 
 def _marks(cell: str) -> list[str]:
-    """The decimal marks with which a cell is a number."""
+    """Return the decimal marks with which a cell is a number."""
     cell = cell if cell.isascii() else cell.translate(_SIGNS)
     return [mark for mark, form in _FORMS.items() if form.fullmatch(cell)]
 
 
 def is_number(cell: str) -> bool:
+    """Return whether a cell is a number with either decimal mark."""
     return bool(_marks(cell))
 
 
@@ -35,7 +36,7 @@ class NumberStyle:
 
     @classmethod
     def of(cls, cells: Iterable[tuple[int, str]], point_is_usual: bool) -> "NumberStyle":
-        """From every cell that should be a number, each with its line."""
+        """Find the decimal mark from every cell that should be a number, each given with its line."""
         sure: dict[str, str] = {}  # an example of each mark as the decimal one
         unsure: dict[str, tuple[int, str]] = {}  # like 1,234
         grouping = set()
@@ -63,7 +64,7 @@ class NumberStyle:
         )
 
     def value(self, cell: str) -> float:
-        """NaN if it is no number."""
+        """Return the cell's number, or NaN if it is none."""
         cell = cell if cell.isascii() else cell.translate(_SIGNS)
         if not (number := _FORMS[self.mark].fullmatch(cell)):
             return math.nan

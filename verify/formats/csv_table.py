@@ -1,4 +1,4 @@
-"""CSV tables with named columns, read so that every error can give its line, and no row is lost."""
+"""CSV tables with named columns are read so that every error can give its line, and no row is lost."""
 
 import csv
 import math
@@ -33,15 +33,18 @@ class Row:
     day_first: bool | None = None  # where the table's other dates tell
 
     def text(self, column: str) -> str:
+        """Return the text of a cell, and refuse an empty one."""
         if not self.cells.get(column):
             raise InputError(f"{self.place}: {column} is missing. Fill it in.")
         return self.optional_text(column)
 
     def optional_text(self, column: str) -> str:
+        """Return the text of a cell, which may be empty, without the apostrophes that guard against formulas."""
         with located(f"{self.place}: {column}"):
             return from_cell(require_readable(self.cells.get(column, "")))
 
     def number(self, column: str) -> float:
+        """Return a cell as a finite number, and refuse anything else."""
         value = self.numbers.value(self.cells.get(column, ""))
         if not math.isfinite(value):
             text = self.text(column)[:80]
@@ -49,9 +52,11 @@ class Row:
         return value
 
     def optional_number(self, column: str) -> float | None:
+        """Return a cell as a finite number, or None if it is empty."""
         return self.number(column) if self.cells.get(column) else None
 
     def epoch(self, column: str) -> Epoch:
+        """Return a cell as an epoch, with day and month in the order that the table's other dates show."""
         text = self.text(column)
         with located(f"{self.place}: {column}"):
             return Epoch.parse(text if self.day_first is None else year_first(text, self.day_first))
@@ -60,7 +65,7 @@ class Row:
 def read_table(
     path: Path, known: Collection[str], example: str, most_rows: int = MOST_SAMPLES
 ) -> tuple[list[str], list[Row]]:
-    """The columns and the rows. A title above the header, blank rows and # comments are skipped."""
+    """Return the columns and the rows. A title above the header, blank rows and # comments are skipped."""
     lines = read_text(path, LARGEST_TABLE_MB).split("\n")
     with located(path):
         header = find_header(lines, known, example)
@@ -94,7 +99,7 @@ def _column_cells(tables: Sequence[tuple[int, dict[str, str]]], names: Sequence[
 
 
 def _repeats(header: Header, cells: list[str]) -> bool:
-    """Files that were joined have the header again."""
+    """Return whether a row repeats the header, as in files that were joined."""
     return not any(map(str.isdigit, "".join(cells))) and column_names(cells, header.columns) == header.columns
 
 

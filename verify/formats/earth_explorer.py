@@ -1,4 +1,4 @@
-"""ESA's Earth Explorer orbit files (.EOF), for which Orekit has no parser."""
+"""ESA's Earth Explorer orbit files (.EOF) are read here, since Orekit has no parser for them."""
 
 import re
 from xml.etree import ElementTree

@@ -1,4 +1,4 @@
-"""Measurements from CSV, a CCSDS TDM, or an orbit file, whose positions are then the measurements."""
+"""Measurements come from CSV, a CCSDS TDM, or an orbit file, whose positions are then the measurements."""
 
 import csv
 import io
@@ -37,7 +37,7 @@ _COLUMNS = ("epoch", "station", *(column for column, _ in _SCALARS.values()), "d
 
 @dataclass(frozen=True)
 class MeasurementReader:
-    """What the files do not say. `sigma` gives the noise of a kind, or refuses it."""
+    """A reader holds what the files do not say. `sigma` gives the noise of a kind, or refuses it."""
 
     stations: Sequence[Station]
     sigma: Callable[[Kind], float]
@@ -49,6 +49,7 @@ class MeasurementReader:
     carrier: float | None = None
 
     def read(self, path: Path, warn: Callable[[str], None]) -> list[Measurement]:
+        """Return a file's measurements, in SI and with positions in GCRF. Its content tells its type."""
         text = read_text(path)
         with located(path):
             kind = file_type(text)
@@ -134,7 +135,7 @@ class MeasurementReader:
 
 
 def measurements_csv(measurements: Sequence[Measurement]) -> str:
-    """A file that `MeasurementReader` reads."""
+    """Return the text of a file that `MeasurementReader` reads."""
     text = io.StringIO()
     writer = csv.DictWriter(text, [name for name in _COLUMNS if name != "doppler_hz"], lineterminator="\n")
     writer.writeheader()

@@ -1,4 +1,4 @@
-"""One object's orbit from a file of any type, which gives states at any time that it covers."""
+"""An orbit file of any type gives one object's states at any time that it covers."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,22 +18,24 @@ SAME_INSTANT = 1e-6  # s
 
 @dataclass(frozen=True, eq=False)
 class OrbitFile(Record):
-    """One object's orbit: segments in time order, or element sets. Each of them is called a piece."""
+    """One object's orbit consists of segments in time order, or of element sets. Each of them is called a piece."""
 
     kind: str = ""
     name: str = ""
 
     @property
     def first_epoch(self) -> Epoch:
+        """Return the epoch of the first element set, or the start of the first segment."""
         return self.element_sets.epochs[0] if self.element_sets else Epoch.from_seconds(self.segments[0].start)
 
     @property
     def is_single_state(self) -> bool:
+        """Return whether the file holds just one state, as an OPM does."""
         return sum(len(segment.times) for segment in self.segments) == 1
 
     @cached_property
     def spans(self) -> Array:
-        """Rows of start, end and piece, in time order and without overlap. Of two segments the later one counts."""
+        """Return rows of start, end and piece, in time order and without overlap. Of two segments the later counts."""
         if self.element_sets:
             times = self.element_sets.times
             middles = np.r_[-np.inf, (times[:-1] + times[1:]) / 2, np.inf]
@@ -50,7 +52,7 @@ class OrbitFile(Record):
         return np.array(rows).reshape(-1, 3)
 
     def pieces_at(self, times: Array) -> Array:
-        """The piece that holds at each time, or -1 in a gap. At an impulse it is the one after."""
+        """Return the piece that holds at each time, or -1 in a gap. At an impulse it is the one after."""
         if not len(self.spans):
             return np.full(len(times), -1)
         starts, ends, pieces = self.spans.T
@@ -58,7 +60,7 @@ class OrbitFile(Record):
         return np.where((rows >= 0) & (times <= ends[rows] + SAME_INSTANT), pieces[rows], -1).astype(int)
 
     def states(self, times: Array, earth: Earth, pieces: Array | None = None) -> States:
-        """In GCRF, at times that the file covers. The mass is not known."""
+        """Return the states in GCRF, at times that the file covers. The mass is NaN."""
         pieces = self.pieces_at(times) if pieces is None else pieces
         assert np.all(pieces >= 0)
         motion = np.empty((2, len(times), 3))
@@ -72,7 +74,7 @@ class OrbitFile(Record):
         return States(times, motion[0], motion[1], np.full(len(times), np.nan))
 
     def state_at(self, epoch: Epoch | None) -> tuple[Epoch, Frame, Array, Array]:
-        """A state to start from, in the file's frame. Without an `epoch` it is the first."""
+        """Return a state to start from, in SI and in the file's frame. Without an `epoch` it is the first."""
         if self.element_sets:
             return _from_element_sets(self.element_sets, epoch)
         epoch = epoch or self.first_epoch
@@ -96,7 +98,7 @@ class OrbitFile(Record):
 
 
 def _from_element_sets(sets: ElementSets, epoch: Epoch | None) -> tuple[Epoch, Frame, Array, Array]:
-    """From the newest set that is not later than the epoch, so that no prediction knows the future."""
+    """Use the newest set that is not later than the epoch, so that no prediction knows the future."""
     if epoch is None and len(sets.epochs) > 1:
         raise InputError(f"it holds {len(sets.epochs)} element sets, up to {sets.epochs[-1]}. Add initial.epoch.")
     epoch = epoch or sets.epochs[0]

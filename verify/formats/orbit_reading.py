@@ -1,4 +1,4 @@
-"""Reads orbit files of any type: picks the object, refuses unsound states, and joins the parts."""
+"""Orbit files of any type are read here: the object is picked, unsound states are refused, and the parts are joined."""
 
 import difflib
 from collections.abc import Sequence
@@ -20,14 +20,14 @@ from verify.inputs.text import read_text
 
 
 def read_orbit(path: Path, wanted: str | None = None) -> OrbitFile:
-    """`wanted` names the object, where the file holds several."""
+    """Read one orbit file. `wanted` names the object, where the file holds several."""
     text = read_text(path)
     with located(path):
         return _parse(text, wanted)
 
 
 def read_orbits(paths: Sequence[Path], wanted: str | None = None) -> OrbitFile:
-    """Several files of one object, such as daily ones, as one."""
+    """Read several files of one object, such as daily ones, as one."""
     files = [read_orbit(path, wanted) for path in paths]
     for path, file in zip(paths, files, strict=True):
         if (file.kind, file.name) != (files[0].kind, files[0].name):

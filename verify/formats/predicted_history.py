@@ -1,4 +1,4 @@
-"""Predicted histories in CSV. The prediction.csv of a result is one."""
+"""A predicted history is a table in CSV. The prediction.csv of a result is one."""
 
 from collections.abc import Sequence
 from pathlib import Path

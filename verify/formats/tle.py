@@ -1,4 +1,4 @@
-"""Files of two-line elements, with or without name lines."""
+"""A TLE file holds two-line elements, with or without name lines."""
 
 import re
 from collections import defaultdict
@@ -17,7 +17,7 @@ def detects(text: str) -> bool:
 
 
 def read(text: str, wanted: str | None) -> list[tuple[str, Record]]:
-    """By catalogue number. Only the object that is `wanted`, or the only one, gets its sets."""
+    """Return records by catalogue number. Only the object that is `wanted`, or the only one, gets its sets."""
     stripped = [line.strip() for line in text.replace("\u00a0", " ").upper().split("\n")]
     lines = [(n, line) for n, line in enumerate(stripped, 1) if _ELEMENTS.match(line) and not line.startswith("#")]
     pairs: dict[str, list[tuple[int, str, str]]] = defaultdict(list)

@@ -1,4 +1,4 @@
-"""How much is accepted. Each limit lies well above real use, so that a slip is refused at once, not flown for days."""
+"""Input is limited. Each limit lies well above real use, so that a slip is refused at once, not flown for days."""
 
 from propagators import InputError
 
@@ -12,5 +12,6 @@ MOST_MEMBERS = 100_000  # of a campaign, over all its cells
 
 
 def require_few_burns(count: int) -> None:
+    """Refuse more than `MOST_BURNS` burns."""
     if count > MOST_BURNS:
         raise InputError(f"there are more than {MOST_BURNS:,} burns. Split the run into several cases.")

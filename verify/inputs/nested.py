@@ -1,11 +1,11 @@
-"""Nested tables, as TOML and JSON give them, under dotted keys."""
+"""Nested tables, as TOML and JSON give them, are flattened under dotted keys."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 
 def leaves(table: Mapping[str, Any], prefix: str = "", into_lists: bool = True) -> Iterator[tuple[str, Any]]:
-    """Each value with its whole key. A list of numbers is one value, and so is an empty table.
+    """Yield each value with its whole key. A list of numbers is one value, and so is an empty table.
 
     >>> dict(leaves({"burns": [{"delta_v_m_s": [0, 1, 0]}], "forces": {"srp": False}}))
     {'burns[0].delta_v_m_s': [0, 1, 0], 'forces.srp': False}

@@ -1,4 +1,4 @@
-"""Names as people type them: in another letter case, or with a slip."""
+"""Names are matched as people type them: in another letter case, or with a slip."""
 
 import difflib
 import re
@@ -9,17 +9,17 @@ _UNIT = re.compile(r"_(?:[kcm]?m(?:_?s|2)?|k?g|m?s|min|h|hours|days?|deg|rad|m?n
 
 
 def caseless(name: str) -> str:
-    """Without letter case, and with one code for letters that Unicode can write in several ways."""
+    """Return the name without letter case, and with one code for letters that Unicode can write in several ways."""
     return unicodedata.normalize("NFKC", name).casefold()
 
 
 def folded(name: str) -> str:
-    """What is left of a name without letter case and punctuation: `Delta-V (m/s)` is `delta_v_m_s`."""
+    """Return the name without letter case and punctuation, so that `Delta-V (m/s)` matches `delta_v_m_s`."""
     return re.sub(r"[\s_\-/()\[\]]+", "", caseless(name))
 
 
 def spelled(word: str, known: Collection[str]) -> str:
-    """The known name that `word` stands for, or else `word` itself."""
+    """Return the known name that `word` stands for, or else `word` itself."""
     if word in known:
         return word
     same = [name for name in known if folded(name) == folded(word)]
@@ -27,7 +27,7 @@ def spelled(word: str, known: Collection[str]) -> str:
 
 
 def did_you_mean(word: str, known: Collection[str]) -> str:
-    """A question that names the nearest known word; empty if none is near."""
+    """Return a question that names the nearest known word, or nothing if none is near."""
     word, names = word.strip().lower(), {name.lower(): name for name in known}
     close = difflib.get_close_matches(word[:100], names, 1, 0.7)
     close = close or [name for name in names if len(word) > 2 and (name.startswith(word) or name.endswith(f"/{word}"))]
@@ -40,4 +40,5 @@ def did_you_mean(word: str, known: Collection[str]) -> str:
 
 
 def suggestion(word: str, known: Collection[str]) -> str:
+    """Return a question that names the nearest known word, or else advice that lists them all."""
     return did_you_mean(word, known) or f"Remove it, or use one of: {', '.join(known)}."

@@ -1,4 +1,4 @@
-"""Text files as editors and spreadsheets save them."""
+"""Text files are read as editors and spreadsheets save them."""
 
 import codecs
 import re
@@ -22,7 +22,7 @@ _UNREADABLE = "\N{REPLACEMENT CHARACTER}"
 
 
 def read_text(path: Path, largest_mb: int = LARGEST_FILE_MB) -> str:
-    """UTF-8, UTF-16, UTF-32 or a Windows code page, with any line ends. See `require_readable`."""
+    """Read UTF-8, UTF-16, UTF-32 or a Windows code page, with any line ends. See `require_readable`."""
     largest = largest_mb * 10**6
     try:
         with path.open("rb") as file:
@@ -64,7 +64,7 @@ def _decoded(content: bytes) -> str:
 
 
 def _legacy_line(line: bytes) -> str:
-    """Western text has a special letter here and there. A row of them is another script, in one of many code pages."""
+    """Decode a line as Western text, which has few special letters. A run of them is in some other code page."""
     with suppress(UnicodeDecodeError):
         return line.decode()
     text = line.decode(errors="surrogateescape")

@@ -1,4 +1,4 @@
-"""TOML as people type it. A slip with one meaning is mended where the parser stops; any other is explained."""
+"""TOML is read as people type it. A slip with one meaning is mended where the parser stops; any other is explained."""
 
 import re
 import tomllib
@@ -34,6 +34,7 @@ _HINTS = (
 
 
 def parse_toml(text: str) -> dict[str, Any]:
+    """Return the text's table, or raise `InputError` with the line at fault and a hint."""
     lines = text.split("\n")
     for _ in range(_MOST_REPAIRS):
         try:

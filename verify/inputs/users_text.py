@@ -1,4 +1,4 @@
-"""Keeps a name or a label from being taken for something else: a formula in a spreadsheet, or a path."""
+"""A name or a label is kept from being taken for something else: a formula in a spreadsheet, or a path."""
 
 import re
 import unicodedata
@@ -12,7 +12,7 @@ _LONGEST_NAME_BYTES = 100
 
 
 def _as_cell(text: str) -> str:
-    """On one line, with an apostrophe before whatever would start a formula. `from_cell` takes that away again.
+    """Put text on one line, with an apostrophe before whatever would start a formula. `from_cell` takes that away.
 
     >>> print(_as_cell("=1+1"), from_cell(_as_cell("-X thruster")))
     '=1+1 -X thruster
@@ -21,11 +21,12 @@ def _as_cell(text: str) -> str:
 
 
 def from_cell(cell: str) -> str:
+    """Remove the apostrophes that kept a cell from being taken for a formula."""
     return re.sub(f"{_CELL_START}'{_FORMULA}", r"\1", cell)
 
 
 def csv_text(table: pd.DataFrame) -> str:
-    """A table as CSV that is safe to open in a spreadsheet. Numbers stay numbers."""
+    """Return a table as CSV that is safe to open in a spreadsheet. Numbers stay numbers."""
 
     def guarded(cell: object) -> object:
         return _as_cell(cell) if isinstance(cell, str) else cell
@@ -37,7 +38,7 @@ def csv_text(table: pd.DataFrame) -> str:
 
 
 def file_name(text: str) -> str:
-    """One plain part of a path, on any system.
+    """Return the text as one plain part of a path, on any system.
 
     >>> file_name("../Plan 7: east/west"), file_name("NUL")
     ('Plan-7-east-west', 'NUL-')

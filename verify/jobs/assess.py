@@ -1,4 +1,4 @@
-"""`assess`: judges an orbit that was really flown, or that another tool computed."""
+"""`assess` judges an orbit that was really flown, or that another tool computed."""
 
 import math
 from collections.abc import Sequence
@@ -28,6 +28,7 @@ from verify.verdict.result_tables import tabulated
 
 
 def require_something_to_assess(case: Case) -> None:
+    """Refuse a case that has neither a box nor `[burn_effects]`."""
     if not case.boxed_quantities and not case.burn_effects:
         raise InputError(
             f"there is nothing to check. Add {ANY_BOX}, or [burn_effects] to judge the calibration of the listed burns."
@@ -35,6 +36,7 @@ def require_something_to_assess(case: Case) -> None:
 
 
 def assess_orbit(setup: Setup, orbit: OrbitFile, paths: Sequence[Path]) -> Result:
+    """Judge the orbit by the case's boxes, and calibrate the listed burns on it. It was read from `paths`."""
     case, earth, two_states = setup.case, setup.environment.earth, orbit.is_single_state
     origin = provenance(setup, ephemeris=paths)
     known_until, notes = case.end, list[str]()
@@ -65,7 +67,7 @@ def assess_orbit(setup: Setup, orbit: OrbitFile, paths: Sequence[Path]) -> Resul
 
 
 def _expected(setup: Setup) -> FlightRecord:
-    """What `plan` predicts, where the case judges agreement or needs the arrival. It never sees the ephemeris."""
+    """Return what `plan` predicts, if the case judges agreement or needs the arrival. It never sees the ephemeris."""
     case, record = setup.case, FlightRecord()
     judges_agreement = any(case.boxed_quantities.values()) or case.prediction_file
     if judges_agreement or case.arrival or case.boxes_apply_from == "arrival":
@@ -87,7 +89,7 @@ def _expected(setup: Setup) -> FlightRecord:
 
 
 def _without(missing: Array, comparison: Comparison) -> Comparison:
-    """A curve drawn across a gap is no evidence."""
+    """Blank the flown values within the gaps, since a curve drawn across a gap is no evidence."""
     if not comparison.continuous:
         return comparison
     in_gap = np.searchsorted((missing + np.array([1e-3, -1e-3])).ravel(), comparison.times) % 2 == 1
@@ -95,7 +97,7 @@ def _without(missing: Array, comparison: Comparison) -> Comparison:
 
 
 def _with_coverage(checks: list[Check], missing: Array) -> list[Check]:
-    """A check says nothing of the time that the ephemeris leaves out, so it cannot pass."""
+    """Add the check of coverage. With a gap no check can pass, since none says anything of the time left out."""
     if not len(missing):
         return [*checks, Check("ephemeris.coverage", True, 0.0, 0.0, "h")]
     lengths = missing[:, 1] - missing[:, 0]
@@ -111,7 +113,7 @@ def _with_coverage(checks: list[Check], missing: Array) -> list[Check]:
 def _calibrations(
     setup: Setup, burns: Sequence[Burn], orbit: OrbitFile, until: Epoch, two_states: bool, record: FlightRecord
 ) -> list[Calibration]:
-    """One for each group of listed burns; NaN, with a warning, where the ephemeris cannot tell."""
+    """Calibrate each group of listed burns. Where the ephemeris cannot tell, give NaN and a warning."""
     period = period_of(setup.start)
     calibrator = Calibrator(setup, orbit, burns, period, two_states)
     # Two states tell only the sum of what happened between them.
@@ -138,7 +140,7 @@ def _calibrations(
 
 
 def _delta_v_check(calibrations: Sequence[Calibration], tolerance_percent: float) -> Check:
-    """The whole error counts, so that a burn of the right size in the wrong direction fails."""
+    """Judge the whole error, so that a burn of the right size in the wrong direction fails."""
     times = np.array([each.burns[0].epoch.seconds for each in calibrations])
     errors = np.array([each.whole_error_percent for each in calibrations])
     check = judge("delta_v.agreement", times, errors, tolerance_percent, "%")

@@ -1,4 +1,4 @@
-"""An orbit from elsewhere as a trajectory, so that the comparators of a flight can judge it."""
+"""An orbit from elsewhere is made into a trajectory, so that the comparators of a flight can judge it."""
 
 import math
 from collections.abc import Sequence
@@ -24,7 +24,7 @@ _SAME_NODE = 300.0  # s; two element sets may both find the crossing between the
 
 
 def covered(orbit: OrbitFile, case: Case) -> Array:
-    """Rows of start, end and piece within the run."""
+    """Return rows of start, end and piece within the run, and refuse an orbit that covers none of it."""
     spans = orbit.spans.copy()
     spans[:, :2] = np.clip(spans[:, :2], case.start.seconds, case.end.seconds)
     spans = spans[spans[:, 0] < spans[:, 1]]
@@ -41,12 +41,13 @@ def covered(orbit: OrbitFile, case: Case) -> Array:
 
 
 def gaps(spans: Array, case: Case) -> Array:
-    """Rows of start and end of what is missing from the run."""
+    """Return rows of the start and the end of each stretch of the run that the spans leave out."""
     between = np.r_[case.start.seconds, spans[:, :2].ravel(), case.end.seconds].reshape(-1, 2)
     return between[between[:, 1] - between[:, 0] > _SLACK]
 
 
 def trajectory_of(orbit: OrbitFile, spans: Array, case: Case, earth: Earth) -> Trajectory:
+    """Sample the orbit within the spans, on the step that the case needs, and find its nodes unless it is in GEO."""
     times, pieces = _grid(spans, case.start.seconds, sample_step(case))
     samples = orbit.states(times, earth, pieces)
     fastest = math.tau * math.sqrt(norm(samples.position).min() ** 3 / EARTH_MU)
@@ -55,7 +56,7 @@ def trajectory_of(orbit: OrbitFile, spans: Array, case: Case, earth: Earth) -> T
 
 
 def _grid(spans: Array, origin: float, step: float) -> tuple[Array, Array]:
-    """Times on a grid and at both ends of each span, with their pieces."""
+    """Return the times on a grid and at both ends of each span, with their pieces."""
     parts = []
     for start, end, _ in spans:
         inner = origin + step * np.arange(math.floor((start - origin) / step), math.ceil((end - origin) / step) + 1)
@@ -64,7 +65,7 @@ def _grid(spans: Array, origin: float, step: float) -> tuple[Array, Array]:
 
 
 def _nodes(orbit: OrbitFile, spans: Array, earth: Earth, step: float) -> States:
-    """The ascending crossings of the Earth-fixed equator, by Newton's method, each within one piece."""
+    """Find the ascending crossings of the Earth-fixed equator, by Newton's method, each within one piece."""
     grid, pieces = _grid(spans, spans[0, 0], step)
     latitude = earth.longitude_latitude(grid, orbit.states(grid, earth, pieces).position)[1]
     unbroken = (orbit.pieces_at((grid[:-1] + grid[1:]) / 2) >= 0) | (np.diff(grid) <= _SLACK)
@@ -83,7 +84,7 @@ def _nodes(orbit: OrbitFile, spans: Array, earth: Earth, step: float) -> States:
 
 
 def bridged(orbit: OrbitFile, setup: Setup, listed: Sequence[Burn]) -> tuple[OrbitFile, Epoch]:
-    """From the state of the case and a single later one: each flown up to the last burn between them.
+    """Make an orbit from the case's state and a single later one, each flown to the last burn between them.
 
     Both are also flown outward, for the calibration's sake. The epoch of the later state comes back too.
     """

@@ -1,4 +1,4 @@
-"""Ranks what accounts for the gap between a prediction and the flight."""
+"""The causes of the gap between a prediction and the flight are ranked by how much of it they account for."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -31,7 +31,7 @@ class _Cause:
 
 
 def ranked_causes(setup: Setup, record: FlightRecord, comparisons: Sequence[Comparison]) -> tuple[dict[str, Any], ...]:
-    """An entry for each quantity that breaks its tolerance; if none does, for each quantity."""
+    """Return an entry for each quantity that breaks its tolerance or, if none does, for each quantity."""
     legs = [leg for leg in record.legs if isinstance(leg, FlownLeg)]
 
     @cache
@@ -101,7 +101,7 @@ def _worst_first(comparisons: Sequence[Comparison]) -> list[Comparison]:
 
 
 def _life_of_prediction(record: FlightRecord, quantity: str, time: float) -> tuple[float, float]:
-    """From when to when the prediction in force at `time` held. The next one starts from the flown state."""
+    """Return from when to when the prediction in force at `time` held. The next one starts from the flown state."""
     entries = next(entries for name, entries in record.predictions.entries.items() if name.startswith(quantity))
     renewals = [made for (_, earlier, _), (made, prediction, _) in pairwise(entries) if prediction is not earlier]
     first = max((made for made in renewals if made < time), default=entries[0][0])
@@ -109,7 +109,7 @@ def _life_of_prediction(record: FlightRecord, quantity: str, time: float) -> tup
 
 
 def _with_both_bodies(causes: list[_Cause], gap: Array) -> list[_Cause]:
-    """The Sun and Moon as one cause. Either stays a cause of its own only if it explains clearly more alone."""
+    """Make the Sun and Moon one cause. Either stays a cause of its own only if it explains clearly more alone."""
     bodies = [cause for cause in causes if cause.name in (SUN, MOON)]
     if len(bodies) < 2:
         return causes
@@ -121,7 +121,7 @@ def _with_both_bodies(causes: list[_Cause], gap: Array) -> list[_Cause]:
 
 
 def _varying_decay(causes: list[_Cause], predicted: Array, elapsed: Array) -> Iterator[_Cause]:
-    """A predicted track that bends alike from day to day, but for its burns, assumes one decay rate."""
+    """Yield this cause if the predicted track bends alike from day to day, but for burns: it assumes one decay rate."""
     drag = next((cause for cause in causes if cause.name == DRAG), None)
     bends = np.diff(np.interp(np.arange(elapsed[0], elapsed[-1], DAY), elapsed, predicted), 2) / DAY**2
     if drag and bends.size > 2:
@@ -132,12 +132,12 @@ def _varying_decay(causes: list[_Cause], predicted: Array, elapsed: Array) -> It
 
 
 def _share(gap: Array, *removed: _Cause) -> float:
-    """Of the largest gap, which goes when these causes do. It is negative if the gap widens."""
+    """Return the share of the largest gap that goes when these causes do. It is negative if the gap widens."""
     return 1 - _size(gap - sum(cause.effect for cause in removed)) / size if (size := _size(gap)) else np.nan
 
 
 def _chief(gap: Array, ranked: list[_Cause]) -> list[_Cause]:
-    """The first cause and the one that adds most to it, as far as they are worth naming."""
+    """Return the first cause and the one that adds most to it, as far as they are worth naming."""
     if not ranked or not _share(gap, best := ranked[0]) >= _WORTH_NAMING:
         return []
     enough = _share(gap, best) + _WORTH_NAMING
@@ -169,5 +169,5 @@ def _row(gap: Array, cause: _Cause) -> dict[str, Any]:
 
 
 def _size(values: Array) -> float:
-    """The largest magnitude; NaN if there is none."""
+    """Return the largest magnitude, or NaN if there is none."""
     return float(np.fmax.reduce(np.abs(values), initial=np.nan))

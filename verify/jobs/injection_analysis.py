@@ -1,4 +1,4 @@
-"""The parametric analyser: acquisitions over injection errors, launch dates and planners. Nothing is flown."""
+"""The parametric analyser plans acquisitions over injection errors, launch dates and planners. Nothing is flown."""
 
 import datetime
 import math
@@ -52,7 +52,7 @@ def analyse_injections(
     progress: Callable[[float], None] | None = None,
     allow_code: bool = False,
 ) -> xr.Dataset:
-    """A cell without a plan holds NaN, the `limit` that binds and the `reason`."""
+    """Plan each cell of the grid. A cell without a plan holds NaN, the `limit` that binds and the `reason`."""
     require_leave_for_code(case, allow_code)
     options = _planners(case, planners)
     require_size(len(errors), launch_days, len(options))
@@ -76,6 +76,7 @@ def analyse_injections(
 
 
 def require_size(errors: int, launch_days: int, planners: int = 1) -> None:
+    """Refuse a grid that is empty, or has too many cells."""
     if min(errors, launch_days) < 1 or errors * launch_days * planners > _MOST_CELLS:
         raise InputError(
             f"{errors} errors and {launch_days} launch days make no grid that can be planned. "
@@ -110,7 +111,7 @@ def _varied(initial: Initial, key: str, error: float) -> Initial:
 
 
 def _days_later(epoch: Epoch, days: int) -> Epoch:
-    """The same time of day, as the launch window of a sun-synchronous orbit is."""
+    """Return the same time of day some days later, since a sun-synchronous orbit's launch window recurs so."""
     date, _, time = epoch.iso().partition("T")
     return Epoch.parse(f"{datetime.date.fromisoformat(date) + datetime.timedelta(days)}T{time}")
 

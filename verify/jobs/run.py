@@ -1,4 +1,4 @@
-"""Runs a case from set-up to result."""
+"""`run`, `plan` and `propagate` take a case from its set-up to its result."""
 
 from dataclasses import replace
 
@@ -25,6 +25,7 @@ from verify.verdict.result_tables import output_samples, tabulated
 
 
 def require_something_to_check(case: Case) -> None:
+    """Refuse a case that has no box, `[burn_effects]`, `[promises]` or `[propulsion]`."""
     if not case.boxed_quantities and not case.burn_effects and not case.promises and not case.propulsion:
         raise InputError(
             f"there is nothing to check. Add {ANY_BOX.replace(' or', ',')} or [burn_effects], "
@@ -35,6 +36,7 @@ def require_something_to_check(case: Case) -> None:
 def perform(
     job: Job, setup: Setup, progress: Progress | None = None, cross_check: bool = False, explain: bool = False
 ) -> Result:
+    """Plan the case, fly it unless the job is `plan`, and add the cross-check and the explanation if asked to."""
     if cross_check:
         require_both_engines(setup)
     # Taken first, so that the checksums are of the files as they were read.
@@ -54,7 +56,7 @@ def perform(
 
 
 def _warn_of_broken_boxes(comparisons: list[Comparison], record: FlightRecord) -> None:
-    """A plan has no verdict, but one that leaves its box even on paper should say so."""
+    """Warn if a plan, which has no verdict, leaves its box even as predicted."""
     for check in (check for comparison in comparisons for check in comparison.checks()):
         if check.name.endswith(".containment") and (first := check.first_violation_epoch):
             record.warn(
@@ -64,6 +66,7 @@ def _warn_of_broken_boxes(comparisons: list[Comparison], record: FlightRecord) -
 
 
 def gather(job: Job, setup: Setup, record: FlightRecord, origin: dict[str, object]) -> Result:
+    """Judge a recorded flight as far as the job asks, and return its result. `origin` is the provenance."""
     case, environment, trajectory = setup.case, setup.environment, Trajectory.join(record.legs)
     comparisons = compare(setup, trajectory, record)
     effects = [BurnEffect.of(burn, environment) for burn in trajectory.burns]

@@ -1,4 +1,4 @@
-"""Flies one stretch of a finished flight again, with one thing changed and no new plan."""
+"""One stretch of a finished flight is flown again, with one thing changed and no new plan."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -25,7 +25,7 @@ _NUDGES = np.repeat([1.0, 1e-3], 3)  # m and m/s
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """Two flights that differ by one cause. Causes of one `family` overlap, so their effects do not add up."""
+    """A trial is two flights that differ by one cause. Causes of one `family` overlap, so their effects do not add."""
 
     cause: str
     family: str
@@ -49,7 +49,7 @@ class Sensitivity:
         )
 
     def trials(self, same_mean_orbit: bool) -> list[Trial]:
-        """Without a force, the flight starts from the same mean orbit, or else from the same osculating state."""
+        """Try each cause. Without a force, a flight starts from the same mean orbit or the same osculating state."""
         return [*self._of_forces(same_mean_orbit), *self._others]
 
     @cached_property
@@ -89,7 +89,7 @@ class Sensitivity:
             yield Trial("Errors of the burns", "Errors", self._fly(replace(impulses, burns=burns)), impulsive)
 
     def _of_beliefs(self) -> Iterator[Trial]:
-        """What the planner took to be otherwise."""
+        """Yield a trial for each thing that the planner took to be otherwise."""
         setup, leg, forces = self._setup, self._leg, self._world.forces
         case, errors, believed = setup.case, setup.case.errors, setup.case.spacecraft.build()
         if errors.density_percent and forces.drag != "none":
@@ -107,14 +107,14 @@ class Sensitivity:
             yield Trial("Error of the known orbit", "Knowledge", self._fly(known), self._flown)
 
     def _impulses(self) -> Iterator[Burn]:
-        """The burns as they came out."""
+        """Yield the burns as they came out."""
         for flown in self._legs:
             for firing, done in zip(flown.leg.commanded, flown.burns, strict=False):
                 yield Burn(firing.burn.epoch, "RTN", tuple(done.delta_v_rtn))
             yield from () if flown.leg.commanded else flown.leg.burns
 
     def _refitted(self, engine: Propagator) -> State:
-        """The start that an orbit determination with the engine's forces would find.
+        """Return the start that an orbit determination with the engine's forces would find.
 
         An osculating state holds the short-period terms of every force. Flown without one of them it is another mean
         orbit, whose drift would be taken for the effect of that force.
@@ -126,7 +126,7 @@ class Sensitivity:
         return start
 
     def _drifts(self, coast: Trajectory) -> dict[str, float]:
-        """How much faster the tracked nodes move than those of `coast`, in km and s for each second.
+        """Return how much faster the tracked nodes move than those of `coast`, in km and s for each second.
 
         An operator measures these rates, so a prediction has them right whichever force they come from.
         """
@@ -148,14 +148,14 @@ class Sensitivity:
 
     @cached_property
     def _correction(self) -> Array:
-        """From misses of position to a change of the start, by least squares."""
+        """Return the matrix that turns misses of position into a change of the start, by least squares."""
         start, engine = self._leg.start, self._engine(self._oblate(self._world).gravity_alone())
         starts = start, *(_moved(start, nudge) for nudge in np.diag(_NUDGES))
         centre, *nudged = (_weighted_positions(self._coast(each, engine), start) for each in starts)
         return _NUDGES[:, None] * np.linalg.pinv(np.subtract(nudged, centre).T)
 
     def _coast(self, start: State, engine: Propagator) -> Trajectory:
-        """Without burns, on both sides of the start."""
+        """Fly without burns, on both sides of the start."""
         leg = replace(self._leg, start=start, burns=(), commanded=(), sample_step=_FIT_STEP, sample_origin=None)
         reaches = -_FIT_REACH, _FIT_REACH
         return Trajectory.join(engine.propagate([replace(leg, end=start.epoch + reach) for reach in reaches]))

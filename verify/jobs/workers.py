@@ -1,4 +1,4 @@
-"""Worker processes on this machine.
+"""Worker processes perform tasks on this machine.
 
 Each is a new interpreter, since a JVM hangs in a forked child. Unlike those of `multiprocessing` they never import the
 caller's script, they end when the caller does, however it ends, and the death of one costs only the task that it held.
@@ -26,7 +26,7 @@ class WorkerDiedError(Exception):
 
 @contextmanager
 def local_pool(workers: int) -> Iterator[Executor]:
-    """Processes start as tasks call for them. Leaving the block kills them at once, so take the results inside it."""
+    """Yield a pool whose processes start on demand. Leaving the block kills them, so take the results inside it."""
     pool = _Pool(workers)
     try:
         yield pool
@@ -35,7 +35,7 @@ def local_pool(workers: int) -> Iterator[Executor]:
 
 
 class _Pool(Executor):
-    """A thread for each process, which hands it one task at a time."""
+    """The pool has a thread for each process, which hands it one task at a time."""
 
     def __init__(self, workers: int) -> None:
         self._threads, self._own = ThreadPoolExecutor(workers), threading.local()

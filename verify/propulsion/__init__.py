@@ -1,1 +1,1 @@
-"""From delta-v to commands and back: tank, thrusters, attitude and the constraints on a manoeuvre."""
+"""This package turns delta-v into commands and back, with the tank, thrusters, attitude and constraints."""

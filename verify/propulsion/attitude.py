@@ -1,4 +1,4 @@
-"""The attitude of a manoeuvre, and its quaternion.
+"""A manoeuvre has an attitude, which is sent as a quaternion.
 
 An attitude is the rotation that turns the local orbital frame (LVLH_CCSDS: z to the Earth, y against the orbit's
 momentum) onto the body's axes. As a quaternion it is Hamilton's, scalar first: v_local = q v_body q*.
@@ -23,7 +23,7 @@ Quaternion: TypeAlias = tuple[float, float, float, float]
 
 
 def manoeuvre_attitude(delta_v: Array, thrust_axis: Array, position: Array, velocity: Array) -> Rotation:
-    """Aorpimai and Navakitkanok, eq. 9. `delta_v` is on the local axes, and `thrust_axis` on the body's."""
+    """Aim `thrust_axis`, on the body's axes, along `delta_v`, on the local ones (Aorpimai and Navakitkanok, eq. 9)."""
     to_tnw = Rotation.from_matrix(frame_axes(LOCAL_FRAME, position, velocity) @ frame_axes("TNW", position, velocity).T)
     along, inward, _ = to_tnw.inv().apply(delta_v)
     # A burn straight across the plane has no direction in it, only rounding errors.
@@ -42,10 +42,11 @@ def _about(axis: str, angle: float) -> Rotation:
 
 
 def quaternion_of(attitude: Rotation) -> Quaternion:
-    """Rounded as it is written, so that what is flown is what is sent."""
+    """Return the quaternion, scalar first and rounded as it is written, so that what is flown is what is sent."""
     x, y, z, w = (np.round(attitude.as_quat(canonical=True), 9) + 0.0).tolist()
     return w, x, y, z
 
 
 def attitude_of(quaternion: Quaternion) -> Rotation:
+    """Return the rotation of a quaternion whose scalar is first."""
     return Rotation.from_quat(np.roll(quaternion, -1))

@@ -1,4 +1,4 @@
-"""A blow-down tank and its thrusters: Aorpimai and Navakitkanok, section 3, eqs. 3 to 8."""
+"""A blow-down tank and its thrusters are modelled after Aorpimai and Navakitkanok, section 3, eqs. 3 to 8."""
 
 import math
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ _PLAUSIBLE_ISP = (20.0, 1000.0)  # s; outside it a curve is in the wrong unit
 
 @dataclass(frozen=True, eq=False)
 class Thrusting:
-    """What one unbroken firing does, in SI."""
+    """These figures say what one unbroken firing does, in SI."""
 
     duration: float
     centroid: float  # after the start
@@ -56,28 +56,29 @@ class BlowDown:
 
     @property
     def pulse_rate(self) -> float:
-        """Pulses per second of firing. A pulse is one thruster on for one cycle of the flight software."""
+        """Return the pulses per second of firing. A pulse is one thruster on for one cycle of the flight software."""
         return float(self._duty.sum()) / self._table.cycle_s
 
     def pressure(self, mass: ArrayLike) -> Array:
-        """In Pa. It holds its last value past an empty tank, where it is for the flight to stop."""
+        """Return the pressure in Pa. It holds its last value past an empty tank, where it is for the flight to stop."""
         freed = np.minimum(self._full_mass - np.asarray(mass), self._load) / self._table.propellant_density_kg_m3
         return self._table.pressure_bar * BAR * self._gas_volume / (self._gas_volume + freed)
 
     def force(self, mass: ArrayLike) -> Array:
-        """Of all thrusters together on the body's axes, with canting and off-modulation."""
+        """Return the force of all thrusters together, in N on the body's axes, with canting and off-modulation."""
         return (self._thrusts(self.pressure(mass)) * self._duty) @ self._directions
 
     def flow(self, mass: ArrayLike) -> Array:
+        """Return the mass flow of all thrusters together, in kg/s, with off-modulation."""
         return self._flows(self.pressure(mass)) @ self._duty
 
     def as_one_thruster(self, mass: float) -> tuple[float, float]:
-        """Thrust and specific impulse at this moment, for whatever plans with a steady thruster."""
+        """Return the thrust in N and specific impulse in s at this mass, for whatever plans with a steady thruster."""
         thrust = float(norm(self.force(mass)))
         return thrust, thrust / float(self.flow(mass)) / STANDARD_GRAVITY
 
     def pulses_for(self, delta_v: float, mass: float) -> int:
-        """Eq. 4 solved for the end of the burn, then eqs. 5 and 8."""
+        """Return the pulses that give `delta_v`, by eq. 4 solved for the end of the burn, and then eqs. 5 and 8."""
 
         def missing(used: float) -> float:
             return delta_v - float(norm(self._delta_v(mass, used)))
@@ -87,7 +88,7 @@ class BlowDown:
         return round(self._duration(mass, brentq(missing, 0.0, 0.99 * mass, xtol=1e-13)) * self.pulse_rate)
 
     def thrusting(self, pulses: int, mass: float) -> Thrusting:
-        """Eqs. 4 to 7 for a whole number of pulses."""
+        """Return what a whole number of pulses does, by eqs. 4 to 7."""
         duration = pulses / self.pulse_rate
         if duration > self._duration(mass, 0.995 * mass):
             raise InputError(f"{pulses} pulses would burn the whole spacecraft. Check the count.")

@@ -1,4 +1,4 @@
-"""The orbit around a manoeuvre under J2 alone: enough to aim it, and to place the Sun and the shadow."""
+"""The orbit around a manoeuvre is flown under J2 alone, which is enough to aim it and to place the Sun and shadow."""
 
 import math
 from collections.abc import Callable
@@ -17,7 +17,7 @@ Path: TypeAlias = Callable[[Array], tuple[Array, Array]]
 
 
 def coast(state: State, environment: Environment, before: float, after: float) -> Path:
-    """Without thrust, from `before` seconds before the state to `after` seconds after it."""
+    """Return the path without thrust, from `before` seconds before the state to `after` seconds after it."""
     field, origin = environment.gravity, state.epoch.seconds
     pole = environment.earth.true_equator(origin)[2]
     j2 = field.j2
@@ -46,6 +46,8 @@ def coast(state: State, environment: Environment, before: float, after: float) -
 
 
 def spliced(earlier: Path, time: float, later: Path) -> Path:
+    """Return a path that follows `earlier` before `time`, and `later` from then on."""
+
     def path(times: Array) -> tuple[Array, Array]:
         first = times < time
         position, velocity = np.empty((2, len(times), 3))
@@ -57,7 +59,7 @@ def spliced(earlier: Path, time: float, later: Path) -> Path:
 
 
 def turns(path: Path, times: Array, environment: Environment) -> Array:
-    """Revolutions made by each of some close times: from node to node, or near the equator against the stars."""
+    """Count the revolutions by each of some close times: from node to node, or near the equator against the stars."""
     position, velocity = path(times)
     normal = unit(cross(position, velocity))
     origin = cross(environment.earth.true_equator(times[0])[2], normal)
@@ -67,7 +69,7 @@ def turns(path: Path, times: Array, environment: Environment) -> Array:
 
 
 def revolution(state: State, environment: Environment) -> float:
-    """The time until the spacecraft is at the same place in its orbit again."""
+    """Return the time until the spacecraft is at the same place in its orbit again, in s."""
     span = 1.1 * period_of(state, environment.gravity.mu)
     times = state.epoch.seconds + np.linspace(0, span, 400)
     made = turns(coast(state, environment, 0, span), times, environment)

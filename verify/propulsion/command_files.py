@@ -1,4 +1,4 @@
-"""Commands as rows of a table. The commands.csv or .json of a result can be read again."""
+"""Commands are written and read as rows of a table. The commands.csv or .json of a result can be read again."""
 
 import json
 import math
@@ -36,6 +36,7 @@ COLUMNS = (
 
 
 def command_row(order: Order) -> dict[str, Any]:
+    """Return a command and what the tank model expects of it, under the names of `COLUMNS`."""
     command, thrusting = order.command, order.thrusting
     cells = (
         command.start.iso(),
@@ -55,6 +56,7 @@ def command_row(order: Order) -> dict[str, Any]:
 
 
 def read_commands(path: Path) -> list[Command]:
+    """Return the commands of a CSV or JSON file, in time order."""
     text = read_text(path, LARGEST_TABLE_MB)
     if re.search(r'^\s*\{|"commands"\s*:', text):
         with located(path):
@@ -66,7 +68,7 @@ def read_commands(path: Path) -> list[Command]:
 
 
 def _json_entries(text: str) -> list[dict[str, str]]:
-    """The keys that are sent, as the cells of a table."""
+    """Return the keys that are sent, as the cells of a table."""
     try:
         content = json.loads(text, object_pairs_hook=_json_object)
     except (json.JSONDecodeError, RecursionError) as error:

@@ -1,4 +1,4 @@
-"""From a requested burn to its command, and from a command alone back to a burn that an engine can fly."""
+"""A requested burn becomes a command, and a command alone becomes a burn again, which an engine can fly."""
 
 import math
 from dataclasses import dataclass, replace
@@ -20,7 +20,7 @@ _LEAST_EFFICIENCY = 0.7
 
 @dataclass(frozen=True)
 class Command:
-    """All that the spacecraft is told."""
+    """A command is all that the spacecraft is told."""
 
     start: Epoch
     pulses: int
@@ -29,7 +29,7 @@ class Command:
 
 @dataclass(frozen=True, eq=False)
 class Order:
-    """A requested burn, the command for it, and what the tank model expects of that command."""
+    """An order holds a requested burn, the command for it, and what the tank model expects of that command."""
 
     burn: Burn
     command: Command
@@ -37,16 +37,17 @@ class Order:
 
     @property
     def end(self) -> Epoch:
+        """Return the epoch at which the tank model expects the firing to end."""
         return self.command.start + self.thrusting.duration
 
 
 def is_manoeuvre(burn: Burn) -> bool:
-    """Whether a burn gets a command. Attitude control fires by itself."""
+    """Return whether a burn gets a command. Attitude control fires by itself."""
     return burn.size > 0 and not burn.is_attitude_control
 
 
 def order_for(burn: Burn, system: BlowDown, mass: float, path: Path) -> Order:
-    """The command whose delta-v, added up on the axes of the burn's frame, is the requested one."""
+    """Find the command whose delta-v, added up on the axes of the burn's frame, is the requested one."""
     wanted, thrusting = np.array(burn.delta_v), system.thrusting(system.pulses_for(burn.size, mass), mass)
     # The attitude is held in the local frame, which turns against any other. The burn makes up for that loss.
     for _ in range(4):
@@ -68,12 +69,12 @@ def order_for(burn: Burn, system: BlowDown, mass: float, path: Path) -> Order:
 
 
 def local_to(frame: str, position: Array, velocity: Array) -> Array:
-    """Matrices that take vectors from the local orbital frame to another burn frame."""
+    """Return the matrices that take vectors from the local orbital frame to another burn frame."""
     return frame_axes(frame, position, velocity) @ np.swapaxes(frame_axes(LOCAL_FRAME, position, velocity), -1, -2)
 
 
 def rebuilt(command: Command, system: BlowDown, mass: float, gain: float = 1.0) -> Firing:
-    """What the thrusters do on a command, as short steps of steady thrust. It knows nothing of the request.
+    """Return what the thrusters do on a command, as short steps of steady thrust. It knows nothing of the request.
 
     It follows the tank through time, so it shares no integral with the sizing. `gain` scales thrust and flow.
     """
@@ -82,7 +83,7 @@ def rebuilt(command: Command, system: BlowDown, mass: float, gain: float = 1.0) 
         return Firing(Burn(command.start, LOCAL_FRAME, (0, 0, 0)), command.start, 0.0, mass, 0.0, math.inf)
 
     def rates(_: float, totals: Array) -> Array:
-        """Of the propellant used, and of the impulse on the body's axes."""
+        """Return the rates of the propellant used, and of the impulse on the body's axes."""
         return gain * np.append(system.flow(mass - totals[0]), system.force(mass - totals[0]))
 
     fall = math.log(system.pressure(mass) / system.pressure(mass - duration * gain * system.flow(mass)))

@@ -1,4 +1,4 @@
-"""The six constraints on a manoeuvre: Aorpimai and Navakitkanok, section 4."""
+"""A manoeuvre keeps to the six constraints of Aorpimai and Navakitkanok, section 4."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -25,10 +25,11 @@ class Constraint:
 
     @property
     def title(self) -> str:
+        """Return the title of its check."""
         return CHECKS[f"constraint.{self.name}"].title
 
     def limit(self, limits: ConstraintsTable) -> float | None:
-        """None if the case does not ask for it."""
+        """Return its limit, or None if the case does not ask for it."""
         if self.key is None:
             return 0.0 if limits.concern_attitude else None
         return getattr(limits, self.key)
@@ -47,7 +48,7 @@ CONSTRAINTS = (DURATION, IMPULSE, GAP, TRANSITION, OFF_SUN, SUN_ANGLE, SLEW_ROOM
 
 @dataclass(frozen=True)
 class Reading:
-    """One constraint on one burn. The value is infinite where there is nothing to keep away from."""
+    """A reading measures one constraint on one burn. The value is infinite where there is nothing to keep away from."""
 
     constraint: Constraint
     value: float
@@ -56,10 +57,12 @@ class Reading:
 
     @property
     def margin(self) -> float:
+        """Return what is left of the limit, in the constraint's unit. It is negative when the limit is broken."""
         return self.value - self.limit if self.constraint.is_minimum else self.limit - self.value
 
 
 def size_readings(limits: ConstraintsTable, thrusting: Thrusting, time: float) -> Iterator[Reading]:
+    """Yield the firing's duration and its initial mass times delta-v, each if it has a limit."""
     impulse = thrusting.initial_mass * float(norm(thrusting.delta_v))
     for constraint, value in ((DURATION, thrusting.duration), (IMPULSE, impulse)):
         if limit := constraint.limit(limits):
@@ -67,6 +70,7 @@ def size_readings(limits: ConstraintsTable, thrusting: Thrusting, time: float) -
 
 
 def gap_readings(limits: ConstraintsTable, firing: Span, others: Sequence[Span]) -> Iterator[Reading]:
+    """Yield the time to the nearest other firing, the last one before the run included, if it has a limit."""
     if limits.min_gap_s:
         before_the_run = [(-math.inf, limits.previous_burn_end.seconds)] if limits.previous_burn_end else []
         yield Reading(GAP, distance(firing, [*before_the_run, *others]), limits.min_gap_s, firing[0])
@@ -75,7 +79,7 @@ def gap_readings(limits: ConstraintsTable, firing: Span, others: Sequence[Span])
 def attitude_readings(
     limits: ConstraintsTable, around: Surroundings, line: Timeline, earlier: Sequence[Span], later: Sequence[Span] = ()
 ) -> Iterator[Reading]:
-    """The cheapest first. `earlier` and `later` are the other manoeuvres, from slew to slew."""
+    """Yield the readings, the cheapest first. `earlier` and `later` are the other manoeuvres, from slew to slew."""
     away = line.slew_start, line.back
     yield Reading(SLEW_ROOM, distance(away, earlier), 0.0, line.slew_start)
     if limits.min_transition_gap_s:
@@ -92,12 +96,12 @@ def attitude_readings(
 
 
 def distance(span: Span, others: Iterable[Span]) -> float:
-    """The time to the nearest of the others; negative if they overlap."""
+    """Return the time to the nearest of the others, in s. It is negative if they overlap."""
     return min((max(span[0] - last, first - span[1]) for first, last in others), default=math.inf)
 
 
 def _unbroken(span: Span, others: Sequence[Sequence[float]]) -> Span:
-    """A span, lengthened by all that it runs into."""
+    """Return the span, lengthened by all that it runs into."""
     while True:
         touching = [span, *(other for other in others if other[0] <= span[1] and span[0] <= other[1])]
         grown = min(other[0] for other in touching), max(other[1] for other in touching)

@@ -1,4 +1,4 @@
-"""The nearest time at which a burn does the same job and breaks no constraint."""
+"""A free slot is the nearest time at which a burn does the same job and breaks no constraint."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -29,7 +29,7 @@ _SPARE = {"s": 10.0, "deg": 0.5}
 
 @dataclass(frozen=True)
 class Booking:
-    """The time that a manoeuvre takes: its centroid, its firing, and all of it from slew to slew."""
+    """A booking is the time that a manoeuvre takes: its centroid, its firing, and all of it from slew to slew."""
 
     centroid: float
     firing: Span
@@ -44,7 +44,7 @@ class Slot:
 
 
 def sight(case: Case, period: float) -> float:
-    """How far on either side of a firing the orbit must be known to judge its attitudes, in s."""
+    """Return how far on either side of a firing the orbit must be known to judge its attitudes, in s."""
     limits = case.constraints
     if not limits or not limits.slew_rate_deg_s:
         return 0.0
@@ -55,7 +55,7 @@ def sight(case: Case, period: float) -> float:
 def nearest_slot(
     order: Order, centroid: State, others: Sequence[Booking], case: Case, environment: Environment
 ) -> Slot | None:
-    """Within the run, and within a day or three revolutions beyond the least gap. `centroid` is without the burn."""
+    """Search the run, up to a day or three revolutions beyond the least gap. `centroid` is without the burn."""
     assert case.constraints
     limits, thrusting, time = case.constraints, order.thrusting, order.burn.epoch.seconds
     period = period_of(centroid, environment.gravity.mu)
@@ -105,7 +105,7 @@ def _all_clear(readings: Iterator[Reading]) -> bool:
 def _candidates(
     burn: Burn, period: float, path: Path, first: float, last: float, environment: Environment
 ) -> list[tuple[float, Array, bool]]:
-    """Times, the nearest first, each with its delta-v in RTN and whether it is the same place in the orbit.
+    """Return times, the nearest first, each with its delta-v in RTN and whether it is the same place in the orbit.
 
     A burn along the track may go anywhere. Any other must stay in its place, or go to the opposite one with its
     radial and normal parts reversed.

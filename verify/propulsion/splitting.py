@@ -1,4 +1,4 @@
-"""Cuts a burn that is too large into equal parts at the same place in the orbit."""
+"""A burn that is too large is cut into equal parts at the same place in the orbit."""
 
 import math
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ _SPARE = 2e-3  # of a limit: the command is made later, for the tank as it is th
 
 
 def fewest_parts(size: float, limits: ConstraintsTable, system: BlowDown, mass: float) -> list[Thrusting] | None:
-    """The firings of equal delta-v that all keep to the limits of size. The last is the longest."""
+    """Return the fewest firings of equal delta-v that keep to the limits of size, or None. The last is the longest."""
     whole = system.thrusting(system.pulses_for(size, mass), mass)
     excess = max((reading.value / reading.limit for reading in size_readings(limits, whole, 0.0)), default=0.0)
     if excess <= 1:
@@ -34,7 +34,7 @@ def fewest_parts(size: float, limits: ConstraintsTable, system: BlowDown, mass: 
 
 
 def spread(burn: Burn, parts: Sequence[Thrusting], period: float, others: Sequence[Epoch], case: Case) -> list[Burn]:
-    """The first part at the burn's epoch, and each further one on the next free revolution. Empty if they don't fit."""
+    """Return a part at the burn's epoch and the others on the next free revolutions, or none if they do not fit."""
     assert case.constraints
     limits, longest, epochs, epoch = case.constraints, parts[-1].duration * (1 + _SPARE), [burn.epoch], burn.epoch
     slews = 2 * 180 / limits.slew_rate_deg_s + limits.settling_s if limits.slew_rate_deg_s else 0.0

@@ -1,4 +1,4 @@
-"""Where the spacecraft points around a burn: its default attitude, the slew out, the burn and the slew back."""
+"""Around a burn the spacecraft leaves its default attitude, slews out, fires, and slews back."""
 
 import math
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ _EITHER_WAY = math.radians(175)  # nobody can tell which way round so large a sl
 
 @dataclass(frozen=True)
 class Timeline:
-    """Times as in `Epoch.seconds`. `attitude` is the burn's, in the local frame."""
+    """Times are as in `Epoch.seconds`. `attitude` is the burn's, in the local frame."""
 
     slew_start: float
     slew_end: float
@@ -32,7 +32,7 @@ class Timeline:
 
 
 class Surroundings:
-    """The orbit, the Sun and the Earth's shadow between two times."""
+    """The surroundings are the orbit, the Sun and the Earth's shadow between two times."""
 
     def __init__(self, limits: ConstraintsTable, path: Path, first: float, last: float) -> None:
         self._limits, self.path = limits, path
@@ -48,15 +48,17 @@ class Surroundings:
 
     @property
     def transitions(self) -> Array:
+        """Return the times of the mode transitions: the listed ones, and eclipses' edges if the pointing changes."""
         return np.append(self._edges, [epoch.seconds for epoch in self._limits.transitions])
 
     def timeline(self, ignition: float, cutoff: float, attitude: Rotation) -> Timeline:
+        """Return the timeline of a firing, with the slews that its attitude needs and the time to settle."""
         ready = ignition - self._limits.settling_s
         slew_start, back = self._slew_reach(ready, -1, attitude), self._slew_reach(cutoff, 1, attitude)
         return Timeline(slew_start, ready, ignition, cutoff, back, attitude)
 
     def closest_to_sun(self, timeline: Timeline) -> tuple[float, float]:
-        """The least angle from the payload's axis to the Sun in rad, and its time. Infinite if the Sun is hidden."""
+        """Return the payload axis's least angle to the Sun, in rad, and its time. A hidden Sun gives infinity."""
         axis, line = unit(np.array(self._limits.payload_axis)), timeline
         held = np.linspace(line.slew_end, line.cutoff, math.ceil(line.cutoff - line.slew_end) + 2)
         parts = [(held, rotate_back(frame_axes(LOCAL_FRAME, *self.path(held)), line.attitude.apply(axis)))]
@@ -76,7 +78,7 @@ class Surroundings:
         return float(angles.min()), float(times[angles.argmin()])
 
     def _slew_reach(self, ready: float, sign: int, attitude: Rotation) -> float:
-        """The far end of a slew about a fixed axis, whose near end is the burn's attitude at the time `ready`."""
+        """Return the far end of a slew about a fixed axis, whose near end is the burn's attitude at `ready`."""
         assert self._limits.slew_rate_deg_s
         angles = np.linspace(0, math.pi + 1e-6, 91)
         times = ready + sign * angles / math.radians(self._limits.slew_rate_deg_s)
@@ -88,7 +90,7 @@ class Surroundings:
         return Rotation.from_matrix(frame_axes(LOCAL_FRAME, *self.path(np.array([time])))[0].T) * attitude
 
     def _default(self, times: Array) -> Rotation:
-        """From the body to GCRF. Sun pointing has -z on the Sun, and y as near to the local y as it can be."""
+        """Return the rotation from body to GCRF. Sun pointing has -z on the Sun, and y nearest to the local y."""
         position, velocity = self.path(times)
         axes = frame_axes(LOCAL_FRAME, position, velocity)
         if self._limits.default_pointing != "earth":
@@ -104,7 +106,7 @@ def _angle(left: Array, right: Array) -> Array:
 
 
 def _shadow_depth(times: Array, position: Array, earth_radius: float, sun_radius: float) -> Array:
-    """The angle by which a Sun of the given size is behind the Earth's limb."""
+    """Return the angle by which a Sun of the given size is behind the Earth's limb."""
     to_sun = sun_position(times) - position
     earth = np.arcsin(np.minimum(earth_radius / norm(position), 1.0))
     return earth - sun_radius / norm(to_sun) - _angle(to_sun, -position)

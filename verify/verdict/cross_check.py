@@ -1,4 +1,4 @@
-"""Flies the recorded burns again in the other engine, as they came out, and compares the two flights.
+"""The other engine flies the recorded burns again, as they came out, and the two flights are compared.
 
 No two engines agree for years without control, so the second starts afresh from the first one's state at intervals.
 """
@@ -28,7 +28,7 @@ def require_both_engines(setup: Setup) -> None:
 
 
 def cross_checks(setup: Setup, record: FlightRecord) -> list[Check]:
-    """Whether the engines agree, and whether each box that held also holds in the other engine."""
+    """Check that the engines agree, and that each box that held also holds in the other engine."""
     case, environment = setup.case, setup.environment
     legs = [leg for leg in record.legs if isinstance(leg, FlownLeg)]
     first = Trajectory.join(legs)
@@ -63,7 +63,7 @@ def _fly(stretch: Sequence[Leg], engine: Propagator, with_drag: bool = True) -> 
 
 
 def _boxes(setup: Setup, first: Trajectory, second: Trajectory, record: FlightRecord) -> list[Check]:
-    """A box that is broken already needs no second opinion."""
+    """Check in the second flight the boxes that held in the first. A broken one needs no second opinion."""
     held = [check for each in compare(setup, first, record) for check in each.containment()]
     again = [check for each in compare(setup, second, record) for check in each.containment()]
     return [check for before, check in zip(held, again, strict=True) if before.passed]
@@ -81,7 +81,7 @@ def _stretches(legs: Sequence[FlownLeg], span: float) -> list[list[Leg]]:
 
 
 def _pieces(flown: FlownLeg, span: float) -> Iterator[Leg]:
-    """The leg, cut at the first engine's samples so that no piece is much longer than `span`."""
+    """Yield the leg, cut at the first engine's samples so that no piece is much longer than `span`."""
     leg = replace(flown.leg, end=flown.final.epoch) if flown.stop and not flown.leg.burns else flown.leg
     while restart := _restart(flown, leg, span):
         yield replace(leg, end=restart.epoch, burns=tuple(burn for burn in leg.burns if burn.epoch < restart.epoch))

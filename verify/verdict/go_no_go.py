@@ -1,4 +1,4 @@
-"""Judges the manoeuvres of a flight: whether each command gave its burn, and whether it kept to the constraints."""
+"""Each manoeuvre of a flight is judged: whether its command gave its burn, and whether it kept to the constraints."""
 
 import math
 from collections.abc import Sequence
@@ -35,7 +35,7 @@ _MOST_SEARCHES = 8
 
 @dataclass(frozen=True, eq=False)
 class Manoeuvre:
-    """An order and, if the case was judged, what was found."""
+    """A manoeuvre holds an order and, if the case was judged, what was found."""
 
     order: Order
     booking: Booking | None = None
@@ -45,9 +45,11 @@ class Manoeuvre:
 
     @property
     def broken(self) -> list[Constraint]:
+        """Return the constraints that it breaks. A reading of NaN counts as broken."""
         return [reading.constraint for reading in self.readings if not reading.margin >= 0]
 
     def to_dict(self) -> dict[str, Any]:
+        """Return its entry among a result's commands."""
         burn, slot = self.order.burn, self.slot and self.slot.burn
         requested, proposed = (
             each and {"epoch": str(each.epoch), "frame": each.frame, "delta_v_m_s": list(each.delta_v)}
@@ -66,6 +68,7 @@ class Manoeuvre:
 def judge_commands(
     case: Case, environment: Environment, orders: Sequence[Order], trajectory: Trajectory, judged: bool
 ) -> tuple[tuple[Manoeuvre, ...], list[Check]]:
+    """Return a manoeuvre for each order and, if the flight is `judged`, the checks of commands and constraints."""
     if case.propulsion is None or not judged:
         return tuple(map(Manoeuvre, orders)), []
     flown = [done for done in trajectory.burns if is_manoeuvre(done.commanded)]
@@ -80,7 +83,7 @@ def judge_commands(
 
 
 def _agreement(case: Case, orders: Sequence[Order], flown: Sequence[FlownBurn]) -> list[Check]:
-    """The flown size, direction and centroid against the requested ones."""
+    """Check the flown size, direction and centroid against the requested ones."""
     assert case.propulsion
     table, times = case.propulsion, np.array([done.commanded.epoch.seconds for done in flown])
     size, direction, centroid = np.array([_misses(done) for done in flown]).reshape(-1, 3).T
@@ -104,7 +107,7 @@ def _one_pulse_percent(order: Order) -> float:
 
 
 def _misses(flown: FlownBurn) -> tuple[float, float, float]:
-    """In per cent, deg and s."""
+    """Return the errors of size, direction and centroid, in per cent, deg and s."""
     if not flown.pushes:
         return -100.0, math.nan, math.nan
     burn, wanted = flown.commanded, np.array(flown.commanded.delta_v)
@@ -146,7 +149,7 @@ def _attitudes(case: Case, environment: Environment, order: Order, flown: FlownB
 def _advised(
     case: Case, environment: Environment, manoeuvres: list[Manoeuvre], flown: Sequence[FlownBurn]
 ) -> list[Manoeuvre]:
-    """With a slot for each that breaks a constraint. Each slot keeps clear of those proposed before it."""
+    """Propose a slot for each that breaks a constraint. Each slot keeps clear of those proposed before it."""
     manoeuvres, bookings = list(manoeuvres), [manoeuvre.booking for manoeuvre in manoeuvres]
     for row in [row for row, manoeuvre in enumerate(manoeuvres) if manoeuvre.broken][:_MOST_SEARCHES]:
         manoeuvre, slot = manoeuvres[row], None

@@ -1,4 +1,4 @@
-"""What it takes to run a case again: versions, settings, the whole case, and checksums."""
+"""Provenance is what it takes to run a case again: versions, settings, the whole case, and checksums."""
 
 import platform
 from collections.abc import Sequence
@@ -25,6 +25,7 @@ _PACKAGES = (
 
 
 def provenance(setup: Setup, **further_inputs: Sequence[Path]) -> dict[str, Any]:
+    """Return the provenance of a set-up. `further_inputs` are the files that only this job reads, by their kind."""
     case, knowledge = setup.case, setup.case.errors.knowledge
     inputs = {"case": case.path, "burns_file": case.burns_file, "prediction_file": case.prediction_file}
     inputs["commands_file"] = case.propulsion.commands_file if case.propulsion else None
@@ -52,7 +53,7 @@ def _version(package: str) -> str:
 
 
 def _whole_case(setup: Setup) -> dict[str, Any]:
-    """With every default filled in. `load_case` takes it as it is."""
+    """Return the case with every default filled in. `load_case` takes it as it is."""
     case, forces, integration = setup.case, setup.environment.forces, setup.integration
     table = case.model_dump(mode="json", exclude_none=True)
     table["forces"] |= {key: getattr(forces, key) for key in ("gravity_degree", "gravity_order", "drag")}

@@ -1,4 +1,4 @@
-"""The outcome of a run, as Python objects and as the content of result.json."""
+"""The outcome of a run is held as Python objects, and gives the content of result.json."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
@@ -23,7 +23,7 @@ Job = Literal["run", "plan", "propagate", "assess"]
 
 @dataclass(frozen=True)
 class Finding:
-    """How one of the case's requirements stands."""
+    """A finding says how one of the case's requirements stands."""
 
     id: str
     text: str
@@ -33,6 +33,7 @@ class Finding:
 
     @classmethod
     def of(cls, requirement: Requirement, made: Sequence[Check]) -> "Finding":
+        """Judge a requirement. It is met only if all its checks were made, and passed."""
         names = tuple(dict.fromkeys(requirement.checks))
         not_made = tuple(name for name in names if all(check.name != name for check in made))
         failed = any(not check.passed for check in made if check.name in names)
@@ -42,7 +43,7 @@ class Finding:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """What `run`, `plan` and `propagate` return. The tables have the columns of the result files."""
+    """A result is what `run`, `plan`, `propagate` and `assess` return. Its tables have the columns of the files."""
 
     job: Job
     case: Case
@@ -62,7 +63,7 @@ class Result:
 
     @property
     def verdict(self) -> Literal["pass", "fail"] | None:
-        """None unless the case was judged. It does not depend on the case's `expect`."""
+        """Return the verdict, or None unless the case was judged. It does not depend on the case's `expect`."""
         if self.job not in ("run", "assess"):
             return None
         met = all(finding.status == "met" for finding in self.requirements)
@@ -70,32 +71,34 @@ class Result:
 
     @property
     def requirements(self) -> tuple[Finding, ...]:
-        """The case's `[[requirements]]`, judged. One that is not checked fails the verdict, though no check failed."""
+        """Return the `[[requirements]]`, judged. One that is not checked fails the verdict, though no check failed."""
         return tuple(Finding.of(requirement, self.checks) for requirement in self.case.requirements)
 
     @property
     def total_delta_v_m_s(self) -> float:
+        """Return the sum of the sizes of all burns, attitude control included."""
         return float(self.burns["delta_v_m_s"].sum())
 
     @property
     def total_propellant_kg(self) -> float:
+        """Return the propellant that all burns used, attitude control included."""
         return float(self.burns["propellant_kg"].sum())
 
     @cached_property
     def _manoeuvres(self) -> pd.DataFrame:
-        """The burns without the attitude-control impulses, which come in thousands."""
+        """Return the burns without the attitude-control impulses, which come in thousands."""
         labels = self.burns["label"]
         return self.burns[~labels.isin(list(filter(is_attitude_label, labels.unique())))]
 
     def check(self, name: str) -> Check:
-        """The check of a name such as "ground_track.containment"."""
+        """Return the check of a name such as "ground_track.containment", or raise `KeyError`."""
         for check in self.checks:
             if check.name == name:
                 return check
         raise KeyError(f"there is no check {name}, only: {', '.join(check.name for check in self.checks)}")
 
     def to_dict(self) -> dict[str, Any]:
-        """The content of result.json."""
+        """Return the content of result.json."""
         content = {
             "checks": [check.to_dict() for check in self.checks],
             "requirements": [asdict(finding) for finding in self.requirements],
@@ -132,7 +135,7 @@ def _burn_entry(row: dict[Any, Any]) -> dict[str, Any]:
 
 
 def plain(value: Any) -> Any:
-    """The same in the types of strict JSON, which has no NaN."""
+    """Return the value in the types of strict JSON, with None for NaN and infinity."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):

@@ -1,4 +1,4 @@
-"""A flight as pandas tables and an xarray dataset, with the unit in each name."""
+"""A flight is laid out as pandas tables and an xarray dataset, with the unit in each name."""
 
 import math
 from dataclasses import replace
@@ -85,7 +85,7 @@ def _node_table(case: Case, nodes: States, earth: Earth, comparisons: list[Compa
 def _prediction_table(
     case: Case, trajectory: Trajectory, comparisons: list[Comparison], log: PredictionLog
 ) -> pd.DataFrame:
-    """The prediction in force at each node, or every half hour in GEO, as far as there is one."""
+    """Tabulate the prediction in force at each node, or every half hour in GEO, as far as there is one."""
     if case.is_geo:
         first, last = trajectory.samples.times[[0, -1]]
         times = np.append(np.arange(first, last - 1e-3, _GEO_PREDICTION_STEP), last)
@@ -115,6 +115,7 @@ def _trajectory_dataset(case: Case, trajectory: Trajectory, earth: Earth, log: P
 
 
 def state_entry(state: State, earth: Earth) -> dict[str, Any]:
+    """Return a state as in result.json: in EME2000, in km and km/s, with its mass, longitude and latitude."""
     time = state.epoch.seconds
     position, velocity = earth.from_gcrf("EME2000", time, state.position, state.velocity)
     longitude, latitude = np.degrees(earth.longitude_latitude(time, state.position)).tolist()

@@ -1,1 +1,1 @@
-"""Many lives of one case: drawn, flown in batches, reduced as they go, and judged together."""
+"""A campaign draws many lives of one case, flies them in batches, reduces them as they go, and judges them."""

@@ -1,4 +1,4 @@
-"""Flies some members together, or one of them again in both engines."""
+"""Members are flown together in a batch, and one of them may be flown again by itself in both engines."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -20,17 +20,17 @@ _MOST_MEMBER_DAYS = 41_000  # in a batch, whose plans are held until it ends: 16
 
 
 def batch_size(case: Case, engine: str) -> int:
-    """It never depends on the workers, so neither can the numbers."""
+    """Return how many members fly together. It never depends on the workers, so neither can the numbers."""
     return max(min(ENGINES[engine].batch_size, int(_MOST_MEMBER_DAYS / case.duration_days)), 1)
 
 
 def sparsely_sampled(case: Case) -> Case:
-    """With no more samples than its boxes need."""
+    """Return the case with no more samples than its boxes need."""
     return case.model_copy(update={"output_step_s": longest_sample_step(case) or DAY, "export": None})
 
 
 class _Member(ClosedLoop):
-    """Keeps no legs, and ends its own flight alone when its planning fails."""
+    """A member's loop keeps no legs, and ends only its own flight when its planning fails."""
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup, predicts=False)
@@ -40,7 +40,7 @@ class _Member(ClosedLoop):
         try:
             return super().next_leg()
         except Exception as error:
-            self.crash = _members_fault(error)
+            self.crash = _crash_reason(error)
             return None
 
     def complete_leg(self, flown: Trajectory) -> None:
@@ -49,14 +49,14 @@ class _Member(ClosedLoop):
 
 
 def fly_batch(cell: Setup, members: Sequence[int], without: str | None = None) -> list[MemberSummary]:
-    """A fault that cannot be put down to one member is narrowed down by halves."""
+    """Fly the members together. A fault that cannot be put down to one member is narrowed down by halves."""
     try:
         loops = [_Member(cell.member(member_case(cell.case, number, without))) for number in members]
         fly(loops, cell.engine)
         kind = cycle_kind(cell.case)
         return [loop.monitor.summary(member, kind, loop.crash) for member, loop in zip(members, loops, strict=True)]
     except Exception as error:
-        reason = _members_fault(error)
+        reason = _crash_reason(error)
     if len(members) == 1:
         return [MemberSummary(members[0], "crashed", reason)]
     loops, half = [], len(members) // 2
@@ -64,7 +64,7 @@ def fly_batch(cell: Setup, members: Sequence[int], without: str | None = None) -
 
 
 def recheck(cell: Setup, member: int) -> dict[str, Any]:
-    """The `worst` errors of the member's whole flight, as `run` finds them, and the `checks` of it in Orekit."""
+    """Return the `worst` errors of the member's whole flight, as `run` finds them, and its `checks` in Orekit."""
     try:
         setup = cell.member(member_case(cell.case, member))
         loop = ClosedLoop(setup, predicts=False)
@@ -73,12 +73,12 @@ def recheck(cell: Setup, member: int) -> dict[str, Any]:
         worst = {each.quantity: check.value for each in comparisons for check in each.containment()}
         checks = [] if setup.engine_name == REFERENCE else cross_checks(setup, loop.record)
     except Exception as error:
-        return {"error": _members_fault(error)}
+        return {"error": _crash_reason(error)}
     return {"worst": worst, "checks": [check.to_record() for check in checks]}
 
 
-def _members_fault(error: Exception) -> str:
-    """Describe an error that a member is to answer for. A lack of memory is the machine's, and is raised again."""
+def _crash_reason(error: Exception) -> str:
+    """Describe why a member crashed. A lack of memory is the machine's fault, and is raised again instead."""
     if isinstance(error, MemoryError):
         raise error
     return str(error) if isinstance(error, InputError) and str(error) else f"{type(error).__name__}: {error}"

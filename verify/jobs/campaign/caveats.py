@@ -1,4 +1,4 @@
-"""What a campaign's verdict might be taken to cover, and does not."""
+"""Caveats name what a campaign's verdict might be taken to cover, and does not."""
 
 from collections.abc import Iterator, Sequence
 
@@ -13,6 +13,7 @@ _OF_BURNS = ("thrust_percent", "delta_v_m_s", "pointing_deg", "timing_s")
 
 
 def caveats(setups: Sequence[Setup], cells: Sequence[Cell]) -> tuple[str, ...]:
+    """Return a campaign's warnings: what it leaves unjudged, and those of its cells, set-ups and members."""
     unjudged = dict.fromkeys(name for cell in cells for name in _unjudged(cell.case))
     note = f"A campaign judges the boxes and survival alone, not {', '.join(unjudged)}. Use `run` for that."
     places: dict[str, list[str]] = {}
@@ -57,7 +58,7 @@ def _of_cell(cell: Cell) -> Iterator[str]:
 
 
 def _idle_errors(cell: Cell) -> dict[str, list[str]]:
-    """The random errors that have nothing to act on, by the reason."""
+    """Return the random errors that have nothing to act on, by the reason."""
     case, forces = cell.case, cell.case.force_model
 
     def dispersed(*keys: str) -> list[str]:

@@ -1,4 +1,4 @@
-"""The lives of one cell of a campaign, and the verdict on them."""
+"""A cell of a campaign holds its lives, and gives the verdict on them."""
 
 from collections import Counter
 from collections.abc import Collection
@@ -20,7 +20,7 @@ from verify.jobs.campaign.statistics import Probability, Verdict, life_long_driv
 
 @dataclass(frozen=True, eq=False)
 class Cell:
-    """One combination of the swept `values`. A campaign without a sweep has one cell."""
+    """A cell is one combination of the swept `values`. A campaign without a sweep has one cell."""
 
     values: dict[str, Any]
     case: Case
@@ -32,27 +32,29 @@ class Cell:
 
     @property
     def settings(self) -> CampaignTable:
+        """Return the cell's `[campaign]` table."""
         return settings(self.case)
 
     @cached_property
     def outcomes(self) -> dict[str, int]:
+        """Return how many lives had each outcome."""
         counts = Counter(life.outcome for life in self.lives)
         return {outcome: counts[outcome] for outcome in get_args(Outcome)}
 
     @cached_property
     def varied(self) -> bool:
-        """Copies of one flight are one trial, however many there are."""
+        """Return whether the lives differ. Copies of one flight are one trial, however many there are."""
         ends = {tuple(life.final_position) for life in self.lives if life.finished}
         return is_random(self.case) and (len(ends) != 1 or sum(life.finished for life in self.lives) == 1)
 
     @cached_property
     def probabilities(self) -> dict[str, Probability]:
-        """By `per`. The cycles of a life hang together, so each life gives one trial: a cycle of it, at random."""
+        """Return an estimate for each `per`. A life's cycles are correlated, so one random cycle is its only trial."""
         pers = ("lifetime", "cycle") if cycle_kind(self.case) else ("lifetime",)
         return {per: self._probability(per) for per in pers} if self.varied else {}
 
     def _probability(self, per: str, doubted: Collection[int] = ()) -> Probability:
-        """The `doubted` members are taken to have left the box once."""
+        """Count the trials. The `doubted` members are taken to have left the box once."""
         trials = []
         for life in self.lives:
             doubt, cycles = life.member in doubted, life.cycles
@@ -67,16 +69,18 @@ class Cell:
 
     @cached_property
     def checks(self) -> list[Check]:
+        """Return the check of the probability, or of the one flight's boxes, and those of the rechecks."""
         checks = self._containment() if self.settings.per is None else [self._probability_check()]
         return checks + (merged_checks(self.rechecks) if self.needs_recheck else [])
 
     @cached_property
     def close_calls(self) -> list[int]:
+        """Return the members inside that were not flown again, and have less margin than the engines differ by."""
         return close_calls(self.lives, self.rechecks)
 
     @cached_property
     def judgement(self) -> tuple[Verdict, str]:
-        """The verdict, and why."""
+        """Return the verdict, and the reason for it."""
         if broken := [check for recheck in self.rechecks for check in recheck.checks if not check.passed]:
             names = ", ".join(dict.fromkeys(check.name for check in broken))
             return "fail", f"Flown again, the members do not bear the campaign out: {names}."
@@ -114,6 +118,7 @@ class Cell:
 
     @cached_property
     def members_needed(self) -> dict[str, int | None] | None:
+        """Return how many members a pass and a verdict would need, or None unless there were too few runs."""
         per, percent = self.settings.per, self.settings.probability_percent
         found = self.probabilities.get(per or "")
         if not (found and found.trials and percent) or found.verdict(percent / 100) != "too few runs":
@@ -146,7 +151,7 @@ class Cell:
 
     @cached_property
     def samples(self) -> dict[str, Any]:
-        """What the percentiles and histograms are of. A life cut short would flatter the delta-v, and is left out."""
+        """Return the data for percentiles and histograms. Delta-v leaves out lives cut short, which would lower it."""
         boxes = {name: box for life in self.lives for name, box in life.boxes.items()}
         found: dict[str, Any] = {"margin_percent": [life.margin_percent for life in self.lives]}
         for name, box in boxes.items():
@@ -157,7 +162,7 @@ class Cell:
         return {name: np.array(values) for name, values in found.items()}
 
     def _pooled_cycles(self) -> dict[str, int]:
-        """A life that ended early may not know its own cycle, so it owes at least as many as the others flew."""
+        """Count all cycles. A life that ended early may not know its own, so it owes at least the others' median."""
         usual = int(np.median([life.cycles.counted for life in self.lives if life.finished] or [0]))
         return {
             "counted": sum(max(life.cycles.counted, 0 if life.finished else usual) for life in self.lives),
@@ -166,7 +171,7 @@ class Cell:
 
     @cached_property
     def summary(self) -> dict[str, Any]:
-        """Its entry in result.json."""
+        """Return the cell's entry in result.json."""
         kind = cycle_kind(self.case)
         causes = [{name: value for name, value in each.items() if name != WEATHER_DAY} for each in self.draws]
         return {
@@ -194,5 +199,5 @@ class Cell:
 
 
 def bound_text(probability: float, direction: int) -> str:
-    """In percent, rounded away from what it would prove: down for a lower bound, and up for an upper one."""
+    """Format a bound in per cent, rounded away from what it would prove: down for -1, and up for 1."""
     return f"{direction * np.ceil(direction * probability * 1e5 - 1e-9) / 1e3 + 0.0:g}"

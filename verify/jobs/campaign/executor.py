@@ -1,4 +1,4 @@
-"""Gets tasks done: from the store, in this process, in local workers, or on a Dask cluster."""
+"""Tasks are answered from the store, or performed in this process, in local workers, or on a Dask cluster."""
 
 import json
 import queue
@@ -26,6 +26,7 @@ class Executor:
 
 @contextmanager
 def local_executor(workers: int) -> Iterator[Executor]:
+    """Yield an executor with that many worker processes. With none, this process does the work."""
     if not workers:
         yield Executor(None)
         return
@@ -35,6 +36,7 @@ def local_executor(workers: int) -> Iterator[Executor]:
 
 @contextmanager
 def cluster_executor(address: str) -> Iterator[Executor]:
+    """Yield an executor on the Dask scheduler at `address`, once its workers are known to have this release."""
     try:
         from distributed import Client, KilledWorker
     except ImportError:
@@ -55,7 +57,7 @@ def cluster_executor(address: str) -> Iterator[Executor]:
 
 
 def _require_equipped(client: Any, address: str) -> None:
-    """Each worker later compares its versions, code and files in full. That takes the package to be there."""
+    """Refuse a cluster that lacks this release. Each worker later compares its versions, code and files in full."""
     try:
         client.wait_for_workers(1, timeout=_WORKER_SECONDS)
     except TimeoutError:
@@ -70,7 +72,7 @@ def _require_equipped(client: Any, address: str) -> None:
 
 
 def completed(tasks: Sequence[Task], executor: Executor, store: Store) -> Iterator[tuple[Task, list[Any], bool]]:
-    """Tasks or parts of them in any order, each with its records and whether those were saved ones.
+    """Yield tasks or parts of them in any order, each with its records and whether those were saved ones.
 
     A task whose worker dies is tried once more, and then in halves, until only the members at fault are left.
     """

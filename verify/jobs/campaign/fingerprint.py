@@ -1,4 +1,4 @@
-"""Everything that a member's numbers depend on. Saved batches and workers must match it."""
+"""A fingerprint covers everything that a member's numbers depend on. Saved batches and workers must match it."""
 
 import hashlib
 import os
@@ -22,12 +22,13 @@ _PRESENTING_PACKAGES = ("api", "cli", "report", "suite")
 
 
 def flight_table(setup: Setup) -> dict[str, Any]:
+    """Return the keys of the case, without those of `[campaign]` that change no member's flight."""
     table = as_table(setup.case)
     return table | {"campaign": {key: table["campaign"][key] for key in _DRAWING_KEYS if key in table["campaign"]}}
 
 
 def fingerprint(setup: Setup) -> dict[str, str]:
-    """Versions, and checksums of code, data and input files, each under a name that a message can use."""
+    """Return versions, and checksums of code, data and input files, each under a name that a message can use."""
     case, origin = setup.case, provenance(setup)
     found = {f"version of {name}": text for name, text in (origin["versions"] | {"scipy": version("scipy")}).items()}
     found["code of orbit-verify"] = _own_code()
@@ -45,7 +46,7 @@ def fingerprint(setup: Setup) -> dict[str, str]:
 
 
 def _sources(strategy: LoadedStrategy, folder: Path) -> list[Path]:
-    """A class may inherit its `plan` from elsewhere. A module beside the case is forgotten once it is loaded."""
+    """Find the files of `plan`, which may be inherited, and of the class. A module beside the case is not kept."""
     beside = folder.joinpath(*strategy.kind.partition(":")[0].split("."))
     installed = getattr(sys.modules.get(type(strategy.strategy).__module__), "__file__", None)
     own = (beside / "__init__.py", Path(f"{beside}.py"), Path(installed or ""))
@@ -54,7 +55,7 @@ def _sources(strategy: LoadedStrategy, folder: Path) -> list[Path]:
 
 @cache
 def _own_code() -> str:
-    """A version number alone would miss the edits of a source checkout."""
+    """Return a checksum of the code, since a version number alone would miss the edits of a source checkout."""
     roots = [
         Path(propagators.__file__).parent,
         *(path for path in Path(__file__).parents[2].iterdir() if path.name not in _PRESENTING_PACKAGES),
@@ -63,7 +64,7 @@ def _own_code() -> str:
 
 
 def _importable_beside(source: Path) -> Iterator[Path]:
-    """A strategy's own package, or else the modules and packages in its folder."""
+    """Yield the files of a strategy's own package, or else the modules and packages in its folder."""
     folder = source.parent
     while (folder.parent / "__init__.py").is_file() and folder != folder.parent:
         folder = folder.parent

@@ -115,6 +115,6 @@ class MemberMonitor:
 
 
 def _stretches(times: Array, marked: Array) -> Array:
-    """Rows of the first and the last time of each unbroken run of marked times."""
+    """Return rows of the first and the last time of each unbroken run of marked times."""
     changes = np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)
     return times[changes - np.array([0, 1], int)]

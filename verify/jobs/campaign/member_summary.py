@@ -1,4 +1,4 @@
-"""All that is kept of a member's flight. Its size does not depend on the number of steps."""
+"""A summary is all that is kept of a member's flight. Its size does not depend on the number of steps."""
 
 import math
 from dataclasses import asdict, dataclass, field
@@ -17,7 +17,7 @@ ENVELOPE_BINS = 100
 
 @dataclass(frozen=True, slots=True)
 class Excursion:
-    """The worst absolute error against one box. Times are as in `Epoch.seconds`."""
+    """An excursion is the worst absolute error against one box. Times are as in `Epoch.seconds`."""
 
     worst: float
     limit: float
@@ -27,6 +27,7 @@ class Excursion:
 
     @property
     def worst_epoch(self) -> Epoch:
+        """Return the epoch of the worst error."""
         return Epoch.from_seconds(self.worst_time)
 
 
@@ -41,7 +42,7 @@ class Cycles:
 
     @classmethod
     def of(cls, starts: list[float], outside: Array, first: float, reached: float, end: float | None) -> "Cycles":
-        """`outside` has rows of the first and the last time of each stay outside.
+        """Count the cycles between `starts`. `outside` has rows of the first and the last time of each stay outside.
 
         The box holds from `first`, and the flight got to `reached`. `end` is the time that it fell short of, if it did.
         """
@@ -66,7 +67,7 @@ class Cycles:
 
 @dataclass(frozen=True, eq=False, slots=True)
 class MemberSummary:
-    """`unfinished`: the spacecraft was lost, or evidence is missing. `crashed`: the software gave up."""
+    """A life is `unfinished` if the spacecraft was lost or evidence is missing, `crashed` if the software gave up."""
 
     member: int
     outcome: Outcome
@@ -81,21 +82,23 @@ class MemberSummary:
 
     @property
     def finished(self) -> bool:
+        """Return whether the life was flown and judged to its end, inside the boxes or not."""
         return self.outcome in ("inside", "outside")
 
     @property
     def margin_percent(self) -> float:
-        """What is left of the half width in the tightest box. A life that was not finished is worse than any."""
+        """Return what is left of the half width in the tightest box. An unfinished life is worse than any."""
         return min(100 * (1 - box.worst / box.limit) for box in self.boxes.values()) if self.finished else -math.inf
 
     def to_record(self) -> dict[str, Any]:
-        """In the types of JSON."""
+        """Return the summary in the types of JSON, with its cycle lengths and envelopes rounded."""
         record = asdict(self)
         record["cycles"]["lengths_days"] = self.cycles.lengths_days.round(5).tolist()
         return record | {"envelopes": {name: rows.round(4).tolist() for name, rows in self.envelopes.items()}}
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "MemberSummary":
+        """Rebuild a summary from what `to_record` gave."""
         cycles = record["cycles"] | {"lengths_days": np.array(record["cycles"]["lengths_days"], float)}
         parts: dict[str, Any] = {
             "boxes": {name: Excursion(**box) for name, box in record["boxes"].items()},

@@ -23,18 +23,19 @@ _POINTING = ("pointing_x_deg", "pointing_y_deg", "pointing_z_deg")
 
 
 def as_table(case: Case) -> dict[str, Any]:
-    """The keys that were set, as `load_case` takes them. Paths are absolute."""
+    """Return the keys that were set, as `load_case` takes them. Paths are absolute."""
     return case.model_dump(mode="json", exclude_unset=True, exclude_none=True)
 
 
 def settings(case: Case) -> CampaignTable:
+    """Return the `[campaign]` table, and refuse a case that has none."""
     if case.campaign is None:
         raise InputError("it has no [campaign] table. Add one, with dispersions or a sweep; or use `run`.")
     return case.campaign
 
 
 def cycle_kind(case: Case) -> str | None:
-    """The strategy whose manoeuvres divide a life into cycles."""
+    """Return the kind of the strategy whose manoeuvres divide a life into cycles, or None without strategies."""
     campaign, kinds = settings(case), [table.kind for table in case.strategies]
     if campaign.cycle_of is not None and campaign.cycle_of not in kinds:
         raise InputError(
@@ -48,6 +49,7 @@ def cycle_kind(case: Case) -> str | None:
 
 
 def cell_case(case: Case, values: dict[str, Any]) -> Case:
+    """Return the case with one combination of the swept values put in, and without its sweep."""
     table = as_table(case)
     table["campaign"].pop("sweep", None)
     for key, value in values.items():
@@ -69,12 +71,12 @@ def _put(table: dict[str, Any], key: str, value: Any) -> None:
 
 
 def stream(seed: int, member: int, purpose: str) -> np.random.Generator:
-    """One for each purpose, so that adding or removing a dispersion leaves the other draws alone."""
+    """Return a generator for one purpose, so that adding or removing a dispersion leaves the other draws alone."""
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(member, zlib.crc32(purpose.encode()))))
 
 
 def draws(cell: Case, member: int) -> dict[str, float]:
-    """What is drawn once for a member's life."""
+    """Return the values that are drawn once for a member's life, by their keys."""
     campaign, drawn = settings(cell), {}
     for key, spread in campaign.dispersions:
         if isinstance(spread, Spread):
@@ -87,7 +89,7 @@ def draws(cell: Case, member: int) -> dict[str, float]:
 
 
 def first_days(history: History, case: Case) -> tuple[int, int]:
-    """The earliest and the latest MJD on which a stretch of weather may begin."""
+    """Return the earliest and the latest MJD on which a stretch of weather may begin."""
     first, last = (float(utc_mjd(epoch.seconds)) for epoch in (history.first, history.last))
     latest = last - case.duration_days - float(utc_mjd(case.start.seconds)) % 1
     if latest < np.ceil(first) + 1:
@@ -99,7 +101,7 @@ def first_days(history: History, case: Case) -> tuple[int, int]:
 
 
 def member_case(cell: Case, member: int, without: str | None = None) -> Case:
-    """`without` names one of the `noises`, to be switched off."""
+    """Return the cell with a member's draws and seed. `without` names one of the `noises`, to be switched off."""
     drawn, errors, forces = draws(cell, member), cell.errors.model_dump(exclude_unset=True), cell.forces
     if WEATHER_DAY in drawn:
         day = midnight_of(int(drawn.pop(WEATHER_DAY)))
@@ -120,17 +122,18 @@ def _acts(source: object) -> bool:
 
 
 def noises(case: Case) -> list[str]:
-    """The keys of `[errors]` that are drawn anew during a life."""
+    """Return the keys of `[errors]` that are drawn anew during a life."""
     tables = {"each_burn": case.errors.each_burn, "knowledge": case.errors.knowledge}
     return [f"{name}.{key}" for name, table in tables.items() for key, source in table or () if _acts(source)]
 
 
 def is_random(cell: Case) -> bool:
+    """Return whether the cell has any noise or dispersion that is not zero."""
     return bool(noises(cell)) or any(_acts(source) for _, source in settings(cell).dispersions)
 
 
 def saved_member(cell: Case, member: int, cell_number: int | None) -> Case:
-    """Under a name of its own, and expected to pass like any case."""
+    """Return a member's case under a name of its own, and expected to pass like any case."""
     campaign = settings(cell)
     if member not in range(campaign.members):
         raise InputError(f"there is no member {member}. They are numbered from 0 to {campaign.members - 1}.")

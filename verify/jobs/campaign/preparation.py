@@ -1,4 +1,4 @@
-"""Sets a campaign's cells up, and refuses whatever can be refused before any member flies."""
+"""A campaign's cells are set up here, and whatever can be refused is refused before any member flies."""
 
 import json
 from dataclasses import dataclass
@@ -38,7 +38,7 @@ class PreparedCell:
 
 
 def cell_cases(case: Case) -> list[tuple[dict[str, Any], Case]]:
-    """Each cell's swept values and its case."""
+    """Return each cell's swept values and its case."""
     campaign, cells = settings(case), []
     for values in campaign.cells:
         with located(_place(values)):
@@ -63,6 +63,7 @@ def cell_cases(case: Case) -> list[tuple[dict[str, Any], Case]]:
 
 
 def prepare(case: Case, engine: str, data: str | None, allow_code: bool) -> list[PreparedCell]:
+    """Set up every cell, and draw its members. `data` is the user's data folder."""
     prepared = []
     for values, cell in cell_cases(case):
         with located(_place(values)):

@@ -1,4 +1,4 @@
-"""Which members Orekit flies again, and what their second flights say."""
+"""Some members are chosen for Orekit to fly again, and their second flights are judged."""
 
 import math
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ _REPRODUCTION_PERCENT = 0.1  # of the half width, or of a larger error
 
 
 def chosen(campaign: CampaignTable, lives: Sequence[MemberSummary]) -> dict[int, Why]:
-    """A crashed member has no flight to check, and is a failure already."""
+    """Return the members to fly again, and why. A crashed member has no flight to check, and has failed already."""
     flown = [life for life in lives if life.outcome != "crashed"]
     # A lost spacecraft is counted against the campaign whatever Orekit says; a narrow escape is not.
     flown.sort(key=lambda life: (not life.finished, life.margin_percent))
@@ -37,6 +37,7 @@ class Recheck:
 
     @classmethod
     def from_record(cls, life: MemberSummary, why: Why, record: dict[str, Any]) -> "Recheck":
+        """Judge a worker's record of the second flight against the life that the campaign counted."""
         if "error" in record:
             message = f"It could not be flown again: {record['error']}"
             return cls(life.member, why, (Check("cross_check.flown", False, None, 0.0, "", message=message),))
@@ -44,11 +45,12 @@ class Recheck:
         return cls(life.member, why, (_reproduction(life, record["worst"]), *checks))
 
     def to_dict(self) -> dict[str, Any]:
+        """Return its entry in result.json."""
         return {"member": self.member, "why": self.why, "checks": [check.to_dict() for check in self.checks]}
 
 
 def _reproduction(life: MemberSummary, worst: dict[str, float | None]) -> Check:
-    """Orekit vouches for the second flight, so that must be the flight that the campaign counted."""
+    """Check that the second flight, for which Orekit vouches, is the flight that the campaign counted."""
     again = {name: value for name, value in worst.items() if value is not None}
     check = Check("cross_check.reproduction", False, None, _REPRODUCTION_PERCENT, "%")
     if again.keys() != life.boxes.keys():
@@ -62,7 +64,7 @@ def _reproduction(life: MemberSummary, worst: dict[str, float | None]) -> Check:
 
 
 def close_calls(lives: Sequence[MemberSummary], rechecks: Sequence[Recheck]) -> list[int]:
-    """The members inside that were not flown again, and whose margin the engines' largest difference would use up."""
+    """Return the members inside and not flown again, whose margin the engines' largest difference would use up."""
     gaps: dict[str, float] = {}
     for recheck in rechecks:
         for check in recheck.checks:
@@ -84,7 +86,7 @@ def close_calls(lives: Sequence[MemberSummary], rechecks: Sequence[Recheck]) -> 
 
 
 def merged_checks(rechecks: Sequence[Recheck]) -> list[Check]:
-    """Of each name, the check of the member that did worst."""
+    """Return, for each name, the check of the member that did worst."""
     if not any(recheck.why == "worst" for recheck in rechecks):
         return [Check("cross_check.flown", False, None, 0.0, "", message="Orekit has not flown the worst member.")]
     checks = [replace(c, message=f"Member {r.member}. {c.message}".strip()) for r in rechecks for c in r.checks]

@@ -1,4 +1,4 @@
-"""The outcome of a campaign, as Python objects and as the content of result.json."""
+"""The outcome of a campaign is held as Python objects, and gives the content of result.json."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -23,7 +23,7 @@ _WORST_FIRST: tuple[Verdict, ...] = ("fail", "too few runs", "unproven", "pass")
 
 @dataclass(frozen=True, eq=False)
 class Campaign:
-    """What `campaign` returns."""
+    """A campaign's result holds its cells and their verdicts. `campaign` returns it."""
 
     case: Case
     cells: tuple[Cell, ...]
@@ -32,12 +32,12 @@ class Campaign:
 
     @property
     def verdict(self) -> Verdict:
-        """That of the worst cell. It does not depend on the case's `expect`."""
+        """Return the verdict of the worst cell. It does not depend on the case's `expect`."""
         return min((cell.judgement[0] for cell in self.cells), key=_WORST_FIRST.index)
 
     @property
     def checks(self) -> tuple[Check, ...]:
-        """In a sweep, each name starts with its cell: `cells[1].probability.per_cycle`."""
+        """Return all checks. In a sweep, each name starts with its cell: `cells[1].probability.per_cycle`."""
         return tuple(
             replace(check, name=f"cells[{number}].{check.name}") if cell.values else check
             for number, cell in enumerate(self.cells)
@@ -46,7 +46,7 @@ class Campaign:
 
     @cached_property
     def members(self) -> pd.DataFrame:
-        """A row for each life, as in members.csv."""
+        """Return a row for each life, as in members.csv."""
         return pd.DataFrame(
             {"cell": number, **cell.values, **_row(life, drawn)}
             for number, cell in enumerate(self.cells)
@@ -54,13 +54,13 @@ class Campaign:
         )
 
     def member(self, number: int, cell: int = 0) -> Case:
-        """A member as a case of its own, for `run`."""
+        """Return a member as a case of its own, for `run`."""
         if cell not in range(len(self.cells)):
             raise InputError(f"there is no cell {cell}. The cells are numbered from 0 to {len(self.cells) - 1}.")
         return saved_member(self.cells[cell].case, number, cell if self.cells[cell].values else None)
 
     def to_dict(self) -> dict[str, Any]:
-        """The content of result.json."""
+        """Return the content of result.json."""
         campaign = self.cells[0].settings
         content = {
             "required": campaign.model_dump(include={"probability_percent", "per", "confidence_percent"}),

@@ -1,4 +1,4 @@
-"""Runs a campaign: all the lives, some again without each noise, and then the worst again in Orekit."""
+"""A campaign flies all the lives, some again without each noise, and then the worst again in Orekit."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -33,6 +33,7 @@ def run_campaign(
     store: Store,
     progress: Callable[[float], None] | None,
 ) -> Campaign:
+    """Fly and judge the cells, reusing the batches in the store. `progress` is called with the fraction done."""
     campaign, first = settings(case), cells[0].setup
     origin = _provenance(case, cells)
     # Through its class or its module, a user's strategy can pass things from one member to the next.
@@ -87,7 +88,7 @@ def _warm_up(setup: Setup) -> None:
 
 
 def _provenance(case: Case, cells: Sequence[PreparedCell]) -> dict[str, Any]:
-    """The case is the unswept one, and the files are those of every cell."""
+    """Return the provenance, in which the case is the unswept one and the files are those of every cell."""
     origins = [provenance(cell.setup) for cell in cells]
     files = {kind: [file for origin in origins for file in origin[kind]] for kind in ("data", "inputs")}
     distinct = {kind: list({str(file): file for file in found}.values()) for kind, found in files.items()}

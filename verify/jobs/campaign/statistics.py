@@ -1,4 +1,4 @@
-"""From independent trials to a verdict, with the exact bounds of Clopper and Pearson (1934)."""
+"""Trials give a verdict by the exact bounds of Clopper and Pearson (1934), and margins show which errors matter."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -25,7 +25,7 @@ _Lives = Sequence[MemberSummary]
 
 
 def _lower_bound(inside: ArrayLike, trials: ArrayLike, confidence: float) -> Array:
-    """One-sided: the true probability is at least this, with that confidence.
+    """Return the one-sided bound: the true probability is at least this, with that confidence.
 
     >>> round(float(_lower_bound(299, 299, 0.95)), 4)
     0.99
@@ -37,7 +37,7 @@ def _lower_bound(inside: ArrayLike, trials: ArrayLike, confidence: float) -> Arr
 
 @dataclass(frozen=True)
 class Probability:
-    """Of staying inside. Each bound holds with `confidence`, by itself."""
+    """The probability of staying inside is estimated from trials. Each bound holds with `confidence`, by itself."""
 
     inside: int
     trials: int
@@ -45,22 +45,25 @@ class Probability:
 
     @property
     def lower(self) -> float:
+        """Return the one-sided lower bound, from 0 to 1."""
         return float(_lower_bound(self.inside, self.trials, self.confidence))
 
     @property
     def upper(self) -> float:
+        """Return the one-sided upper bound, from 0 to 1."""
         return 1 - float(_lower_bound(self.trials - self.inside, self.trials, self.confidence))
 
     def verdict(self, required: float) -> Verdict:
+        """Pass if the lower bound reaches the `required` fraction, and fail if the upper one falls short of it."""
         return "pass" if self.lower >= required else "fail" if self.upper < required else "too few runs"
 
     def needed_to_pass(self, required: float) -> int | None:
-        """The trials in all that would give a pass, if no further one failed."""
+        """Return the trials in all that would give a pass, if no further one failed."""
         trials = self._more()
         return _first(trials, _lower_bound(trials - self.trials + self.inside, trials, self.confidence) >= required)
 
     def needed_to_decide(self, required: float) -> int | None:
-        """The trials in all that would give a verdict, if they went on failing at the present rate."""
+        """Return the trials in all that would give a verdict, if they went on failing at the present rate."""
         trials = self._more()
         failed = trials * (1 - self.inside / self.trials if self.trials else 0)
         lower = _lower_bound(trials - failed, trials, self.confidence)
@@ -68,11 +71,12 @@ class Probability:
         return _first(trials, (lower >= required) | (upper < required))
 
     def _more(self) -> Array:
-        """Every count at first, and then steps of a thousandth."""
+        """Return larger counts of trials: every one at first, and then in steps of a thousandth."""
         near = np.arange(self.trials + 1, self.trials + 10_000)
         return np.concatenate([near, np.geomspace(near[-1], _MOST_TRIALS, 5000).astype(int)])
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the counts, the estimate and the bounds, as in result.json."""
         return {
             "inside": self.inside,
             "trials": self.trials,
@@ -87,13 +91,13 @@ def _first(trials: Array, enough: Array) -> int | None:
 
 
 def percentiles(values: Sequence[float] | Array) -> dict[str, float]:
-    """Each is one of the values, so that an infinite one stays in its place."""
+    """Return the `PERCENTILES`. Each is one of the values, so that an infinite one stays in its place."""
     found = np.percentile(values, PERCENTILES, method="inverted_cdf") if len(values) else [math.nan] * len(PERCENTILES)
     return {str(percent): float(value) for percent, value in zip(PERCENTILES, found, strict=True)}
 
 
 def life_long_drivers(drawn: Sequence[Mapping[str, float]], lives: _Lives) -> list[dict[str, Any]]:
-    """The rank correlation of each draw with the margin, the strongest first.
+    """Return the rank correlation of each draw with the margin, the strongest first.
 
     An error that hurts with either sign shows only in its distance from the median, so that is tried too.
     """
@@ -110,7 +114,7 @@ def life_long_drivers(drawn: Sequence[Mapping[str, float]], lives: _Lives) -> li
 
 
 def noise_drivers(lives: _Lives, without: Mapping[str, _Lives]) -> list[dict[str, Any]]:
-    """What the same members gain when one noise is switched off, the largest gain first.
+    """Return what the same members gain when one noise is switched off, the largest gain first.
 
     They are the first members, not the worst: those would improve under any change at all.
     """

@@ -1,4 +1,4 @@
-"""Finished tasks on disk, so that a campaign goes on where it was killed."""
+"""Finished tasks are kept on disk, so that a campaign goes on where it was killed."""
 
 import json
 import os
@@ -16,13 +16,13 @@ _OURS = re.compile(r"([0-9a-f]{32})-[\w.-]+-\d+\.(json|\d+\.part)")
 
 
 class Store:
-    """A file for each task, named by the checksum of all that its numbers depend on. Without a folder it keeps none."""
+    """A store has a file for each task, named by a checksum of all its inputs. Without a folder it keeps none."""
 
     def __init__(self, folder: Path | None) -> None:
         self._folder, self._used = folder, set[str]()
 
     def load(self, task: Task) -> list[Any] | None:
-        """None if the task has to be flown, which a damaged file also means."""
+        """Return the saved records, or None if the task has to be flown, which a damaged file also means."""
         if self._folder is None:
             return None
         self._used.add(task.spec.key)
@@ -39,6 +39,7 @@ class Store:
         return saved["records"] if whole and not any("error" in record for record in saved["records"]) else None
 
     def save(self, task: Task, records: str) -> None:
+        """Write a task's records, given as JSON, so that the file is either whole or absent."""
         if self._folder is None:
             return
         partial = self._folder / f"{task.key}.{os.getpid()}.part"
@@ -51,7 +52,7 @@ class Store:
             raise InputError(f"cannot write to {self._folder} ({error.strerror}). Make room, and run again.") from None
 
     def drop_unused(self) -> None:
-        """Once a campaign's result replaces an earlier one, the batches that can no longer serve go too."""
+        """Delete the batches that can no longer serve, once a campaign's result replaces an earlier one."""
         with suppress(OSError):
             for path in self._folder.iterdir() if self._folder else ():
                 if (name := _OURS.fullmatch(path.name)) and (name[1] not in self._used or name[2] != "json"):

@@ -1,4 +1,4 @@
-"""A piece of a campaign, in a form that any process can be given, and what that process does with it."""
+"""A task is a piece of a campaign, in a form that any process can be given and can perform."""
 
 import gc
 import hashlib
@@ -27,7 +27,7 @@ _ONE_AT_A_TIME = threading.Lock()
 
 @dataclass(frozen=True)
 class CellSpec:
-    """A cell, and what a worker must find where it runs."""
+    """A specification holds a cell, and the fingerprint that a worker must find where it runs."""
 
     table: str  # JSON
     path: str
@@ -38,18 +38,20 @@ class CellSpec:
 
     @classmethod
     def of(cls, cell: Setup, data: str | None, allow_code: bool) -> "CellSpec":
+        """Describe a cell that has been set up. `data` is the user's data folder."""
         path = cell.case.path or Path.cwd() / "case.toml"  # a strategy's module is looked for beside it
         table, found = json.dumps(flight_table(cell)), tuple(sorted(fingerprint(cell).items()))
         return cls(table, str(path), data, cell.engine_name, allow_code, found)
 
     @cached_property
     def key(self) -> str:
+        """Return a checksum of the case, the engine and the fingerprint."""
         return hashlib.sha256(repr((self.table, self.engine, self.fingerprint)).encode()).hexdigest()[:32]
 
 
 @dataclass(frozen=True)
 class Task:
-    """Fly these members, `without` one noise if it is named; or `recheck` the one member in Orekit."""
+    """A task flies its members, `without` one noise if that is named; or else it is a `recheck` of one in Orekit."""
 
     spec: CellSpec
     members: range
@@ -58,18 +60,19 @@ class Task:
 
     @property
     def key(self) -> str:
+        """Return the name under which the task's records are saved."""
         purpose = "recheck" if self.recheck else f"without-{self.without}" if self.without else "lives"
         return f"{self.spec.key}-{purpose}-{self.members[0]}-{self.members[-1]}"
 
     def given_up(self, reason: str) -> list[Any]:
-        """What stands for the answer when the task kills its workers."""
+        """Return the records that stand for the answer when the task kills its workers."""
         return [
             {"error": reason} if self.recheck else MemberSummary(n, "crashed", reason).to_record() for n in self.members
         ]
 
 
 def perform(task: Task) -> str:
-    """A record for each member, as JSON."""
+    """Fly the task, and return a record for each member, as JSON."""
     with _ONE_AT_A_TIME, _seldom_collecting(), naming(Path(task.spec.data)) if task.spec.data else nullcontext():
         cell = _setup(task.spec)
         if task.recheck:

@@ -1,1 +1,1 @@
-"""Orbit determination, and the calibration of burns."""
+"""This package determines orbits, and calibrates burns."""

@@ -1,4 +1,4 @@
-"""The delta-v that burns achieved, from the orbit before and after them."""
+"""The delta-v that burns achieved is found from the orbit before and after them."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -24,7 +24,7 @@ _CANCELLED = 0.1
 
 @dataclass(frozen=True)
 class Calibration:
-    """Of burns that share one thrust scale and one misalignment. Sizes are summed, in m/s."""
+    """A calibration is of burns that share one thrust scale and one misalignment. Sizes are summed, in m/s."""
 
     burns: tuple[Burn, ...]
     achieved: float  # along the planned directions
@@ -35,24 +35,27 @@ class Calibration:
 
     @classmethod
     def unknown(cls, burns: tuple[Burn, ...]) -> "Calibration":
+        """Return a calibration of NaN, for burns of which the orbit tells nothing."""
         return cls(burns, math.nan, math.nan, math.nan, math.nan)
 
     @property
     def planned(self) -> float:
+        """Return the sum of the planned sizes, in m/s."""
         return sum(burn.size for burn in self.burns)
 
     @property
     def error_percent(self) -> float:
+        """Return the error along the planned directions, positive if the burns came out too large."""
         return 100 * (self.achieved / self.planned - 1)
 
     @property
     def whole_error_percent(self) -> float:
-        """A late burn, or two whose errors cancel, can give the planned sum. Then the orbit does not fit."""
+        """Return the error with `across` and `unexplained`. Late burns, or errors that cancel, show only in the fit."""
         return 100 * math.hypot(self.achieved - self.planned, self.across, self.unexplained) / self.planned
 
 
 def groups(burns: Sequence[Burn], apart: float) -> list[tuple[Burn, ...]]:
-    """Manoeuvres less than `apart` seconds from each other, which leave too little orbit between them to fit."""
+    """Group manoeuvres less than `apart` seconds from each other, which leave too little orbit between them to fit."""
     found: list[tuple[Burn, ...]] = []
     for burn in sorted((b for b in burns if b.size and not b.is_attitude_control), key=lambda burn: burn.epoch):
         if found and burn.epoch - found[-1][-1].epoch < apart:
@@ -112,7 +115,7 @@ class Calibrator:
         return replace(craft, dry_mass=0.0)
 
     def _windows(self, group: tuple[Burn, ...], firings: Sequence[Firing], step: float) -> tuple[Array, Array, float]:
-        """Times on one grid that the orbit covers and no other manoeuvre spoils, which are after, and the mass."""
+        """Return grid times that the orbit covers, clear of other manoeuvres; which are after; and the mass before."""
         own = [firing for firing in firings if firing.burn in group]
         others = [firing for firing in firings if firing.burn not in group and not firing.burn.is_attitude_control]
         first, last = own[0].start.seconds - 1, own[-1].end.seconds + 1
@@ -128,7 +131,7 @@ class Calibrator:
 
 
 def _changed(burn: Burn, errors: Array) -> Burn:
-    """The burn with relative errors along it and on two axes across it."""
+    """Return the burn with relative errors along it and on two axes across it."""
     along = unit(np.array(burn.delta_v))
     side = cross(along, np.array([1.0, 0, 0]))
     side = unit(side if norm(side) > 0.1 else cross(along, np.array([0, 0, 1.0])))
@@ -138,7 +141,7 @@ def _changed(burn: Burn, errors: Array) -> Burn:
 def _least_squares(
     model: Callable[[Array], Array], observed: Array, nudges: Array, least_effect: float
 ) -> tuple[Array, Array]:
-    """Gauss-Newton with one Jacobian, by differences: over a few revolutions the problem is all but linear."""
+    """Solve by Gauss-Newton with one Jacobian, from differences: over a few revolutions it is all but linear."""
     unknowns, values = np.zeros(len(nudges)), model(np.zeros(len(nudges)))
     jacobian = np.column_stack([model(nudge) - values for nudge in np.diag(nudges)])
     free = _free_directions(jacobian, least_effect)
@@ -149,7 +152,7 @@ def _least_squares(
 
 
 def _free_directions(jacobian: Array, least_effect: float) -> Array:
-    """Columns that span the unknowns, without a tilt that leaves no trace and so would only magnify the noise.
+    """Return columns that span the unknowns, without a tilt that leaves no trace and would only magnify the noise.
 
     The same tilt out of the plane cancels between two burns half a revolution apart.
     """

@@ -1,4 +1,4 @@
-"""Differential correction (Liu and Gao, section 2): the fit, the rejection of outliers, and whether to believe it."""
+"""Differential correction (Liu and Gao, section 2) fits the orbit, rejects outliers, and gives the covariance."""
 
 import math
 from collections.abc import Sequence
@@ -26,7 +26,7 @@ _USEFUL_SIGMA = 5000.0  # m
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A fit with its statistics. `residuals` are observed less computed, in SI, also for what was not `used`."""
+    """A solution is a fit with its statistics. `residuals` are observed less computed, in SI, also if not `used`."""
 
     fit: Fit
     residuals: list[Array]
@@ -34,17 +34,19 @@ class Solution:
 
     @property
     def rms(self) -> float:
+        """Return the root mean square of the used residuals, in sigmas of the measurements."""
         return math.sqrt(np.mean(self.fit.residuals**2))
 
     @property
     def last_step(self) -> float:
+        """Return how far one more Gauss-Newton step would move the estimate, in its own standard deviations."""
         jacobian = self.fit.jacobian / np.maximum(np.linalg.norm(self.fit.jacobian, axis=0), 1e-300)
         step = np.linalg.lstsq(jacobian, self.fit.residuals, rcond=1 / _WORST_CONDITION)[0]
         return float(np.linalg.norm(jacobian @ step)) / max(self.rms, 1.0)
 
     @cached_property
     def covariance(self) -> Array | None:
-        """None if the measurements leave some combination of the unknowns free.
+        """Return the covariance of the unknowns, or None if the measurements leave some combination of them free.
 
         Residuals above the stated noise enlarge it; smaller ones do not shrink it.
         """
@@ -61,17 +63,18 @@ class Solution:
 
 @dataclass(frozen=True)
 class Corrector:
-    """Its methods raise `DivergenceError` where there is no orbit to report."""
+    """A corrector fits the measurements. Its methods raise `DivergenceError` where there is no orbit to report."""
 
     estimator: OrbitEstimator
     table: DeterminationTable
     measurements: Sequence[Measurement]  # in time order
 
     def solve(self, guess: State, spacecraft: Spacecraft) -> Solution:
+        """Fit the state at the epoch of the guess, and the chosen coefficients, with the outliers rejected."""
         return self._edited(self._fit(self._improved(guess, spacecraft), spacecraft, self.measurements))
 
     def moved(self, solution: Solution, state: State) -> Solution:
-        """The same solution at the epoch of `state`, which it leads to. The fit there gives the covariance there."""
+        """Return the solution at the epoch of `state`, which it leads to. The fit there gives the covariance there."""
         fit = self._fit(state, solution.fit.spacecraft, self._only(solution.used))
         return Solution(replace(fit, iterations=solution.fit.iterations), self._residuals(fit), solution.used)
 

@@ -1,4 +1,4 @@
-"""`determine`: from a case's measurements to a state with its covariance, or to the reason why there is none."""
+"""`determine` turns a case's measurements into a state with its covariance, or says why there is none."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -37,7 +37,7 @@ _RESIDUAL_COLUMNS = ("epoch_utc", "elapsed_s", "kind", "source", "residual", "si
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """What `determine` returns. Unless every check passed, `state` and `covariance` are None."""
+    """An estimate is what `determine` returns. Unless every check passed, `state` and `covariance` are None."""
 
     case: Case
     checks: tuple[Check, ...]
@@ -52,10 +52,11 @@ class Estimate:
 
     @property
     def verdict(self) -> Literal["pass", "fail"]:
+        """Return "pass" if the fit gave a state. It does not depend on the case's `expect`."""
         return "fail" if self.state is None else "pass"
 
     def to_dict(self) -> dict[str, Any]:
-        """The content of result.json."""
+        """Return the content of result.json."""
         head = json_head("determine", self.case, self.verdict)
         body = {name: getattr(self, name) for name in ("state", "covariance", "figures", "warnings", "provenance")}
         return plain(head | {"checks": [check.to_dict() for check in self.checks]} | body)
@@ -66,7 +67,7 @@ class Estimate:
 
 
 def determination_table(case: Case) -> DeterminationTable:
-    """The table, once it is known to fit the rest of the case."""
+    """Return the `[determination]` table, once it is known to fit the rest of the case."""
     table, forces = case.determination, case.force_model
     if table is None:
         raise InputError("there is nothing to determine from. Add [determination].")
@@ -79,6 +80,7 @@ def determination_table(case: Case) -> DeterminationTable:
 
 
 def estimate_orbit(setup: Setup) -> Estimate:
+    """Read or simulate the measurements, fit an orbit to them, and judge the fit."""
     case, table = setup.case, determination_table(setup.case)
     warnings, estimator = list(setup.environment.warnings), OrbitEstimator(setup.environment, setup.integration)
     origin = provenance(setup, measurements=table.measurements)
@@ -139,7 +141,7 @@ def _read(setup: Setup, table: DeterminationTable, warn: Callable[[str], None]) 
 
 
 def _require_no_reentry(setup: Setup) -> None:
-    """The estimator's flights do not stop at a re-entry, so the engine looks for one first."""
+    """Look for a re-entry with the engine first, since the estimator's flights do not stop at one."""
     if apsides(setup.start)[0] < _LOW_PERIGEE:
         (flown,) = setup.engine.propagate([Leg(setup.start, setup.case.end, setup.case.true_spacecraft())])
         if stop := flown.stop:
@@ -202,7 +204,7 @@ def _state_figures(
 
 
 def _residual_table(case: Case, measurements: Sequence[Measurement], solution: Solution | None) -> pd.DataFrame:
-    """Observed less computed. Positions are split on the axes of their orbit, where an error of the model shows."""
+    """Tabulate observed less computed. Positions are split on their orbit's axes, where a model's error shows."""
     rows = []
     if solution:
         normal = np.cross(solution.fit.state.position, solution.fit.state.velocity)

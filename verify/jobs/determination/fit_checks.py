@@ -1,4 +1,4 @@
-"""Whether a fitted orbit can be believed."""
+"""These checks say whether a fitted orbit can be believed."""
 
 import math
 from collections import defaultdict
@@ -19,6 +19,7 @@ _FEWEST_FOR_AN_RMS = 4
 
 
 def unobservable(table: DeterminationTable, reason: str, sigma: float | None = None) -> Check:
+    """Return the failed check of observability. `sigma` is that of the position, in m, if it is known."""
     message = f"The orbit is not observable: {reason}. Add passes, stations or kinds of measurement."
     return Check("estimate.observability", False, sigma, table.max_position_sigma_m, "m", message=message)
 
@@ -29,6 +30,7 @@ def _limit(name: str, value: float, limit: float, unit: str, message: str) -> Ch
 
 
 def fit_checks(solution: Solution, table: DeterminationTable, measurements: Sequence[Measurement]) -> list[Check]:
+    """Check the observability, the convergence, the residuals, the outliers and each fitted coefficient."""
     unsettled = "The fit does not converge. Start from a better guess, or raise determination.max_iterations."
     rms, source = _worst_rms(solution, measurements)
     misfit = (
@@ -58,7 +60,7 @@ def fit_checks(solution: Solution, table: DeterminationTable, measurements: Sequ
 
 
 def rejection_warnings(solution: Solution, measurements: Sequence[Measurement]) -> list[str]:
-    """What passes, but may be more than noise."""
+    """Return warnings of rejections that pass the checks, but may be more than noise."""
     sources = _by_source(measurements).items()
     warnings = [f"Most of the {source} is rejected." for source, rows in sources if solution.used[rows].mean() < 0.5]
     for word, row in (("first", 0), ("last", -1)):
@@ -75,7 +77,7 @@ def _by_source(measurements: Sequence[Measurement]) -> dict[str, list[int]]:
 
 
 def _worst_rms(solution: Solution, measurements: Sequence[Measurement]) -> tuple[float, str]:
-    """A few ranges that do not fit would be lost in the mean over many angles that do."""
+    """Return the worst RMS and its source, since a few bad ranges would be lost in the mean over many good angles."""
     found = [(solution.rms, "measurements")]
     for source, rows in _by_source(measurements).items():
         scaled = [solution.residuals[row] / measurements[row].sigma for row in rows if solution.used[row]]
@@ -85,7 +87,7 @@ def _worst_rms(solution: Solution, measurements: Sequence[Measurement]) -> tuple
 
 
 def _rejected_at_an_end(used: Array, measurements: Sequence[Measurement]) -> int:
-    """The outliers of one kind in the longest stretch, from either end of the arc, of which they are half or more.
+    """Count the outliers of one kind in the longest stretch, from either end, of which they are half or more.
 
     A burn near an end leaves a good fit to the rest, and too few outliers to count, but a wrong orbit beyond it.
     """

@@ -1,4 +1,4 @@
-"""NavigationErrors data made from a known orbit."""
+"""Tracking data are simulated from a known orbit."""
 
 import math
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ _MOST_READINGS = 500_000
 def exact_measurements(
     table: DeterminationTable, estimator: OrbitEstimator, truth: State, spacecraft: Spacecraft, end: Epoch
 ) -> list[Measurement]:
-    """Every kind that has a sigma, at every step, from every station that sees the spacecraft."""
+    """Measure every kind that has a sigma, at every step, from every station that sees the spacecraft."""
     simulation, sigmas = table.simulation, table.sigmas
     assert simulation
     count = int((end - truth.epoch) / simulation.step_s) + 1
@@ -44,11 +44,13 @@ def exact_measurements(
 
 
 def with_noise(measurements: Sequence[Measurement], seed: int) -> list[Measurement]:
+    """Add Gaussian noise of its own sigma to each measurement."""
     generator = np.random.default_rng(seed)
     return [replace(each, values=tuple(generator.normal(each.values, each.sigma).tolist())) for each in measurements]
 
 
 def first_guess(simulation: SimulationTable, truth: State) -> State:
+    """Return the true state, moved by the simulation's errors on its RTN axes."""
     axes = frame_axes("RTN", truth.position, truth.velocity)
     position = truth.position + 1e3 * np.array(simulation.guess_error_rtn_km) @ axes
     return replace(truth, position=position, velocity=truth.velocity + np.array(simulation.guess_error_rtn_m_s) @ axes)
