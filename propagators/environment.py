@@ -8,9 +8,9 @@ from propagators.constants import EARTH_RADIUS, EARTH_ROTATION_RATE
 from propagators.data.catalog import Catalog, DataFile
 from propagators.data.gravity import GravityField, read_gravity
 from propagators.data.orientation import EarthOrientation, read_orientation
-from propagators.data.reading import remembered
 from propagators.data.spans import ephemeris_spans, jb2008_span
 from propagators.data.weather import SpaceWeather, read_weather, require_no_gap
+from propagators.data_files import remembered
 from propagators.dates import date_of
 from propagators.earth import Earth
 from propagators.epoch import Epoch, utc_mjd
@@ -150,7 +150,7 @@ class _Survey:
                 if self.first_day < first + _JB2008_LAG_DAYS or self.last_day > last:
                     raise self._uncovered(path, first + _JB2008_LAG_DAYS, last, _CONSTANT_WEATHER)
             if not any(file.kind == "space_weather" for file in self.catalog.files):
-                return None  # only the analytical prediction would need it
+                return None  # only the built-in prediction would need it
         path = self.use("space_weather")
         weather = remembered(read_weather, path)
         if forces.weather_from:

@@ -16,10 +16,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from propagators.arrays import Array
-from propagators.data.folders import named_folder, updates_folder
-from propagators.data.reading import bad_line, parsing, read_lines
+from propagators.data_files import bad_line, parsing, read_lines
 from propagators.dates import MONTHS, mjd_of
 from propagators.errors import InputError
+from propagators.folders import named_folder, updates_folder
 
 LEAP_SECOND_FILE = Path(astropy_iers_data.IERS_LEAP_SECOND_FILE)
 

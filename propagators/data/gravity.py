@@ -9,7 +9,7 @@ import numpy as np
 
 from propagators.arrays import Array
 from propagators.constants import EARTH_MU, EARTH_RADIUS
-from propagators.data.reading import bad_line, parsing, read_lines
+from propagators.data_files import bad_line, parsing, read_lines
 from propagators.dates import mjd_of
 from propagators.errors import InputError
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from propagators.arrays import Array
 from propagators.constants import DAY, JULIAN_YEAR
-from propagators.data.reading import bad_line, read_lines
+from propagators.data_files import bad_line, read_lines
 from propagators.dates import date_of
 from propagators.epoch import J2000_MJD, Epoch
 from propagators.errors import InputError

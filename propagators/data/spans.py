@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
-from propagators.data.reading import parsing, read_bytes, read_lines
+from propagators.data_files import parsing, read_bytes, read_lines
 from propagators.dates import JD_MINUS_MJD, mjd_of
 from propagators.errors import InputError
 

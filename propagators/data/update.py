@@ -12,13 +12,13 @@ from typing import Any, NamedTuple
 
 from propagators.constants import DAY
 from propagators.data.catalog import Catalog, DataFile, files_in, installed_files, manifest, published_names
-from propagators.data.folders import named_folder, updates_folder
 from propagators.data.orientation import read_orientation
-from propagators.data.reading import parsing, read_bytes, read_lines
 from propagators.data.update_download import download
 from propagators.data.weather import read_weather
+from propagators.data_files import parsing, read_bytes, read_lines
 from propagators.dates import date_of
 from propagators.errors import InputError
+from propagators.folders import named_folder, updates_folder
 from propagators.leap_seconds import LEAP_SECOND_FILE, LeapSeconds, read_leap_seconds
 
 MIRROR_VARIABLE = "ORBIT_VERIFY_MIRROR"

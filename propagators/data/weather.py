@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from propagators.arrays import Array
-from propagators.data.reading import bad_line, read_lines
+from propagators.data_files import bad_line, read_lines
 from propagators.dates import date_of, mjd_of
 from propagators.epoch import Epoch, utc_mjd
 from propagators.errors import InputError

@@ -63,7 +63,7 @@ def _keep_crossing(work: Record, job: Record, at: float, rows: Array, first: int
 def _keep_crossings(work: Record, job: Record, until: float, rows: Array) -> None:
     if job.finds_nodes:
         store(work.signal, 0, load(work.fixed, 2) * math.copysign(1.0, work.step))
-        # A node on a seam is better found twice than never.
+        # A node at a boundary is better found twice than never.
         if 0 <= work.signal[0] < min(_SEAM * (EARTH_RADIUS + work.altitude[0]), work.signal[1]):
             work.signal[0] = -1e-30
         for root in range(0 if work.signal[0] < 0 else 1, find_roots(work, work.signal, 0), 2):

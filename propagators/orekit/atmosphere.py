@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from propagators.data.reading import read_bytes
 from propagators.data.weather import SpaceWeather
+from propagators.data_files import read_bytes
 from propagators.dates import date_of
 from propagators.environment import Environment
 from propagators.orekit.context import Context, covered_days

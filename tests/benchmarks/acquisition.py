@@ -12,7 +12,6 @@ import numpy as np
 
 import verify
 from verify.case.shipped_cases import shipped_cases
-from verify.dynamics.kernels.slot_quadrature import sweep
 from verify.simulation.closed_loop import ClosedLoop
 from verify.simulation.setup import Setup
 from verify.strategies.acquisition.acquisition_keys import Planner
@@ -34,7 +33,8 @@ def time_sweep():
     table["operations"]["days_without_burns"] = ["saturday", "sunday"]
     table["strategies"][0]["delta_v_budget_m_s"] = 6
     case = verify.load_case(table)
-    return timed("25 errors x 10 dates x 4 planners", lambda: sweep(case, np.linspace(-12e3, 12e3, 25), launch_days=10))
+    errors = np.linspace(-12e3, 12e3, 25)
+    return timed("25 errors x 10 dates x 4 planners", lambda: verify.analyse(case, errors, launch_days=10))
 
 
 def time_plan(name):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from propagators.data.folders import DATA_VARIABLE
+from propagators.folders import DATA_VARIABLE
 from tests.propagators.sample_files import icgem_file
 from tests.propulsion.samples import commanded
 from tests.sample_cases import burn, command, data_folder, slot, write_case

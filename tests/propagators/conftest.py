@@ -5,7 +5,7 @@ from functools import partial
 import pytest
 
 from propagators.data.catalog import Catalog
-from propagators.data.folders import DATA_VARIABLE
+from propagators.folders import DATA_VARIABLE
 from tests.propagators import flying
 
 

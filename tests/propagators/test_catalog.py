@@ -5,10 +5,10 @@ import pytest
 
 from propagators import Epoch, Forces, InputError
 from propagators.data.catalog import Catalog
-from propagators.data.folders import DATA_VARIABLE
 from propagators.data.inventory import inventory
 from propagators.data.weather import read_weather
 from propagators.environment import Environment
+from propagators.folders import DATA_VARIABLE
 from tests.propagators.flying import EPOCH, POINT_MASS
 from tests.propagators.sample_files import days, weather_file, weather_row
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from propagators import InputError
 from propagators.cores import usable_cores
-from propagators.data.folders import named_folder
 from propagators.errors import located
+from propagators.folders import named_folder
 from verify.api.single_case import CaseLike, Options, PathLike, Progress, as_case
 from verify.case.campaign_table import CampaignTable
 from verify.case.schema import Case

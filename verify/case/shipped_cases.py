@@ -3,7 +3,7 @@
 import tomllib
 from pathlib import Path
 
-from propagators.shipped import shipped_folder
+from propagators.folders import shipped_folder
 
 
 def shipped_cases() -> dict[str, Path]:

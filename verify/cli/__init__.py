@@ -85,7 +85,7 @@ def run(
 
 
 @app.command("propagate", help="Fly and write the result files, without a verdict.")
-@app.command("plan", help="Show the analytical side alone: burns, prediction, figures.")
+@app.command("plan", help="Plan without flying: burns, prediction, figures.")
 @exit_status()
 def _plan_or_propagate(
     context: typer.Context,

@@ -33,7 +33,7 @@ EngineName = StrEnum("EngineName", {name: name for name in ENGINES})  # type: ig
 def _name_data_folder(context: typer.Context, folder: Path | None) -> Path | None:
     """Name the folder at once, as epochs need its leap seconds before the data are opened, in other processes too."""
     if folder:
-        from propagators.data.folders import naming
+        from propagators.folders import naming
 
         context.with_resource(naming(folder))
     return folder

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from propagators import InputError
-from propagators.data.folders import naming
+from propagators.folders import naming
 from propagators.orekit.jvm import jpype
 from verify.api import single_case as jobs
 from verify.case.schema import Case

@@ -6,8 +6,8 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from propagators.data.folders import UPDATES_VARIABLE
 from propagators.data.update import MIRROR_VARIABLE
+from propagators.folders import UPDATES_VARIABLE
 from propagators.leap_seconds import leap_seconds
 from tests.propagators.update.published import published
 

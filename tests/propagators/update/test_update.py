@@ -13,9 +13,9 @@ import pytest
 from propagators import InputError
 from propagators.data import update_download
 from propagators.data.catalog import Catalog, installed_files
-from propagators.data.folders import DATA_VARIABLE
 from propagators.data.update import MIRROR_VARIABLE, addresses
 from propagators.data.weather import read_weather
+from propagators.folders import DATA_VARIABLE
 from tests.propagators.update.published import (
     LEAPS,
     ORIENTATION,

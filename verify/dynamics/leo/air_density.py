@@ -8,7 +8,7 @@ import pymsis
 
 from propagators.arrays import Array, dot, spin, unit
 from propagators.constants import EARTH_MU, EARTH_RADIUS
-from propagators.shipped import shipped_folder
+from propagators.folders import shipped_folder
 
 _BULGE_LAG = math.radians(30)  # the air is thickest two hours after noon
 _BULGE_EXPONENT = 4

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import propagators
-from propagators.data.reading import checksum
+from propagators.data_files import checksum
 from verify.inputs.nested import leaves
 from verify.jobs.campaign.members import as_table
 from verify.simulation.setup import Setup

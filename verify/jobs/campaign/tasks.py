@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from propagators import InputError
-from propagators.data.folders import naming
 from propagators.errors import located
+from propagators.folders import naming
 from verify.case.schema import Case
 from verify.jobs.campaign.batch import fly_batch, recheck
 from verify.jobs.campaign.fingerprint import fingerprint, flight_table

@@ -1,4 +1,4 @@
-"""This module finds the folders of the user's own data."""
+"""This module finds the folders of the user's own data, and those that are shipped."""
 
 import os
 from collections.abc import Iterator
@@ -34,3 +34,11 @@ def naming(folder: Path) -> Iterator[None]:
             os.environ.pop(DATA_VARIABLE, None)
         else:
             os.environ[DATA_VARIABLE] = before
+
+
+def shipped_folder(name: str) -> Path:
+    """Return the path of the shipped folder `name`, which is "cases" or "data"."""
+    package = Path(__file__).resolve().parent
+    # An editable install also copies the folders, but only the checkout has the current ones.
+    installed = package / "_shipped" / name
+    return installed if installed.is_dir() else package.parent / name
