@@ -36,4 +36,4 @@ class Compiler:
 
     def compilable(self, function: _Function) -> _Function:
         """Decorate a formula that compiled loops call. To Python it stays the plain function."""
-        return cast(_Function, register_jitable(**self._options)(function))
+        return cast(_Function, register_jitable(forceinline=True, **self._options)(function))

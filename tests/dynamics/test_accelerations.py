@@ -1,4 +1,4 @@
-"""The analytical side's forces, against closed forms."""
+"""The semi-analytical models' forces, against closed forms."""
 
 import math
 
