@@ -81,7 +81,7 @@ class Environment:
             forces = replace(self.forces, weather_from=None) if self.forces.weather_from else self.forces
             known = replace(self, forces=forces, earth=earth, weather=weather, recorded_weather=None)
             # The members of a campaign share an environment, unless each has weather of its own.
-            if len(self._known) >= (4 if self.forces.weather_from else 512):
+            if len(self._known) >= (4 if self.forces.weather_from else 4096):
                 self._known.clear()
             self._known[day, observed_weather] = known
         return known

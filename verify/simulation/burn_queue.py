@@ -13,6 +13,7 @@ from verify.simulation.execution_errors import ExecutionError, ExecutionErrors, 
 
 @dataclass(slots=True, eq=False)
 class _Entry:
+    when: int  # ns
     commanded: Burn
     error: ExecutionError
     owner: object  # the strategy that planned it; None for a listed burn
@@ -25,7 +26,7 @@ class Cut(NamedTuple):
     burns: tuple[Burn, ...]
 
 
-_WHEN = attrgetter("commanded.epoch.nanoseconds")
+_WHEN = attrgetter("when")
 
 
 class BurnQueue:
@@ -49,7 +50,8 @@ class BurnQueue:
         """Commit to burns, and refuse those that could not be flown as planned."""
         if not burns:
             return
-        self._revise(sorted(self._entries + [_Entry(b, self._errors.draw(b), owner) for b in burns], key=_WHEN))
+        added = [_Entry(burn.epoch.nanoseconds, burn, self._errors.draw(burn), owner) for burn in burns]
+        self._revise(sorted(self._entries + added, key=_WHEN))
         # Impulses cannot overlap, so only the first and the last can be wrong.
         doubtful = self.burns if self._finite else (self.burns[0], self.burns[-1])
         require_within(schedule(doubtful, believed, now.mass, self._finite), now.epoch, self._end)

@@ -77,7 +77,7 @@ class ClosedLoop:
         plans_before = len(record.plans)
         for active in self._active:
             if (due := self._due(active)) is not None and due <= now:
-                self._consult(active)
+                self._consult(active, self.situation(active))
         for active in self._active:
             self._review(active)
         pauses = [due for active in self._active if (due := self._due(active)) is not None]
@@ -181,13 +181,13 @@ class ClosedLoop:
         if not (active.made and active.review_at):
             return
         if active.revision_seen < self._queue.revision or active.review_at <= self._state.epoch:
-            if active.strategy.needs_new_plan(self.situation(active), active.made.plan):
-                self._consult(active)
+            if active.strategy.needs_new_plan(situation := self.situation(active), active.made.plan):
+                self._consult(active, situation)
             else:
                 self._mark_seen(active)
 
-    def _consult(self, active: ActiveStrategy) -> None:
-        strategy, now, situation = active.strategy, self._state.epoch, self.situation(active)
+    def _consult(self, active: ActiveStrategy, situation: Situation) -> None:
+        strategy, now = active.strategy, self._state.epoch
         answer, kind = strategy.plan(situation), strategy.kind
         try:
             plan = accepted(answer, kind, situation)

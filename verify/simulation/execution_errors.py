@@ -1,14 +1,12 @@
 """The biases and the random errors of `[errors]` turn commanded burns into executed ones, here and nowhere else."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import dataclass, replace
 
 import erfa
 import numpy as np
 
 from propagators import Burn, Epoch, Spacecraft, State
-from propagators.arrays import Array
 from propagators.burns import ExecutedBurn, Firing, schedule
 from propagators.environment import Environment
 from verify.case.errors_table import ErrorsTable
@@ -25,20 +23,16 @@ class ExecutionError:
 
     gain: float = 1.0
     extra: float = 0.0  # m/s
-    pointing: Array = field(default_factory=lambda: np.zeros(3))  # a rotation vector on the burn's axes, in rad
+    pointing: Sequence[float] = (0.0, 0.0, 0.0)  # a rotation vector on the burn's axes, in rad
     delay: float = 0.0
-
-    @cached_property
-    def _turn(self) -> list[list[float]] | None:
-        return erfa.rv2m(self.pointing).T.tolist() if self.pointing.any() else None
 
     def apply(self, burn: Burn) -> Burn:
         """Return the burn as it comes out, which without an error is the same object."""
-        if not burn.size or not (self.gain != 1 or self.extra or self._turn or self.delay):
+        if not burn.size or not (self.gain != 1 or self.extra or self.delay or any(self.pointing)):
             return burn
         scale, (x, y, z) = max(self.gain + self.extra / burn.size, 0.0), burn.delta_v
-        if self._turn:
-            x, y, z = (a * x + b * y + c * z for a, b, c in self._turn)
+        if any(self.pointing):
+            x, y, z = (a * x + b * y + c * z for a, b, c in erfa.ufunc.rv2m(self.pointing).T.tolist())
         return ExecutedBurn.of(burn, burn.epoch + self.delay, burn.frame, (scale * x, scale * y, scale * z))
 
     def apply_to_command(self, order: Order, system: BlowDown, state: State, end: Epoch, world: Environment) -> Firing:
@@ -49,11 +43,11 @@ class ExecutionError:
             firing = replace(firing, start=max(firing.start + min(self.delay, max(end - firing.end, 0.0)), state.epoch))
         centroid = firing.start + order.thrusting.centroid
         firing = replace(firing, burn=ExecutedBurn.of(burn, centroid, firing.burn.frame, firing.burn.delta_v))
-        if not self._turn:
+        if not any(self.pointing):
             return firing
         path = coast(state, world, 0, centroid - state.epoch)
         (to_its_frame,) = local_to(burn.frame, *path(np.array([centroid.seconds])))
-        askew = ExecutionError(pointing=self.pointing @ to_its_frame)
+        askew = ExecutionError(pointing=(self.pointing @ to_its_frame).tolist())
         return replace(firing, steps=tuple(replace(step, burn=askew.apply(step.burn)) for step in firing.steps))
 
 
@@ -61,7 +55,7 @@ class ExecutionErrors:
     """This draws the errors of one spacecraft's burns, in the order in which they are planned."""
 
     def __init__(self, errors: ErrorsTable) -> None:
-        gain, pointing = 1 + errors.thrust_percent / 100, np.radians(errors.pointing_deg)
+        gain, pointing = 1 + errors.thrust_percent / 100, np.radians(errors.pointing_deg).tolist()
         self._of_attitude_control = ExecutionError(gain, 0.0, pointing)
         self._bias = ExecutionError(gain, errors.delta_v_m_s, pointing, errors.timing_s)
         self._spreads = errors.each_burn
@@ -77,10 +71,11 @@ class ExecutionErrors:
             return bias
         # All six are always drawn, so that leaving out one error changes none of the others.
         normal = self._random.standard_normal(6)
+        askew = np.radians(spreads.pointing_deg.at(normal[2:5])) if spreads.pointing_deg else np.zeros(3)
         return ExecutionError(
             bias.gain * (1 + float(spreads.size_percent.at(normal[0])) / 100 if spreads.size_percent else 1),
             bias.extra + (float(spreads.size_m_s.at(normal[1])) if spreads.size_m_s else 0),
-            bias.pointing + (np.radians(spreads.pointing_deg.at(normal[2:5])) if spreads.pointing_deg else 0),
+            (askew + bias.pointing).tolist(),
             bias.delay + (float(spreads.timing_s.at(normal[5])) if spreads.timing_s else 0),
         )
 

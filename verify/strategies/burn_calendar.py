@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import takewhile
+from operator import attrgetter
 
 from propagators import Burn, Epoch
 from propagators.constants import DAY
@@ -16,6 +17,8 @@ from verify.plans.interface import Situation
 
 NOTICE = 60.0  # s from a plan to its first thrust, and between two burns
 LONGEST_ARC = 1 / 6  # of a revolution, for a burn whose place in the orbit matters; it then loses 4.5 %
+
+_WHEN = attrgetter("epoch.nanoseconds")
 
 
 def manoeuvres(burns: Iterable[Burn]) -> list[Burn]:
@@ -56,15 +59,17 @@ class BurnCalendar:
 
     def longest_wait(self, span: float) -> float:
         """Return the longest that the limits can hold up a burn within `span` from now, in s."""
-        interval, closed = self.limits.min_interval, _longest_closure(self.limits, self.now // DAY, span // DAY + 1)
+        limits, interval = self.limits, self.limits.min_interval
+        closed = _longest_closure(limits, self.now // DAY, span // DAY + 1) if limits.days_without_burns else 0.0
         return closed + (2 * interval if interval > DAY / 4 else 0.0)
 
     def made_clear(self, burns: Sequence[Burn]) -> list[Burn]:
         """Put off each burn by the moments it takes not to fire during a committed one, or an earlier of these."""
         placed, committed = list(burns), self._situation.committed_burns
         if placed:
-            since = min([burn.epoch.nanoseconds for burn in placed]) - 10**9 * int(DAY)
-            taken = committed[bisect_left(committed, since, key=lambda burn: burn.epoch.nanoseconds) :]
+            instants, day = [*map(_WHEN, placed)], int(DAY) * 10**9
+            first, last = (bisect_left(committed, at, key=_WHEN) for at in (min(instants) - day, max(instants) + day))
+            taken = committed[first:last]
             rows = burn_rows((*taken, *placed), self._situation.environment.earth)
             delays = clearing_delays(rows, len(taken), self._seconds_per_m_s)
             for row in delays.nonzero()[0].tolist():
@@ -74,7 +79,7 @@ class BurnCalendar:
     def within_run(self, burns: Sequence[Burn]) -> list[Burn]:
         """Return the burns that end before the run does. Plans are made as if the mission went on."""
         end = self._situation.case.end
-        return [burn for burn in burns if end - burn.epoch >= self.half_duration(burn.size)]
+        return [burn for burn in burns if end - burn.epoch >= half_duration(self._seconds_per_m_s, burn.size)]
 
     @cached_property
     def _taken(self) -> list[Burn]:
@@ -83,8 +88,7 @@ class BurnCalendar:
         return [*recent, *(manoeuvres(committed) if self._may_slip else committed), *self._others]
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=16384)
 def _longest_closure(limits: Operations, day: float, days: float) -> float:
     first = Epoch.from_seconds(day * DAY)
-    periods = limits.closed_periods(first, first + days * DAY) if limits.days_without_burns else []
-    return max((end - start for start, end in periods), default=0.0)
+    return max((end - start for start, end in limits.closed_periods(first, first + days * DAY)), default=0.0)

@@ -38,10 +38,6 @@ class Drift(NamedTuple):
         """Return the rate of the mean longitude, in rad/s."""
         return (self.mean_at(time + STEP) - self.mean_at(time - STEP)) / (2 * STEP)
 
-    def heading(self, row: int) -> float:
-        """Return how far east the mean longitude moves from the sample before one to the sample after."""
-        return self.mean[min(row + 1, len(self.mean) - 1)] - self.mean[max(row - 1, 0)]
-
     def eccentricity_at(self, time: float) -> complex:
         """Return the eccentricity vector."""
         return complex(value_at(self.eccentricity, (time - self.first) / STEP))
@@ -52,7 +48,7 @@ class Drift(NamedTuple):
 
     def after(self, time: float, transverse: float, radial: float = 0.0) -> "Drift":
         """Return the drift with one more impulse, in m/s."""
-        east, mean = with_impulse(self.times, self.east, self.mean, time, transverse, radial)
-        eccentricity = self.eccentricity.copy()
-        eccentricity[self.rows(time)] += eccentricity_change(radial, transverse, self.right_ascension_at(time))
-        return Drift(self.first, self.times, self.right_ascension, east, mean, eccentricity)
+        delta_v, angle = complex(transverse, radial), self.right_ascension_at(time)
+        step = eccentricity_change(radial, transverse, angle)
+        histories = with_impulse(self.times, self.east, self.mean, self.eccentricity, time, delta_v, step)
+        return Drift(self.first, self.times, self.right_ascension, *histories)

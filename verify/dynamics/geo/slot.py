@@ -26,6 +26,7 @@ from verify.plans.interface import Situation
 DEG_PER_DAY = math.radians(1) / DAY
 
 _UT1_SPAN = 16 * DAY  # over which its rate is taken
+_PAGE = 64  # days
 
 _Times = TypeVar("_Times", float, Array)
 
@@ -104,7 +105,7 @@ class Slot:
         return complex(normal[0], normal[1]) / math.hypot(*normal)
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=16384)  # two a day, so that the next batch of a campaign finds those of a whole life
 def _slot(orientation: EarthOrientation, longitude_deg: float, day: float) -> Slot:
     earth, longitude, time = Earth(orientation), math.radians(longitude_deg), day * DAY
     first, last = orientation.at("ut1_minus_tai", [time, time + _UT1_SPAN]).tolist()
@@ -114,6 +115,12 @@ def _slot(orientation: EarthOrientation, longitude_deg: float, day: float) -> Sl
         time,
         longitude + float(earth.rotation_angle(time)),
         EARTH_ROTATION_RATE * (1 + (last - first) / _UT1_SPAN),
-        tuple(map(tuple, nominal_equator(time + DAY / 2).tolist())),
+        _equators(day // _PAGE)[int(day % _PAGE)],
         y * math.sin(longitude) - x * math.cos(longitude),
     )
+
+
+@lru_cache(maxsize=256)
+def _equators(page: float) -> list[tuple[Triple, ...]]:
+    noons = (page * _PAGE + np.arange(_PAGE) + 0.5) * DAY
+    return [tuple(map(tuple, axes)) for axes in nominal_equator(noons).tolist()]

@@ -5,13 +5,13 @@ within the tracking error of an edge before then, the box is at risk and the man
 """
 
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from propagators.constants import DAY
 from verify.dynamics.geo.drift import Drift
+from verify.dynamics.kernels.impulse_response import first_at_edge, first_outward
 from verify.strategies.geo.deadband import UNCONTROLLED, Allocation
 from verify.strategies.geo.drift_cycle import Cycle
 
@@ -54,26 +54,16 @@ def _boundary_time(allocation: Allocation, drift: Drift, since: float) -> float:
     """Return when a manoeuvre is due for the first crossing of the boundary after `since`."""
     side, boundary, first = allocation.cycles.side, allocation.switching_boundary, drift.rows(since).start
     if side:
-        beyond, too_eccentric = side * drift.mean[first:] > boundary, math.inf
-    else:
-        # The forecast has the Moon's half-monthly swing, so that part of the allowance is free to use.
-        beyond = np.abs(drift.mean[first:]) > boundary + UNCONTROLLED / 4
-        over_limit = np.abs(drift.eccentricity[first:]) > allocation.eccentricity_limit
-        too_eccentric = drift.times[first:][over_limit].min(initial=math.inf)
-    outward = (row for row in beyond.nonzero()[0] + first if (side or drift.mean[row]) * drift.heading(row) > 0)
-    return min(_first_time(drift, outward), too_eccentric) - AHEAD_OF_BOUNDARY
+        return first_outward(drift.times, drift.mean, first, side, boundary) - AHEAD_OF_BOUNDARY
+    # The forecast has the Moon's half-monthly swing, so that part of the allowance is free to use.
+    at_boundary = first_outward(drift.times, drift.mean, first, side, boundary + UNCONTROLLED / 4)
+    too_eccentric = drift.times[first:][np.abs(drift.eccentricity[first:]) > allocation.eccentricity_limit]
+    return too_eccentric.min(initial=at_boundary) - AHEAD_OF_BOUNDARY
 
 
 def _risk_time(allocation: Allocation, drift: Drift, on_course: bool) -> float:
     """Return when a manoeuvre is due to keep the longitude clear of both edges."""
-
-    def is_returning(row: int) -> bool:
-        return abs(drift.mean[row]) > allocation.switching_boundary and drift.mean[row] * drift.heading(row) < 0
-
-    (at_edge,) = (np.abs(drift.east) > allocation.half_width - allocation.errors.indent).nonzero()
+    edge = allocation.half_width - allocation.errors.indent
     # After a start outside the box, the way back calls for no further burn.
-    return _first_time(drift, (row for row in at_edge.tolist() if not (on_course and is_returning(row)))) - _HALF_DAY
-
-
-def _first_time(drift: Drift, rows: Iterator[int]) -> float:
-    return next(map(drift.times.item, rows), math.inf)
+    returning_from = allocation.switching_boundary if on_course else math.inf
+    return first_at_edge(drift.times, drift.east, drift.mean, edge, returning_from) - _HALF_DAY
