@@ -3,7 +3,7 @@
 import math
 import struct
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -111,6 +111,14 @@ class ExecutedBurn(Burn):
         """Return `burn` as it comes out, with the same purpose and label."""
         planned = burn.planned_delta_a, burn.planned_delta_e, burn.planned_delta_i
         return cls(epoch, frame, delta_v, *planned, burn.label, commanded=as_commanded(burn))
+
+
+def scaled(burn: Burn, factor: float) -> Burn:
+    """Multiply a burn, and what it is meant to do, by a positive factor."""
+    x, y, z = (factor * component for component in burn.delta_v)
+    planned = burn.planned_delta_a, burn.planned_delta_e, burn.planned_delta_i
+    a, e, i = (None if change is None else factor * change for change in planned)
+    return replace(burn, delta_v=(x, y, z), planned_delta_a=a, planned_delta_e=e, planned_delta_i=i)
 
 
 def as_commanded(burn: Burn) -> Burn:

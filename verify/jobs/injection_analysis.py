@@ -26,7 +26,7 @@ from verify.strategies.acquisition.linear_drift import Injection, LinearDrift, R
 from verify.strategies.acquisition.outline import Outliner
 from verify.strategies.acquisition.solve import NoPlan
 from verify.strategies.acquisition.strategy import AcquisitionStrategy
-from verify.strategies.strategy_loading import require_leave_for_code
+from verify.strategies.strategy_loading import require_permission_for_code
 
 SWEEP_FORMAT = 1
 ERROR_UNITS = {"semi_major_axis_offset_m": "m", "inclination_offset_deg": "deg", "local_time_offset_s": "s"}
@@ -53,7 +53,7 @@ def analyse_injections(
     allow_code: bool = False,
 ) -> xr.Dataset:
     """Plan each cell of the grid. A cell without a plan holds NaN, the `limit` that binds and the `reason`."""
-    require_leave_for_code(case, allow_code)
+    require_permission_for_code(case, allow_code)
     options = _planners(case, planners)
     require_size(len(errors), launch_days, len(options))
     starts = [_varied(case.initial, vary, error) for error in errors]

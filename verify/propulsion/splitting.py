@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from propagators import Burn, Epoch
+from propagators.burns import scaled
 from verify.case.propulsion_table import ConstraintsTable
 from verify.case.schema import Case
 from verify.propulsion.blowdown import BlowDown, Thrusting
@@ -46,11 +47,7 @@ def spread(burn: Burn, parts: Sequence[Thrusting], period: float, others: Sequen
         closed = case.operations.is_closed(epoch.seconds - longest, epoch.seconds + longest)
         if not closed and all(abs(epoch - other) >= spacing for other in (epochs[-1], *others)):
             epochs.append(epoch)
-    count = len(parts)
-    x, y, z = (component / count for component in burn.delta_v)
-    planned = burn.planned_delta_a, burn.planned_delta_e, burn.planned_delta_i
-    a, e, i = (None if change is None else change / count for change in planned)
-    share = replace(burn, delta_v=(x, y, z), planned_delta_a=a, planned_delta_e=e, planned_delta_i=i)
+    count, share = len(parts), scaled(burn, 1 / len(parts))
     return [
         replace(share, epoch=epoch, label=f"{burn.label} (part {number} of {count})".strip())
         for number, epoch in enumerate(epochs, 1)

@@ -67,9 +67,8 @@ class BurnCalendar:
         """Put off each burn by the moments it takes not to fire during a committed one, or an earlier of these."""
         placed, committed = list(burns), self._situation.committed_burns
         if placed:
-            instants, day = [*map(_WHEN, placed)], int(DAY) * 10**9
-            first, last = (bisect_left(committed, at, key=_WHEN) for at in (min(instants) - day, max(instants) + day))
-            taken = committed[first:last]
+            since = min(map(_WHEN, placed)) - int(DAY) * 10**9
+            taken = committed[bisect_left(committed, since, key=_WHEN) :]
             rows = burn_rows((*taken, *placed), self._situation.environment.earth)
             delays = clearing_delays(rows, len(taken), self._seconds_per_m_s)
             for row in delays.nonzero()[0].tolist():
@@ -79,7 +78,7 @@ class BurnCalendar:
     def within_run(self, burns: Sequence[Burn]) -> list[Burn]:
         """Return the burns that end before the run does. Plans are made as if the mission went on."""
         end = self._situation.case.end
-        return [burn for burn in burns if end - burn.epoch >= half_duration(self._seconds_per_m_s, burn.size)]
+        return [burn for burn in burns if end - burn.epoch >= self.half_duration(burn.size)]
 
     @cached_property
     def _taken(self) -> list[Burn]:

@@ -59,8 +59,8 @@ class LoadedStrategy:
                 raise
 
 
-def require_leave_for_code(case: Case, allow_code: bool) -> None:
-    """Refuse a user's class without leave. A case may come from anyone, and importing a module runs it."""
+def require_permission_for_code(case: Case, allow_code: bool) -> None:
+    """Refuse a user's class without permission. A case may come from anyone, and importing a module runs it."""
     for index, table in enumerate(case.strategies):
         if ":" in table.kind and not allow_code:
             raise InputError(
@@ -71,7 +71,7 @@ def require_leave_for_code(case: Case, allow_code: bool) -> None:
 
 def load_strategies(case: Case, allow_code: bool = False) -> list[LoadedStrategy]:
     """Create the case's strategies from their tables, in order."""
-    require_leave_for_code(case, allow_code)
+    require_permission_for_code(case, allow_code)
     folder = case.path.parent if case.path else Path.cwd()
     loaded = [_load(f"strategies[{index}]", table, folder) for index, table in enumerate(case.strategies)]
     if case.arrival and (own := [strategy.kind() for strategy in built_ins(case) if strategy.announces_arrival]):

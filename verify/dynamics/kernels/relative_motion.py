@@ -11,17 +11,16 @@ import numpy as np
 from propagators.arrays import Array
 from propagators.constants import EARTH_MU
 from verify.dynamics.kernels.decorators import compilable, compiled
-
-_Vector = tuple[float, float, float]
+from verify.dynamics.kernels.gauss_equations import Triple
 
 
 @compilable
-def _dot(a: _Vector, b: _Vector) -> float:
+def _dot(a: Triple, b: Triple) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
 @compilable
-def _local(r: Array, v: Array) -> tuple[float, float, float, _Vector, _Vector, _Vector]:
+def _local(r: Array, v: Array) -> tuple[float, float, float, Triple, Triple, Triple]:
     """Return the radius, the radial and the level speed, and the radial, along-track and normal axes."""
     radius = math.sqrt(r[0] ** 2 + r[1] ** 2 + r[2] ** 2)
     x, y, z = r[0] / radius, r[1] / radius, r[2] / radius

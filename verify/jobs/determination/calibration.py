@@ -11,6 +11,7 @@ from propagators.arrays import Array, cross, norm, unit
 from propagators.burns import Firing, schedule
 from propagators.constants import STANDARD_GRAVITY
 from verify.formats.orbit_file import OrbitFile
+from verify.propulsion.commands import is_manoeuvre
 from verify.simulation.setup import Setup
 
 WINDOW = 1.5  # revolutions either side
@@ -57,7 +58,7 @@ class Calibration:
 def groups(burns: Sequence[Burn], apart: float) -> list[tuple[Burn, ...]]:
     """Group manoeuvres less than `apart` seconds from each other, which leave too little orbit between them to fit."""
     found: list[tuple[Burn, ...]] = []
-    for burn in sorted((b for b in burns if b.size and not b.is_attitude_control), key=lambda burn: burn.epoch):
+    for burn in sorted(filter(is_manoeuvre, burns), key=lambda burn: burn.epoch):
         if found and burn.epoch - found[-1][-1].epoch < apart:
             found[-1] += (burn,)
         else:

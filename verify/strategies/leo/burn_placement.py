@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from propagators import Burn, Epoch
-from propagators.burns import schedule
+from propagators.burns import scaled, schedule
 from verify.plans.interface import Situation
 from verify.strategies.burn_calendar import LONGEST_ARC, BurnCalendar
 
@@ -18,13 +18,8 @@ class Part:
     burn: Burn
 
     def scaled(self, factor: float) -> "Part":
-        """Multiply the burn, and what it is meant to do, by a positive factor."""
-        burn = self.burn
-        x, y, z = (factor * component for component in burn.delta_v)
-        planned = burn.planned_delta_a, burn.planned_delta_e, burn.planned_delta_i
-        a, e, i = (None if change is None else factor * change for change in planned)
-        burn = replace(burn, delta_v=(x, y, z), planned_delta_a=a, planned_delta_e=e, planned_delta_i=i)
-        return replace(self, burn=burn)
+        """Return a larger or smaller part at the same place."""
+        return replace(self, burn=scaled(self.burn, factor))
 
 
 class BurnPlacement:
