@@ -41,6 +41,11 @@ def test_a_burn_that_may_slip_is_put_off_past_an_attitude_impulse():
     assert 55 < slipping.made_clear([at(5)])[0].epoch - pulse.epoch < 60
 
 
+def test_a_pulse_is_put_off_past_a_long_burn_that_is_centred_days_later():
+    arc = at(60, 4000)  # on from 4.4 h to 115.6 h
+    assert calendar(arc).made_clear([at(5, 0.1, "attitude")])[0].epoch - T0 > 115.6 * HOUR
+
+
 def test_sizes_and_the_end_of_the_run():
     found = calendar(min_burn_m_s=0.1, max_burn_m_s=2)
     assert [found.nearest_size(size) for size in (0.04, -0.06, 1.0, -3.0)] == [0, -0.1, 1.0, -2]

@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
-from itertools import takewhile
+from itertools import filterfalse, takewhile
 from operator import attrgetter
 
 from propagators import Burn, Epoch
@@ -18,12 +18,12 @@ from verify.plans.interface import Situation
 NOTICE = 60.0  # s from a plan to its first thrust, and between two burns
 LONGEST_ARC = 1 / 6  # of a revolution, for a burn whose place in the orbit matters; it then loses 4.5 %
 
-_WHEN = attrgetter("epoch.nanoseconds")
+_WHEN, _IS_ATTITUDE_CONTROL = attrgetter("epoch.nanoseconds"), attrgetter("is_attitude_control")
 
 
 def manoeuvres(burns: Iterable[Burn]) -> list[Burn]:
     """Return the burns that are not attitude control."""
-    return [burn for burn in burns if not burn.is_attitude_control]
+    return [*filterfalse(_IS_ATTITUDE_CONTROL, burns)]
 
 
 class BurnCalendar:
@@ -67,8 +67,9 @@ class BurnCalendar:
         """Put off each burn by the moments it takes not to fire during a committed one, or an earlier of these."""
         placed, committed = list(burns), self._situation.committed_burns
         if placed:
-            since = min(map(_WHEN, placed)) - int(DAY) * 10**9
-            taken = committed[bisect_left(committed, since, key=_WHEN) :]
+            instants, day = [*map(_WHEN, placed)], int(DAY) * 10**9
+            first, last = (bisect_left(committed, at, key=_WHEN) for at in (min(instants) - day, max(instants) + day))
+            taken = committed[first : last + 1]  # the next one may be long enough to reach back
             rows = burn_rows((*taken, *placed), self._situation.environment.earth)
             delays = clearing_delays(rows, len(taken), self._seconds_per_m_s)
             for row in delays.nonzero()[0].tolist():
