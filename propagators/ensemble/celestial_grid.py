@@ -4,6 +4,7 @@ A window is a day long, and one is centred on every half day, so any segment of 
 """
 
 import math
+from functools import lru_cache
 from weakref import WeakKeyDictionary
 
 import erfa
@@ -47,6 +48,7 @@ class Tables:
         return table
 
 
+@lru_cache(maxsize=1)  # a campaign sets its case up twice
 def _tabulate(earth: Earth, windows: range) -> Array:
     """Return polynomials in the time from each window's centre, in half days, indexed [window, quantity, power]."""
     points = np.cos(np.pi * (np.arange(_TERMS) + 0.5) / _TERMS)

@@ -52,9 +52,9 @@ class BurnQueue:
             return
         added = [_Entry(burn.epoch.nanoseconds, burn, self._errors.draw(burn), owner) for burn in burns]
         self._revise(sorted(self._entries + added, key=_WHEN))
-        # Impulses cannot overlap, so only the first and the last can be wrong.
-        doubtful = self.burns if self._finite else (self.burns[0], self.burns[-1])
-        require_within(schedule(doubtful, believed, now.mass, self._finite), now.epoch, self._end)
+        # Impulses cannot overlap, so they need only a specific impulse and a time within the run.
+        if self._finite or believed.isp is None or self.burns[0].epoch < now.epoch or self._end < self.burns[-1].epoch:
+            require_within(schedule(self.burns, believed, now.mass, self._finite), now.epoch, self._end)
 
     def withdraw(self, burn: Burn, owner: object) -> None:
         """Take back one of an owner's burns."""

@@ -32,7 +32,7 @@ class Drift(NamedTuple):
 
     def mean_at(self, time: float) -> float:
         """Return the mean longitude."""
-        return float(value_at(self.mean, (time - self.first) / STEP))
+        return value_at(self.mean, (time - self.first) / STEP)
 
     def rate_at(self, time: float) -> float:
         """Return the rate of the mean longitude, in rad/s."""
@@ -40,7 +40,7 @@ class Drift(NamedTuple):
 
     def eccentricity_at(self, time: float) -> complex:
         """Return the eccentricity vector."""
-        return complex(value_at(self.eccentricity, (time - self.first) / STEP))
+        return value_at(self.eccentricity, (time - self.first) / STEP)
 
     def right_ascension_at(self, time: Any) -> Any:
         """Return where the slot points."""

@@ -93,11 +93,11 @@ class PolePath:
         self.moved = running_total(steps.real) + 1j * running_total(steps.imag) + offsets - offsets[0]
         changed = np.cumsum([0j, *(change for _, change in impulses)])
         self.moved += changed[np.searchsorted([time for time, _ in impulses], times)]
-        self._moved, self._secular, self._periodic = self.moved.tolist(), secular.tolist(), periodic.tolist()
+        self._secular, self._periodic = secular, periodic
 
     def at(self, time: float) -> complex:
         """Return how far the pole has moved."""
-        return value_at(self._moved, (time - self.first) / _STEP)
+        return value_at(self.moved, (time - self.first) / _STEP)
 
     def secular_rate(self, time: float) -> complex:
         """Return the secular rate, in rad/s."""

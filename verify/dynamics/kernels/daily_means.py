@@ -54,7 +54,8 @@ def pole_from(latitude: Array, right_ascension: Array) -> Vectors:
     return -2 * daily_mean(latitude * np.exp(1j * right_ascension))
 
 
-def value_at(values: NDArray[Any] | list[Any], steps: float) -> Any:
+@compiled
+def value_at(values: NDArray[Any], steps: float) -> Any:
     """Interpolate between samples along a straight line, and hold the values beyond the ends."""
     last = len(values) - 1
     if not 0 < steps < last:
