@@ -13,7 +13,6 @@ from verify.simulation.execution_errors import ExecutionError, ExecutionErrors, 
 
 @dataclass(slots=True, eq=False)
 class _Entry:
-    when: int  # ns
     commanded: Burn
     error: ExecutionError
     owner: object  # the strategy that planned it; None for a listed burn
@@ -26,7 +25,7 @@ class Cut(NamedTuple):
     burns: tuple[Burn, ...]
 
 
-_WHEN = attrgetter("when")
+_WHEN = attrgetter("commanded.epoch.nanoseconds")
 
 
 class BurnQueue:
@@ -50,11 +49,10 @@ class BurnQueue:
         """Commit to burns, and refuse those that could not be flown as planned."""
         if not burns:
             return
-        added = [_Entry(burn.epoch.nanoseconds, burn, self._errors.draw(burn), owner) for burn in burns]
-        self._revise(sorted(self._entries + added, key=_WHEN))
-        # Impulses cannot overlap, so they need only a specific impulse and a time within the run.
-        if self._finite or believed.isp is None or self.burns[0].epoch < now.epoch or self._end < self.burns[-1].epoch:
-            require_within(schedule(self.burns, believed, now.mass, self._finite), now.epoch, self._end)
+        self._revise(sorted(self._entries + [_Entry(b, self._errors.draw(b), owner) for b in burns], key=_WHEN))
+        # Impulses cannot overlap, so only the first and the last can be wrong.
+        doubtful = self.burns if self._finite else (self.burns[0], self.burns[-1])
+        require_within(schedule(doubtful, believed, now.mass, self._finite), now.epoch, self._end)
 
     def withdraw(self, burn: Burn, owner: object) -> None:
         """Take back one of an owner's burns."""

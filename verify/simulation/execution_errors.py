@@ -71,11 +71,11 @@ class ExecutionErrors:
             return bias
         # All six are always drawn, so that leaving out one error changes none of the others.
         normal = self._random.standard_normal(6)
-        askew = np.radians(spreads.pointing_deg.at(normal[2:5])) if spreads.pointing_deg else np.zeros(3)
+        pointing = np.radians(spreads.pointing_deg.at(normal[2:5])) if spreads.pointing_deg else np.zeros(3)
         return ExecutionError(
             bias.gain * (1 + float(spreads.size_percent.at(normal[0])) / 100 if spreads.size_percent else 1),
             bias.extra + (float(spreads.size_m_s.at(normal[1])) if spreads.size_m_s else 0),
-            (askew + bias.pointing).tolist(),
+            (pointing + bias.pointing).tolist(),
             bias.delay + (float(spreads.timing_s.at(normal[5])) if spreads.timing_s else 0),
         )
 

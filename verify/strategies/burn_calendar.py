@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
-from itertools import filterfalse, takewhile
+from itertools import takewhile
 from operator import attrgetter
 
 from propagators import Burn, Epoch
@@ -18,12 +18,12 @@ from verify.plans.interface import Situation
 NOTICE = 60.0  # s from a plan to its first thrust, and between two burns
 LONGEST_ARC = 1 / 6  # of a revolution, for a burn whose place in the orbit matters; it then loses 4.5 %
 
-_WHEN, _IS_ATTITUDE_CONTROL = attrgetter("epoch.nanoseconds"), attrgetter("is_attitude_control")
+_WHEN = attrgetter("epoch.nanoseconds")
 
 
 def manoeuvres(burns: Iterable[Burn]) -> list[Burn]:
     """Return the burns that are not attitude control."""
-    return [*filterfalse(_IS_ATTITUDE_CONTROL, burns)]
+    return [burn for burn in burns if not burn.is_attitude_control]
 
 
 class BurnCalendar:
@@ -59,8 +59,7 @@ class BurnCalendar:
 
     def longest_wait(self, span: float) -> float:
         """Return the longest that the limits can hold up a burn within `span` from now, in s."""
-        limits, interval = self.limits, self.limits.min_interval
-        closed = _longest_closure(limits, self.now // DAY, span // DAY + 1) if limits.days_without_burns else 0.0
+        interval, closed = self.limits.min_interval, _longest_closure(self.limits, self.now // DAY, span // DAY + 1)
         return closed + (2 * interval if interval > DAY / 4 else 0.0)
 
     def made_clear(self, burns: Sequence[Burn]) -> list[Burn]:
@@ -91,4 +90,5 @@ class BurnCalendar:
 @lru_cache(maxsize=16384)
 def _longest_closure(limits: Operations, day: float, days: float) -> float:
     first = Epoch.from_seconds(day * DAY)
-    return max((end - start for start, end in limits.closed_periods(first, first + days * DAY)), default=0.0)
+    periods = limits.closed_periods(first, first + days * DAY) if limits.days_without_burns else []
+    return max((end - start for start, end in periods), default=0.0)

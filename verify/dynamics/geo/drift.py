@@ -48,7 +48,7 @@ class Drift(NamedTuple):
 
     def after(self, time: float, transverse: float, radial: float = 0.0) -> "Drift":
         """Return the drift with one more impulse, in m/s."""
-        delta_v, angle = complex(transverse, radial), self.right_ascension_at(time)
-        step = eccentricity_change(radial, transverse, angle)
-        histories = with_impulse(self.times, self.east, self.mean, self.eccentricity, time, delta_v, step)
-        return Drift(self.first, self.times, self.right_ascension, *histories)
+        east, mean = with_impulse(self.times, self.east, self.mean, time, transverse, radial)
+        eccentricity = self.eccentricity.copy()
+        eccentricity[self.rows(time)] += eccentricity_change(radial, transverse, self.right_ascension_at(time))
+        return Drift(self.first, self.times, self.right_ascension, east, mean, eccentricity)

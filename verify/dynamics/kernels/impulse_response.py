@@ -6,7 +6,7 @@ import numpy as np
 
 from propagators.arrays import Array
 from propagators.constants import EARTH_ROTATION_RATE, GEO_RADIUS
-from verify.dynamics.kernels.daily_means import SAMPLES_PER_DAY, TURNS, Vectors
+from verify.dynamics.kernels.daily_means import SAMPLES_PER_DAY, TURNS
 from verify.dynamics.kernels.decorators import compilable, compiled
 from verify.dynamics.kernels.oblateness import phasor
 
@@ -16,18 +16,17 @@ DRIFT_PER_DELTA_V = -3 / GEO_RADIUS  # rad/s per m/s: a forward burn drifts west
 
 @compiled
 def with_impulse(
-    times: Array, east: Array, mean: Array, eccentricity: Vectors, time: float, delta_v: complex, step: complex
-) -> tuple[Array, Array, Vectors]:
-    """Return the histories after an impulse of transverse + i radial m/s, which moves the eccentricity by `step`."""
-    east, mean, eccentricity = east.copy(), mean.copy(), eccentricity.copy()
-    transverse, radial = delta_v.real, delta_v.imag
+    times: Array, east: Array, mean: Array, time: float, transverse: float, radial: float
+) -> tuple[Array, Array]:
+    """Return the longitude and its daily mean, at samples `STEP` apart, with one more impulse in m/s."""
+    east, mean = east.copy(), mean.copy()
     swing = complex(4 * transverse, 2 * radial) / GEO_SPEED * phasor(EARTH_ROTATION_RATE * (times[0] - time))
-    for row in range(np.searchsorted(times, time, "right"), len(times)):
-        shift = DRIFT_PER_DELTA_V * transverse * (times[row] - time) - 2 * radial / GEO_SPEED
-        east[row] += shift + (swing * TURNS[row % SAMPLES_PER_DAY]).imag
-        mean[row] += shift
-        eccentricity[row] += step
-    return east, mean, eccentricity
+    for row in range(len(times)):
+        if times[row] > time:
+            shift = DRIFT_PER_DELTA_V * transverse * (times[row] - time) - 2 * radial / GEO_SPEED
+            east[row] += shift + (swing * TURNS[row % SAMPLES_PER_DAY]).imag
+            mean[row] += shift
+    return east, mean
 
 
 @compilable
@@ -36,7 +35,7 @@ def _heading(mean: Array, row: int) -> float:
 
 
 @compiled
-def first_outward(times: Array, mean: Array, first: int, side: int, boundary: float) -> float:
+def boundary_crossing_time(times: Array, mean: Array, first: int, side: int, boundary: float) -> float:
     """Return when, from row `first` on, the mean is beyond a boundary and leaving. Side 0 means either boundary."""
     for row in range(first, len(times)):
         outward = side or np.sign(mean[row])
@@ -46,7 +45,7 @@ def first_outward(times: Array, mean: Array, first: int, side: int, boundary: fl
 
 
 @compiled
-def first_at_edge(times: Array, east: Array, mean: Array, edge: float, returning_from: float) -> float:
+def edge_crossing_time(times: Array, east: Array, mean: Array, edge: float, returning_from: float) -> float:
     """Return when the longitude first passes an edge, unless its mean is on its way in from beyond `returning_from`."""
     for row in range(len(times)):
         if abs(east[row]) > edge and not (abs(mean[row]) > returning_from and mean[row] * _heading(mean, row) < 0):

@@ -11,7 +11,7 @@ import numpy as np
 
 from propagators.constants import DAY
 from verify.dynamics.geo.drift import Drift
-from verify.dynamics.kernels.impulse_response import first_at_edge, first_outward
+from verify.dynamics.kernels.impulse_response import boundary_crossing_time, edge_crossing_time
 from verify.strategies.geo.deadband import UNCONTROLLED, Allocation
 from verify.strategies.geo.drift_cycle import Cycle
 
@@ -54,11 +54,11 @@ def _boundary_time(allocation: Allocation, drift: Drift, since: float) -> float:
     """Return when a manoeuvre is due for the first crossing of the boundary after `since`."""
     side, boundary, first = allocation.cycles.side, allocation.switching_boundary, drift.rows(since).start
     if side:
-        return first_outward(drift.times, drift.mean, first, side, boundary) - AHEAD_OF_BOUNDARY
+        return boundary_crossing_time(drift.times, drift.mean, first, side, boundary) - AHEAD_OF_BOUNDARY
     # The forecast has the Moon's half-monthly swing, so that part of the allowance is free to use.
-    at_boundary = first_outward(drift.times, drift.mean, first, side, boundary + UNCONTROLLED / 4)
-    too_eccentric = drift.times[first:][np.abs(drift.eccentricity[first:]) > allocation.eccentricity_limit]
-    return too_eccentric.min(initial=at_boundary) - AHEAD_OF_BOUNDARY
+    at_boundary = boundary_crossing_time(drift.times, drift.mean, first, side, boundary + UNCONTROLLED / 4)
+    too_eccentric = np.abs(drift.eccentricity[first:]) > allocation.eccentricity_limit
+    return min(at_boundary, drift.times[first:][too_eccentric].min(initial=math.inf)) - AHEAD_OF_BOUNDARY
 
 
 def _risk_time(allocation: Allocation, drift: Drift, on_course: bool) -> float:
@@ -66,4 +66,4 @@ def _risk_time(allocation: Allocation, drift: Drift, on_course: bool) -> float:
     edge = allocation.half_width - allocation.errors.indent
     # After a start outside the box, the way back calls for no further burn.
     returning_from = allocation.switching_boundary if on_course else math.inf
-    return first_at_edge(drift.times, drift.east, drift.mean, edge, returning_from) - _HALF_DAY
+    return edge_crossing_time(drift.times, drift.east, drift.mean, edge, returning_from) - _HALF_DAY
