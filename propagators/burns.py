@@ -75,7 +75,7 @@ class Burn:
 
     The `planned_*` fields state what it is meant to do: the change of semi-major axis in m, the length of the change
     of the eccentricity vector, and the change of inclination in rad. `label` says what it is for; a strategy's burns
-    get its kind unless they have one.
+    get its kind unless they have one. `thruster` names the one of the case's `[[thrusters]]` that gives it.
     """
 
     epoch: Epoch
@@ -85,6 +85,7 @@ class Burn:
     planned_delta_e: float | None = None
     planned_delta_i: float | None = None
     label: str = ""
+    thruster: str = field(default="", kw_only=True)
     size: float = field(init=False, repr=False, compare=False)
     is_attitude_control: bool = field(init=False, repr=False, compare=False)
 
@@ -123,7 +124,7 @@ class ExecutedBurn(Burn):
     def of(cls, burn: Burn, epoch: Epoch, frame: str, delta_v: tuple[float, float, float]) -> "ExecutedBurn":
         """Return `burn` as it comes out, with the same purpose and label."""
         planned = burn.planned_delta_a, burn.planned_delta_e, burn.planned_delta_i
-        return cls(epoch, frame, delta_v, *planned, burn.label, commanded=as_commanded(burn))
+        return cls(epoch, frame, delta_v, *planned, burn.label, thruster=burn.thruster, commanded=as_commanded(burn))
 
 
 def scaled(burn: Burn, factor: float) -> Burn:
@@ -197,7 +198,7 @@ def schedule(burns: Iterable[Burn], spacecraft: Spacecraft, mass: float, finite:
     """Place burns in time order by the rocket equation, each with the centroid of its delta-v at its epoch."""
     firings: list[Firing] = []
     for burn in sorted(burns, key=lambda burn: burn.epoch):
-        firing = _place(burn, spacecraft, mass, finite)
+        firing = _place(burn, spacecraft.firing(burn.thruster), mass, finite)
         overlap = firings[-1].end - firing.start if firings else 0.0
         if overlap > TIMING_SLACK:
             earlier = firings[-1]

@@ -9,7 +9,7 @@ from propagators import Epoch, InputError
 from propagators.dates import WEEKDAYS, date_of
 from propagators.epoch import midnight_of, utc_mjd
 from propagators.epoch_text import split_epoch
-from verify.case.section import Number, Positive, Section
+from verify.case.section import Number, Positive, Section, Switch
 from verify.inputs.spelling import did_you_mean
 
 LONGEST_LOOK_AHEAD_DAYS = 50  # Orekit is given data for 60 days beyond a run
@@ -39,6 +39,10 @@ class Operations(Section):
     """The largest burn."""
     days_without_burns: list[Annotated[str, BeforeValidator(_days)]] = Field([])
     """Days of UTC, such as ["saturday", "2024-12-25", "2025-07-01/2025-07-14"]."""
+    burns_in_eclipse: Switch = True
+    """With false, no thruster may fire while the Earth hides any of the Sun."""
+    max_firing_hours_per_day: Annotated[Number, Field(gt=0, le=24)] | None = None
+    """The time for which thrusters fire within any 24 hours."""
     look_ahead_days: Annotated[Number, Field(ge=0, le=LONGEST_LOOK_AHEAD_DAYS)] = 7.0
     """From the last manoeuvre to the next chance to act. The boxes must hold that long. With 0 there is no go."""
     min_chance_percent: Annotated[Number, Field(ge=0, le=99)] = 95.0

@@ -36,6 +36,7 @@ from verify.case.requirements_table import Requirements
 from verify.case.section import ExistingFile, Number, Section, Whole
 from verify.case.spacecraft_table import DRAG_KEYS, SRP_KEYS, SpacecraftTable
 from verify.case.strategies_table import StrategyTable
+from verify.case.thrusters_table import FixedThrusterTable, require_distinct_names
 from verify.case.tube_table import TubeBox
 from verify.formats.orbit_reading import read_orbit
 from verify.inputs.limits import LONGEST_RUN_DAYS, MOST_SAMPLES, require_few_burns
@@ -76,6 +77,8 @@ class Case(Section):
 
     spacecraft: SpacecraftTable
     """Mass, surfaces and thruster."""
+    thrusters: tuple[FixedThrusterTable, ...] = ()
+    """Thrusters fixed on an Earth-pointing body, in place of `spacecraft.thrust_n` and `isp_s`. One fires at a time."""
     initial: Initial
     """The orbit at the start."""
     forces: ForcesTable = ForcesTable()
@@ -228,9 +231,13 @@ class Case(Section):
         identity = self.identity
         return identity if identity.label else Identity(self.name)
 
+    def believed_spacecraft(self) -> Spacecraft:
+        """Return the spacecraft with its fixed thrusters, as the strategies believe it to be."""
+        return replace(self.spacecraft.build(), thrusters=tuple(thruster.build() for thruster in self.thrusters))
+
     def true_spacecraft(self) -> Spacecraft:
         """Return the spacecraft as it is flown, with the errors that no strategy knows of."""
-        return self.errors.spacecraft(self.spacecraft.build())
+        return self.errors.spacecraft(self.believed_spacecraft())
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -240,6 +247,7 @@ class Case(Section):
         self._require_surfaces()
         self._require_one_arrival()
         self._require_one_future()
+        self._require_one_kind_of_thruster()
         if self.initial.on_reference:
             self._require_a_reference()
         shortest = self.duration_days * DAY / MOST_SAMPLES
@@ -301,6 +309,21 @@ class Case(Section):
                 "campaign.dispersions.weather gives each member observed weather, "
                 "in which forces.solar_activity would have no effect. Remove one of them."
             )
+
+    def _require_one_kind_of_thruster(self) -> None:
+        require_distinct_names(self.thrusters)
+        steered = {
+            "spacecraft.thrust_n": self.spacecraft.thrust_n,
+            "spacecraft.isp_s": self.spacecraft.isp_s,
+            "[propulsion]": self.propulsion,
+            "[constraints]": self.constraints,
+        }
+        for key, stated in steered.items():
+            if stated and self.thrusters:
+                raise InputError(
+                    f"{key} is for a spacecraft that slews to each burn, and [[thrusters]] for one that does not. "
+                    "Remove one of them."
+                )
 
     def _require_surfaces(self) -> None:
         forces = self.force_model

@@ -51,7 +51,7 @@ class ClosedLoop:
         self._case = case = setup.case
         self._end, self._finite, self._sample_step = case.end, case.burn_model == "finite", sample_step(case)
         self._errors = errors = ErrorsTable() if planning_run else case.errors
-        self._spacecraft = case.spacecraft.build()
+        self._spacecraft = case.believed_spacecraft()
         self._true_spacecraft = errors.spacecraft(self._spacecraft)
         self._navigation = errors.knowledge and NavigationErrors(
             errors, setup.navigation_error_factor, setup.nominal_start, case.duration_days

@@ -49,7 +49,7 @@ def _steady_thruster(spacecraft: SpacecraftTable) -> PropulsionTable:
 
 def commanded_firings(case: Case, flown: Sequence[FlownBurn], orders: Sequence[Order], finite: bool) -> list[Firing]:
     """Place the flown burns in time as they were commanded, without the errors that they came out with."""
-    spacecraft, mass, firings = case.spacecraft.build(), case.spacecraft.mass_kg, list[Firing]()
+    spacecraft, mass, firings = case.believed_spacecraft(), case.spacecraft.mass_kg, list[Firing]()
     ordered = {order.burn: order for order in orders}
     for burn in sorted((done.commanded for done in flown), key=lambda burn: burn.epoch):
         (firing,) = schedule([burn], spacecraft, mass, finite)

@@ -60,7 +60,7 @@ class Setup:
         stated, warnings = stated_burns(case)
         burns, finite = [each.burn for each in stated], case.burn_model == "finite"
         if not case.constraints:  # or else they may yet be split
-            firings = schedule(burns, case.spacecraft.build(), case.spacecraft.mass_kg, finite)
+            firings = schedule(burns, case.believed_spacecraft(), case.spacecraft.mass_kg, finite)
             require_within(firings, case.start, case.end)
         prediction, strategies = _users_prediction(case), load_strategies(case, allow_code)
         catalog = Catalog.open(os.fspath(data or ""))

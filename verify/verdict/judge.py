@@ -12,6 +12,7 @@ from verify.comparators.check import Check, Comparison
 from verify.comparators.operations import check_attitude_control, check_operations
 from verify.comparators.promises import check_promises
 from verify.comparators.registry import compare_boxes
+from verify.comparators.thruster_limits import check_thrusters
 from verify.propulsion.commands import is_manoeuvre
 from verify.simulation.flight_record import FlightRecord
 from verify.simulation.setup import Setup
@@ -51,6 +52,7 @@ def limit_checks(
     """Check the limits that every flight must keep to: `[operations]`, attitude control and `[constraints]`."""
     limits, constraints = setup.case.operations, setup.case.constraints
     checks = check_operations(limits, flown, constraints.previous_burn_end if constraints else None)
+    checks += check_thrusters(setup.case, flown)
     checks += check_attitude_control(limits, _able_to_escape(setup, record))
     return checks + check_constraints(setup.case, manoeuvres)
 

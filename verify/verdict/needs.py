@@ -65,4 +65,4 @@ def _is_set(case: Case, key: str) -> bool:
     """Return whether the case has a "[table]", or a value for a "table.key"."""
     table, _, name = key.strip("[]").partition(".")
     value = getattr(case, table)
-    return (getattr(value, name, None) if name else value) not in (None, [])
+    return (getattr(value, name, None) if name else value) not in (None, [], ())
