@@ -26,6 +26,11 @@ def manoeuvres(burns: Iterable[Burn]) -> list[Burn]:
     return [burn for burn in burns if not burn.is_attitude_control]
 
 
+def recent_burns(situation: Situation, since: float) -> list[Burn]:
+    """Return the manoeuvres that were flown from the time `since` on, the last one first."""
+    return manoeuvres(takewhile(lambda burn: burn.epoch.seconds >= since, reversed(situation.past_burns)))
+
+
 class BurnCalendar:
     """A calendar is made for one situation, and for `others` to keep clear of besides the committed burns.
 
@@ -83,7 +88,7 @@ class BurnCalendar:
     @cached_property
     def _taken(self) -> list[Burn]:
         since, committed = self.now - self.limits.min_interval - DAY, self._situation.committed_burns
-        recent = manoeuvres(takewhile(lambda burn: burn.epoch.seconds >= since, reversed(self._situation.past_burns)))
+        recent = recent_burns(self._situation, since)
         return [*recent, *(manoeuvres(committed) if self._may_slip else committed), *self._others]
 
 

@@ -69,6 +69,11 @@ class SlotPropagation:
         angle = self.slot.right_ascension(times.item(0))
         return Drift(times.item(0), times, angle, east, *mean_elements(east, angle))
 
+    def angles(self) -> tuple[Array, Array, Array]:
+        """Return hourly times from the last sample before now, and the angles east and north of the slot, in rad."""
+        path = self._swept(STEP, at_impulses=False)
+        return path[:, WHEN].copy(), path[:, EAST].copy(), np.arcsin(path[:, NORTH]) + self.slot.wobble
+
     def prediction(self) -> Prediction:
         """Return a finer forecast, with the corner at each impulse."""
         path = self._swept(_PREDICTION_STEP, at_impulses=True)

@@ -45,19 +45,19 @@ class BurnResponse:
         node, _, latitude = self.rate_changes
         return np.array([EARTH_RADIUS * (node + self._turn * latitude), DAY / math.tau * node])
 
-    def to_impulses(self, elapsed: Array, u: Array, along: Array, normal: Array) -> Array:
+    def to_impulses(self, elapsed: Array, u: Array, along: Array, normal: Array, radial: Array | float = 0.0) -> Array:
         """Return the offsets, indexed [time, offset, impulse], of impulses at the arguments of latitude `u`.
 
-        `elapsed` is indexed [time, impulse], and is negative before an impulse. `along` and `normal` are in m/s.
+        `elapsed` is indexed [time, impulse], and is negative before an impulse. The components are in m/s.
         """
         sin_i, cos_i, motion = math.sin(self.inclination), math.cos(self.inclination), float(self.rates[2])
         reach, bulge = math.sqrt(self.a**3 / self.field.mu), flattening_term(self.field, self.a)
         tilt, node = reach * normal * np.cos(u), reach * normal * np.sin(u) / (self.a * sin_i)
         # J2 makes the energy depend on the inclination, which a plane burn changes at constant energy.
         rise = 2 * reach * along - 3 * bulge * sin_i * cos_i * tilt
-        shape = 2 * reach * along * phasor(u + self.rates[1] * elapsed)
+        shape = reach * (2 * along - 1j * radial) * phasor(u + self.rates[1] * elapsed)
         east_rate, late_rate = self.drifts @ np.array([rise, tilt])
-        delay = (2 * shape.imag / self.a + cos_i * node) / motion
+        delay = (2 * (shape.imag + reach * radial) / self.a + cos_i * node) / motion
         offsets = np.empty((len(elapsed), OFFSETS, len(u)))
         offsets[:, EAST] = east_rate * elapsed + EARTH_RADIUS * (node - self._turn * motion * delay)
         offsets[:, RISE], offsets[:, TILT], offsets[:, SHAPE_X], offsets[:, SHAPE_Y] = (

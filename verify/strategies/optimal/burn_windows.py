@@ -12,20 +12,29 @@ from verify.plans.interface import Situation
 from verify.strategies.burn_calendar import LONGEST_ARC, NOTICE, BurnCalendar, manoeuvres
 
 _ONE_OPERATION = DAY  # others' burns closer than this belong together, as an avoidance burn and its return do
+_LONGEST_STEP = 3600.0  # s between two windows that are tried
 
 
 class BurnWindows:
     """A window is named by the time at which it begins."""
 
-    def __init__(self, situation: Situation, period: float, review: float, own_last: float) -> None:
-        """The planner looks again `review` s after a burn at the earliest. Its last burn was at the time `own_last`."""
+    def __init__(
+        self, situation: Situation, period: float, review: float, own_last: float, holds_arcs: bool = False
+    ) -> None:
+        """The planner looks again `review` s after a burn at the earliest. Its last burn was at the time `own_last`.
+
+        A window `holds_arcs` if its burns keep wholly within its open parts, and otherwise only their centres.
+        """
         self._situation, self.period, self.review = situation, period, review
         self.calendar, self.limits = BurnCalendar(situation), situation.case.operations
         self.seconds_per_m_s = seconds_per_m_s(situation)
         by_thrust = LONGEST_ARC * period / self.seconds_per_m_s if self.seconds_per_m_s else math.inf
         self.largest_burn = min(self.limits.max_burn_m_s or math.inf, by_thrust)
-        self._half_arc = self.calendar.half_duration(self.largest_burn if self.seconds_per_m_s else 0.0)
-        self.notice = self._half_arc + 2 * NOTICE
+        overhang = self.largest_burn if self.seconds_per_m_s and not holds_arcs else 0.0
+        self.notice = self.calendar.half_duration(overhang) + 2 * NOTICE
+        self._step = min(period / 2, _LONGEST_STEP)
+        # A geostationary window is almost a day long, and must still fit into a single open day.
+        self._open_beyond = -self._step if holds_arcs and period > DAY / 2 else self.notice
         self._earliest = max(self.calendar.now + self.notice, own_last + self.limits.min_interval + NOTICE)
         self._taken = self._taken_by_others(own_last)
 
@@ -38,14 +47,14 @@ class BurnWindows:
         """Return the first window that begins at `time` or later."""
         start = max(time, self._earliest)
         while not self._is_free(start):
-            start = next((last for first, last in self._taken if first <= start < last), start + self.period / 2)
+            start = next((last for first, last in self._taken if first <= start < last), start + self._step)
         return start
 
     def last_before(self, deadline: float) -> float:
         """Return the last window that ends by the `deadline`, or else the first of all."""
         first, start = self.first_from(self._earliest), deadline - self.period
         while start > first and not self._is_free(start):
-            start -= self.period / 2
+            start -= self._step
         return max(start, first)
 
     def spread_over(self, first: float, last: float, count: int) -> Array:
@@ -55,6 +64,13 @@ class BurnWindows:
             if time >= starts[-1] + self.period:
                 starts.append(self.first_from(time))
         return np.array(starts)
+
+    def chances_to_mend(self, fired: Array) -> Array:
+        """Return by when another burn can act on the errors of burns at the times `fired`."""
+        wait = max(self.review, self.limits.min_interval) + self.notice
+        times, rows = np.unique(fired, return_inverse=True)
+        # The window's other burns may hold up the next look, and the first place may be a poor one.
+        return np.array([self.first_from(time + wait) + self.period / 2 for time in times.tolist()])[rows]
 
     @property
     def known_burns(self) -> list[Burn]:
@@ -75,7 +91,7 @@ class BurnWindows:
         end = start + self.period
         if any(first < end and start < last for first, last in self._taken):
             return False
-        return not self.limits.is_closed(start - self.notice, end + self.notice)
+        return not self.limits.is_closed(start - self._open_beyond, end + self._open_beyond)
 
     def _taken_by_others(self, own_last: float) -> list[tuple[float, float]]:
         """Return the spans that are left to the manoeuvres of others, with a revolution on either side."""

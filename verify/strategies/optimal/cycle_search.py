@@ -6,8 +6,9 @@ to fly. This is the rule of Silver and Meal (1973) for lot sizes.
 """
 
 import math
-from functools import cache
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import cache, partial
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from verify.strategies.optimal.execution import Burns, sizes_of
 from verify.strategies.optimal.motion import Controls, Outlook
 
 _DEFERRAL = 1.06  # the cost of delta-v that is left for later, so that a burn does all that it can
-_HELD = 5e-3  # of a box, by which a longer cycle may pass its room
+HELD = 5e-3  # of a box, by which a longer cycle may pass its room
 
 
 class Horizon(NamedTuple):
@@ -39,6 +40,30 @@ class Cycle(NamedTuple):
     cost: float  # in m/s per s
 
 
+class _Costed(Protocol):
+    @property
+    def step(self) -> int: ...
+    @property
+    def cost(self) -> float: ...
+
+
+_Cycle = TypeVar("_Cycle", bound=_Costed)
+
+
+def cheapest_step(cycle: Callable[[int], _Cycle], guess: int, steps: int) -> _Cycle:
+    """Return the cycle that is cheaper than those a step longer and shorter. The search starts at the step `guess`."""
+    cycle = cache(cycle)
+    best = cycle(guess)
+    while best.step and math.isinf(best.cost):
+        best = cycle(best.step - 1)
+    for way in (1, -1):
+        while 0 <= (step := best.step + way) < steps:
+            if (neighbour := cycle(step)).cost >= best.cost:
+                break
+            best = neighbour
+    return best
+
+
 class CycleSearch:
     """The search is among some controls of the first window. `times` are all of theirs."""
 
@@ -51,26 +76,20 @@ class CycleSearch:
         self._steps = horizon.later.searchsorted(horizon.later_controls.times, "right") - 1
         response = np.concatenate([response, horizon.later_response], axis=2)
         costs = np.append(controls.costs, _DEFERRAL * horizon.later_controls.costs)
-        self._programme = BurnProgramme(response, horizon.outlook.faces, room, costs)
+        self._programme = BurnProgramme(
+            lambda rows, columns: response[rows][:, :, columns], horizon.outlook.faces, room, costs
+        )
         if math.isfinite(windows.largest_burn):
             spans = np.diff(horizon.later, append=horizon.outlook.times[-1])
             counts = np.append(np.ones(len(self.times)), np.maximum(spans / windows.spacing, 1))
             groups = np.append(np.searchsorted(self.times, controls.times), len(self.times) + self._steps)
-            self._programme.limit_sums(groups, counts * windows.largest_burn)
+            self._programme.limit(groups == np.arange(len(counts))[:, None], counts * windows.largest_burn)
         self._solve = cache(self._solve_afresh)
         self._free = self._solve(self.times, 0)
 
     def best(self, times: tuple[float, ...], guess: int) -> Cycle:
         """Return the cheapest cycle with burns at these times. The search starts at the step `guess`."""
-        best = self.cycle(times, guess)
-        while best.step and math.isinf(best.cost):
-            best = self.cycle(times, best.step - 1)
-        for way in (1, -1):
-            while 0 <= (step := best.step + way) < len(self._horizon.later):
-                if (neighbour := self.cycle(times, step)).cost >= best.cost:
-                    break
-                best = neighbour
-        return best
+        return cheapest_step(partial(self.cycle, times), guess, len(self._horizon.later))
 
     def cycle(self, times: tuple[float, ...], step: int) -> Cycle:
         """Return the cycle of this length, with burns at any of these times.
@@ -96,6 +115,6 @@ class CycleSearch:
         horizon, most = self._horizon, np.where(allowed, np.inf, 0.0)
         if not step:
             return self._programme.solve(most)
-        tolerated = self._free.excess + _HELD
+        tolerated = self._free.excess + HELD
         tolerated[horizon.outlook.times.searchsorted(horizon.later[step] + self._period) + 1 :] = np.inf
         return self._programme.solve(most, tolerated=tolerated)

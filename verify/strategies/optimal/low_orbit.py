@@ -9,6 +9,7 @@ import numpy as np
 
 from propagators import Burn, Epoch, InputError
 from propagators.arrays import Array
+from propagators.constants import DAY
 from verify.dynamics.kernels.oblateness import phasor
 from verify.dynamics.leo.burn_response import LATE, SHAPE_X, SHAPE_Y, TILT
 from verify.dynamics.leo.learned_model import Experience, LearnedModel
@@ -16,7 +17,7 @@ from verify.dynamics.leo.near_patterns import require_near_pattern
 from verify.dynamics.leo.node_orbits import NodeOrbits
 from verify.plans.interface import Situation
 from verify.strategies.optimal.low_orbit_faces import BoxFaces, box_faces, centre_of_shape
-from verify.strategies.optimal.motion import Controls, Outlook
+from verify.strategies.optimal.motion import Controls, Outlook, level
 from verify.strategies.optimal.safety_margins import AIMED
 
 _PLACES, _DIRECTIONS = 8, 16  # of a burn, round the orbit and round the horizon
@@ -27,6 +28,8 @@ _TOWARD_FROZEN, _EARLY = 0.05, 1e-4  # the most that each of these ties adds to 
 
 class LowOrbit:
     """This is the `Motion` of a low orbit."""
+
+    longest_cycle, foresight, boxes_from = 120 * DAY, 0.0, -math.inf
 
     def __init__(self, situation: Situation, before: Experience | None) -> None:
         self._situation, self.model = situation, LearnedModel(situation, before)
@@ -39,6 +42,8 @@ class LowOrbit:
         self._boxes = box_faces(situation, a, inclination)
         self._faces = np.concatenate([box.faces for box in self._boxes])
         self._turns_the_plane = bool(self._faces[:, [TILT, LATE]].any())
+        headings = np.linspace(0, math.tau, _DIRECTIONS if self._turns_the_plane else 2, endpoint=False)
+        self.directions = level(phasor(headings))
         self._nodes: NodeOrbits
 
     def outlook(self, until: float, others: Sequence[Burn]) -> Outlook:
@@ -60,16 +65,15 @@ class LowOrbit:
             np.concatenate(loads, axis=1),
             np.concatenate(scatter),
             self._faces,
-            np.repeat([box.quantity for box in self._boxes], [len(box.weights) for box in self._boxes]),
+            np.repeat([f"[{box.quantity}]" for box in self._boxes], [len(box.weights) for box in self._boxes]),
             np.sqrt(model.deviations(lead) ** 2 + unknown),
             model.after_a_storm(lead),
         )
 
     def controls(self, start: float) -> Controls:
         """Return level burns at eight places. Of equal ones, those that steer the eccentricity cost a little less."""
-        headings = phasor(np.linspace(0, math.tau, _DIRECTIONS if self._turns_the_plane else 2, endpoint=False))
-        times = self._times_at(np.array([start]), np.arange(_PLACES) / _PLACES).repeat(len(headings))
-        directions = np.tile(_level(headings), (_PLACES, 1))
+        places = Controls.at_each(self._times_at(np.array([start]), np.arange(_PLACES) / _PLACES), self.directions)
+        times, directions = places.times, places.directions
         moved = directions[:, 1] * phasor(self._argument_of_latitude(times))
         away = (np.abs(moved) - (moved * phasor(-np.angle(self._way_to_frozen))).real) / 2
         return Controls(times, directions, 1 + _TOWARD_FROZEN * away + _EARLY * (times - start) / self.period)
@@ -80,20 +84,28 @@ class LowOrbit:
         normal = [0, 0.25] if self._turns_the_plane else []
         places, headings = np.repeat(along + normal, 2), np.array([1, -1] * len(along) + [1j, -1j] * len(normal))
         times = self._times_at(starts, places)
-        return Controls(times, np.tile(_level(headings), (len(starts), 1)), np.ones(len(times)))
+        return Controls(times, np.tile(level(headings), (len(starts), 1)), np.ones(len(times)))
 
     def response(self, times: Array, fired: Array, directions: Array) -> Array:
         """Return the offsets, indexed [time, offset, impulse], of impulses of 1 m/s at the times `fired`."""
         u = self._argument_of_latitude(fired)
-        return self._response.to_impulses(times[:, None] - fired, u, directions[:, 1], directions[:, 2])
+        return self._response.to_impulses(
+            times[:, None] - fired, u, directions[:, 1], directions[:, 2], directions[:, 0]
+        )
+
+    def positions(self, times: Array) -> Array:
+        """Return roughly where the last outlook has the spacecraft, in GCRF."""
+        before = self._nodes[np.maximum(self._nodes.times.searchsorted(times, "right") - 1, 0)]
+        return before.cartesian(self._situation.environment, times)[0]
 
     def burn(self, time: float, delta_v: Array) -> Burn:
         """Return a burn in RTN, labelled with its purpose."""
-        _, along, normal = delta_v.tolist()
+        radial, along, normal = delta_v.tolist()
         label = "plane change" if abs(normal) > abs(along) else "drag make-up" if along > 0 else "lowering"
-        if self._situation.case.burn_model != "finite":  # a normal impulse lengthens the velocity too
+        case = self._situation.case
+        if case.burn_model != "finite" and not case.thrusters:  # a normal impulse lengthens the velocity too
             along -= normal**2 / (2 * self._response.a * math.tau / self.period)
-        return Burn(Epoch.from_seconds(round(time)), "RTN", (0.0, along, normal), label=label)
+        return Burn(Epoch.from_seconds(round(time)), "RTN", (radial, along, normal), label=label)
 
     @cached_property
     def _way_to_frozen(self) -> complex:
@@ -112,11 +124,6 @@ class LowOrbit:
     def _times_at(self, starts: Array, places: Array) -> Array:
         """Return for each start the next time at each place, which is a share of the revolution from the node."""
         return (starts[:, None] + (places - self._revolutions(starts)[:, None]) % 1 * self.period).ravel()
-
-
-def _level(headings: Array) -> Array:
-    """Return directions in RTN, from phasors that are real along the track."""
-    return np.column_stack([0 * headings.real, headings.real, headings.imag]).round(12)
 
 
 def _steerable(box: BoxFaces, nodes: NodeOrbits, smooth: NodeOrbits, knots: Array) -> tuple[Array, Array]:

@@ -10,7 +10,6 @@ import numpy as np
 from propagators import InputError
 from propagators.arrays import Array
 from propagators.constants import EARTH_RADIUS
-from verify.dynamics.kernels.oblateness import phasor
 from verify.dynamics.leo.burn_response import EAST, LATE, OFFSETS, RISE, SHAPE_X, SHAPE_Y
 from verify.dynamics.leo.mean_altitude import mean_altitudes
 from verify.dynamics.leo.node_errors import local_time_errors, placed_on_track, track_errors
@@ -19,10 +18,8 @@ from verify.dynamics.leo.repeat_orbit import target_eccentricity
 from verify.dynamics.leo.track_offsets import node_offsets, response, tidal_ripple
 from verify.plans.interface import Situation
 from verify.plans.reference_track import PHASES
+from verify.strategies.optimal.motion import polygon
 
-_SIDES = 16
-_ROUND = phasor(np.linspace(0, math.tau, _SIDES, endpoint=False))
-_INSCRIBED = math.cos(math.pi / _SIDES)
 _EITHER_SIDE = np.array([[1.0], [-1.0]])
 _ON_THE_GRID = 'Widen it, or set ground_track.reference_track = "gravity".'
 
@@ -70,7 +67,7 @@ def box_faces(situation: Situation, a: float, inclination: float) -> list[BoxFac
         boxes.append(BoxFaces("local_time", [LATE], _EITHER_SIDE / case.local_time.half_width_s, late))
     if case.eccentricity:
         centre = centre_of_shape(situation, a, inclination)
-        sides = _components(_ROUND) / (a * case.eccentricity.half_width * _INSCRIBED)
+        sides = polygon(a * case.eccentricity.half_width)
 
         def shape(nodes: NodeOrbits) -> Array:
             return a * _components(nodes.eccentricity - centre)
@@ -99,7 +96,7 @@ def _about_the_track(situation: Situation) -> list[BoxFaces]:
         else:
             boxes.append(_all_round(situation, "ground_track", band[:, 0] * EARTH_RADIUS / response(situation).a))
     if tube:
-        boxes.append(_all_round(situation, "tube", _ROUND.conj() / (tube.radius_m * _INSCRIBED)))
+        boxes.append(_all_round(situation, "tube", polygon(tube.radius_m) @ [1, -1j]))
     return [box._replace(remedy=_ON_THE_GRID) for box in boxes] if track and track.reference_track == "grid" else boxes
 
 

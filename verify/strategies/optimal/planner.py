@@ -2,63 +2,40 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
 
-from propagators import Burn
 from propagators.arrays import Array
 from propagators.constants import DAY
 from verify.plans.error_spreads import ErrorSpreads
 from verify.strategies.optimal.burn_windows import BurnWindows
 from verify.strategies.optimal.cycle_search import Cycle, CycleSearch, Horizon
 from verify.strategies.optimal.execution import Burns, Execution, as_controls, sizes_of
-from verify.strategies.optimal.motion import Controls, Motion, Outlook
+from verify.strategies.optimal.low_orbit import LowOrbit
+from verify.strategies.optimal.motion import Controls, Outlook
 from verify.strategies.optimal.safety_margins import AIMED, affordable, wanted_margins, with_recovery
-from verify.strategies.optimal.watch import boxes_left, burn_deadline, last_time_inside, watched_room
+from verify.strategies.optimal.watch import Decision, boxes_left, burn_deadline, look
 
-_LONGEST_WAIT = 3 * DAY  # between two looks
-_WATCH = 8 * DAY  # that a look sees ahead
 _SHORTEST_HORIZON, _LONGEST_HORIZON = 2 * DAY, 400 * DAY
 _CYCLES = 2.5  # in a horizon
 _LATER_WINDOWS = 16
-
-
-class Decision(NamedTuple):
-    """A decision is the burns to commit to, if any, and when to look again."""
-
-    burns: list[Burn]
-    next_look: float
-    leaves: frozenset[str]  # the boxes that it expects to be left all the same
-    cycle: float | None = None  # for how long the burns should hold, in s
 
 
 @dataclass(frozen=True)
 class Planner:
     """A planner makes one decision. `price` is that of a burn, in m/s."""
 
-    motion: Motion
+    motion: LowOrbit
     windows: BurnWindows
     spreads: ErrorSpreads
     price: float
 
     def decide(self, last_cycle: float) -> Decision:
         """Plan a cycle, or else set the next look. The length of the `last_cycle`, in s, suggests the horizon."""
-        windows, now = self.windows, self.windows.calendar.now
-        latest_look = min(now + _LONGEST_WAIT, windows.next_surprise - windows.notice)
-        until = max(windows.first_from(latest_look) + windows.spacing, now + _WATCH)
-        outlook = self.motion.outlook(until, windows.known_burns)
-        wanted = wanted_margins(outlook, math.inf)
-        deadline = burn_deadline(self.motion, windows, outlook, watched_room(outlook, affordable(outlook, wanted)))
-        window = windows.last_before(deadline) if deadline < until else math.inf
-        if window < min(now + windows.review + windows.notice, windows.next_surprise):
-            return self._plan_cycle(window, last_cycle)
-        # A look costs nothing, so it comes in time for the whole margin, affordable or not.
-        due = min(window, last_time_inside(outlook, watched_room(outlook, wanted)) - windows.period) - windows.notice
-        leaves = boxes_left(outlook, outlook.loads, min(window, latest_look) + windows.period)
-        return Decision([], min(max(due, now + windows.review), latest_look), leaves)
+        seen = look(self.motion, self.windows, partial(burn_deadline, self.motion, self.windows))
+        return self._plan_cycle(seen.window, last_cycle) if seen.is_due else seen.waiting
 
     def _plan_cycle(self, window: float, last_cycle: float) -> Decision:
         windows, length = self.windows, last_cycle

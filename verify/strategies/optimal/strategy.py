@@ -1,6 +1,7 @@
 """The optimal strategy joins the planner to a kind of orbit, and remembers what one look hands on to the next."""
 
 import math
+from functools import partial
 from typing import Annotated, NamedTuple
 
 from pydantic import Field
@@ -10,13 +11,21 @@ from propagators.constants import DAY
 from verify.case.schema import Case
 from verify.case.section import Number, Positive
 from verify.comparators.built_in_prediction import prediction_of
+from verify.dynamics.geo.slot_propagation import SlotPropagation
 from verify.dynamics.leo.learned_model import Experience
 from verify.plans.interface import Plan, Situation
+from verify.strategies.optimal.arc_planner import ArcPlanner
 from verify.strategies.optimal.binding_limit import why_not_held
 from verify.strategies.optimal.burn_windows import BurnWindows
+from verify.strategies.optimal.geostationary import Geostationary
 from verify.strategies.optimal.low_orbit import LowOrbit
-from verify.strategies.optimal.planner import Decision, Planner
+from verify.strategies.optimal.planner import Planner
+from verify.strategies.optimal.thrusters import Thrusters
+from verify.strategies.optimal.vector_circles import EccentricityCircle, InclinationCircle
+from verify.strategies.optimal.watch import Decision
 from verify.strategies.registry import BuiltIn, built_ins
+
+_PRICE, _FIXED_THRUSTER_PRICE = 0.1, 0.01  # m/s
 
 
 class _Memory(NamedTuple):
@@ -27,52 +36,69 @@ class _Memory(NamedTuple):
 
 
 class OptimalStrategy(BuiltIn):
-    """Holds all boxes of a low orbit together, with the cheapest burns, and learns the drag from tracking."""
+    """Holds all boxes of a low or a geostationary orbit together, with the cheapest burns."""
 
-    holds = ("ground_track", "tube", "altitude", "local_time", "eccentricity")
+    holds = ("ground_track", "tube", "altitude", "local_time", "eccentricity", "longitude", "latitude")
 
-    burn_price_m_s: Positive = 0.1
-    """The delta-v that it will spend to save one burn."""
+    burn_price_m_s: Positive | None = None
+    """The delta-v that it will spend to save one burn. By default 0.1, or 0.01 with `[[thrusters]]`, which need no
+    slew."""
     review_hours: Annotated[Number, Field(ge=2, le=72)] = 4.0
     """The least time between two looks at the tracking. It looks only as often as it must, and at least every three
     days."""
+    eccentricity: EccentricityCircle | None = None
+    """In GEO: a circle that holds the eccentricity vector, to keep clear of neighbours."""
+    inclination: InclinationCircle | None = None
+    """In GEO: a circle that holds the inclination vector."""
 
     def plan(self, situation: Situation) -> Plan:
         """Look at the tracking, burn if that cannot wait for the next look, and say when that is."""
         case, memory = situation.case, situation.memory or _Memory()
-        self._require_its_boxes(case)
-        motion = LowOrbit(situation, memory.experience)
-
-        def decide(known: Situation) -> Decision:
-            windows = BurnWindows(known, motion.period, 3600 * self.review_hours, memory.last_burn)
-            planner = Planner(motion, windows, known.error_spreads, self.burn_price_m_s)
-            decision = planner.decide(memory.last_cycle)
-            return decision._replace(burns=windows.calendar.within_run(decision.burns))
-
+        if situation.memory is None:
+            self._require_its_boxes(case)
+        low = None if case.is_geo else LowOrbit(situation, memory.experience)
+        decide = partial(self._decide, low or Geostationary(situation, self.eccentricity, self.inclination), memory)
         burns, next_look, leaves, cycle = decide(situation)
         warnings = [why_not_held(situation, box, decide) for box in sorted(leaves - memory.leaves)]
-        nodes = motion.model.nodes(burns, max(next_look, situation.epoch.seconds + case.planning.lead_days * DAY) + 600)
-        figures = {
-            "drag_decay_m_per_day": motion.model.decay_rate * DAY,
-            "drag_scale": motion.model.experience.scale,
-            "cycle_days": (cycle or 0.0) / DAY,
-        }
+        until = max(next_look, situation.epoch.seconds + case.planning.lead_days * DAY) + 600
+        if low:
+            prediction = prediction_of(situation, low.model.nodes(burns, until), burns)
+            figures = {"drag_decay_m_per_day": low.model.decay_rate * DAY, "drag_scale": low.model.experience.scale}
+        else:
+            prediction, figures = SlotPropagation.of(situation, burns, until).prediction(), {}
         last_burn = burns[-1].epoch.seconds if burns else memory.last_burn
         return Plan(
             burns,
-            prediction_of(situation, nodes, burns),
+            prediction,
             Epoch.from_seconds(math.floor(next_look)),
-            figures if burns else {},
-            memory=_Memory(motion.model.experience, last_burn, cycle or memory.last_cycle, leaves),
+            figures | {"cycle_days": (cycle or 0.0) / DAY} if burns else {},
+            memory=_Memory(low and low.model.experience, last_burn, cycle or memory.last_cycle, leaves),
             warnings=warnings,
         )
 
+    def _decide(self, motion: LowOrbit | Geostationary, memory: _Memory, situation: Situation) -> Decision:
+        case, limits = situation.case, situation.case.operations
+        price = self.burn_price_m_s or (_FIXED_THRUSTER_PRICE if case.thrusters else _PRICE)
+        windows_for = partial(BurnWindows, situation, motion.period, 3600 * self.review_hours, memory.last_burn)
+        burns_freely = limits.burns_in_eclipse and not (case.thrusters or limits.max_firing_hours_per_day)
+        planner: Planner | ArcPlanner
+        if isinstance(motion, LowOrbit) and burns_freely:
+            planner = Planner(motion, windows_for(), situation.error_spreads, price)
+        else:
+            thrusters = Thrusters(situation, motion.directions)
+            planner = ArcPlanner(situation, motion, windows_for(holds_arcs=True), thrusters, price)
+        decision = planner.decide(memory.last_cycle)
+        return decision._replace(burns=planner.windows.calendar.within_run(decision.burns))
+
     def _require_its_boxes(self, case: Case) -> None:
         self.require_only_one(case)
-        if case.is_geo or not case.boxes:
-            raise InputError("it holds the boxes of a low orbit, such as [ground_track] or [altitude]. Add one.")
+        if not case.boxes:
+            raise InputError("it holds the case's boxes, such as [ground_track], [altitude] or [geo_box]. Add one.")
+        if not case.is_geo and (self.eccentricity or self.inclination):
+            raise InputError("its circles are for GEO. Remove them. In a low orbit, add the box [eccentricity].")
+        boxed = {*case.boxes, *(name for box in case.boxes.values() for name in box.quantities)}
         for other in built_ins(case):
-            if other.kind() != self.kind() and set(other.holds) & set(self.holds) & set(case.boxes):
+            if other.kind() != self.kind() and set(other.holds) & set(self.holds) & boxed:
                 raise InputError(
                     f'it holds all boxes, so it and kind = "{other.kind()}" would undo each other\'s work. Keep one.'
                 )

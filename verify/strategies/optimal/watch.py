@@ -1,15 +1,39 @@
 """The watch finds by when a burn is due: when the free motion would use up a margin."""
 
 import math
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
+from propagators import Burn
 from propagators.arrays import Array
+from propagators.constants import DAY
 from verify.strategies.optimal.burn_windows import BurnWindows
 from verify.strategies.optimal.motion import Motion, Outlook
-from verify.strategies.optimal.safety_margins import WATCHED, with_recovery
+from verify.strategies.optimal.safety_margins import WATCHED, affordable, wanted_margins, with_recovery
 
 _ROUNDING = 1e-9
+_LONGEST_WAIT = 3 * DAY  # between two looks
+_WATCH = 8 * DAY  # that a look sees ahead
+
+
+class Decision(NamedTuple):
+    """A decision is the burns to commit to, if any, and when to look again."""
+
+    burns: list[Burn]
+    next_look: float
+    leaves: frozenset[str]  # the boxes that it expects to be left all the same
+    cycle: float | None = None  # for how long the burns should hold, in s
+
+
+class Look(NamedTuple):
+    """A look finds the last `window` that comes in time, and whether a later look would be too late for it."""
+
+    outlook: Outlook
+    window: float
+    is_due: bool
+    waiting: Decision  # the one that makes no burn
 
 
 def watched_room(outlook: Outlook, margins: Array) -> Array:
@@ -22,6 +46,24 @@ def last_time_inside(outlook: Outlook, room: Array) -> float:
     """Return the last time before any room is used up, or infinity if none is."""
     broken = np.flatnonzero(room.min(axis=1) < 0)
     return float(outlook.times[broken[0] - 1]) if broken.size else math.inf
+
+
+def look(
+    motion: Motion, windows: BurnWindows, deadline_of: Callable[[Outlook, Array], float] = last_time_inside
+) -> Look:
+    """Look at the free motion. `deadline_of` gives the time by which to burn, for an outlook and its room."""
+    now = windows.calendar.now
+    latest_look = min(now + _LONGEST_WAIT, windows.next_surprise - windows.notice)
+    until = max(windows.first_from(latest_look) + windows.spacing, now + _WATCH)
+    outlook = motion.outlook(until, windows.known_burns)
+    wanted = wanted_margins(outlook, math.inf)
+    deadline = deadline_of(outlook, watched_room(outlook, affordable(outlook, wanted)))
+    window = windows.last_before(deadline) if deadline < until else math.inf
+    is_due = window < min(now + windows.review + windows.notice, windows.next_surprise)
+    # A look costs nothing, so it comes in time for the whole margin, affordable or not.
+    due = min(window, last_time_inside(outlook, watched_room(outlook, wanted)) - windows.period) - windows.notice
+    leaves = boxes_left(outlook, outlook.loads, min(window, latest_look) + windows.period)
+    return Look(outlook, window, is_due, Decision([], min(max(due, now + windows.review), latest_look), leaves))
 
 
 def burn_deadline(motion: Motion, windows: BurnWindows, outlook: Outlook, room: Array) -> float:

@@ -1,0 +1,139 @@
+"""The programme spreads thrust over segments. The search joins them into arcs, and drops those not worth their price.
+
+Cycles are compared by the rule of `cycle_search`.
+"""
+
+import math
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from propagators.arrays import Array, norm
+from verify.strategies.optimal.arc_programme import ArcProgramme
+from verify.strategies.optimal.burn_programme import Solution
+from verify.strategies.optimal.cycle_search import cheapest_step
+from verify.strategies.optimal.execution import Burns
+from verify.strategies.optimal.firing_times import FiringTimes
+from verify.strategies.optimal.thrusters import Thrusters
+
+_BRIDGED = 4.5  # segments between two of one thruster that still make one arc
+_LEEWAY = 2.5  # segments by which an arc may move or grow at each end
+_NOTHING = 1e-6  # m/s
+
+
+class ArcCycle(NamedTuple):
+    """A cycle lasts until the later window number `step`. Each of its `arcs` marks the controls that make one burn."""
+
+    step: int
+    arcs: list[Array]  # the largest first
+    solution: Solution
+    cost: float  # in m/s per s
+
+
+class ArcSearch:
+    """The search is among the programme's controls, one for each open segment and direction."""
+
+    def __init__(self, programme: ArcProgramme, times: FiringTimes, thrusters: Thrusters, price: float) -> None:
+        self._programme, self._controls, self._price, self._segment = programme, programme.controls, price, times.length
+        self._horizon, self._everywhere = programme.horizon, np.ones(len(programme.controls), bool)
+        self._thrusters = thrusters
+        # An arc keeps to one thruster, and to one stretch of open time.
+        numbers = thrusters.numbers(self._controls.directions)
+        self._tracks = numbers + (numbers.max(initial=0) + 1) * times.stretch_of(self._controls.times)
+        self._usual_count = max(len(thrusters.directions) * thrusters.are_fixed, 2)
+        self._free = programme.solve(self._bounds([self._everywhere]), 0)
+
+    def longest_wait(self, rate: float) -> ArcCycle | None:
+        """Return the longest cycle without a burn that costs at most `rate`, in m/s per s, if there is one."""
+        found = None
+        for step in range(self._horizon.steps):
+            if (cycle := self._cycle([], step)).cost > rate:
+                break
+            found = cycle
+        return found
+
+    def best(self, guess: int, min_interval: float) -> ArcCycle:
+        """Return the cheapest cycle, with its burns `min_interval` s apart. The search starts at the step `guess`."""
+        anywhere = partial(self._cycle, [self._everywhere], count=self._usual_count)
+        spread = cheapest_step(anywhere, guess, self._horizon.steps)
+        arcs = self._spaced_arcs(spread, min_interval)
+        best = cycle = self._best_of(arcs, spread.step)
+        if math.isinf(best.cost):  # the limits leave too little, so do what they allow
+            return self._ranked(0, best.arcs, self._programme.solve(self._bounds(best.arcs), 0))
+        while len(cycle.arcs) > max(len(best.arcs) - 2, 1) and cycle.cost < math.inf:
+            fewer = [next(wide for wide in arcs if wide[arc].all()) for arc in cycle.arcs[:-1]]
+            cycle = self._best_of(fewer, cycle.step)
+            best = min(best, cycle, key=lambda each: each.cost)
+        return best
+
+    def burns(self, cycle: ArcCycle) -> Burns:
+        """Return a burn at the centroid of each arc."""
+        sizes, controls = cycle.solution.sizes[: len(self._controls)], self._controls
+        centroids = (self._centroid(arc, cycle.solution) for arc in cycle.arcs)
+        # Two thrusters may share a segment, and each burn needs a time of its own.
+        times = (time + 1e-3 * row for row, time in enumerate(centroids))
+        burns = {time: sizes[arc] @ controls.directions[arc] for time, arc in zip(times, cycle.arcs, strict=True)}
+        return {time: delta_v for time, delta_v in burns.items() if norm(delta_v) > _NOTHING}
+
+    def _best_of(self, arcs: list[Array], guess: int) -> ArcCycle:
+        """Return the cheapest cycle with a burn in each of some arcs, or in fewer."""
+        best = cheapest_step(partial(self._cycle, arcs), guess, self._horizon.steps)
+        if self._thrusters.are_fixed:
+            return best
+        # A steered burn holds one direction, so it may not push one way in one segment and the other way in the next.
+        narrowed = [self._narrowed(arc, best.solution) for arc in best.arcs]
+        if math.isinf(best.cost):
+            return best._replace(arcs=narrowed)
+        return cheapest_step(partial(self._cycle, narrowed), best.step, best.step + 1)
+
+    def _narrowed(self, arc: Array, solution: Solution) -> Array:
+        """Return as few of an arc's segments, about its centroid, as its burn needs."""
+        controls = self._controls
+        duration = solution.sizes[: len(arc)][arc] @ self._thrusters.seconds_per_m_s(controls.directions[arc])
+        apart = np.abs(controls.times - self._centroid(arc, solution))
+        needed = np.sort(apart[arc])[
+            : math.ceil(1.1 * duration / self._segment + 1e-9) * len(self._thrusters.directions)
+        ]
+        return arc & (apart <= needed[-1])
+
+    def _centroid(self, arc: Array, solution: Solution) -> float:
+        return float(np.average(self._controls.times[arc], weights=solution.sizes[: len(arc)][arc]))
+
+    def _cycle(self, arcs: list[Array], step: int, count: int | None = None) -> ArcCycle:
+        return self._ranked(step, arcs, self._programme.solve(self._bounds(arcs), step, like=self._free), count)
+
+    def _ranked(self, step: int, arcs: list[Array], solution: Solution, count: int | None = None) -> ArcCycle:
+        sizes = solution.sizes[: len(self._controls)]
+        used = sorted((arc for arc in arcs if sizes[arc].sum() > _NOTHING), key=lambda arc: -sizes[arc].sum())
+        extra = (count or len(used)) * self._price + solution.cost - self._free.cost
+        return ArcCycle(step, used, solution, extra / (self._horizon.later[step] - self._horizon.window))
+
+    def _bounds(self, arcs: list[Array]) -> Array:
+        return np.where(np.any([~self._everywhere, *arcs], axis=0), np.inf, 0)
+
+    def _spaced_arcs(self, cycle: ArcCycle, min_interval: float) -> list[Array]:
+        """Return the arcs of a cycle. Where two are too close, close the time about the larger one and solve again."""
+        allowed, times, solution = self._everywhere, self._controls.times, cycle.solution
+        while True:
+            found = self._ranked(cycle.step, [arc & allowed for arc in self._arcs(solution)], solution)
+            centres = np.array([self._centroid(arc, solution) for arc in found.arcs])
+            clashes = np.argwhere(np.triu(np.abs(centres[:, None] - centres) < min_interval - self._segment, 1))
+            if not len(clashes):
+                return found.arcs
+            larger, smaller = clashes[0]
+            clear = (np.abs(times - centres[larger]) >= min_interval) & ~found.arcs[smaller]
+            allowed = allowed & (clear | found.arcs[larger])
+            solution = self._programme.solve(self._bounds([allowed]), cycle.step)
+
+    def _arcs(self, solution: Solution) -> list[Array]:
+        """Join the segments that a solution uses, and give each arc the controls near it."""
+        used, times, arcs = solution.sizes[: len(self._controls)] > _NOTHING, self._controls.times, []
+        for track in np.unique(self._tracks[used]):
+            own = self._tracks == track
+            fired = np.unique(times[own & used])
+            for run in np.split(fired, np.flatnonzero(np.diff(fired) > _BRIDGED * self._segment) + 1):
+                leeway = _LEEWAY * self._segment + np.ptp(run) / 2
+                arcs.append(own & (times > run[0] - leeway) & (times < run[-1] + leeway))
+                own = own & ~arcs[-1]
+        return arcs
