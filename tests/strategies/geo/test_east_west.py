@@ -186,12 +186,3 @@ def test_a_start_outside_the_box_comes_back_in_one_manoeuvre(east_deg):
     assert (labelled(result, EAST_WEST)["day"] < 7).sum() <= 2
     assert labelled(result, CORRECTION).empty
     assert result.prediction["longitude_deg"][-48:].to_numpy() == pytest.approx(117, abs=0.05)
-
-
-def test_a_figure_of_eight_wider_than_the_box_is_refused():
-    case = at_rest(shipped("geo/ordinary", north_south=None, duration_days=5))
-    speed, tilt, slot = 3.0747, np.radians(4), np.radians(117)
-    back = speed * (1 - np.cos(tilt))
-    case["initial"]["velocity_km_s"] = [back * np.sin(slot), -back * np.cos(slot), speed * np.sin(tilt)]
-    with pytest.raises(InputError, match=r"swings the longitude by 0\.069\d deg"):  # i²/4
-        verify.plan(case)

@@ -22,6 +22,7 @@ from verify.dynamics.kernels.impulse_response import DRIFT_PER_DELTA_V, GEO_SPEE
 from verify.strategies.burn_calendar import BurnCalendar
 from verify.strategies.geo.design import Design
 from verify.strategies.geo.drift_cycle import Cycle
+from verify.strategies.geo.inclined_orbit import with_peaks
 from verify.strategies.geo.sun_pointing import sunward_shift
 from verify.strategies.geo.switching import AHEAD_OF_BOUNDARY
 
@@ -156,7 +157,8 @@ class BurnTargeting:
         """Return how far the longitude reaches into the allowances for errors: its worst, plus its mean over time."""
         allocation, cycles, cycle, now = self._allocation, self._design.cycles, option.cycle, self._calendar.now
         rows = self._drift.rows(now, cycle.start + cycle.length)
-        toward_burns = (cycles.side or 1) * option.applied_to(self._drift).east[rows]
+        east = option.applied_to(self._drift).east
+        toward_burns = (cycles.side or 1) * (with_peaks(east) if allocation.figure_of_eight else east)[rows]
         # An error of drift tells at the far edge. At the near one it only moves the next manoeuvre.
         drifting = np.minimum(np.maximum(self._drift.times[rows] - max(cycle.start, now), 0.0), cycle.length / 2)
         spread = abs(cycles.side) * (cycles.rates[2] - cycles.rates[1])

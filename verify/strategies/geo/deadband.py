@@ -100,6 +100,7 @@ class Allocation:
     half_width: float
     cycles: Cycles
     errors: Errors
+    figure_of_eight: float = 0.0  # peak to peak
 
     @cached_property
     def near_error(self) -> float:
@@ -114,7 +115,8 @@ class Allocation:
     @cached_property
     def libration(self) -> float:
         """Return the room for it, peak to peak, which is negative if the other terms alone do not fit."""
-        return 2 * self.half_width - UNCONTROLLED - self.cycles.width - self.near_error - self.far_error
+        room = 2 * self.half_width - self.figure_of_eight
+        return room - UNCONTROLLED - self.cycles.width - self.near_error - self.far_error
 
     @cached_property
     def eccentricity_limit(self) -> float:
@@ -124,7 +126,7 @@ class Allocation:
     @cached_property
     def switching_boundary(self) -> float:
         """Return X, as a distance from the middle of the box."""
-        return self.half_width - UNCONTROLLED / 2 - self.libration / 2 - self.near_error
+        return self.half_width - (UNCONTROLLED + self.figure_of_eight) / 2 - self.libration / 2 - self.near_error
 
     @cached_property
     def aim(self) -> float:

@@ -22,6 +22,7 @@ from verify.strategies.geo import budget
 from verify.strategies.geo.attitude_control import AttitudeStrategy
 from verify.strategies.geo.deadband import UNCONTROLLED, Allocation, Cycles, is_near_null
 from verify.strategies.geo.east_west_keys import EastWestKeys
+from verify.strategies.geo.inclined_orbit import figure_of_eight
 from verify.strategies.geo.north_south import NorthSouthStrategy
 from verify.strategies.geo.sun_pointing import SunPointing, natural_circle
 from verify.strategies.registry import peer
@@ -32,7 +33,7 @@ _SEASON, _MASS_STEP = 90 * DAY, 0.005  # the design is renewed after so long, an
 
 
 class Mission(NamedTuple):
-    """This is what a design depends on, besides the mass and the date."""
+    """This is what a design depends on, besides the mass, the date and the inclination."""
 
     keys: EastWestKeys
     attitude: AttitudeStrategy | None
@@ -70,9 +71,9 @@ class Coupling:
 class Design:
     """It is made for the season in which the off-loading pulls hardest and helps the eccentricity least."""
 
-    def __init__(self, mission: Mission, mass: float, time: float) -> None:
+    def __init__(self, mission: Mission, mass: float, time: float, inclination: float) -> None:
         keys, self.attitude, _, box, field, forces, spacecraft = mission
-        self._keys, self.errors = keys, keys.errors
+        self._keys, self.errors, self.inclination = keys, keys.errors, inclination
         half_width = half_widths(box)[0]
         if half_width is None:
             raise InputError("it needs a limit to hold. Add longitude_half_width_deg or half_cone_deg to [geo_box].")
@@ -92,7 +93,7 @@ class Design:
         self.window = self.cycles.window(-DRIFT_PER_DELTA_V * keys.cross_coupling_m_s, self.errors)
 
     @staticmethod
-    def of(keys: EastWestKeys, situation: Situation) -> "Design":
+    def of(keys: EastWestKeys, situation: Situation, inclination: float) -> "Design":
         """Return the design for a situation. Mass and time are counted in steps, so that many plans share one."""
         case, environment = situation.case, situation.environment
         full, start = case.spacecraft.mass_kg, case.start.seconds
@@ -100,12 +101,13 @@ class Design:
         time = start + (situation.state.epoch.seconds - start) // _SEASON * _SEASON
         peers = peer(case, AttitudeStrategy), peer(case, NorthSouthStrategy)
         mission = Mission(keys, *peers, box_of(case), environment.gravity, environment.forces, situation.spacecraft)
-        return _design(mission, mass, time)
+        return _design(mission, mass, time, inclination)
 
     def _allocate(self, half_width: float) -> Allocation:
         """Take the stated cycle, or the longest usual one that leaves the eccentricity half of the room, or enough."""
         days = [self._keys.min_cycle_days] if self._keys.min_cycle_days else _USUAL_CYCLES_DAYS
-        allocations = [Allocation(half_width, self._cycles(count * DAY), self.errors) for count in days]
+        eight = 2 * figure_of_eight(self.inclination)
+        allocations = [Allocation(half_width, self._cycles(count * DAY), self.errors, eight) for count in days]
         fitting = [each for each in allocations if each.libration >= self._least_libration(each.cycles)]
         if not fitting:
             raise self._too_small(allocations[-1])
@@ -131,12 +133,21 @@ class Design:
             "drift": allocation.cycles.width,
             "eccentricity": self._least_libration(allocation.cycles),
         }
-        parts = ", ".join(f"{name} {math.degrees(share):.4f}" for name, share in shares.items())
         shorter = "min_cycle_days or " if (self._keys.min_cycle_days or 0) > 3 else ""
+        remedy = f"Widen the box, or lower {shorter}the errors."
+        if self.inclination:
+            shares["figure of eight"] = allocation.figure_of_eight
+            if allocation.figure_of_eight + UNCONTROLLED > 2 * allocation.half_width:
+                remedy = "Widen the box."
+            remedy = (
+                f"The inclination reaches {math.degrees(self.inclination):.2f} deg in this run, and no east-west burn "
+                f'changes its figure of eight. {remedy} Or hold the inclination with "{NorthSouthStrategy.kind()}".'
+            )
+        parts = ", ".join(f"{name} {math.degrees(share):.4f}" for name, share in shares.items())
         return InputError(
             f"the box is {math.degrees(2 * allocation.half_width):.4f} deg wide in longitude, but a minimum cycle of "
             f"{allocation.cycles.lengths[0] / DAY:g} days needs {math.degrees(sum(shares.values())):.4f}: {parts}. "
-            f"Widen the box, or lower {shorter}the errors."
+            f"{remedy}"
         )
 
     def _steady(self, circle: float, rise: float) -> SunPointing:
@@ -174,6 +185,11 @@ class Design:
         }
         for name, length, rate in zip(("min", "nominal", "max"), cycles.lengths, cycles.rates, strict=True):
             figures |= {f"{name}_cycle_days": length / DAY, f"{name}_drift_deg_day": rate / DEG_PER_DAY}
+        if self.inclination:
+            figures |= {
+                "highest_inclination_deg": math.degrees(self.inclination),
+                "figure_of_eight_allocation_deg": math.degrees(allocation.figure_of_eight),
+            }
         figures |= {
             "uncontrolled_allocation_deg": math.degrees(UNCONTROLLED),
             "drift_allocation_deg": math.degrees(cycles.width),

@@ -46,6 +46,7 @@ class EastWestMemory(NamedTuple):
     expected: Expected  # the latest forecast, whereas the prediction stays until the burns change
     prediction: Prediction
     predicted_until: float
+    inclination: float  # that the design leaves room for
 
     def is_outdated(self, committed: list[Burn], now: Epoch) -> bool:
         """Return whether anyone has since added to the `committed` manoeuvres, or withdrawn one."""

@@ -21,6 +21,7 @@ from verify.strategies.geo.deadband import TRACKING_ARC
 from verify.strategies.geo.design import Design
 from verify.strategies.geo.drift_cycle import Cycle, EastWestMemory, Expected
 from verify.strategies.geo.east_west_keys import EastWestKeys
+from verify.strategies.geo.inclined_orbit import design_inclination
 from verify.strategies.geo.longitude_forecast import ExtendedDrift, PublishedDrift
 from verify.strategies.geo.north_south import NorthSouthStrategy
 from verify.strategies.geo.switching import outlook
@@ -54,16 +55,17 @@ class EastWestStrategy(EastWestKeys):
 class _Planner:
     def __init__(self, keys: EastWestKeys, situation: Situation) -> None:
         self._situation, self._now = situation, situation.state.epoch.seconds
-        self._design = design = Design.of(keys, situation)
+        self._last: EastWestMemory | None = situation.memory
+        inclination = design_inclination(situation, self._last.inclination if self._last else None)
+        self._design = design = Design.of(keys, situation, inclination)
         self._north_south = north_south = peer(situation.case, NorthSouthStrategy)
         self._model: ExtendedDrift | PublishedDrift = (
-            PublishedDrift(situation, design.attitude, design.acceleration, design.circle)
+            PublishedDrift(situation, design)
             if keys.model == "published"
             else ExtendedDrift(situation, design.attitude, not north_south or north_south.model != "published")
         )
         self._calendar, self._label = BurnCalendar(situation, may_slip=True), keys.kind()
         self._wait = self._calendar.longest_wait(2 * design.cycles.lengths[2])
-        self._last: EastWestMemory | None = situation.memory
         self._cycle = self._last.cycle if self._last else None
         self._lead = _LEAD + self._wait
         self._next_cycle_end = self._now + design.cycles.lengths[2] + 2 * self._lead + DAY
@@ -91,13 +93,6 @@ class _Planner:
                 f"the spacecraft is {math.degrees(abs(offset)):.3g} deg {'east' if offset > 0 else 'west'} of the "
                 "slot, which is a relocation and no station keeping. "
                 "Check geo_box.longitude_deg (east is positive) and the initial state."
-            )
-        inclination = abs(Slot.of(self._situation).pole_of(self._situation.state))
-        if not self._north_south and (eight := inclination**2 / 4) > self._design.allocation.half_width:
-            raise InputError(
-                f"an inclination of {math.degrees(inclination):.2g} deg swings the longitude by "
-                f"{math.degrees(eight):.3g} deg twice a day, which is more than the box, and no east-west burn changes "
-                f'that. Widen the box, or add a "{NorthSouthStrategy.kind()}" strategy.'
             )
 
     def _next_step(self, drift: Drift, prediction: Prediction) -> Plan:
@@ -164,7 +159,8 @@ class _Planner:
         if last and same_burns and last.predicted_until >= replan + DAY / 2:
             prediction, predicted_until = last.prediction, last.predicted_until
         expected = Expected(drift.first, drift.east[: drift.rows(replan).start + 2].astype(np.float32))
-        memory = EastWestMemory(cycle, (*self._committed, *burns), expected, prediction, predicted_until)
+        known = *self._committed, *burns
+        memory = EastWestMemory(cycle, known, expected, prediction, predicted_until, self._design.inclination)
         return Plan(burns, prediction, Epoch.from_seconds(replan), review_every=TRACKING_ARC, memory=memory, **claims)
 
     def _with_design(self, plan: Plan, drift: Drift) -> Plan:

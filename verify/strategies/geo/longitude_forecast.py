@@ -15,6 +15,7 @@ from verify.dynamics.kernels.daily_means import STEP
 from verify.plans.interface import Situation
 from verify.plans.prediction import DeferredPrediction, Prediction
 from verify.strategies.geo.attitude_control import AttitudeStrategy
+from verify.strategies.geo.design import Design
 from verify.strategies.geo.wheel_offloading import is_off_loading
 
 _SHORTEST = 3 * DAY  # from which daily means can be taken
@@ -37,11 +38,16 @@ class ExtendedDrift:
 
 
 class PublishedDrift:
-    """This model is a parabola and an arc of the eccentricity circle, from such elements as tracking gives."""
+    """This model is a parabola and an arc of the eccentricity circle, from such elements as tracking gives.
 
-    def __init__(self, situation: Situation, attitude: AttitudeStrategy | None, acceleration: float, circle: float):
+    The paper's orbit is equatorial. One that the design takes as inclined has its figure of eight too.
+    """
+
+    def __init__(self, situation: Situation, design: Design) -> None:
+        attitude = design.attitude
         self._situation, self._attitude, self._slot = situation, attitude, Slot.of(situation)
-        self._acceleration, self._circle = acceleration, circle
+        self._acceleration, self._circle = design.acceleration, design.circle
+        self._pole = self._slot.pole_of(situation.state) if design.inclination else 0j
         trains = attitude.trains_to_plan(situation, situation.epoch.seconds + _SHORTEST) if attitude else []
         quiet = replace(situation, committed_burns=(*filter(is_off_loading, situation.committed_burns), *trains))
         self._tracked = ExtendedDrift(quiet, None).forecast((), 0.0)[0]
@@ -57,6 +63,7 @@ class PublishedDrift:
         arc = self._circle * np.exp(1j * sun_right_ascension(fit)) * (np.exp(1j * MEAN_SUN_RATE * since) - 1)
         eccentricity = tracked.eccentricity_at(fit) + arc
         east = mean + 2 * (np.exp(1j * angle) * eccentricity.conj()).imag
+        east += ((np.exp(1j * angle) * self._pole.conjugate()) ** 2).imag / 4  # −i²/4 sin 2u
         drift = Drift(tracked.first, times, tracked.right_ascension, east, mean, eccentricity)
         pulses = self._attitude.still_to_plan(situation, now) if self._attitude else []
         for burn in (*situation.committed_burns, *pulses, *burns):

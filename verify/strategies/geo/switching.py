@@ -14,6 +14,7 @@ from verify.dynamics.geo.drift import Drift
 from verify.dynamics.kernels.impulse_response import boundary_crossing_time, edge_crossing_time
 from verify.strategies.geo.deadband import UNCONTROLLED, Allocation
 from verify.strategies.geo.drift_cycle import Cycle
+from verify.strategies.geo.inclined_orbit import with_peaks
 
 # A manoeuvre is due this long before the boundary, since it may have to wait for its right ascension.
 AHEAD_OF_BOUNDARY = DAY / 4
@@ -66,4 +67,5 @@ def _risk_time(allocation: Allocation, drift: Drift, on_course: bool) -> float:
     edge = allocation.half_width - allocation.errors.indent
     # After a start outside the box, the way back calls for no further burn.
     returning_from = allocation.switching_boundary if on_course else math.inf
-    return edge_crossing_time(drift.times, drift.east, drift.mean, edge, returning_from) - _HALF_DAY
+    east = with_peaks(drift.east) if allocation.figure_of_eight else drift.east
+    return edge_crossing_time(drift.times, east, drift.mean, edge, returning_from) - _HALF_DAY
