@@ -37,14 +37,20 @@ class ArcPlanner:
     thrusters: Thrusters
     price: float
 
-    def decide(self, last_cycle: float) -> Decision:
-        """Plan a cycle, or else set the next look. The length of the `last_cycle`, in s, suggests the horizon."""
+    def decide(self, last_cycle: float, cycle_end: float) -> Decision:
+        """Plan a cycle, or else set the next look. The `last_cycle`, in s, was to last until the time `cycle_end`."""
         windows, seen = self.windows, look(self.motion, self.windows)
         window = windows.first_from(windows.calendar.now)
-        if self.motion.boxes_from > window or self._is_weak(seen.outlook, window):
-            # The last window before a box is left would be too late, so the programme says how long to wait.
+        if self.motion.boxes_from > window:
             return self._plan_cycle(window, last_cycle, seen.waiting)
-        return self._plan_cycle(seen.window, last_cycle, seen.waiting) if seen.is_due else seen.waiting
+        if seen.is_due:
+            return self._plan_cycle(seen.window, last_cycle, seen.waiting)
+        if not self._is_weak(seen.outlook, window):
+            return seen.waiting
+        # The last window before a box is left would be too late, so the burns go on when the plan said.
+        if cycle_end < windows.calendar.now + windows.review + windows.notice:
+            return self._plan_cycle(windows.first_from(cycle_end), last_cycle, seen.waiting)
+        return seen.waiting._replace(next_look=min(seen.waiting.next_look, cycle_end - windows.notice))
 
     def _is_weak(self, outlook: Outlook, window: float) -> bool:
         """Return whether some face is beyond what one window's burns can move by half a box."""
@@ -68,7 +74,7 @@ class ArcPlanner:
             search = ArcSearch(programme, times, self.thrusters, self.price)
             if wait := search.longest_wait(self.price / last_cycle):
                 due = max(horizon.later[wait.step] - windows.notice, windows.calendar.now + windows.review)
-                return waiting._replace(next_look=min(waiting.next_look, due))
+                return waiting._replace(next_look=min(waiting.next_look, due), cycle_end=horizon.later[wait.step])
             guess = int(horizon.later[: horizon.steps - 1].searchsorted(window + last_cycle))
             cycle = search.best(guess, windows.limits.min_interval)
             if cycle.step < horizon.steps - 1 or span >= longest:
@@ -79,7 +85,8 @@ class ArcPlanner:
         ends = (burn.epoch.seconds + self.thrusters.duration(burn) / 2 for burn in placed)
         leaves = boxes_left(horizon.outlook, loads, max(horizon.later[0], self.motion.boxes_from) + windows.period)
         next_look = max(ends, default=window) + windows.review
-        return Decision(placed, next_look, leaves, float(horizon.later[cycle.step] - window))
+        end = float(horizon.later[cycle.step])
+        return Decision(placed, next_look, leaves, end - window, end)
 
     def _horizon(self, window: float, span: float) -> ArcHorizon:
         """Return the horizon. Beyond the `span` it has only a revolution after each of a few far windows."""

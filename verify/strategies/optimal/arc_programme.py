@@ -18,7 +18,7 @@ from verify.strategies.optimal.motion import Controls, Outlook
 from verify.strategies.optimal.safety_margins import RARE
 from verify.strategies.optimal.thrusters import Thrusters
 
-_DEFERRAL = 1.002  # the cost of delta-v that is left for later, to break ties
+_DEFERRAL = 0.98  # the cost of delta-v that is left for later, so that a burn does no more than its cycle needs
 _ROWS_AT_ONCE = 12
 _DUTY = 0.7  # of a later window for which the thrusters may fire, so that eclipses and surprises find some left
 

@@ -23,8 +23,11 @@ from verify.plans.interface import Situation
 from verify.strategies.optimal.motion import Controls, Outlook, level, polygon
 from verify.strategies.optimal.vector_circles import EccentricityCircle, InclinationCircle
 
-_LATER_PLACES = 6
-_TRIM = 0.2  # along the track, for each m/s of a normal burn that is turned a little to do both jobs
+_ALONG = level(np.array([1, -1]))
+# A normal burn that is turned a little does the east-west work too, almost for nothing.
+_ACROSS = level(np.array([0.1 + 1j, -0.1 + 1j, 0.1 - 1j, -0.1 - 1j]) / abs(0.1 + 1j))
+# The places of later burns, from that at which a normal one opposes the pole's secular motion.
+_LATER_ALONG, _LATER_ACROSS = np.radians([0, 90, 180, 270]), np.radians([-25, 0, 25, 155, 180, 205])
 _TRACKED = 14 * DAY  # no error of the drift goes unseen for longer
 
 
@@ -43,9 +46,7 @@ class Geostationary:
         self._boxes = np.repeat([*boxes], [len(each) for each in boxes.values()])
         self._faces = faces if shape or tilt else faces[:, :SHAPE_X]
         turns_the_plane = faces[:, [NORTH, TILT_X, TILT_Y]].any()
-        normal = [way * 1j + trim for way in (1, -1) for trim in (0, _TRIM, -_TRIM)] if turns_the_plane else []
-        headings = np.array([1, -1, *normal], complex)
-        self.directions = level(headings / np.abs(headings))
+        self.directions = np.concatenate([_ALONG, _ACROSS]) if turns_the_plane else _ALONG
         self._times: Array
         self._angles: Array  # the mean right ascension at those times
         self._north: Array
@@ -63,11 +64,13 @@ class Geostationary:
         )
 
     def later_controls(self, starts: Array) -> Controls:
-        """Return burns at a few places of each day. One is where a normal burn opposes the pole's secular motion."""
-        drift = secular_rate(self._situation.environment.forces, self._slot.time)
-        places = np.angle(drift) + np.linspace(0, math.tau, _LATER_PLACES, endpoint=False) + math.pi / 2
-        waits = (places - self._angle(starts)[:, None]) % math.tau / EARTH_ROTATION_RATE
-        return Controls.at_each((starts[:, None] + waits).ravel(), self.directions[:3])
+        """Return burns at a few places of each day."""
+        origin = np.angle(secular_rate(self._situation.environment.forces, self._slot.time)) + math.pi / 2
+        waits = (
+            (origin + places - self._angle(starts)[:, None]) % math.tau for places in (_LATER_ALONG, _LATER_ACROSS)
+        )
+        along, across = ((starts[:, None] + wait / EARTH_ROTATION_RATE).ravel() for wait in waits)
+        return Controls.at_each(along, _ALONG) + Controls.at_each(across, self.directions[len(_ALONG) :])
 
     def response(self, times: Array, fired: Array, directions: Array) -> Array:
         """Return the offsets, indexed [time, offset, impulse], of impulses of 1 m/s at the times `fired`."""

@@ -33,6 +33,7 @@ class _Memory(NamedTuple):
     last_burn: float = -math.inf
     last_cycle: float = 7 * DAY  # a first guess, which the planner corrects
     leaves: frozenset[str] = frozenset()
+    cycle_end: float = -math.inf
 
 
 class OptimalStrategy(BuiltIn):
@@ -58,7 +59,7 @@ class OptimalStrategy(BuiltIn):
             self._require_its_boxes(case)
         low = None if case.is_geo else LowOrbit(situation, memory.experience)
         decide = partial(self._decide, low or Geostationary(situation, self.eccentricity, self.inclination), memory)
-        burns, next_look, leaves, cycle = decide(situation)
+        burns, next_look, leaves, cycle, cycle_end = decide(situation)
         warnings = [why_not_held(situation, box, decide) for box in sorted(leaves - memory.leaves)]
         until = max(next_look, situation.epoch.seconds + case.planning.lead_days * DAY) + 600
         if low:
@@ -72,7 +73,13 @@ class OptimalStrategy(BuiltIn):
             prediction,
             Epoch.from_seconds(math.floor(next_look)),
             figures | {"cycle_days": (cycle or 0.0) / DAY} if burns else {},
-            memory=_Memory(low and low.model.experience, last_burn, cycle or memory.last_cycle, leaves),
+            memory=_Memory(
+                low and low.model.experience,
+                last_burn,
+                cycle or memory.last_cycle,
+                leaves,
+                cycle_end or memory.cycle_end,
+            ),
             warnings=warnings,
         )
 
@@ -81,14 +88,14 @@ class OptimalStrategy(BuiltIn):
         price = self.burn_price_m_s or (_FIXED_THRUSTER_PRICE if case.thrusters else _PRICE)
         windows_for = partial(BurnWindows, situation, motion.period, 3600 * self.review_hours, memory.last_burn)
         burns_freely = limits.burns_in_eclipse and not (case.thrusters or limits.max_firing_hours_per_day)
-        planner: Planner | ArcPlanner
         if isinstance(motion, LowOrbit) and burns_freely:
-            planner = Planner(motion, windows_for(), situation.error_spreads, price)
+            windows = windows_for()
+            decision = Planner(motion, windows, situation.error_spreads, price).decide(memory.last_cycle)
         else:
-            thrusters = Thrusters(situation, motion.directions)
-            planner = ArcPlanner(situation, motion, windows_for(holds_arcs=True), thrusters, price)
-        decision = planner.decide(memory.last_cycle)
-        return decision._replace(burns=planner.windows.calendar.within_run(decision.burns))
+            windows, thrusters = windows_for(holds_arcs=True), Thrusters(situation, motion.directions)
+            planner = ArcPlanner(situation, motion, windows, thrusters, price)
+            decision = planner.decide(memory.last_cycle, memory.cycle_end)
+        return decision._replace(burns=windows.calendar.within_run(decision.burns))
 
     def _require_its_boxes(self, case: Case) -> None:
         self.require_only_one(case)

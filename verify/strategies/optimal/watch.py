@@ -25,6 +25,7 @@ class Decision(NamedTuple):
     next_look: float
     leaves: frozenset[str]  # the boxes that it expects to be left all the same
     cycle: float | None = None  # for how long the burns should hold, in s
+    cycle_end: float | None = None  # the time of the window in which the plan has its next burns
 
 
 class Look(NamedTuple):
