@@ -1,26 +1,31 @@
-"""A small burn changes the later motion about a slot in proportion to its size, by Hill's equations."""
+"""A small burn changes the later motion about a slot in proportion to its size, by Hill's equations.
+
+It changes six elements once, and the offsets follow from those at any later time. Angles are the spacecraft's mean
+right ascension, counted on through the revolutions.
+"""
 
 import numpy as np
 
 from propagators.arrays import Array
 from verify.dynamics.kernels.impulse_response import GEO_SPEED
 
-# The changes, in rad: of longitude and latitude, of the eccentricity vector, and of the inclination vector i e^(iΩ).
+# The offsets, in rad: of longitude and latitude, of the eccentricity vector, and of the inclination vector i e^(iΩ).
 EAST, NORTH, SHAPE_X, SHAPE_Y, TILT_X, TILT_Y = range(6)
 OFFSETS = 6
+# The elements are the mean longitude at the angle zero, its drift, and those two vectors, all times the orbit's speed.
+_DRIFT = 1
 
 
-def to_impulses(angles: Array, fired: Array, delta_v: Array, offsets: int = OFFSETS) -> Array:
-    """Return the first `offsets`, indexed [angle, offset, impulse], of impulses in RTN and m/s.
+def element_changes(angles: Array, delta_v: Array) -> Array:
+    """Return the changes of the elements, indexed [element, impulse], by impulses in RTN and m/s."""
+    (radial, along, normal), toward = delta_v.T, np.exp(1j * angles)
+    shape, tilt = (2 * along - 1j * radial) * toward, normal * toward
+    return np.array([3 * along * angles - 2 * radial, -3 * along, shape.real, shape.imag, tilt.real, tilt.imag])
 
-    `angles` and `fired` are the spacecraft's mean right ascension, counted on through the revolutions.
-    """
-    radial, along, normal = delta_v.T / GEO_SPEED
-    here, there = np.exp(1j * angles)[:, None], np.exp(1j * fired)
-    shape, tilt, since = (2 * along - 1j * radial) * there, normal * there, angles[:, None] - fired
-    changes = np.empty((len(angles), offsets, len(fired)))
-    changes[:, EAST] = 2 * (here * shape.conj()).imag - 3 * along * since - 2 * radial
-    changes[:, NORTH] = (here * tilt.conj()).imag
-    changes[:, SHAPE_X:] = np.array([shape.real, shape.imag, tilt.real, tilt.imag])[: offsets - SHAPE_X]
-    changes *= (since > 0)[:, None]
-    return changes
+
+def offsets_of_elements(angles: Array) -> Array:
+    """Return the offsets for a unit of each element, indexed [angle, offset, element]."""
+    offsets, sine, cosine = np.tile(np.eye(OFFSETS), (len(angles), 1, 1)), np.sin(angles), np.cos(angles)
+    offsets[:, EAST, _DRIFT], offsets[:, EAST, SHAPE_X], offsets[:, EAST, SHAPE_Y] = angles, 2 * sine, -2 * cosine
+    offsets[:, NORTH, _DRIFT], offsets[:, NORTH, TILT_X], offsets[:, NORTH, TILT_Y] = 0, sine, -cosine
+    return offsets / GEO_SPEED

@@ -50,24 +50,35 @@ class BurnResponse:
 
         `elapsed` is indexed [time, impulse], and is negative before an impulse. The components are in m/s.
         """
-        sin_i, cos_i, motion = math.sin(self.inclination), math.cos(self.inclination), float(self.rates[2])
+        first = self.at_once(u, radial, along, normal)
+        offsets = np.repeat(first[None], len(elapsed), axis=0)
+        shape = (first[SHAPE_X] + 1j * first[SHAPE_Y]) * phasor(self.rates[1] * elapsed)
+        east_rate, late_rate = self.drifts @ first[[RISE, TILT]]
+        offsets[:, EAST] += east_rate * elapsed + self._east_of_shape * (shape.imag - first[SHAPE_Y])
+        offsets[:, SHAPE_X], offsets[:, SHAPE_Y] = shape.real, shape.imag
+        offsets[:, LATE] += late_rate * elapsed
+        return offsets * (elapsed > 0)[:, None]
+
+    def at_once(self, u: Array, radial: Array | float, along: Array, normal: Array) -> Array:
+        """Return the offsets, indexed [offset, impulse], that a node would have right after those impulses."""
+        sin_i, cos_i = math.sin(self.inclination), math.cos(self.inclination)
         reach, bulge = math.sqrt(self.a**3 / self.field.mu), flattening_term(self.field, self.a)
         tilt, node = reach * normal * np.cos(u), reach * normal * np.sin(u) / (self.a * sin_i)
         # J2 makes the energy depend on the inclination, which a plane burn changes at constant energy.
         rise = 2 * reach * along - 3 * bulge * sin_i * cos_i * tilt
-        shape = reach * (2 * along - 1j * radial) * phasor(u + self.rates[1] * elapsed)
-        east_rate, late_rate = self.drifts @ np.array([rise, tilt])
-        delay = (2 * (shape.imag + reach * radial) / self.a + cos_i * node) / motion
-        offsets = np.empty((len(elapsed), OFFSETS, len(u)))
-        offsets[:, EAST] = east_rate * elapsed + EARTH_RADIUS * (node - self._turn * motion * delay)
-        offsets[:, RISE], offsets[:, TILT], offsets[:, SHAPE_X], offsets[:, SHAPE_Y] = (
-            rise,
-            tilt,
-            shape.real,
-            shape.imag,
-        )
-        offsets[:, LATE] = late_rate * elapsed + DAY / math.tau * node
-        return offsets * (elapsed > 0)[:, None]
+        shape = reach * (2 * along - 1j * radial) * phasor(u)
+        east = EARTH_RADIUS * node * (1 - self._turn * cos_i) + self._east_of_shape * (shape.imag + reach * radial)
+        return np.array([east, rise, tilt, shape.real, shape.imag, DAY / math.tau * node])
+
+    def carried_on(self, elapsed: Array) -> Array:
+        """Return the matrices that take the offsets at one node to those some time later, or earlier."""
+        matrices, turn = np.tile(np.eye(OFFSETS), (len(elapsed), 1, 1)), phasor(self.rates[1] * elapsed)
+        matrices[:, [[EAST], [LATE]], [RISE, TILT]] = elapsed[:, None, None] * self.drifts
+        matrices[:, SHAPE_X, SHAPE_X], matrices[:, SHAPE_X, SHAPE_Y] = turn.real, -turn.imag
+        matrices[:, SHAPE_Y, SHAPE_X], matrices[:, SHAPE_Y, SHAPE_Y] = turn.imag, turn.real
+        matrices[:, EAST, SHAPE_X] = self._east_of_shape * turn.imag
+        matrices[:, EAST, SHAPE_Y] = self._east_of_shape * (turn.real - 1)
+        return matrices
 
     def to_height(self, rise: Array, summed_rise: Array) -> Array:
         """Return the offsets, indexed [time, offset], of a gradual `rise`. `summed_rise` is its integral, in m s."""
@@ -83,6 +94,11 @@ class BurnResponse:
         )
         deviations[[TILT, SHAPE_X, SHAPE_Y, LATE]] = tilt, eccentricity, eccentricity, DAY / math.tau * node
         return deviations
+
+    @property
+    def _east_of_shape(self) -> float:
+        """Return how far east a node lies for a metre of SHAPE_Y, which delays it."""
+        return -2 * EARTH_RADIUS * self._turn / self.a
 
     @property
     def _turn(self) -> float:

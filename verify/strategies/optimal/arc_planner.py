@@ -12,7 +12,7 @@ from propagators import Burn
 from propagators.arrays import Array
 from propagators.constants import DAY
 from verify.plans.interface import Situation
-from verify.strategies.optimal.arc_programme import ArcHorizon, ArcProgramme
+from verify.strategies.optimal.arc_programme import ArcHorizon, ArcProgramme, levers
 from verify.strategies.optimal.arc_search import ArcCycle, ArcSearch
 from verify.strategies.optimal.burn_windows import BurnWindows
 from verify.strategies.optimal.execution import Burns, Execution, as_controls, sizes_of
@@ -55,12 +55,10 @@ class ArcPlanner:
     def _is_weak(self, outlook: Outlook, window: float) -> bool:
         """Return whether some face is beyond what one window's burns can move by half a box."""
         windows, controls = self.windows, self._later_controls(np.array([window]))
-        after = window + windows.period * np.linspace(1, 1.5, 7)
-        levers = -(outlook.faces @ self.motion.response(after, controls.times, controls.directions)).min(axis=0)
         firing = min(windows.period / 4, 3600 * (windows.limits.max_firing_hours_per_day or math.inf))
         seconds = self.thrusters.seconds_per_m_s(controls.directions)
         most = 1 / np.maximum(seconds / firing, 1 / (windows.limits.max_burn_m_s or 1e3))
-        return bool((levers * most).max(axis=1).min() < 1)
+        return bool((levers(self.motion, outlook.faces, window, controls) * most).max(axis=1).min() < 1)
 
     def _plan_cycle(self, window: float, last_cycle: float, waiting: Decision) -> Decision:
         windows, span = self.windows, max(_CYCLES * last_cycle, _SHORTEST_HORIZON)
@@ -134,23 +132,28 @@ class ArcPlanner:
         """Return the burns sized again about the motion that the full model gives for them, and the loads then."""
         horizon, limits = rough.horizon, self.windows.limits
         if not burns:
-            return burns, rough.loads(cycle.solution)
+            return burns, horizon.outlook.loads + rough.effect(cycle.solution.sizes)
         own, sizes, durations = as_controls(burns), sizes_of(burns), times.durations(burns)
         outlook = self.motion.outlook(horizon.outlook.times[-1], [*self.windows.known_burns, *self._placed(burns)])
-        linear = self._execution.over_arcs(horizon.outlook.times, own, durations) @ sizes @ outlook.faces.T
-        loads = outlook.loads_at(horizon.outlook.times) - linear
+        times_ahead, changes = horizon.outlook.times, self._execution.element_changes(own, durations) * sizes
+        elements = (times_ahead[:, None] > own.times) @ changes.T
+        linear = np.einsum("toe,te->to", self.motion.offsets_of_elements(times_ahead), elements) @ outlook.faces.T
+        loads = outlook.loads_at(times_ahead) - linear
         room = horizon.room + horizon.outlook.loads - loads
         horizon = replace(horizon, outlook=replace(horizon.outlook, loads=loads), room=room)
         controls = own if self.thrusters.are_fixed else own + Controls.at_each(own.times, self.thrusters.directions)
         parts = controls.times == own.times[:, None]
         fine = self._programme(horizon, controls, durations @ parts)
+        fine.start_from(rough)
         fine.limit(*times.daily_limits(controls, controls.times + durations @ parts / 2))
         longest = np.divide(sizes * (durations + 2 * times.length), durations, where=durations > 0, out=sizes + 1e3)
         least = np.append(np.full(len(own), limits.min_burn_m_s or 0.0), np.zeros(len(controls) - len(own)))
         fine.limit(parts, np.minimum(longest, limits.max_burn_m_s or np.inf))
         solution = fine.solve(np.full(len(controls), np.inf), cycle.step, np.minimum(least, sizes @ parts))
         sized = parts * solution.sizes[: len(controls)] @ controls.directions
-        return times.fitted(self._of_allowed_size(dict(zip(burns, sized, strict=True)))), fine.loads(solution)
+        return times.fitted(self._of_allowed_size(dict(zip(burns, sized, strict=True)))), loads + fine.effect(
+            solution.sizes
+        )
 
     def _of_allowed_size(self, burns: Burns) -> Burns:
         sizes = sizes_of(burns)

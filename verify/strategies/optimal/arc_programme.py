@@ -1,7 +1,4 @@
-"""The programme of one window chooses among burns in it, while coarser ones stand for all that is still to do.
-
-A burn's errors grow with its size. So until they can be mended they count as more offsets, which load every face.
-"""
+"""The programme of one window chooses among burns in it, while coarser ones stand for all that is still to do."""
 
 import math
 from dataclasses import dataclass
@@ -10,17 +7,19 @@ import numpy as np
 
 from propagators.arrays import Array
 from propagators.constants import DAY
-from verify.strategies.optimal.burn_programme import BurnProgramme, Rows, Solution
+from verify.strategies.optimal.burn_programme import BROKEN, BurnProgramme, Rowing, Solution
 from verify.strategies.optimal.burn_windows import BurnWindows
 from verify.strategies.optimal.cycle_search import HELD
 from verify.strategies.optimal.execution import Execution
-from verify.strategies.optimal.motion import Controls, Outlook
+from verify.strategies.optimal.linear_loads import ChainedLoads
+from verify.strategies.optimal.motion import Controls, Motion, Outlook
 from verify.strategies.optimal.safety_margins import RARE
 from verify.strategies.optimal.thrusters import Thrusters
 
 _DEFERRAL = 0.98  # the cost of delta-v that is left for later, so that a burn does no more than its cycle needs
-_ROWS_AT_ONCE = 12
 _DUTY = 0.7  # of a later window for which the thrusters may fire, so that eclipses and surprises find some left
+_ROUGHLY = 0.03  # of a box, to which the loads are kept beyond the longest cycle
+_ROWS_AT_ONCE = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +34,35 @@ class ArcHorizon:
     later_controls: Controls
 
 
+@dataclass(frozen=True, eq=False)
+class _WithErrors:
+    """A burn's errors grow with its size, and load both sides of a box until another burn can mend them."""
+
+    exact: ChainedLoads
+    faces: Array  # [face, offset], without signs
+    errors: Array  # [time, offset, control], for the first times and controls
+
+    def of(self, sizes: Array) -> Array:
+        loads, (soon, _, count) = self.exact.of(sizes), self.errors.shape
+        loads[:soon] += self.errors @ sizes[:count] @ self.faces.T
+        return loads
+
+    def rows(self, times: Array, faces: Array) -> Array:
+        rows, is_soon = self.exact.rows(times, faces), times < len(self.errors)
+        errors = np.einsum("ro,roc->rc", self.faces[faces[is_soon]], self.errors[times[is_soon]])
+        rows[is_soon, : errors.shape[1]] += errors
+        return rows
+
+    def links(self) -> Array:
+        return self.exact.links()
+
+
+def levers(motion: Motion, faces: Array, window: float, controls: Controls) -> Array:
+    """Return the most by which a m/s of each control moves each face soon after its window, indexed [face, control]."""
+    after = window + motion.period * np.linspace(1, 1.5, 7)
+    return np.abs(faces @ motion.response(after, controls.times, controls.directions)).max(axis=0)
+
+
 class ArcProgramme:
     """The programme is for some `controls` in the first window, which last for `durations`, in s."""
 
@@ -47,19 +75,34 @@ class ArcProgramme:
         controls: Controls,
         durations: Array,
     ) -> None:
-        self.horizon, self.controls, self._execution, self._period = horizon, controls, execution, windows.period
-        later, faces = horizon.later_controls, horizon.outlook.faces
+        self.horizon, self.controls, self._period = horizon, controls, windows.period
+        outlook, later, motion = horizon.outlook, horizon.later_controls, execution.motion
         self._all, self._steps = controls + later, horizon.later.searchsorted(later.times, "right") - 1
-        self._durations = np.append(durations, np.zeros(len(later)))
-        self._mended = np.append(windows.chances_to_mend(controls.times), np.full(len(later), -np.inf))
-        costs = thrusters.costs(self._all.directions) * np.append(controls.costs, _DEFERRAL * later.costs)
-        after = horizon.window + windows.period * np.linspace(1, 1.5, 7)
-        levers = np.abs(faces @ execution.motion.response(after, controls.times, controls.directions)).max(axis=(0, 2))
-        near = max(len(horizon.room) // _ROWS_AT_ONCE, 3)
+        self._exact = ChainedLoads(
+            outlook.times,
+            outlook.faces @ motion.offsets_of_elements(outlook.times),
+            self._all.times,
+            execution.element_changes(self._all, np.append(durations, np.zeros(len(later)))),
+            np.append(np.full(len(controls), -1), self._steps),
+        )
+        mended = windows.chances_to_mend(controls.times)
+        soon = outlook.times[outlook.times < mended.max()]
+        errors = RARE * execution.deviations(soon, controls) * (soon[:, None, None] < mended)
         self._programme = BurnProgramme(
-            self._response, np.hstack([faces, np.abs(faces)]), horizon.room, costs, levers, near
+            _WithErrors(self._exact, np.abs(outlook.faces), errors),
+            horizon.room,
+            thrusters.costs(self._all.directions) * np.append(controls.costs, _DEFERRAL * later.costs),
+            Rowing(
+                max(len(outlook.times) // _ROWS_AT_ONCE, 3),
+                np.where(outlook.times > horizon.later[horizon.steps - 1] + windows.period, _ROUGHLY, BROKEN),
+                levers(motion, outlook.faces, horizon.later[0], later[self._steps == 0]).max(axis=1),
+            ),
         )
         self._limit_later_burns(windows, thrusters)
+
+    def start_from(self, other: "ArcProgramme") -> None:
+        """Take the rows that a programme for the same times has found."""
+        self._programme.add_faces(*np.nonzero(other._programme.has_row))
 
     def limit(self, rows: Array, most: Array) -> None:
         """Keep sums of the sizes of the first window's controls, with these weights, within their `most`."""
@@ -78,20 +121,9 @@ class ArcProgramme:
             tolerated = np.where(too_late, np.inf, like.excess + HELD)
         return self._programme.solve(np.append(most, np.where(self._steps >= step, np.inf, 0)), lower, tolerated)
 
-    def loads(self, solution: Solution) -> Array:
-        """Return the loads, indexed [time, face], if all of a solution's burns are flown without error."""
-        outlook, used = self.horizon.outlook, np.flatnonzero(solution.sizes)
-        effects = self._execution.over_arcs(outlook.times, self._all[used], self._durations[used])
-        return outlook.loads + effects @ solution.sizes[used] @ outlook.faces.T
-
-    def _response(self, rows: Rows, columns: Rows) -> Array:
-        times, controls, mended = self.horizon.outlook.times[rows], self._all[columns], self._mended[columns]
-        effects = self._execution.over_arcs(times, controls, self._durations[columns])
-        doubts, first = np.zeros_like(effects), np.isfinite(mended)
-        if soon := int(times.searchsorted(mended.max(initial=-np.inf))):
-            deviations = self._execution.deviations(times[:soon], controls[first], effects[:soon, :, first])
-            doubts[:soon, :, first] = RARE * deviations * (times[:soon, None, None] < mended[first])
-        return np.concatenate([effects, doubts], axis=1)
+    def effect(self, sizes: Array) -> Array:
+        """Return what the first controls add to the loads, indexed [time, face], if they are flown without error."""
+        return self._exact.of(np.pad(sizes, (0, len(self._all) - len(sizes))))
 
     def _limit_later_burns(self, windows: BurnWindows, thrusters: Thrusters) -> None:
         """Give each later window what the thrusters can do until the next."""

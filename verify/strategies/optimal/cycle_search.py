@@ -13,9 +13,10 @@ from typing import NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from propagators.arrays import Array
-from verify.strategies.optimal.burn_programme import BurnProgramme, Solution
+from verify.strategies.optimal.burn_programme import BurnProgramme, Rowing, Solution
 from verify.strategies.optimal.burn_windows import BurnWindows
 from verify.strategies.optimal.execution import Burns, sizes_of
+from verify.strategies.optimal.linear_loads import TabulatedLoads
 from verify.strategies.optimal.motion import Controls, Outlook
 
 _DEFERRAL = 1.06  # the cost of delta-v that is left for later, so that a burn does all that it can
@@ -76,9 +77,7 @@ class CycleSearch:
         self._steps = horizon.later.searchsorted(horizon.later_controls.times, "right") - 1
         response = np.concatenate([response, horizon.later_response], axis=2)
         costs = np.append(controls.costs, _DEFERRAL * horizon.later_controls.costs)
-        self._programme = BurnProgramme(
-            lambda rows, columns: response[rows][:, :, columns], horizon.outlook.faces, room, costs
-        )
+        self._programme = BurnProgramme(TabulatedLoads(response, horizon.outlook.faces), room, costs, Rowing())
         if math.isfinite(windows.largest_burn):
             spans = np.diff(horizon.later, append=horizon.outlook.times[-1])
             counts = np.append(np.ones(len(self.times)), np.maximum(spans / windows.spacing, 1))

@@ -35,25 +35,22 @@ class Execution:
 
     def response(self, times: Array, controls: Controls, sizes: Array) -> Array:
         """Return the response to controls in burns of these sizes. By its middle, a plane burn has moved the node."""
-        return self.over_arcs(times, controls, sizes * self.seconds_per_m_s)
+        durations = sizes * self.seconds_per_m_s
+        fired = [controls.times + share * durations for share in _PIECES] if durations.any() else [controls.times]
+        return np.mean([self.motion.response(times, each, controls.directions) for each in fired], axis=0)
 
-    def over_arcs(self, times: Array, controls: Controls, durations: Array) -> Array:
-        """Return the response to controls that last for these `durations`, in s."""
-        response = self.motion.response(times, controls.times, controls.directions)
-        if (lasting := durations > 0).any():
-            fired = [controls.times[lasting] + share * durations[lasting] for share in _PIECES]
-            pieces = [self.motion.response(times, each, controls.directions[lasting]) for each in fired]
-            response[:, :, lasting] = np.mean(pieces, axis=0)
-        return response
+    def element_changes(self, controls: Controls, durations: Array) -> Array:
+        """Return what controls that last for these `durations`, in s, do to the elements in the end."""
+        fired = (controls.times + share * durations for share in _PIECES)
+        return np.mean([self.motion.element_changes(each, controls.directions) for each in fired], axis=0)
 
-    def deviations(self, times: Array, controls: Controls, response: Array) -> Array:
-        """Return the standard deviations of a `response` to controls, from the errors that grow with their size."""
-        variance = (max(self.spreads.burn_share, _LEAST_SHARE) * response) ** 2
-        if self.spreads.pointing:
-            axes = (np.tile(axis, (len(controls), 1)) for axis in np.eye(3))
-            sideways = sum(self.motion.response(times, controls.times, axis) ** 2 for axis in axes) - response**2
-            variance += self.spreads.pointing**2 * np.maximum(sideways, 0)
-        return np.sqrt(variance)
+    def deviations(self, times: Array, controls: Controls) -> Array:
+        """Return the standard deviations of the response to controls, from the errors that grow with their size."""
+        fired, places = np.unique(controls.times, return_inverse=True)
+        by_axis = np.array([self.motion.response(times, fired, np.tile(axis, (len(fired), 1))) for axis in np.eye(3)])
+        squared = np.einsum("atoc,ca->toc", by_axis[..., places], controls.directions) ** 2
+        sideways = np.maximum((by_axis**2).sum(axis=0)[..., places] - squared, 0)
+        return np.sqrt(max(self.spreads.burn_share, _LEAST_SHARE) ** 2 * squared + self.spreads.pointing**2 * sideways)
 
     def loads(self, outlook: Outlook, burns: Burns) -> Array:
         """Return the loads with these burns, indexed [time, face]."""

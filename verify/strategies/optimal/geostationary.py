@@ -12,11 +12,12 @@ from propagators.arrays import Array, rotate_back
 from propagators.constants import DAY, EARTH_ROTATION_RATE, GEO_RADIUS
 from propagators.sky import nominal_equator
 from verify.comparators.registry import boxes_apply_from
+from verify.dynamics.geo import slot_response
 from verify.dynamics.geo.pole import secular_rate
 from verify.dynamics.geo.sky_grid import sky_rows
 from verify.dynamics.geo.slot import Slot, box_of
 from verify.dynamics.geo.slot_propagation import SlotPropagation
-from verify.dynamics.geo.slot_response import EAST, NORTH, OFFSETS, SHAPE_X, TILT_X, TILT_Y, to_impulses
+from verify.dynamics.geo.slot_response import EAST, NORTH, OFFSETS, SHAPE_X, TILT_X, TILT_Y
 from verify.dynamics.kernels.daily_means import SIDEREAL_DAY, STEP, mean_elements, pole_from
 from verify.dynamics.kernels.slot_quadrature import SUN
 from verify.plans.interface import Situation
@@ -74,7 +75,16 @@ class Geostationary:
 
     def response(self, times: Array, fired: Array, directions: Array) -> Array:
         """Return the offsets, indexed [time, offset, impulse], of impulses of 1 m/s at the times `fired`."""
-        return to_impulses(self._angle(times), self._angle(fired), directions, self._faces.shape[1])
+        offsets = self.offsets_of_elements(times) @ self.element_changes(fired, directions)
+        return offsets * (times[:, None, None] > fired)
+
+    def element_changes(self, fired: Array, directions: Array) -> Array:
+        """Return what those impulses do to the elements of `slot_response`, indexed [element, impulse]."""
+        return slot_response.element_changes(self._angle(fired), directions)
+
+    def offsets_of_elements(self, times: Array) -> Array:
+        """Return the offsets for a unit of each of those elements, indexed [time, offset, element]."""
+        return slot_response.offsets_of_elements(self._angle(times))[:, : self._faces.shape[1]]
 
     def positions(self, times: Array) -> Array:
         """Return roughly where the last outlook has the spacecraft, in GCRF."""

@@ -89,9 +89,17 @@ class LowOrbit:
     def response(self, times: Array, fired: Array, directions: Array) -> Array:
         """Return the offsets, indexed [time, offset, impulse], of impulses of 1 m/s at the times `fired`."""
         u = self._argument_of_latitude(fired)
-        return self._response.to_impulses(
-            times[:, None] - fired, u, directions[:, 1], directions[:, 2], directions[:, 0]
-        )
+        radial, along, normal = directions.T
+        return self._response.to_impulses(times[:, None] - fired, u, along, normal, radial)
+
+    def element_changes(self, fired: Array, directions: Array) -> Array:
+        """Return the offsets of those impulses dated back to the last node, indexed [offset, impulse]."""
+        at_once = self._response.at_once(self._argument_of_latitude(fired), *directions.T)
+        return np.einsum("coe,ec->oc", self._response.carried_on(self._nodes.times[0] - fired), at_once)
+
+    def offsets_of_elements(self, times: Array) -> Array:
+        """Return the offsets for a unit of each offset at the last node, indexed [time, offset, element]."""
+        return self._response.carried_on(times - self._nodes.times[0])
 
     def positions(self, times: Array) -> Array:
         """Return roughly where the last outlook has the spacecraft, in GCRF."""

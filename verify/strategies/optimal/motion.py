@@ -88,6 +88,12 @@ class Motion(Protocol):
     def response(self, times: Array, fired: Array, directions: Array) -> Array:
         """Return the offsets, indexed [time, offset, impulse], of impulses of 1 m/s at the times `fired`."""
 
+    def element_changes(self, fired: Array, directions: Array) -> Array:
+        """Return what those impulses do to some elements that otherwise stand still, indexed [element, impulse]."""
+
+    def offsets_of_elements(self, times: Array) -> Array:
+        """Return the offsets for a unit of each of those elements, indexed [time, offset, element]."""
+
     def positions(self, times: Array) -> Array:
         """Return roughly where the last outlook has the spacecraft, in GCRF."""
 
