@@ -65,3 +65,23 @@ def test_qzs_3_from_daily_files(reference, figure):
     assert (float(longitude.min()), float(longitude.max())) == pytest.approx((126.926, 127.049), abs=0.001)
     assert figure("deg", result.check("latitude.containment").value) == pytest.approx(0.071, abs=0.001)
     assert result.verdict == "pass"
+
+
+@pytest.mark.slow(seconds=8)
+def test_hot_bird_13f_beside_13g(reference, figure):
+    """python-sgp4 gives 15.6 km, with the nearest element sets, every five minutes."""
+    sets = reference / "hot-bird" / "hot-bird-13f-13g.tle"
+    case = {
+        "duration_days": 80,
+        "spacecraft": SPACECRAFT,
+        "initial": {"epoch": "2026-05-28T00:00:00", "on_reference": True},
+        "geo_box": {"longitude_deg": 13, "longitude_half_width_deg": 0.1, "latitude_half_width_deg": 0.1},
+        "neighbours": [{"ephemeris": str(sets), "object": "EUTELSAT HOTBIRD 13G"}],
+        "separation": {"min_km": 5},
+    }
+    result = verify.assess(case, sets, object="54048")
+    check = result.check("separation.least")
+    assert (check.passed, figure("km", check.value)) == (True, pytest.approx(15.6, abs=0.05))
+    figure("km across the track", result.figures["separation"][0]["least_across_track_km"])
+    with pytest.raises(verify.InputError, match="is the satellite that is assessed"):
+        verify.assess(case, sets, object="EUTELSAT HOTBIRD 13G")

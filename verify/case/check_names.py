@@ -20,6 +20,7 @@ class CheckKind:
 
 LOOK_AHEAD = "look_ahead."
 CHANCE = "chance.containment"
+SEPARATION = "separation.least"
 
 _BUDGET = "promises.budget_tolerance_percent"
 _ATTITUDE = 'a burn labelled "attitude"'
@@ -52,6 +53,13 @@ _OTHER_CHECKS = {
     "constraint.slew_gap": CheckKind("Time between slews", needs="two burns and a limit on attitude in [constraints]"),
     "constraint.attitude_impulse": CheckKind("Largest attitude impulse", needs=_ATTITUDE),
     "constraint.attitude_per_day": CheckKind("Attitude impulses within a day", needs=_ATTITUDE),
+    SEPARATION: CheckKind("Least separation", "[separation]"),
+    LOOK_AHEAD + SEPARATION: CheckKind(
+        "Least separation, until the next chance to act", "[separation]", needs="[separation], and a manoeuvre"
+    ),
+    f"cross_check.{SEPARATION}": CheckKind(
+        "Least separation, in the other engine", needs="--cross-check, and a [separation] that holds"
+    ),
     CHANCE: CheckKind("Chance of holding the boxes", needs="commands, a box and random errors"),
     "ephemeris.coverage": CheckKind("Gaps in the ephemeris", needs="`assess`, on an ephemeris"),
 }

@@ -28,6 +28,7 @@ from verify.case.ground_track_table import GroundTrackBox
 from verify.case.initial_table import LEO_OFFSETS, Initial
 from verify.case.integrator_table import IntegratorTable
 from verify.case.local_time_table import LocalTimeBox
+from verify.case.neighbours_table import NeighbourTable, SeparationTable
 from verify.case.operations_table import Operations
 from verify.case.planning_table import PlanningTable
 from verify.case.promises_table import Promises
@@ -114,6 +115,10 @@ class Case(Section):
     """A circle about the frozen eccentricity vector."""
     geo_box: GeoBox | None = None
     """A box or a cone about a geostationary slot."""
+    neighbours: tuple[NeighbourTable, ...] = ()
+    """Other satellites in or near the slot of `[geo_box]`."""
+    separation: SeparationTable | None = None
+    """Judges the distance from the neighbours."""
     burn_effects: BurnEffects | None = None
     """Judges each burn's effect against the planned one."""
     promises: Promises | None = None
@@ -248,6 +253,7 @@ class Case(Section):
         self._require_one_arrival()
         self._require_one_future()
         self._require_one_kind_of_thruster()
+        self._require_a_shared_slot()
         if self.initial.on_reference:
             self._require_a_reference()
         shortest = self.duration_days * DAY / MOST_SAMPLES
@@ -324,6 +330,14 @@ class Case(Section):
                     f"{key} is for a spacecraft that slews to each burn, and [[thrusters]] for one that does not. "
                     "Remove one of them."
                 )
+
+    def _require_a_shared_slot(self) -> None:
+        if self.separation and not self.neighbours:
+            raise InputError("[separation] has nothing to keep away from. Add [[neighbours]], or remove it.")
+        if self.neighbours and not self.is_geo:
+            raise InputError("[[neighbours]] share a geostationary slot, and this orbit is not near one. Remove them.")
+        if self.neighbours and not self.geo_box:
+            raise InputError("[[neighbours]] need the slot that they share. Add [geo_box].")
 
     def _require_surfaces(self) -> None:
         forces = self.force_model

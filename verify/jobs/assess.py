@@ -11,14 +11,17 @@ import numpy as np
 from propagators import Burn, Epoch, InputError
 from propagators.arrays import Array
 from propagators.elements import period_of
+from verify.case.neighbour_loading import load_neighbours, own_name, require_other_satellites
 from verify.case.schema import ANY_BOX, Case
 from verify.comparators.check import Check, Comparison, judge, without_a_pass
+from verify.comparators.interpolated_orbit import InterpolatedOrbit
 from verify.formats.orbit_file import OrbitFile
 from verify.jobs.determination.calibration import Calibration, Calibrator, groups
 from verify.jobs.ephemeris_input import bridged, covered, gaps, trajectory_of
 from verify.propulsion.commands import is_manoeuvre
 from verify.simulation.closed_loop import ClosedLoop
 from verify.simulation.flight_record import FlightRecord
+from verify.simulation.neighbour_flights import fly_neighbours
 from verify.simulation.planning_run import planning_run
 from verify.simulation.setup import Setup
 from verify.strategies.registry import built_ins
@@ -28,6 +31,7 @@ from verify.verdict.needs import NO_BURN_EFFECTS, NotJudged, not_judged
 from verify.verdict.provenance import provenance
 from verify.verdict.result import Result, plain
 from verify.verdict.result_tables import tabulated
+from verify.verdict.shared_slot import SharedSlot, separation_not_judged
 
 _TWO_STATES = (
     "Only two states are known. The flight between them is modelled: forward from the first with the burns as planned, "
@@ -61,6 +65,8 @@ def assess_orbit(setup: Setup, orbit: OrbitFile, paths: Sequence[Path]) -> Resul
     comparisons = [_without(missing, comparison) for comparison in compare(setup, trajectory, record)]
     calibrations = _calibrations(setup, burns, orbit, known_until, two_states, record)
     checks = [check for comparison in comparisons for check in comparison.checks()]
+    slot = _shared_slot(setup, orbit, paths, min(known_until, case.end)) if case.neighbours else None
+    checks += slot.checks(None) if slot else []
     if case.burn_effects:
         checks.append(_delta_v_check(calibrations, case.burn_effects.tolerance_percent))
     if two_states:
@@ -75,6 +81,7 @@ def assess_orbit(setup: Setup, orbit: OrbitFile, paths: Sequence[Path]) -> Resul
     result = tabulated("assess", setup, record, trajectory, comparisons, [])
     final_state = plain(result.final_state)  # an ephemeris gives no mass
     unjudged = not_judged(case, "assess", {check.name for check in checks}, any(map(is_manoeuvre, burns)))
+    unjudged += separation_not_judged(case)
     if calibrations and not case.burn_effects:
         unjudged.append(NotJudged("delta_v.agreement", NO_BURN_EFFECTS))
     basis = stated(
@@ -88,7 +95,17 @@ def assess_orbit(setup: Setup, orbit: OrbitFile, paths: Sequence[Path]) -> Resul
     if two_states and result.trajectory is not None:
         result = replace(result, trajectory=result.trajectory.assign_attrs(comment=_TWO_STATES))
     result = replace(result, checks=tuple(checks), not_judged=tuple(unjudged), basis=basis)
-    return replace(result, final_state=final_state, figures=plain(figures), provenance=origin)
+    result = replace(result, final_state=final_state, figures=plain(figures), provenance=origin)
+    return slot.reported_in(result) if slot else result
+
+
+def _shared_slot(setup: Setup, orbit: OrbitFile, paths: Sequence[Path], known_until: Epoch) -> SharedSlot:
+    """Set the orbit among the case's neighbours, of which those that are cases are flown."""
+    case, sources = setup.case, [(path.resolve(), orbit.identity) for path in paths]
+    require_other_satellites(load_neighbours(case), sources, "the satellite that is assessed")
+    name, earth = orbit.identity.label or own_name(case), setup.environment.earth
+    own = InterpolatedOrbit.of_file(name, orbit, earth, case.start.seconds, known_until.seconds)
+    return SharedSlot(setup, own, fly_neighbours([setup], [case.end])[0])
 
 
 def _modelled(check: Check) -> Check:

@@ -18,9 +18,10 @@ from verify.propulsion.commands import is_manoeuvre
 from verify.simulation.closed_loop import ClosedLoop, fly
 from verify.simulation.commanding import commanded_firings
 from verify.simulation.flight_record import FlightRecord
+from verify.simulation.neighbour_flights import NeighbourFlights, fly_neighbours
 from verify.simulation.planning_run import planning_run
 from verify.simulation.setup import Setup
-from verify.verdict.after_the_burn import coasts_beyond, compare_beyond, exits, look_ahead_checks
+from verify.verdict.after_the_burn import coasts_beyond, compare_beyond, exits, horizon, look_ahead_checks
 from verify.verdict.basis import (
     arrival_statement,
     errors_statement,
@@ -38,6 +39,7 @@ from verify.verdict.needs import aims_not_judged, not_judged
 from verify.verdict.provenance import provenance
 from verify.verdict.result import Job, Result, plain
 from verify.verdict.result_tables import output_samples, tabulated
+from verify.verdict.shared_slot import SharedSlot, last_judged, separation_not_judged
 
 
 def require_something_to_check(case: Case) -> None:
@@ -62,13 +64,26 @@ def perform(
         planning_run(loop, progress)
     else:
         fly([loop], setup.engine, progress)
-    result = gather(job, setup, loop.record, origin)
+    neighbours = _fly_neighbours(job, setup, loop.record)
+    result = gather(job, setup, loop.record, origin, neighbours)
     if cross_check:
-        second_opinion = cut_short(cross_checks(setup, loop.record), loop.record.legs[-1])
+        second_opinion = cut_short(cross_checks(setup, loop.record, neighbours), loop.record.legs[-1])
         result = replace(result, checks=(*result.checks, *second_opinion))
     if explain:
         result = replace(result, explanation=ranked_causes(setup, loop.record, result._comparisons))
     return result
+
+
+def _fly_neighbours(job: Job, setup: Setup, record: FlightRecord) -> NeighbourFlights:
+    """Fly the neighbours that are cases, for as long as the job follows the case's own satellite."""
+    case = setup.case
+    if not case.neighbours:
+        return {}
+    if job == "plan":
+        record.warn("A plan leaves out the neighbours. `run` and `propagate` give the separation.")
+        return {}
+    (flights,) = fly_neighbours([setup], [max(last_judged(case, record), horizon(setup)) if job == "run" else case.end])
+    return flights
 
 
 def _warn_of_broken_boxes(comparisons: list[Comparison], record: FlightRecord) -> None:
@@ -81,7 +96,9 @@ def _warn_of_broken_boxes(comparisons: list[Comparison], record: FlightRecord) -
             )
 
 
-def gather(job: Job, setup: Setup, record: FlightRecord, origin: dict[str, object]) -> Result:
+def gather(
+    job: Job, setup: Setup, record: FlightRecord, origin: dict[str, object], neighbours: NeighbourFlights | None = None
+) -> Result:
     """Judge a recorded flight as far as the job asks, and return its result. `origin` is the provenance."""
     case, environment, flight = setup.case, setup.environment, Trajectory.join(record.legs)
     comparisons = compare(setup, flight, record, modelled=job == "plan")
@@ -108,30 +125,42 @@ def gather(job: Job, setup: Setup, record: FlightRecord, origin: dict[str, objec
             _exported=ExportedFlight(case.exported_identity, spacecraft, start, flight.burns, samples, commanded),
         )
     if job == "run":
-        return _judged(result, setup, record, flight, effects)
+        return _judged(result, setup, record, flight, effects, neighbours or {})
+    if job == "propagate" and case.neighbours:
+        result = SharedSlot.of(setup, [flight.samples], neighbours or {}).reported_in(result)
     failed = tuple(check for check in survival_checks(case, flight, record.planned) if not check.passed)
     return replace(result, checks=failed, commands=tuple(Manoeuvre(order).to_dict() for order in record.orders))
 
 
 def _judged(
-    result: Result, setup: Setup, record: FlightRecord, flight: Trajectory, effects: list[BurnEffect]
+    result: Result,
+    setup: Setup,
+    record: FlightRecord,
+    flight: Trajectory,
+    effects: list[BurnEffect],
+    neighbours: NeighbourFlights,
 ) -> Result:
     """Add the checks of a run, what they leave out and rest on, and what it takes to approve its burns."""
     case, within = setup.case, result._comparisons
-    beyond = compare_beyond(setup, record, flight, coasts_beyond(setup, record, flight))
+    coasts = coasts_beyond(setup, record, flight)
+    beyond = compare_beyond(setup, record, flight, coasts)
+    slot = SharedSlot.of(setup, [each.samples for each in (flight, *coasts)], neighbours) if case.neighbours else None
     manoeuvres = measured_manoeuvres(setup, record.orders, flight.burns, advice=True)
     checks = [check for comparison in within for check in comparison.checks()]
     checks += look_ahead_checks(record, within, beyond) + plan_checks(setup, record, flight, effects)
+    checks += slot.checks(record.look_ahead) if slot else []
     checks += limit_checks(setup, record, flight.burns, manoeuvres)
     checks = cut_short(checks, flight) + survival_checks(case, flight, record.planned)
     unjudged = not_judged(case, "run", {check.name for check in checks}, any(map(is_manoeuvre, record.planned)))
     left, ahead = exits(within, beyond), record.look_ahead
+    if slot and coasts and (too_close := slot.first_broken_after_the_run(coasts[-1].final.epoch)):
+        left["separation"] = too_close
     result = replace(
         result,
         checks=tuple(checks),
         commands=tuple(manoeuvre.to_dict() for manoeuvre in manoeuvres),
         warnings=(*(_exit_warning(case, *each) for each in left.items()), *result.warnings),
-        not_judged=(*unjudged, *aims_not_judged(case, setup.burns)),
+        not_judged=(*unjudged, *aims_not_judged(case, setup.burns), *separation_not_judged(case)),
         basis=stated(
             weather=weather_statement(setup, max(case.end, ahead.until if ahead else case.end)),
             forces=forces_statement(case),
@@ -142,9 +171,11 @@ def _judged(
         ),
         _beyond=tuple(beyond),
     )
+    result = slot.reported_in(result) if slot else result
     return for_approval(result, setup, record, flight) if has_commands(case, bool(setup.burns)) else result
 
 
 def _exit_warning(case: Case, quantity: str, epoch: Epoch) -> str:
     days, noun = (epoch - case.end) / DAY, quantity.replace("_", " ")
-    return f"With no further burn the {noun} leaves its box at {epoch.iso(0)}, {days:.2g} days after the run ends."
+    event = "falls below its minimum" if quantity == "separation" else "leaves its box"
+    return f"With no further burn the {noun} {event} at {epoch.iso(0)}, {days:.2g} days after the run ends."

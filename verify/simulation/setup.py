@@ -3,23 +3,28 @@
 import os
 from collections.abc import Sequence
 from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from propagators import Burn, Epoch, InputError, Leg, Propagator, State, States
 from propagators.arrays import Array
 from propagators.burns import require_within, schedule
-from propagators.constants import GEO_RADIUS
+from propagators.constants import DAY, GEO_RADIUS
 from propagators.data.catalog import Catalog
 from propagators.elements import Keplerian, period_of
 from propagators.environment import Environment
+from propagators.errors import located
 from propagators.orekit import Integration
 from verify.case.errors_table import ErrorsTable
 from verify.case.initial_file_warnings import initial_file_warnings
 from verify.case.listed_burns import stated_burns
+from verify.case.neighbour_loading import Neighbour, load_neighbours, neighbour_warnings
+from verify.case.operations_table import Operations
 from verify.case.schema import HISTORIES, Case
 from verify.comparators.evidence import Evidence
+from verify.comparators.geo_box import LONGEST_SAMPLE_STEP
+from verify.comparators.interpolated_orbit import InterpolatedOrbit
 from verify.dynamics.leo.node_fit import HISTORY
 from verify.formats.predicted_history import read_prediction
 from verify.plans.prediction import Prediction
@@ -50,6 +55,8 @@ class Setup:
     cell: "Setup | None" = None  # of a campaign's member, which shares that one's engine and start
     input_warnings: tuple[str, ...] = ()
     reference: ReferenceTrack | None = None  # if the case needs one
+    flown_neighbours: "dict[str, Setup]" = field(default_factory=dict)  # by name, in the case's order
+    neighbour_ephemerides: tuple[InterpolatedOrbit, ...] = ()
 
     @classmethod
     def of(
@@ -63,6 +70,7 @@ class Setup:
             firings = schedule(burns, case.believed_spacecraft(), case.spacecraft.mass_kg, finite)
             require_within(firings, case.start, case.end)
         prediction, strategies = _users_prediction(case), load_strategies(case, allow_code)
+        neighbours = load_neighbours(case) if case.neighbours else []
         catalog = Catalog.open(os.fspath(data or ""))
         environment = Environment.load(case.force_model, case.start, case.end, catalog)
         commander, factor = Commander(case, environment) if case.propulsion else None, _navigation_error_factor(case)
@@ -72,7 +80,24 @@ class Setup:
         setup = replace(setup, input_warnings=(*initial_file_warnings(case), *warnings, *doubts), reference=reference)
         if engine != REFERENCE:
             setup.engine.describe()  # it refuses a force that it lacks
-        return setup
+        return setup._with_neighbours(neighbours, data, allow_code) if neighbours else setup
+
+    def _with_neighbours(
+        self, neighbours: Sequence[Neighbour], data: str | os.PathLike[str] | None, allow_code: bool
+    ) -> "Setup":
+        """Set up the neighbours that are cases, and sample the others for as long as any flight may go on."""
+        case, flown, read = self.case, {}, []
+        warnings = (*self.input_warnings, *neighbour_warnings(case, neighbours))
+        days_beyond = max(case.operations.look_ahead_days, Operations().look_ahead_days) + 1
+        span = case.start.seconds, case.end.seconds + days_beyond * DAY
+        alone = {"neighbours": (), "separation": None, "output_step_s": LONGEST_SAMPLE_STEP}
+        for key, name, orbit, _ in neighbours:
+            with located(key):
+                if isinstance(orbit, Case):
+                    flown[name] = Setup.of(orbit.model_copy(update=alone), data, self.engine_name, allow_code)
+                else:
+                    read.append(InterpolatedOrbit.of_file(name, orbit, self.environment.earth, *span))
+        return replace(self, flown_neighbours=flown, neighbour_ephemerides=tuple(read), input_warnings=warnings)
 
     def for_members(self, case: Case, burns: Sequence[Burn]) -> "Setup":
         """Set up a variant of this case for many flights in the fast engine, with other listed burns and errors."""
@@ -82,11 +107,12 @@ class Setup:
             "burns": list(burns),
             "strategies": load_strategies(case, allow_code=True),
             "commander": commander,
+            "flown_neighbours": {name: n.for_members(n.case, n.burns) for name, n in self.flown_neighbours.items()},
         }
         return replace(self, case=case, engine_name=FAST, navigation_error_factor=factor, **own)
 
     def member(self, case: Case) -> "Setup":
-        """Set up a case that differs from this one only in `[errors]` and `forces.weather_from`."""
+        """Set up a case that differs from this one only in `forces.weather_from`, and its or its neighbours' errors."""
         case, day = with_equivalent_thruster(case), case.forces.weather_from
         environment = self.environment.with_weather_from(day) if day else self.environment
         unchanged = case.errors.knowledge == self.case.errors.knowledge
@@ -96,9 +122,13 @@ class Setup:
             strategies = [s if s.built_in else replace(s, strategy=deepcopy(s.strategy)) for s in self.strategies]
         except Exception:  # it holds a lock, a module or an open file; loading it again is slower
             strategies = load_strategies(case, allow_code=True)
-        return replace(
-            self, case=case, environment=environment, strategies=strategies, navigation_error_factor=factor, cell=self
-        )
+        drawn = [table.errors for table in case.neighbours if table.case]
+        neighbours = {
+            name: other.member(other.case.model_copy(update={"errors": errors or other.case.errors}))
+            for (name, other), errors in zip(self.flown_neighbours.items(), drawn, strict=True)
+        }
+        own: dict[str, Any] = {"environment": environment, "strategies": strategies, "flown_neighbours": neighbours}
+        return replace(self, case=case, navigation_error_factor=factor, cell=self, **own)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -113,6 +143,10 @@ class Setup:
             found.append(
                 f"The {self.engine_name} engine does not read [integrator]. It serves only what Orekit flies again."
             )
+        for name, other in self.flown_neighbours.items():
+            found += [f"The neighbour {name}: {text}" for text in other.warnings if text not in found]
+            if not other.case.campaign and (reason := unused_start_covariance(other.case)):
+                found.append(f"The neighbour {name} always starts from the same state: {reason}.")
         if case.campaign and (reason := unused_start_covariance(case)):
             found.append(f"Every member starts from the same state: {reason}.")
         return tuple(found)

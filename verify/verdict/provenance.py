@@ -26,14 +26,8 @@ _PACKAGES = (
 
 def provenance(setup: Setup, **further_inputs: Sequence[Path]) -> dict[str, Any]:
     """Return the provenance of a set-up. `further_inputs` are the files that only this job reads, by their kind."""
-    case, knowledge = setup.case, setup.case.errors.knowledge
-    inputs = {"case": case.path, "burns_file": case.burns_file, "prediction_file": case.prediction_file}
-    inputs["commands_file"] = case.propulsion.commands_file if case.propulsion else None
-    inputs["initial.file"] = case.initial.file
-    inputs["ground_track.reference_track"] = case.ground_track.reference_file if case.ground_track else None
-    inputs["errors.knowledge.covariance_file"] = knowledge.covariance_file if knowledge else None
-    inputs |= {strategy.key: strategy.source for strategy in setup.strategies}
-    files = [(key, path) for key, path in inputs.items() if path and path.is_file()]
+    case = setup.case
+    files = [(key, path) for key, path in _inputs(setup).items() if path and path.is_file()]
     files += [(key, path) for key, paths in further_inputs.items() for path in paths]
     return {
         "versions": {"python": platform.python_version()} | {name: _version(name) for name in _PACKAGES},
@@ -44,6 +38,22 @@ def provenance(setup: Setup, **further_inputs: Sequence[Path]) -> dict[str, Any]
         "data": [file.describe() for file in setup.environment.files],
         "inputs": [DataFile(key, path, str(path)).describe() for key, path in files],
     }
+
+
+def _inputs(setup: Setup) -> dict[str, Path | None]:
+    """Return by their keys the files that a case may name, with those of its neighbours."""
+    case, knowledge = setup.case, setup.case.errors.knowledge
+    inputs = {"case": case.path, "burns_file": case.burns_file, "prediction_file": case.prediction_file}
+    inputs["commands_file"] = case.propulsion.commands_file if case.propulsion else None
+    inputs["initial.file"] = case.initial.file
+    inputs["ground_track.reference_track"] = case.ground_track.reference_file if case.ground_track else None
+    inputs["errors.knowledge.covariance_file"] = knowledge.covariance_file if knowledge else None
+    inputs |= {strategy.key: strategy.source for strategy in setup.strategies}
+    flown = iter(setup.flown_neighbours.values())
+    for row, table in enumerate(case.neighbours):
+        files = _inputs(next(flown)) if table.case else {"ephemeris": table.ephemeris}
+        inputs |= {f"neighbours[{row}].{key}": path for key, path in files.items()}
+    return inputs
 
 
 def _version(package: str) -> str:

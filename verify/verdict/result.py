@@ -13,6 +13,7 @@ from propagators import Epoch
 from propagators.burns import is_attitude_label
 from verify.case.schema import Case
 from verify.comparators.check import Check, Comparison
+from verify.comparators.separation import Separation
 from verify.formats.burns.burn_columns import COMPONENTS, RTN
 from verify.formats.exported_flight import ExportedFlight
 from verify.plans.reference_track import ReferenceTrack
@@ -51,6 +52,7 @@ class Result:
     _without_burns: tuple[Comparison, ...] = field(default=(), repr=False)
     _stopped_at: Epoch | None = field(default=None, repr=False)  # if the flight ended early
     _reference: ReferenceTrack | None = field(default=None, repr=False)
+    _separations: tuple[Separation, ...] = field(default=(), repr=False)  # of every pair, in the run
 
     @property
     def verdict(self) -> Literal["pass", "fail"] | None:

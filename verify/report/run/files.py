@@ -36,7 +36,8 @@ def require_usable(
     covariance = case.errors.knowledge.covariance_file if case.errors.knowledge else None
     track = case.ground_track.reference_file if case.ground_track else None
     read = (case.path, case.burns_file, case.prediction_file, case.initial.file, commands, covariance, track)
-    require_folder(folder, names, written, [path for path in (*read, *also_read) if path])
+    neighbours = [table.case or table.ephemeris for table in case.neighbours]
+    require_folder(folder, names, written, [path for path in (*read, *neighbours, *also_read) if path])
 
 
 def write_result(result: Result, folder: Path) -> None:
