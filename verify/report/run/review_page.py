@@ -8,6 +8,7 @@ from verify.report.page import render_page
 from verify.report.run import budget_rows, burn_tables, geo_plots
 from verify.report.run.assumptions import assumptions
 from verify.report.run.plots import Plot, plots
+from verify.report.run.separation_plots import separation_plots
 from verify.verdict.result import Result
 
 _MOST_PLANS = 4  # side by side on paper
@@ -15,7 +16,7 @@ _MOST_PLANS = 4  # side by side on paper
 
 def render(result: Result) -> str:
     """Return the HTML of the page, which holds its plots and needs no other file."""
-    drawn = plots(result)
+    drawn = plots(result) | separation_plots(result)
     if result.case.is_geo:
         drawn |= {title: Plot(figure) for title, figure in geo_plots.figures(result).items()}
     checks = [check.to_dict() for check in result.checks]
