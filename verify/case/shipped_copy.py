@@ -23,11 +23,8 @@ def copy_case(name: str, folder: Path, schema: Schema) -> list[Path]:
     if name not in cases:
         hint = suggestion(name, list(cases)).replace("Remove it, or use", "Use")
         raise InputError(f"{name} is not a shipped case. {hint}")
-    source = cases[name]
-    text = _SHIPPED_NAME.sub("", source.read_text(encoding="utf-8"), count=1)
-    heading = f"# A copy of {name}. `orbit-verify cases keys` describes all keys, and those that are left out here.\n"
-    contents = {source.name: (heading + commented(text, schema)).encode()}
-    contents |= {file: (source.parent / file).read_bytes() for file in _named_files(tomllib.loads(text), schema)}
+    contents: dict[str, bytes] = {}
+    _gather(cases[name], schema, contents)
     written: list[Path] = []
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -42,6 +39,20 @@ def copy_case(name: str, folder: Path, schema: Schema) -> list[Path]:
             raise InputError(f"{error.filename} exists already. Move it, or choose a folder with --out.") from None
         raise InputError(f"cannot write to {folder} ({error.strerror}). Choose another folder with --out.") from None
     return written
+
+
+def _gather(source: Path, schema: Schema, contents: dict[str, bytes]) -> None:
+    """Add a case's copy to the `contents`, with the files that it names. Its neighbours may name it in turn."""
+    text = _SHIPPED_NAME.sub("", source.read_text(encoding="utf-8"), count=1)
+    name, table = f"{source.parent.name}/{source.stem}", tomllib.loads(text)
+    heading = f"# A copy of {name}. `orbit-verify cases keys` describes all keys, and those that are left out here.\n"
+    contents[source.name] = (heading + commented(text, schema)).encode()
+    neighbours = [each.get("case") for each in table.get("neighbours", ())]
+    for file in _named_files(table, schema):
+        if file not in neighbours:
+            contents[file] = (source.parent / file).read_bytes()
+        elif file not in contents:
+            _gather(source.parent / file, schema, contents)
 
 
 def _named_files(value: Any, schema: Schema) -> Iterator[str]:
