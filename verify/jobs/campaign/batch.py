@@ -12,9 +12,12 @@ from verify.jobs.campaign.member_summary import MemberSummary
 from verify.jobs.campaign.members import cycle_kind, member_case, period_days
 from verify.simulation.closed_loop import ClosedLoop, fly
 from verify.simulation.engines import ENGINES, REFERENCE
+from verify.simulation.flight_record import FlightRecord
+from verify.simulation.neighbour_flights import NeighbourFlights, fly_neighbours
 from verify.simulation.setup import Setup
 from verify.verdict.cross_check import cross_checks
 from verify.verdict.judge import in_and_beyond
+from verify.verdict.shared_slot import SharedSlot, last_judged
 
 _MOST_MEMBER_DAYS = 41_000  # in a batch, whose plans are held until it ends: 16 lives of seven years. More fly slower.
 
@@ -51,8 +54,11 @@ class _Member(ClosedLoop):
 def fly_batch(cell: Setup, members: Sequence[int], without: str | None = None) -> list[MemberSummary]:
     """Fly the members together. A fault that cannot be put down to one member is narrowed down by halves."""
     try:
-        loops = [_Member(cell.member(member_case(cell.case, number, without))) for number in members]
+        setups = [cell.member(member_case(cell.case, number, without)) for number in members]
+        loops = list(map(_Member, setups))
         fly(loops, cell.engine)
+        for loop, flights in zip(loops, _neighbours(setups, [loop.record for loop in loops]), strict=True):
+            loop.monitor.see_neighbours(flights)
         kind, period = cycle_kind(cell.case), period_days(cell.case) * DAY
         return [loop.monitor.summary(n, kind, period, loop.crash) for n, loop in zip(members, loops, strict=True)]
     except Exception as error:
@@ -70,13 +76,22 @@ def recheck(cell: Setup, member: int) -> dict[str, Any]:
         loop = ClosedLoop(setup, predicts=False, looks_ahead=True)
         fly([loop], setup.engine)
         flight = Trajectory.join(loop.record.judged_legs)
-        worst = {
-            check.name.removesuffix(".containment"): check.value for check in in_and_beyond(setup, loop.record, flight)
-        }
-        checks = [] if setup.engine_name == REFERENCE else cross_checks(setup, loop.record)
+        found, (neighbours,) = in_and_beyond(setup, loop.record, flight), _neighbours([setup], [loop.record])
+        if setup.case.separation:
+            found += SharedSlot.of(setup, [flight.samples], neighbours).checks(loop.record.look_ahead)
+        worst = {check.name.removesuffix(".containment"): check.value for check in found}
+        checks = [] if setup.engine_name == REFERENCE else cross_checks(setup, loop.record, neighbours)
     except Exception as error:
         return {"error": _crash_reason(error)}
     return {"worst": worst, "checks": [check.to_record() for check in checks]}
+
+
+def _neighbours(setups: Sequence[Setup], records: Sequence[FlightRecord]) -> list[NeighbourFlights]:
+    """Fly each member's neighbours for as long as it is judged, or none if its separation is not."""
+    case = setups[0].case
+    if case.separation is None:
+        return [{} for _ in setups]
+    return fly_neighbours(setups, [last_judged(case, record) for record in records])
 
 
 def _crash_reason(error: Exception) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from propagators.constants import DAY
 from propagators.data.survey import burst_warnings
 from verify.jobs.campaign.cell import Cell
-from verify.jobs.campaign.members import WEATHER_DAY, noises
+from verify.jobs.campaign.members import WEATHER_DAY, is_random, neighbour_cells, noises
 from verify.jobs.campaign.weather_draws import first_days
 from verify.simulation.setup import Setup
 
@@ -59,6 +59,9 @@ def _of_cell(cell: Cell) -> Iterator[str]:
             f"{len(cell.close_calls)} of the members that count as inside were not flown again, and have less margin "
             "than the engines differ by. Raise recheck_worst to have Orekit fly them."
         )
+    for row, other in neighbour_cells(case).items():
+        if is_random(case) and not is_random(other):
+            yield f"neighbours[{row}] has no random errors or dispersions of its own, so it is alike in every life."
     for why, keys in _idle_errors(cell).items():
         if keys:
             yield f"{why}, so the verdict says nothing of {', '.join(keys)}."

@@ -11,7 +11,7 @@ import numpy as np
 from propagators import Epoch
 from verify.case.campaign_table import CampaignTable
 from verify.case.schema import Case
-from verify.comparators.check import Check
+from verify.comparators.check import Check, without_a_pass
 from verify.jobs.campaign.cell_budget import cell_budget, median_delta_v
 from verify.jobs.campaign.member_summary import MemberSummary, Outcome
 from verify.jobs.campaign.members import WEATHER_DAY, cycle_kind, is_random, period_days, settings, stream
@@ -28,6 +28,7 @@ from verify.jobs.campaign.statistics import (
 from verify.verdict.basis import SHARED_FORECAST, Statement, forces_statement, members_look_ahead_statement, stated
 from verify.verdict.needs import NotJudged, not_judged
 from verify.verdict.requirements import Finding
+from verify.verdict.shared_slot import separation_not_judged
 
 _WEEK = 7.0  # days; shorter cycles are so many that each is easily passed
 
@@ -44,6 +45,7 @@ class Cell:
     without_noise: dict[str, list[MemberSummary]] = field(default_factory=dict)
     rechecks: list[Recheck] = field(default_factory=list)
     weather: Statement | None = None  # whether the planner knew it
+    neighbours: Statement | None = None  # where their orbits come from
 
     @property
     def settings(self) -> CampaignTable:
@@ -106,7 +108,8 @@ class Cell:
         """Return the checks of which the verdict says nothing."""
         # A member that burns makes the look-ahead's checks, unless the case switches them off.
         unwatched = not self.case.operations.look_ahead_days and any(life.delta_v > 0 for life in self.lives)
-        return not_judged(self.case, "campaign", self.failing, has_manoeuvres=unwatched) if self.failing else []
+        found = not_judged(self.case, "campaign", self.failing, has_manoeuvres=unwatched) if self.failing else []
+        return found + separation_not_judged(self.case)
 
     @cached_property
     def basis(self) -> dict[str, Statement]:
@@ -116,6 +119,7 @@ class Cell:
             weather=self.weather,
             forces=forces_statement(self.case),
             look_ahead=members_look_ahead_statement(self.case, spans),
+            neighbours=self.neighbours,
         )
 
     @cached_property
@@ -180,7 +184,8 @@ class Cell:
         per, percent = self.settings.per, self.settings.probability_percent
         if per is None or percent is None or not self.varied:
             if failed := next((life for life in self.lives if life.outcome != "inside"), None):
-                return "fail", failed.reason or "It leaves the box."
+                apart = all(check.passed for check in failed.separations)
+                return "fail", failed.reason or ("It leaves the box." if apart else "Two satellites come too close.")
             if per is None:
                 return "pass", "Its one flight stays in the box; that proves no probability."
             return "unproven", "Nothing random changes the flight, so it proves no probability."
@@ -238,6 +243,7 @@ class Cell:
             first = None if box.first_violation_time is None else Epoch.from_seconds(box.first_violation_time)
             check = Check(f"{name}.containment", life.finished and first is None, box.worst, box.limit, box.unit)
             checks.append(replace(check, worst_epoch=box.worst_epoch, first_violation_epoch=first, message=life.reason))
+        checks += life.separations if life.finished else without_a_pass(life.separations, life.reason)
         return checks or [Check("containment", False, None, 0.0, "", message=life.reason)]
 
     @cached_property
@@ -248,6 +254,8 @@ class Cell:
         for name, box in boxes.items():
             margins = [box.limit - life.boxes[name].worst if life.finished else -np.inf for life in self.lives]
             found[f"{name}_margin_{box.unit}".removesuffix("_1")] = margins
+        if self.case.separation:
+            found["least_separation_km"] = [life.least_separation if life.finished else -np.inf for life in self.lives]
         found["cycle_days"] = np.concatenate([life.cycles.lengths_days for life in self.lives])
         found["delta_v_m_s"] = [life.delta_v_needed for life in self.lives]
         return {name: np.array(values) for name, values in found.items()}

@@ -42,6 +42,9 @@ def fingerprint(setup: Setup) -> dict[str, str]:
         if not strategy.built_in:
             files = {path for source in _sources(strategy, folder) for path in _importable_beside(source)}
             found[f"code of {strategy.kind}"] = _digest(files)
+    for name, neighbour in setup.flown_neighbours.items():
+        theirs = fingerprint(neighbour).items() - found.items()
+        found |= {f"{what} of the neighbour {name}": value for what, value in theirs}
     return found
 
 

@@ -9,17 +9,19 @@ from propagators import FlownBurn, States, Trajectory
 from propagators.arrays import Array
 from propagators.constants import DAY
 from propagators.trajectory import join_nodes
-from verify.case.check_names import LOOK_AHEAD
+from verify.case.check_names import LOOK_AHEAD, SEPARATION
 from verify.comparators.check import Check, Comparison
 from verify.comparators.registry import boxes_apply_from, compare_boxes
 from verify.comparators.survival import survival_checks
 from verify.jobs.campaign.member_budget import BudgetTally
 from verify.jobs.campaign.member_summary import ENVELOPE_BINS, Cycles, Excursion, MemberSummary, Outcome
 from verify.simulation.flight_record import FlightRecord, FlownLeg
+from verify.simulation.neighbour_flights import NeighbourFlights
 from verify.simulation.setup import Setup
 from verify.verdict.after_the_burn import why_no_look_ahead
 from verify.verdict.command_checks import measured_manoeuvres
 from verify.verdict.judge import limit_checks
+from verify.verdict.shared_slot import SharedSlot
 
 _CHUNK = 112 * DAY  # of samples that wait to be judged
 
@@ -43,6 +45,9 @@ class MemberMonitor:
         self._burns: list[FlownBurn] = []
         self._missing: set[str] = set()
         self._tally = BudgetTally(self._case)
+        self._whole_flight: list[States] = []  # only if the separation is judged
+        self._separations: list[Check] = []
+        self._lack_of_an_orbit = ""
 
     def see(self, leg: Trajectory) -> None:
         """Take in the next leg."""
@@ -56,6 +61,21 @@ class MemberMonitor:
         self._samples.append(leg.samples)
         if leg.final.epoch.seconds - self._samples[0].times[0] > _CHUNK:
             self._judge_samples()
+        if self._case.separation:
+            self._whole_flight.append(leg.samples)
+
+    def see_neighbours(self, flights: NeighbourFlights) -> None:
+        """Judge the separation, once all legs are in. To be too close counts as to be outside a box."""
+        if not (self._case.separation and self._whole_flight):
+            return
+        slot, ahead = SharedSlot.of(self._setup, self._whole_flight, flights), self._record.look_ahead
+        self._separations, self._whole_flight = slot.checks(ahead), []
+        for pair in (pair for pairs in slot.judged(ahead).values() for pair in pairs):
+            times, km = pair.distance
+            self._outside.setdefault(SEPARATION, []).append(_stretches(times, km < self._case.separation.min_km))
+            self._lack_of_an_orbit = self._lack_of_an_orbit or pair.lack
+        for warning in slot.warnings():
+            self._record.warn(warning)
 
     def summary(self, member: int, cycle_kind: str | None, period: float, crash: str = "") -> MemberSummary:
         """Judge what is left, and sum the flight up. `period` is in s. `crash` says why its planning gave up."""
@@ -76,12 +96,14 @@ class MemberMonitor:
         manoeuvres = measured_manoeuvres(self._setup, record.orders, self._burns, advice=False)
         limits = limit_checks(self._setup, record, self._burns, manoeuvres)
         passed = self._boxes_held(not reason) | {check.name: check.passed for check in (*limits, *survival)}
+        passed |= {check.name: check.passed and not reason for check in self._separations}
         outcome: Outcome = "crashed" if crash else "unfinished" if reason else "outside" if outside.size else "inside"
         state = np.r_[last.final.position, last.final.velocity].tolist()
         arrival = first if math.isfinite(first) else None
         ahead, budget = self._look_ahead_days(), self._tally.budget(last)
         found = self._boxes, cycles, record.delta_v, state, self._envelopes, record.warnings, arrival
-        return MemberSummary(member, outcome, reason, *found, periods, passed, limits, self._beyond, ahead, budget)
+        life = MemberSummary(member, outcome, reason, *found, periods, passed, limits, self._beyond, ahead, budget)
+        return replace(life, separations=self._separations)
 
     def _look_ahead_days(self) -> float | None:
         """Return for how long after the last manoeuvre every box was judged."""
@@ -108,7 +130,7 @@ class MemberMonitor:
             return f"The flown history of {' and '.join(sorted(self._missing))} has gaps."
         if not self._boxes:
             return "No part of the flight could be judged: it has no node, or ends before the arrival."
-        return why_no_look_ahead(self._record)
+        return why_no_look_ahead(self._record) or self._lack_of_an_orbit
 
     def _compared(self, samples: States, sampled: bool) -> list[Comparison]:
         # All nodes so far, since a track is followed from the first of the run.

@@ -97,6 +97,7 @@ class MemberSummary:
     beyond: dict[str, Excursion] = field(default_factory=dict)  # as `boxes`, in the look-ahead after the run
     look_ahead_days: float | None = None  # from the last manoeuvre
     budget: MemberBudget = field(default_factory=MemberBudget)
+    separations: list[Check] = field(default_factory=list)  # with `[separation]`: in the run, then in the look-ahead
 
     @property
     def finished(self) -> bool:
@@ -122,15 +123,23 @@ class MemberSummary:
     def margin_percent(self) -> float:
         """Return what is left of the half width in the run's tightest box. An unfinished life is worse than any.
 
-        The look-ahead counts only if it leaves a box, so that margins are those of the stated duration.
+        The look-ahead and the separation count only if broken, so that margins are the boxes' over the stated duration.
         """
         least = self.least_margin_percent
         return least if least < 0 else _margin_percent(self.boxes.values())
 
     @property
     def least_margin_percent(self) -> float:
-        """Return the margin of the run and its look-ahead together."""
-        return _margin_percent(self.excursions.values()) if self.finished else -math.inf
+        """Return the margin of the run and its look-ahead together, in the boxes and in the separation."""
+        if not self.finished:
+            return -math.inf
+        apart = [100 * (check.margin or 0.0) / check.limit for check in self.separations]
+        return min([_margin_percent(self.excursions.values()), *apart])
+
+    @property
+    def least_separation(self) -> float | None:
+        """Return the least separation in the run, in km, if that was judged."""
+        return self.separations[0].value if self.separations else None
 
     @property
     def excursions(self) -> dict[str, Excursion]:
@@ -139,7 +148,8 @@ class MemberSummary:
 
     def to_record(self) -> dict[str, Any]:
         """Return the summary in the types of JSON, with its cycle lengths and envelopes rounded."""
-        record = asdict(replace(self, limits=[]))
+        record = asdict(replace(self, limits=[], separations=[]))
+        record["separations"] = [check.to_record() for check in self.separations]
         record["limits"] = [check.to_record() for check in self.limits]
         record["cycles"]["lengths_days"] = self.cycles.lengths_days.round(5).tolist()
         record["periods"]["lengths_days"] = []
@@ -156,6 +166,7 @@ class MemberSummary:
             "periods": _cycles(record["periods"]),
             "budget": replace(MemberBudget(**record["budget"]), spent=np.array(record["budget"]["spent"], float)),
             "limits": [Check.from_record(check) for check in record["limits"]],
+            "separations": [Check.from_record(check) for check in record["separations"]],
             "envelopes": {name: np.array(rows, np.float32) for name, rows in record["envelopes"].items()},
         }
         return cls(**record | parts)

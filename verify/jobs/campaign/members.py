@@ -12,6 +12,7 @@ from propagators.epoch import midnight_of
 from propagators.errors import located
 from verify.case.campaign_table import CampaignTable
 from verify.case.errors_table import ErrorsTable
+from verify.case.neighbour_loading import neighbour_cases
 from verify.case.schema import Case
 from verify.case.spread import Spread
 from verify.jobs.campaign.weather_draws import first_days
@@ -116,7 +117,25 @@ def member_case(cell: Case, member: int, without: str | None = None) -> Case:
         _put(errors, without, None)
     with located(f"member {member} draws too much from campaign.dispersions; use a smaller sigma, or `within`"):
         table = ErrorsTable.read(errors, "errors")
-    return cell.model_copy(update={"errors": table, "forces": forces, "campaign": None})
+    own: dict[str, Any] = {"errors": table, "forces": forces, "campaign": None}
+    if others := neighbour_cells(cell):
+        neighbours = list(cell.neighbours)
+        for row, other in others.items():
+            with located(f"neighbours[{row}]"):
+                neighbours[row] = neighbours[row].model_copy(update={"errors": member_case(other, member).errors})
+        own["neighbours"] = tuple(neighbours)
+    return cell.model_copy(update=own)
+
+
+def neighbour_cells(cell: Case) -> dict[int, Case]:
+    """Return by their rows the neighbours that members fly, each with its own dispersions and a seed of its own."""
+    cells = {}
+    for row, other in (neighbour_cases(cell) if cell.separation else {}).items():
+        seed = int(stream(settings(cell).seed, row, "neighbour").integers(2**53))
+        campaign = CampaignTable(seed=seed, dispersions=(other.campaign or CampaignTable()).dispersions)
+        alone = {"campaign": campaign, "neighbours": (), "separation": None}
+        cells[row] = with_start_covariance(other).model_copy(update=alone)
+    return cells
 
 
 def _acts(source: object) -> bool:
@@ -130,8 +149,9 @@ def noises(case: Case) -> list[str]:
 
 
 def is_random(cell: Case) -> bool:
-    """Return whether the cell has any noise or dispersion that is not zero."""
-    return bool(noises(cell)) or any(_acts(source) for _, source in settings(cell).dispersions)
+    """Return whether the cell, or a neighbour that it flies, has any noise or dispersion that is not zero."""
+    dispersed = any(_acts(source) for _, source in settings(cell).dispersions)
+    return bool(noises(cell)) or dispersed or any(map(is_random, neighbour_cells(cell).values()))
 
 
 def saved_member(cell: Case, member: int, cell_number: int | None) -> Case:

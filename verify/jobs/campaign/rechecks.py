@@ -54,9 +54,11 @@ def _reproduction(life: MemberSummary, worst: dict[str, float | None]) -> Check:
     """Check that the second flight, for which Orekit vouches, is the flight that the campaign counted."""
     again = {name: value for name, value in worst.items() if value is not None}
     check = Check("cross_check.reproduction", False, None, _REPRODUCTION_PERCENT, "%")
-    if again.keys() != life.excursions.keys():
+    counted = {name: (box.worst, box.limit) for name, box in life.excursions.items()}
+    counted |= {each.name: (each.value, each.limit) for each in life.separations if each.value is not None}
+    if again.keys() != counted.keys():
         return replace(check, message="Flown alone, it is judged on other boxes than in its batch.")
-    gaps = [100 * abs(again[name] - box.worst) / max(box.limit, box.worst) for name, box in life.excursions.items()]
+    gaps = [100 * abs(again[name] - value) / max(limit, value) for name, (value, limit) in counted.items()]
     gap = max(gaps, default=0.0)
     message = "Its worst errors when flown alone, against those in its batch."
     if gap > check.limit:
@@ -77,6 +79,7 @@ def close_calls(lives: Sequence[MemberSummary], rechecks: Sequence[Recheck]) -> 
                 gap = abs(check.value - box.worst)
             gaps[quantity] = max(gaps.get(quantity, 0.0), gap)
     gaps["half_cone"] = math.hypot(gaps.get("longitude", 0.0), gaps.get("latitude", 0.0))
+    separation_gap = max((gap for recheck in rechecks for gap in _separation_gaps(lives, recheck)), default=0.0)
     again = {recheck.member for recheck in rechecks}
     return [
         life.member
@@ -86,7 +89,14 @@ def close_calls(lives: Sequence[MemberSummary], rechecks: Sequence[Recheck]) -> 
             box.limit - box.worst < gaps.get(name.removeprefix(LOOK_AHEAD), 0.0)
             for name, box in life.excursions.items()
         )
+        or any((check.margin or 0.0) < separation_gap for check in life.separations)
     ]
+
+
+def _separation_gaps(lives: Sequence[MemberSummary], recheck: Recheck) -> list[float]:
+    """Return by how much the engines differ in a member's least separations, in km."""
+    counted = {f"cross_check.{check.name}": check.value or 0.0 for check in lives[recheck.member].separations}
+    return [abs((check.value or 0.0) - counted[check.name]) for check in recheck.checks if check.name in counted]
 
 
 def merged_checks(rechecks: Sequence[Recheck]) -> list[Check]:

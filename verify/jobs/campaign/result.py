@@ -105,8 +105,11 @@ def _row(life: MemberSummary, drawn: dict[str, float]) -> dict[str, Any]:
     for name, box in life.boxes.items():
         row[f"{name}_worst_{box.unit}".removesuffix("_1")] = box.worst
         row[f"{name}_worst_epoch"] = box.worst_epoch.iso(0)
+    if life.separations:
+        row["least_separation_km"] = life.least_separation
     times = (box.first_violation_time for box in life.excursions.values())
     violations = [time for time in times if time is not None]
+    violations += [epoch.seconds for check in life.separations if (epoch := check.first_violation_epoch)]
     row["first_violation_epoch"] = Epoch.from_seconds(min(violations)).iso(0) if violations else None
     if life.arrival_time is not None:
         row["arrival_epoch"] = Epoch.from_seconds(life.arrival_time).iso(0)

@@ -22,6 +22,7 @@ from verify.simulation.engines import REFERENCE
 from verify.simulation.setup import Setup
 from verify.verdict.basis import weather_statement
 from verify.verdict.provenance import provenance
+from verify.verdict.shared_slot import neighbours_statement
 
 _RECHECK_WEIGHT = 64  # for the progress bar: a flight in Orekit takes about as long as a batch
 
@@ -37,7 +38,8 @@ def run_campaign(
     campaign, first = settings(case), cells[0].setup
     origin = _provenance(case, cells)
     # Through its class or its module, a user's strategy can pass things from one member to the next.
-    own_code = any(not strategy.built_in for cell in cells for strategy in cell.setup.strategies)
+    setups = [setup for cell in cells for setup in (cell.setup, *cell.setup.flown_neighbours.values())]
+    own_code = any(not strategy.built_in for setup in setups for strategy in setup.strategies)
     needs_recheck = first.engine_name != REFERENCE or own_code
     _warm_up(first)
     flights = list(dict.fromkeys(task for cell in cells for task in _flights(cell)))
@@ -67,7 +69,8 @@ def run_campaign(
         without = {noise: found for noise in noises(cell.case) if (found := lives.get((spec, noise)))}
         rechecks = [Recheck.from_record(own[n], why, second[spec, n]) for n, why in picks[spec].items()]
         weather = weather_statement(cell.setup, cell.case.end, bool(settings(cell.case).dispersions.weather))
-        judged.append(Cell(cell.values, cell.case, needs_recheck, cell.draws, own, without, rechecks, weather))
+        basis = weather, neighbours_statement(cell.setup) if cell.case.separation else None
+        judged.append(Cell(cell.values, cell.case, needs_recheck, cell.draws, own, without, rechecks, *basis))
     warnings = caveats([cell.setup for cell in cells], judged)
     return Campaign(case, tuple(judged), warnings, origin | {"flights_resumed": resumed})
 

@@ -113,7 +113,7 @@ def percentiles(values: Sequence[float] | Array, members: int) -> dict[str, floa
 
 def differ(lives: _Lives) -> bool:
     """Return whether the lives differ. Copies of one flight are one trial, however many there are."""
-    ends = {tuple(life.final_state) for life in lives if life.finished}
+    ends = {(*life.final_state, *(check.value for check in life.separations)) for life in lives if life.finished}
     return len(ends) != 1 or sum(life.finished for life in lives) == 1
 
 

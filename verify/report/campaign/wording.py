@@ -287,7 +287,12 @@ def worst_members(result: Campaign, count: int) -> Table:
         for life in sorted(finished, key=lambda life: life.least_margin_percent)[:count]:
             name, box = max(life.excursions.items(), key=lambda item: item[1].worst / item[1].limit)
             error = f"{short(box.worst)} of {short(box.limit)} {box.unit}".removesuffix(" 1")
-            yield [str(life.member), short(life.least_margin_percent), name, error, box.worst_epoch.iso(0)]
+            tightest = [(1 - box.worst / box.limit, name, error, box.worst_epoch.iso(0))]
+            for check in life.separations:
+                if check.margin is not None and check.worst_epoch:
+                    apart = f"{short(check.value)} km, minimum {short(check.limit)}"
+                    tightest.append((check.margin / check.limit, check.name, apart, check.worst_epoch.iso(0)))
+            yield [str(life.member), short(life.least_margin_percent), *min(tightest)[1:]]
 
     return _by_cell(result, ["Worst members", "Margin (%)", "Box", "Worst error", "At (UTC)"], rows)
 
