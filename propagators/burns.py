@@ -2,9 +2,9 @@
 
 import math
 import struct
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -67,6 +67,13 @@ def frame_axes(frame: str, position: Array, velocity: Array) -> Array:
     else:
         axes = (cross(normal, radial), -normal, -radial)
     return np.stack(axes, axis=-2)
+
+
+@cache
+def axes_on_a_circle(frame: str) -> Array:
+    """Return the frame's axes in RTN on a circular orbit, or in GCRF if they are fixed in space."""
+    outward, forward, _ = np.eye(3)
+    return frame_axes(frame, outward, forward)
 
 
 @dataclass(frozen=True)
@@ -140,6 +147,33 @@ def as_commanded(burn: Burn) -> Burn:
     return burn.commanded if isinstance(burn, ExecutedBurn) else burn
 
 
+def with_thruster(burn: Burn, spacecraft: Spacecraft) -> Burn:
+    """Give a burn that names no thruster the fixed one that points most nearly its way. Refuse an unknown name."""
+    if burn.thruster:
+        spacecraft.thruster(burn.thruster)
+    if burn.thruster or not spacecraft.thrusters:
+        return burn
+    if burn.frame in INERTIAL_FRAMES and len(spacecraft.thrusters) > 1:
+        raise InputError(
+            f"the burn at {burn.epoch} is in {burn.frame}, in which the thrusters turn with the orbit. "
+            "Name its thruster, or give it in RTN."
+        )
+    wanted = burn.delta_v @ axes_on_a_circle(burn.frame)
+    return replace(burn, thruster=max(spacecraft.thrusters, key=lambda each: wanted @ each.direction).name)
+
+
+def firing_for(burn: Burn, spacecraft: Spacecraft) -> Spacecraft:
+    """Return the spacecraft with the thrust and the Isp with which it gives a burn."""
+    return spacecraft.firing(burn.thruster or with_thruster(burn, spacecraft).thruster)
+
+
+def mean_exhaust_speed(burns: Sequence[Burn], spacecraft: Spacecraft) -> float:
+    """Return the one exhaust speed, in m/s, at which the burns together would use the propellant that they do."""
+    if not spacecraft.thrusters or not (total := sum(burn.size for burn in burns)):
+        return spacecraft.weakest.exhaust_speed
+    return total / sum(burn.size / firing_for(burn, spacecraft).exhaust_speed for burn in burns)
+
+
 @dataclass(frozen=True)
 class Firing:
     """A burn placed in time. An impulse has no duration. Thrust that varies is given as steady `steps`, end to end."""
@@ -198,7 +232,7 @@ def schedule(burns: Iterable[Burn], spacecraft: Spacecraft, mass: float, finite:
     """Place burns in time order by the rocket equation, each with the centroid of its delta-v at its epoch."""
     firings: list[Firing] = []
     for burn in sorted(burns, key=lambda burn: burn.epoch):
-        firing = _place(burn, spacecraft.firing(burn.thruster), mass, finite)
+        firing = _place(burn, firing_for(burn, spacecraft), mass, finite)
         overlap = firings[-1].end - firing.start if firings else 0.0
         if overlap > TIMING_SLACK:
             earlier = firings[-1]

@@ -16,6 +16,11 @@ class FixedThruster:
     thrust: float
     isp: float
 
+    def delta_v(self, size: float) -> tuple[float, float, float]:
+        """Return in RTN the delta-v of a burn of that size, in m/s."""
+        radial, along, normal = self.direction
+        return size * radial, size * along, size * normal
+
 
 @dataclass(frozen=True)
 class Spacecraft:
@@ -38,14 +43,24 @@ class Spacecraft:
         """Return the exhaust speed, in m/s. It is infinite without `isp`, so that an estimate keeps the mass."""
         return (self.isp or math.inf) * STANDARD_GRAVITY
 
+    @property
+    def weakest(self) -> "Spacecraft":
+        """Return the spacecraft firing the thruster whose burns last longest. Without fixed ones it is unchanged."""
+        return self.firing(min(self.thrusters, key=lambda each: each.thrust).name) if self.thrusters else self
+
     def firing(self, thruster: str) -> "Spacecraft":
         """Return the spacecraft with the thrust and the Isp of the named thruster. Without a name it is unchanged."""
         if not thruster:
             return self
+        named = self.thruster(thruster)
+        return replace(self, thrust=named.thrust, isp=named.isp)
+
+    def thruster(self, name: str) -> FixedThruster:
+        """Return the fixed thruster of that name, and refuse a name that none has."""
         for each in self.thrusters:
-            if each.name == thruster:
-                return replace(self, thrust=each.thrust, isp=each.isp)
+            if each.name == name:
+                return each
         known = ", ".join(repr(each.name) for each in self.thrusters)
         raise InputError(
-            f"there is no thruster {thruster!r}. " + (f"Name one of {known}." if known else "Add [[thrusters]].")
+            f"there is no thruster {name!r}. " + (f"Name one of {known}." if known else "Add [[thrusters]].")
         )

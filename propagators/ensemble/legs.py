@@ -27,7 +27,7 @@ def fly_leg(bench: Workbench, leg: Leg) -> Trajectory:
         return bench.fly(leg, start, leg.end, sample_grid(leg, start.epoch, leg.end))
     burns = sorted(leg.burns, key=lambda burn: burn.epoch.nanoseconds)
     if leg.commanded or leg.finite_burns or isp is None or burns[0].epoch < start.epoch or leg.end < burns[-1].epoch:
-        return _fly_firings(bench, leg)  # which also words the refusals
+        return _fly_firings(bench, leg)  # which also words the refusals, and knows each fixed thruster's Isp
     rows = np.array([burn_row(burn, start.epoch, burn.epoch, isp * STANDARD_GRAVITY, -1.0) for burn in burns])
     return bench.fly(leg, start, leg.end, sample_grid(leg, start.epoch, leg.end), burns, rows)
 

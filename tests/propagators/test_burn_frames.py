@@ -7,10 +7,10 @@ import pytest
 
 import verify
 from propagators import burns
+from propagators.burns import axes_on_a_circle
 from propagators.orekit.burn_frames import orekit_axes
 from tests.propulsion.samples import commanded
 from tests.sample_cases import NO_LOOK_AHEAD, burn, repeat_orbit
-from verify.dynamics.impulses import axes_on_a_circle
 
 
 @pytest.mark.parametrize("frame", ["RTN", "TNW", "VNC", "LVLH_CCSDS", "EME2000", "GCRF"])

@@ -94,9 +94,11 @@ class ErrorsTable(Section):
 
     def spacecraft(self, believed: Spacecraft) -> Spacecraft:
         """Return the spacecraft with its errors. Denser air acts as a larger area would."""
+        gain = 1 + self.thrust_percent / 100
         return replace(
             believed,
             drag_area=believed.drag_area * (1 + self.density_percent / 100),
             reflectivity_coefficient=believed.reflectivity_coefficient * (1 + self.reflectivity_percent / 100),
-            thrust=believed.thrust and believed.thrust * (1 + self.thrust_percent / 100),
+            thrust=believed.thrust and believed.thrust * gain,
+            thrusters=tuple(replace(each, thrust=each.thrust * gain) for each in believed.thrusters),
         )

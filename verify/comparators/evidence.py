@@ -17,6 +17,7 @@ from verify.comparators.check import Comparison
 from verify.comparators.extremes import with_extremes
 from verify.comparators.lead_time import BurnResponse, LeadTime
 from verify.comparators.track_distance import LONGEST_SAMPLE_STEP, distances_and_rates
+from verify.dynamics.impulses import firing_pace
 from verify.dynamics.leo.node_errors import placed_nodes
 from verify.plans.prediction import PredictionLog
 from verify.plans.promise import Arrival
@@ -115,8 +116,11 @@ class Evidence:
 
     @cached_property
     def _lead_time(self) -> LeadTime:
-        case, craft = self.case, self.case.spacecraft
-        seconds_per_m_s = craft.mass_kg / craft.thrust_n if craft.thrust_n and case.burn_model == "finite" else 0.0
+        case, spacecraft = self.case, self.case.believed_spacecraft()
+
+        def seconds_per_m_s(burn: Burn) -> float:
+            return firing_pace(spacecraft, case.spacecraft.mass_kg, burn) if case.burn_model == "finite" else 0.0
+
         burns, speed = sorted(self.burns, key=lambda burn: burn.epoch), float(norm(self.samples.velocity[0]))
         return LeadTime(case.planning.lead_days * DAY, burns, speed, seconds_per_m_s)
 

@@ -5,7 +5,7 @@ Otherwise a strategy that predicts nothing, and plans again every orbit, would a
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -43,7 +43,7 @@ class LeadTime:
     wanted: float
     burns: Sequence[Burn]
     speed: float
-    seconds_per_m_s: float  # of thrust
+    seconds_per_m_s: Callable[[Burn], float]  # of a burn's thrust
 
     def trials(self, log: Sequence[Logged], times: Array, response: BurnResponse, tolerance: float) -> Iterator[Trial]:
         """Yield a trial for each prediction: as far as it reaches, and until a burn that it did not know of."""
@@ -67,6 +67,6 @@ class LeadTime:
         known = Counter(burn for burn in logged.known_burns if span[0] <= burn.epoch.seconds < span[1])
         effect = np.zeros(len(times))
         for burn in ((flown - known) + (known - flown)).elements():
-            since = times - burn.epoch.seconds + burn.size * self.seconds_per_m_s
+            since = times - burn.epoch.seconds + burn.size * self.seconds_per_m_s(burn)
             effect += (since >= 0) * burn.size / self.speed * (response.at_once + response.per_second * since)
         return effect

@@ -14,7 +14,7 @@ def survival_checks(case: Case, trajectory: Trajectory, planned: Sequence[Burn])
     stop, checks = trajectory.stop, []
     ran_dry = stop is not None and stop.reason == "propellant"
     if case.spacecraft.propellant_kg is not None or ran_dry:
-        spacecraft, mass = case.spacecraft.build(), case.spacecraft.mass_kg
+        spacecraft, mass = case.believed_spacecraft(), case.spacecraft.mass_kg
         needed = sum(firing.propellant for firing in schedule(planned, spacecraft, mass, finite=False))
         needed = max(needed, mass - trajectory.final.mass)  # burns may come out larger than planned
         load = mass - spacecraft.dry_mass

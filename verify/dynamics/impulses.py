@@ -2,15 +2,14 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import cache
 from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
 
-from propagators import Burn
+from propagators import Burn, Spacecraft
 from propagators.arrays import Array
-from propagators.burns import INERTIAL_FRAMES, Firing, frame_axes, schedule
+from propagators.burns import INERTIAL_FRAMES, Firing, axes_on_a_circle, firing_for, mean_exhaust_speed, schedule
 from propagators.earth import Earth
 from verify.dynamics.kernels.columns import (
     AXES,
@@ -24,17 +23,19 @@ from verify.dynamics.kernels.columns import (
 from verify.plans.interface import Situation
 
 
-@cache
-def axes_on_a_circle(frame: str) -> Array:
-    """Return the frame's axes in RTN on a circular orbit, or in GCRF if they are fixed in space."""
-    outward, forward, _ = np.eye(3)
-    return frame_axes(frame, outward, forward)
+def seconds_per_m_s(situation: Situation, burn: Burn | None = None) -> float:
+    """Return how long a burn lasts for each m/s at the present mass, which is zero for impulses.
+
+    Of several thrusters it takes that of the `burn`, or else the weakest.
+    """
+    finite = situation.case.burn_model == "finite"
+    return firing_pace(situation.spacecraft, float(situation.state.mass), burn) if finite else 0.0
 
 
-def seconds_per_m_s(situation: Situation) -> float:
-    """Return how long a burn lasts for each m/s at the present mass, which is zero for impulses."""
-    thrust = situation.spacecraft.thrust if situation.case.burn_model == "finite" else None
-    return float(situation.state.mass) / thrust if thrust else 0.0
+def firing_pace(spacecraft: Spacecraft, mass: float, burn: Burn | None = None) -> float:
+    """Return the seconds for each m/s that the burn's thruster needs, or else the weakest. It is zero without one."""
+    thrust = (firing_for(burn, spacecraft) if burn else spacecraft.weakest).thrust
+    return mass / thrust if thrust else 0.0
 
 
 def burn_rows(burns: Sequence[Burn], earth: Earth) -> Array:
@@ -62,7 +63,7 @@ class Impulses(NamedTuple):
         spacecraft, finite = situation.spacecraft, situation.case.burn_model == "finite"
         past = _firing_since(situation, since)
         mass = (
-            situation.state.mass * math.exp(sum(burn.size for burn in past) / spacecraft.exhaust_speed)
+            situation.state.mass * math.exp(sum(burn.size for burn in past) / mean_exhaust_speed(past, spacecraft))
             if past
             else situation.state.mass
         )
@@ -86,7 +87,7 @@ class Impulses(NamedTuple):
 
 def _firing_since(situation: Situation, time: float) -> list[Burn]:
     """Return the past burns that may have been on after `time`, in order."""
-    duration = 2 * situation.state.mass / (situation.spacecraft.thrust or math.inf)  # for each m/s, at the very most
+    duration = 2 * firing_pace(situation.spacecraft, situation.state.mass)  # for each m/s, at the very most
     past = reversed(situation.past_burns) if time < situation.epoch.seconds else ()
     return [*takewhile(lambda burn: burn.epoch.seconds + duration * burn.size + 1 > time, past)][::-1]
 

@@ -89,7 +89,7 @@ def bridged(orbit: OrbitFile, setup: Setup, listed: Sequence[Burn]) -> tuple[Orb
     Both are also flown outward, for the calibration's sake. The epoch of the later state comes back too.
     """
     epoch, frame, position, velocity = orbit.state_at(None)
-    start, spacecraft = setup.start, setup.case.spacecraft.build()
+    start, spacecraft = setup.start, setup.case.believed_spacecraft()
     burns = sorted((burn for burn in listed if burn.epoch < epoch), key=lambda burn: burn.epoch)
     if not burns:
         raise InputError(

@@ -49,7 +49,7 @@ def duration_warnings(case: Case, burns: Sequence[StatedBurn], period: float) ->
 def _mismatches(case: Case, burns: Sequence[StatedBurn], period: float) -> Iterator[_Mismatch]:
     if not any(each.duration for each in burns):
         return
-    spacecraft, mass = case.spacecraft.build(), case.spacecraft.mass_kg
+    spacecraft, mass = case.believed_spacecraft(), case.spacecraft.mass_kg
     system = BlowDown(case.propulsion, case.spacecraft) if case.propulsion else None
     for each in sorted(burns, key=lambda each: each.burn.epoch):
         (firing,) = schedule([each.burn], spacecraft, mass, case.burn_model == "finite")
@@ -63,13 +63,15 @@ def _mismatches(case: Case, burns: Sequence[StatedBurn], period: float) -> Itera
 def _message(case: Case, mismatches: Sequence[_Mismatch], period: float) -> str:
     worst, others = mismatches[0], len(mismatches) - 1
     duration, thrust = worst.stated.duration, f"{worst.implied_thrust:.4g}"
+    name = worst.stated.burn.thruster
     if case.burn_model == "impulsive":
-        flown = "as an impulse"
-        remedy = f'To fly it as stated, set burn_model = "finite" and spacecraft.thrust_n = {thrust}.'
+        key = f"thrust_n = {thrust} for the thruster {name!r}" if name else f"spacecraft.thrust_n = {thrust}"
+        flown, remedy = "as an impulse", f'To fly it as stated, set burn_model = "finite" and {key}.'
     else:
+        has = f"the thruster {name!r} has" if name else "the case starts with"
         flown = f'in {worst.flown_duration:.0f} s, by burn_model = "finite"'
         remedy = (
-            f"The file implies thrust_n = {thrust}, but the case starts with {case.spacecraft.thrust_n:.4g} N. "
+            f"The file implies thrust_n = {thrust}, but {has} {case.believed_spacecraft().firing(name).thrust:.4g} N. "
             "Correct the thrust, the mass or the file."
         )
     effect = f"changes its effect on eccentricity and inclination by {100 * worst.share:.1f} % of an impulse's"

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -51,10 +51,14 @@ class BurnQueue:
         """Commit to burns, and refuse those that could not be flown as planned."""
         if not burns:
             return
-        self._revise(sorted(self._entries + [_Entry(b, self._errors.draw(b), owner) for b in burns], key=_WHEN))
+        self._revise(sorted(self._entries + [_Entry(b, self._error(b, believed), owner) for b in burns], key=_WHEN))
         # Impulses cannot overlap, so only the first and the last can be wrong.
         doubtful = self.burns if self._finite else (self.burns[0], self.burns[-1])
         require_within(schedule(doubtful, believed, now.mass, self._finite), now.epoch, self._end)
+
+    def _error(self, burn: Burn, spacecraft: Spacecraft) -> ExecutionError:
+        error = self._errors.draw(burn)
+        return replace(error, thruster=spacecraft.thruster(burn.thruster)) if spacecraft.thrusters else error
 
     def withdraw(self, burn: Burn, owner: object) -> None:
         """Take back one of an owner's burns."""

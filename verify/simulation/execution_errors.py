@@ -1,5 +1,6 @@
-"""The biases and the random errors of `[errors]` turn commanded burns into executed ones, here and nowhere else."""
+"""The errors of `[errors]` and the fixed thrusters turn commanded burns into executed ones, here and nowhere else."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -9,6 +10,7 @@ import numpy as np
 from propagators import Burn, Epoch, Spacecraft, State
 from propagators.burns import ExecutedBurn, Firing, schedule
 from propagators.environment import Environment
+from propagators.spacecraft import FixedThruster
 from verify.case.errors_table import ErrorsTable
 from verify.propulsion.blowdown import BlowDown
 from verify.propulsion.coast import coast
@@ -25,9 +27,12 @@ class ExecutionError:
     extra: float = 0.0  # m/s
     pointing: Sequence[float] = (0.0, 0.0, 0.0)  # a rotation vector on the burn's axes, in rad
     delay: float = 0.0
+    thruster: FixedThruster | None = None  # it pushes its own way, whichever way the burn was meant to go
 
     def apply(self, burn: Burn) -> Burn:
         """Return the burn as it comes out, which without an error is the same object."""
+        if self.thruster:
+            burn = _along(self.thruster, burn)
         if not burn.size or not (self.gain != 1 or self.extra or self.delay or any(self.pointing)):
             return burn
         scale, (x, y, z) = max(self.gain + self.extra / burn.size, 0.0), burn.delta_v
@@ -49,6 +54,12 @@ class ExecutionError:
         (to_its_frame,) = local_to(burn.frame, *path(np.array([centroid.seconds])))
         askew = ExecutionError(pointing=(self.pointing @ to_its_frame).tolist())
         return replace(firing, steps=tuple(replace(step, burn=askew.apply(step.burn)) for step in firing.steps))
+
+
+def _along(thruster: FixedThruster, burn: Burn) -> Burn:
+    delta_v = thruster.delta_v(burn.size)
+    is_aligned = burn.frame == "RTN" and math.dist(delta_v, burn.delta_v) <= 1e-12 * burn.size
+    return burn if is_aligned else ExecutedBurn.of(burn, burn.epoch, "RTN", delta_v)
 
 
 class ExecutionErrors:

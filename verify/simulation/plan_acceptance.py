@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from numbers import Real
 
-from propagators import Burn, Epoch, InputError
+from propagators import Burn, Epoch, InputError, Spacecraft
+from propagators.burns import mean_exhaust_speed, with_thruster
 from verify.plans.interface import Plan, Situation
 from verify.plans.prediction import Prediction
 from verify.plans.promise import Arrival, Promise
@@ -15,7 +16,7 @@ _SHORTEST_PLAN = 1.0  # s
 
 
 def accepted(plan: object, kind: str, situation: Situation) -> Plan:
-    """Return the plan with its burns labelled and its promise whole."""
+    """Return the plan with a label and a thruster for each burn, and its promise whole."""
     if not isinstance(plan, Plan):
         raise InputError(f"it returned {type(plan).__name__}. Return a verify.Plan.")
     for name, burns in (("burns", plan.burns), ("withdraw", plan.withdraw)):
@@ -38,18 +39,18 @@ def accepted(plan: object, kind: str, situation: Situation) -> Plan:
         )
     if plan.arrival:
         _require_the_same_place(plan.arrival, situation)
-    burns, withdraw = _labelled(plan.burns, kind), _labelled(plan.withdraw, kind)
+    burns, withdraw = (_completed(each, kind, situation.spacecraft) for each in (plan.burns, plan.withdraw))
     if withdraw and (foreign := Counter(withdraw) - Counter(situation.own_burns)):
         raise InputError(
             f"it withdraws a burn at {next(iter(foreign)).epoch} that is not its own, or has begun. "
             "Take Plan.withdraw from situation.own_burns, each burn once."
         )
-    promise = _with_propellant(plan.promise, situation)
+    promise = _with_propellant(plan.promise, burns, situation)
     return replace(plan, burns=burns, withdraw=withdraw, figures=dict(plan.figures), promise=promise)
 
 
-def _labelled(burns: Sequence[Burn], kind: str) -> tuple[Burn, ...]:
-    return tuple([burn if burn.label else replace(burn, label=kind) for burn in burns])
+def _completed(burns: Sequence[Burn], kind: str, spacecraft: Spacecraft) -> tuple[Burn, ...]:
+    return tuple([with_thruster(burn if burn.label else replace(burn, label=kind), spacecraft) for burn in burns])
 
 
 def _require_the_same_place(arrival: Arrival, situation: Situation) -> None:
@@ -67,8 +68,8 @@ def _require_the_same_place(arrival: Arrival, situation: Situation) -> None:
         raise InputError("it aims at another place in the pattern than ground_track.reference_epoch names.")
 
 
-def _with_propellant(promise: Promise | None, situation: Situation) -> Promise | None:
+def _with_propellant(promise: Promise | None, burns: Sequence[Burn], situation: Situation) -> Promise | None:
     if promise is None or promise.delta_v is None or promise.propellant is not None:
         return promise
-    exhaust_speed = situation.spacecraft.exhaust_speed
+    exhaust_speed = mean_exhaust_speed(burns, situation.spacecraft)
     return replace(promise, propellant=-situation.state.mass * math.expm1(-promise.delta_v / exhaust_speed))

@@ -9,6 +9,7 @@ import numpy as np
 
 from propagators import Burn, Forces, InputError, Spacecraft, States
 from propagators.arrays import Array, norm, rotate_back, spin, wrap
+from propagators.burns import mean_exhaust_speed
 from propagators.constants import GEO_RADIUS, MOON_MU, SUN_MU
 from propagators.data.gravity import GravityField
 from propagators.earth import Earth
@@ -49,7 +50,7 @@ class SlotPropagation:
     until: float
     state: tuple[Triple, Triple, float]  # position and velocity on the true equator, and mass
     burns: tuple[Burn, ...]
-    seconds_per_m_s: float
+    seconds_per_m_s: float | Array  # for each burn, if there are fixed thrusters
     earth: Earth
     forces: ForceParameters
 
@@ -58,9 +59,12 @@ class SlotPropagation:
         """Set up a forecast with `burns` on top of the committed ones."""
         state, world, slot = situation.state, situation.environment, Slot.of(situation)
         start = slot.on_equator(state.position), slot.on_equator(state.velocity), float(state.mass)
-        forces = _parameters(world.gravity, world.forces, situation.spacecraft, slot.longitude)
         every_burn = *situation.committed_burns, *burns
-        return cls(slot, state.epoch.seconds, until, start, every_burn, seconds_per_m_s(situation), world.earth, forces)
+        forces = _forces(situation, every_burn, slot.longitude)
+        pace: float | Array = seconds_per_m_s(situation)
+        if situation.spacecraft.thrusters:
+            pace = np.array([seconds_per_m_s(situation, burn) for burn in every_burn])
+        return cls(slot, state.epoch.seconds, until, start, every_burn, pace, world.earth, forces)
 
     def drift(self) -> Drift:
         """Return the hourly forecast, from the last sample before now."""
@@ -95,7 +99,7 @@ class SlotPropagation:
     def _impulses(self) -> Array:
         """Cut finite burns at today's mass, which is far quicker than `Impulses` and enough for some weeks."""
         rows = burn_rows(self.burns, self.earth)
-        if self.seconds_per_m_s:
+        if np.count_nonzero(self.seconds_per_m_s):
             durations = self.seconds_per_m_s * norm(rows[:, DELTA_V:AXES])
             counts = (durations / _FORECAST_PIECE).astype(int) + 1
             pieces = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
@@ -116,7 +120,7 @@ def geo_states(situation: Situation, burns: Sequence[Burn], until: float) -> Sta
     start = tuple(to_equator @ state.position), tuple(to_equator @ state.velocity), float(state.mass)
     sky = sky_at(now + step * np.arange(-ROWS_BEFORE, count + 3), step)
     field = np.array([world.gravity.cosine, world.gravity.sine])[:, : _HIGHEST_DEGREE + 1, : _HIGHEST_DEGREE + 1].copy()
-    forces = _parameters(world.gravity, world.forces, situation.spacecraft, slot.longitude)
+    forces = _forces(situation, (*situation.committed_burns, *burns), slot.longitude)
     impulses = Impulses.of(situation, burns, now, _STATE_STEP).rows
     path = sweep(start, (now, now, step), (slot.right_ascension(now), slot.rate), sky, impulses, forces, field, True)
     path = path[1:][path[1:, WHEN] <= until + 1e-6]
@@ -125,6 +129,13 @@ def geo_states(situation: Situation, burns: Sequence[Burn], until: float) -> Sta
     axes = world.earth.true_equator(times)
     later = States(times, rotate_back(axes, position), rotate_back(axes, velocity), path[:, MASS])
     return States.join([States.of(state), later])
+
+
+def _forces(situation: Situation, burns: Sequence[Burn], longitude: float) -> ForceParameters:
+    """One exhaust speed will do for all thrusters, since the mass matters here only to the radiation pressure."""
+    world, spacecraft = situation.environment, situation.spacecraft
+    forces = _parameters(world.gravity, world.forces, spacecraft, longitude)
+    return forces._replace(exhaust_speed=mean_exhaust_speed(burns, spacecraft)) if spacecraft.thrusters else forces
 
 
 @lru_cache(maxsize=256)

@@ -15,9 +15,10 @@ from scipy.integrate import cumulative_trapezoid
 
 from propagators import Burn, InputError
 from propagators.arrays import Array, wrap
+from propagators.burns import axes_on_a_circle
 from propagators.constants import DAY, EARTH_ROTATION_RATE
 from propagators.data.weather import AVERAGING_DAYS
-from verify.dynamics.impulses import Impulses, axes_on_a_circle
+from verify.dynamics.impulses import Impulses
 from verify.dynamics.kernels.columns import AXIS, DECAY, E_COS, E_SIN, INCLINATION, NODE, TIME
 from verify.dynamics.kernels.node_step import DragTable
 from verify.dynamics.kernels.oblateness import phasor

@@ -126,7 +126,7 @@ class Calibrator:
     def _spacecraft(self, group: tuple[Burn, ...]) -> Spacecraft:
         """Return the spacecraft with the thrust that a blow-down tank gives halfway through the group."""
         table, commander = self.setup.case.spacecraft, self.setup.commander
-        craft = table.build()
+        craft = self.setup.case.believed_spacecraft()
         if commander and craft.isp:
             before = sum(burn.size for burn in self.burns if burn.epoch < group[0].epoch)
             spent = before + sum(burn.size for burn in group) / 2

@@ -151,9 +151,9 @@ def _require_no_reentry(setup: Setup) -> None:
 
 def _require_no_burn(setup: Setup, table: DeterminationTable, measurements: Sequence[Measurement]) -> None:
     last = max(measurements[-1].epoch, table.epoch or setup.case.start)
-    craft, finite = setup.case.spacecraft, setup.case.burn_model == "finite"
+    spacecraft, finite = setup.case.believed_spacecraft(), setup.case.burn_model == "finite"
     for burn in setup.burns:
-        if any(firing.start <= last for firing in schedule([burn], craft.build(), craft.mass_kg, finite)):
+        if any(firing.start <= last for firing in schedule([burn], spacecraft, setup.case.spacecraft.mass_kg, finite)):
             raise InputError(
                 f"the burn at {burn.epoch} lies within the arc to fit, which must be a coast. "
                 "Determine the orbits before and after it apart; `assess` then calibrates it."

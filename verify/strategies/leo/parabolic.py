@@ -6,8 +6,7 @@ import numpy as np
 
 from propagators import Burn
 from propagators.arrays import Array
-from propagators.burns import INERTIAL_FRAMES
-from verify.dynamics.impulses import axes_on_a_circle
+from propagators.burns import INERTIAL_FRAMES, axes_on_a_circle
 from verify.dynamics.leo.node_fit import HISTORY
 from verify.plans.interface import Situation
 from verify.strategies.leo.band import Errors
