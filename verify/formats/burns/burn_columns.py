@@ -44,7 +44,7 @@ _FRAME = f"{_DELTA_V}?(?:ref|reference|coord|coordinate)?frame|coord(?:inate)?sy
 @dataclass(frozen=True)
 class Column:
     title: str
-    role: str = ""  # one of TIMES or of OWN_COLUMNS, "duration", "component", "size", or empty if it is not known
+    role: str = ""  # one of TIMES or of OWN_COLUMNS, "duration", "component", "size", "thruster", or empty if unknown
     unit: str = ""  # for a time, its scale
     axis: str = ""
     frame: str = ""
@@ -71,6 +71,11 @@ def column_of(title: str, unit_below: str = "") -> Column:
     # Our other columns have their unit in their name, which a row of units may only repeat.
     is_own = own in OWN_COLUMNS and own.endswith(("_" + title_words(unit_below).replace(" ", "_")).rstrip("_"))
     return Column(whole, own if is_own else "")
+
+
+def names_a_thruster(title: str) -> bool:
+    """Return whether a column's title says that it has the name of each burn's thruster."""
+    return bool(re.fullmatch(f"{_OF_A_BURN}thrusters?(?:name|id|used)?", folded(title_words(title))))
 
 
 def speed_unit(cell: str) -> str:

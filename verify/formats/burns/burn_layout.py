@@ -6,7 +6,16 @@ from functools import cached_property
 
 from propagators import InputError
 from verify.formats.burns.burn_axes import are_numbered, fitting_frames, implied_frame, standard_frame
-from verify.formats.burns.burn_columns import COMPONENTS, OWN_COLUMNS, REQUIRED, RTN, TIMES, Column, column_of
+from verify.formats.burns.burn_columns import (
+    COMPONENTS,
+    OWN_COLUMNS,
+    REQUIRED,
+    RTN,
+    TIMES,
+    Column,
+    column_of,
+    names_a_thruster,
+)
 from verify.formats.tables.csv_header import column_names
 
 _THREE_AXES = (
@@ -22,9 +31,11 @@ class Layout:
     is_flown: bool  # it also has those that a run adds
 
     @classmethod
-    def of(cls, titles: Sequence[str], units: Sequence[str]) -> "Layout":
-        """Read a header, and the row of units below it, which may be empty."""
+    def of(cls, titles: Sequence[str], units: Sequence[str], has_thrusters: bool) -> "Layout":
+        """Read a header, and the row of units below it, which may be empty. Only fixed thrusters have names."""
         columns = [column_of(title, "".join(units[index : index + 1])) for index, title in enumerate(titles)]
+        if has_thrusters:
+            columns = [Column(c.title, "thruster") if names_a_thruster(c.title) else c for c in columns]
         names = column_names(titles, OWN_COLUMNS)
         if is_own := set(REQUIRED) <= set(names):
             # Whoever moves or resizes a burn by hand leaves these two as they were.
@@ -45,6 +56,11 @@ class Layout:
     def components(self) -> list[Column]:
         """Return the columns of the delta-v's components."""
         return [column for column in self.columns if column.role == "component"]
+
+    @cached_property
+    def is_by_thruster(self) -> bool:
+        """Return whether each burn's direction is that of its thruster, since the list has no components."""
+        return "thruster" in self.roles and not self.components
 
     @cached_property
     def axes(self) -> tuple[str, ...]:
@@ -79,8 +95,17 @@ class Layout:
             if column.role == "component" and not column.unit and not column.problem:
                 yield f"{column.title!r} has no unit. Add the one that it is in, in brackets or in a row below."
         yield from self._problems_of_time()
-        if len(set(self.axes)) == len(self.axes):
+        if self.is_by_thruster:
+            yield from self._problems_of_size()
+        elif len(set(self.axes)) == len(self.axes):
             yield from self._problems_of_axes()
+
+    def _problems_of_size(self) -> Iterator[str]:
+        size = self.roles.get("size")
+        if size and not size.unit and not size.problem:
+            yield f"{size.title!r} has no unit. Add the one that it is in, in brackets or in a row below."
+        if not size and "duration" not in self.roles and not {"start", "end"} <= self.roles.keys():
+            yield "it does not say how much each thruster fires. Add duration (s), or dV (m/s)."
 
     def _problems_of_time(self) -> Iterator[str]:
         roles = self.roles

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from propagators import InputError
+from propagators import InputError, Spacecraft
 from propagators.errors import located
 from verify.formats.burns.burn_columns import REQUIRED, column_of, is_unit
 from verify.formats.burns.burn_layout import Layout
@@ -19,6 +19,7 @@ from verify.inputs.limits import LARGEST_TABLE_MB, MOST_BURNS
 from verify.inputs.text import read_text
 
 _MOST_PROBLEMS = 20
+_NO_THRUSTERS = Spacecraft()
 _OTHER_SCALE = re.compile(r"\b(TAI|TT|TDB|UT1|GPST?|CES?T|(?i:local time|time ?zone)|(UTC|GMT) ?[-+] ?0?[1-9]\d*)\b")
 
 
@@ -29,34 +30,36 @@ class BurnList:
     is_flown: bool  # it is a result's burns.csv, whose durations are those of that flight
 
 
-def read_burn_list(path: Path) -> BurnList:
-    """Read a burn list whole, or refuse it with all that is wrong."""
+def read_burn_list(path: Path, spacecraft: Spacecraft = _NO_THRUSTERS) -> BurnList:
+    """Read a burn list whole, or refuse it with all that is wrong. It may name the spacecraft's fixed thrusters."""
+    has_thrusters = bool(spacecraft.thrusters)
     if is_workbook(path):
         with located(path):
-            sheet, notes = _sheet_of_burns(read_sheets(path))
+            sheet, notes = _sheet_of_burns(read_sheets(path), has_thrusters)
         place, lines = f"{path}, sheet {sheet.name!r}", sheet.lines
     else:
         place, lines, notes = str(path), read_text(path, LARGEST_TABLE_MB).split("\n"), []
     with located(place):
-        header, layout = _header(lines)
+        header, layout = _header(lines, has_thrusters)
         require_titles_above(lines, header)
         records = records_below(lines, header, MOST_BURNS)
     problems = [f"line {header.line}: {problem}" for problem in (*_objections(records, layout), *layout.problems())]
     doubts = list(_doubts_of_scale(lines[: header.line - 1], layout))
     (notes if layout.is_own else problems).extend(doubts)
-    burns = _burns(records, header, layout, problems)
+    burns = _burns(records, header, layout, spacecraft, problems)
     if problems:
         raise InputError(_refusal(place, problems))
     notes += _notes(burns, layout)
     return BurnList(burns, [f"{path.name}: {note}" for note in notes], layout.is_flown)
 
 
-def _sheet_of_burns(sheets: Sequence[Sheet]) -> tuple[Sheet, list[str]]:
+def _sheet_of_burns(sheets: Sequence[Sheet], has_thrusters: bool) -> tuple[Sheet, list[str]]:
     """Return the sheet to read, and warnings of what is left out or hidden."""
     shown, lists = [sheet for sheet in sheets if not sheet.is_hidden], []
     for sheet in shown:
         with suppress(InputError):
-            lists += [sheet] if _header(sheet.lines)[1].components else []
+            layout = _header(sheet.lines, has_thrusters)[1]
+            lists += [sheet] if layout.components or (layout.is_by_thruster and layout.times) else []
     if len(lists) > 1:
         raise InputError(f"the sheets {_named([each.name for each in lists])} all list burns. Keep or show only one.")
     if not shown:
@@ -69,11 +72,11 @@ def _sheet_of_burns(sheets: Sequence[Sheet]) -> tuple[Sheet, list[str]]:
     return chosen, notes
 
 
-def _header(lines: Sequence[str]) -> tuple[Header, Layout]:
+def _header(lines: Sequence[str], has_thrusters: bool) -> tuple[Header, Layout]:
     header = locate_header(lines, lambda title: bool(column_of(title).role), ",".join(REQUIRED))
     below = header_cells("".join(lines[header.line : header.line + 1]), header.delimiter)
     has_units = any(map(is_unit, below)) and not any(map(is_value, below))
-    layout = Layout.of(header.titles, below if has_units else [])
+    layout = Layout.of(header.titles, below if has_units else [], has_thrusters)
     roles = [column.role or ("comment" if column.title else "") for column in layout.columns]
     return replace(header, columns=roles, has_units=has_units), layout
 
@@ -98,11 +101,13 @@ def _doubts_of_scale(above: Sequence[str], layout: Layout) -> Iterator[str]:
             )
 
 
-def _burns(records: Sequence[Record], header: Header, layout: Layout, problems: list[str]) -> list[ListedBurn]:
+def _burns(
+    records: Sequence[Record], header: Header, layout: Layout, spacecraft: Spacecraft, problems: list[str]
+) -> list[ListedBurn]:
     """Return the burns, and add what is wrong with any row to `problems`."""
     can_build, misplaced = not any(layout.problems()), misplaced_cells(records, header)
     problems += misplaced.values()
-    read = [column for column in layout.columns if column.role not in ("", "comment", "label", "frame")]
+    read = [column for column in layout.columns if column.role not in ("", "comment", "label", "frame", "thruster")]
     epochs = [column.title for column in read if column in layout.times or column.role == "start_epoch"]
     numeric = [column.title for column in read if column.title not in epochs]
     try:
@@ -121,7 +126,9 @@ def _burns(records: Sequence[Record], header: Header, layout: Layout, problems: 
             except InputError as error:
                 problems.append(str(error))
         try:
-            burns += [listed_burn(row, values, layout)] if can_build and len(problems) == known_problems else []
+            burns += (
+                [listed_burn(row, values, layout, spacecraft)] if can_build and len(problems) == known_problems else []
+            )
         except InputError as error:
             problems.append(str(error))
     return burns

@@ -5,10 +5,11 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from propagators import Burn, Epoch, InputError
+from propagators import Burn, Epoch, InputError, Spacecraft
+from propagators.burns import with_thruster
 from propagators.epoch_text import split_epoch, year_first
 from propagators.errors import located
-from verify.formats.burns.burn_axes import on_axes
+from verify.formats.burns.burn_axes import Vector, on_axes
 from verify.formats.burns.burn_columns import PLANNED, SPANS, SPEEDS, TIMES, Column
 from verify.formats.burns.burn_layout import Layout
 from verify.formats.tables.csv_header import TIME_OF_DAY
@@ -26,6 +27,7 @@ class ListedBurn:
     burn: Burn
     duration: float = 0.0  # in s, as the file states it
     is_at_middle: bool = False  # the epoch is halfway from start to end, as the file gives no centroid
+    is_timed: bool = False  # its thruster fires for the duration, and its delta-v is still to be found from that
 
 
 def cell_value(row: Row, column: Column, layout: Layout) -> Any:
@@ -39,23 +41,40 @@ def cell_value(row: Row, column: Column, layout: Layout) -> Any:
         return row.number(title) * SPEEDS.get(column.unit, math.nan)
     if column.role in (*PLANNED, "size"):
         return row.optional_number(title)
-    return row.optional_text(title) if column.role in ("frame", "label") else None
+    return row.optional_text(title) if column.role in ("frame", "label", "thruster") else None
 
 
-def listed_burn(row: Row, values: dict[Column, Any], layout: Layout) -> ListedBurn:
+def listed_burn(row: Row, values: dict[Column, Any], layout: Layout, spacecraft: Spacecraft) -> ListedBurn:
     """Put a burn together from the values of its cells, and refuse those that contradict each other."""
     given = {column.role: value for column, value in values.items() if value is not None}
     with located(row.place):
-        if not (frame := layout.frame(given.get("frame", ""))):
-            raise InputError("frame is missing. Fill it in.")
-        frame, delta_v = on_axes(frame, layout.axes, [values[column] for column in layout.components])
         epoch, duration = _centroid_and_duration(given)
+        if layout.is_by_thruster:
+            frame, delta_v = "RTN", _along_the_thruster(given, duration, layout, spacecraft)
+        elif frame := layout.frame(given.get("frame", "")):
+            frame, delta_v = on_axes(frame, layout.axes, [values[column] for column in layout.components])
+        else:
+            raise InputError("frame is missing. Fill it in.")
         delta_a, delta_e, delta_i_deg = map(given.get, PLANNED)
         delta_i = None if delta_i_deg is None else math.radians(delta_i_deg)
-        burn = Burn(epoch, frame, delta_v, delta_a, delta_e, delta_i, given.get("label", ""))
+        burn = Burn(
+            epoch, frame, delta_v, delta_a, delta_e, delta_i, given.get("label", ""), thruster=given.get("thruster", "")
+        )
         if "size" in given:
             _require_size(burn, given["size"], layout)
-    return ListedBurn(row.line, burn, duration, is_at_middle="centroid" not in given)
+        burn = with_thruster(burn, spacecraft)
+    return ListedBurn(row.line, burn, duration, "centroid" not in given, layout.is_by_thruster and duration > 0)
+
+
+def _along_the_thruster(given: dict[str, Any], duration: float, layout: Layout, spacecraft: Spacecraft) -> Vector:
+    if not given.get("thruster"):
+        raise InputError("the thruster is missing. Fill it in.")
+    if "size" not in given and not duration:
+        raise InputError("it has neither a duration nor a delta-v. Fill in one, or remove the row.")
+    size = given["size"] * SPEEDS[layout.roles["size"].unit] if "size" in given else 0.0
+    if size < 0:
+        raise InputError("its delta-v is negative, but a thruster pushes only one way. Name the opposite thruster.")
+    return spacecraft.thruster(given["thruster"]).delta_v(size)
 
 
 def _instant(row: Row, column: Column, layout: Layout) -> Epoch:
