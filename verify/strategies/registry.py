@@ -28,6 +28,7 @@ class BuiltIn(Section):
 
     holds: ClassVar[tuple[str, ...]] = ()  # the boxed quantities that it keeps
     announces_arrival: ClassVar[bool] = False
+    plans_for_fixed_thrusters: ClassVar[bool] = False
 
     @classmethod
     @cache

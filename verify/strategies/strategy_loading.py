@@ -81,6 +81,13 @@ def load_strategies(case: Case, allow_code: bool = False) -> list[LoadedStrategy
     loaded = [_load(f"strategies[{index}]", table, folder) for index, table in enumerate(case.strategies)]
     if case.arrival and (own := [strategy.kind() for strategy in built_ins(case) if strategy.announces_arrival]):
         raise InputError(f"[arrival] is for listed burns; the {own[0]} strategy chooses its own. Remove one.")
+    for each in loaded if case.thrusters else ():
+        if isinstance(each.strategy, BuiltIn) and not each.strategy.plans_for_fixed_thrusters:
+            able = " or ".join(f'"{kind}"' for kind in BUILT_IN if built_in_class(kind).plans_for_fixed_thrusters)
+            raise InputError(
+                f"{each.key} ({each.kind}) plans for one thruster that is turned to each burn, but [[thrusters]] are "
+                f"fixed. Use kind = {able}, or give spacecraft.thrust_n and isp_s in place of [[thrusters]]."
+            )
     return loaded
 
 
