@@ -40,6 +40,7 @@ class OptimalStrategy(BuiltIn):
     """Holds all boxes of a low or a geostationary orbit together, with the cheapest burns."""
 
     holds = ("ground_track", "tube", "altitude", "local_time", "eccentricity", "longitude", "latitude")
+    plans_for_fixed_thrusters = True
 
     burn_price_m_s: Positive | None = None
     """The delta-v that it will spend to save one burn. By default 0.1, or 0.01 with `[[thrusters]]`, which need no
