@@ -42,7 +42,11 @@ _OTHER_CHECKS = {
     "constraint.largest_burn": CheckKind("Largest burn", "operations.max_burn_m_s"),
     "constraint.days_without_burns": CheckKind("Burns on closed days", "operations.days_without_burns"),
     "constraint.thruster": CheckKind("Burn's direction against its thruster's", "[thrusters]", needs="[[thrusters]]"),
-    "constraint.eclipse": CheckKind("Firing in eclipse", needs="operations.burns_in_eclipse = false"),
+    "constraint.eclipse": CheckKind(
+        "Sun clear of the Earth while firing",
+        "operations.burns_in_eclipse",
+        needs="operations.burns_in_eclipse = false",
+    ),
     "constraint.firing_time": CheckKind("Firing time within a day", "operations.max_firing_hours_per_day"),
     "constraint.burn_duration": CheckKind("Longest burn", "constraints.max_duration_s"),
     "constraint.impulse": CheckKind("Mass × delta-v", "constraints.max_impulse_n_s"),

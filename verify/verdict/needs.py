@@ -62,7 +62,8 @@ def aims_not_judged(case: Case, listed: Sequence[Burn]) -> list[NotJudged]:
 
 
 def _is_set(case: Case, key: str) -> bool:
-    """Return whether the case has a "[table]", or a value for a "table.key"."""
+    """Return whether the case has a "[table]", or a value for a "table.key". A switch sets a limit when it is off."""
     table, _, name = key.strip("[]").partition(".")
     value = getattr(case, table)
-    return (getattr(value, name, None) if name else value) not in (None, [], ())
+    value = getattr(value, name, None) if name else value
+    return value is not True and value not in (None, [], ())
