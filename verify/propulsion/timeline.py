@@ -72,7 +72,7 @@ class Surroundings:
                 parts.append((rest + shares * (ready - rest), pointing))
         times, pointing = (np.concatenate(column) for column in zip(*parts, strict=True))
         position = self.path(times)[0]
-        angles = _angle(pointing, sun_position(times) - position)
+        angles = angle_between(pointing, sun_position(times) - position)
         # Only the whole Sun behind the smallest Earth counts as hidden.
         angles[_shadow_depth(times, position, EARTH_RADIUS * (1 - EARTH_FLATTENING), SUN_RADIUS) > 0] = math.inf
         return float(angles.min()), float(times[angles.argmin()])
@@ -101,12 +101,18 @@ class Surroundings:
         return Rotation.from_matrix(np.swapaxes(axes, -1, -2))
 
 
-def _angle(left: Array, right: Array) -> Array:
+def angle_between(left: Array, right: Array) -> Array:
+    """Return the angle between vectors, in rad."""
     return np.arctan2(norm(cross(left, right)), dot(left, right))
+
+
+def sun_clearance(times: Array, position: Array) -> Array:
+    """Return the angle from the Earth's limb to the nearest edge of the Sun, in rad. It is negative in any shadow."""
+    return -_shadow_depth(times, position, EARTH_RADIUS, -SUN_RADIUS)
 
 
 def _shadow_depth(times: Array, position: Array, earth_radius: float, sun_radius: float) -> Array:
     """Return the angle by which a Sun of the given size is behind the Earth's limb."""
     to_sun = sun_position(times) - position
     earth = np.arcsin(np.minimum(earth_radius / norm(position), 1.0))
-    return earth - sun_radius / norm(to_sun) - _angle(to_sun, -position)
+    return earth - sun_radius / norm(to_sun) - angle_between(to_sun, -position)

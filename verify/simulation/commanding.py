@@ -25,6 +25,11 @@ def with_equivalent_thruster(case: Case) -> Case:
     if case.constraints and case.propulsion is None:
         case = case.model_copy(update={"propulsion": _steady_thruster(case.spacecraft)})
     if case.propulsion is None:
+        if case.operations.max_firing_hours_per_day and not (case.thrusters or case.spacecraft.thrust_n):
+            raise InputError(
+                "operations.max_firing_hours_per_day needs a thrust, which tells how long each burn fires. "
+                "Add spacecraft.thrust_n, or [[thrusters]]."
+            )
         return case
     if case.burn_model != "finite":
         raise InputError(

@@ -8,12 +8,12 @@ import numpy as np
 
 from propagators import FlownBurn, InputError, Leg, States, Trajectory
 from propagators.burns import Firing, frame_axes
-from propagators.elements import Keplerian
 from propagators.propagator import Progress
 from propagators.trajectory import Stop
 from verify.dynamics.geo.slot_propagation import geo_states
 from verify.dynamics.leo.model import LeoModel
 from verify.plans.interface import Situation
+from verify.propulsion.firing_path import carried
 from verify.simulation.closed_loop import ClosedLoop
 
 
@@ -56,10 +56,7 @@ def _unfired(samples: States, mu: float, firings: list[Firing]) -> States:
     epochs, starts = np.array([(f.burn.epoch.seconds, f.start.seconds) for f in firings]).reshape(-1, 2).T
     # An impulse has two rows, of which the first is wanted.
     rows = np.minimum(np.searchsorted(samples.times, starts, side="right"), np.searchsorted(samples.times, epochs) + 1)
-    before = samples[np.maximum(rows - 1, 0)]
-    orbits = Keplerian.from_cartesian(before.position, before.velocity, mu)
-    anomaly = orbits.mean_anomaly + np.sqrt(mu / orbits.semi_major_axis**3) * (epochs - before.times)
-    return States(epochs, *replace(orbits, mean_anomaly=anomaly).cartesian(mu), before.mass)
+    return carried(samples[np.maximum(rows - 1, 0)], epochs, mu)
 
 
 def _trajectory(

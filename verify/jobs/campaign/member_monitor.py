@@ -13,8 +13,10 @@ from verify.case.check_names import LOOK_AHEAD, SEPARATION
 from verify.comparators.check import Check, Comparison
 from verify.comparators.registry import boxes_apply_from, compare_boxes
 from verify.comparators.survival import survival_checks
+from verify.comparators.thruster_limits import limits_firings
 from verify.jobs.campaign.member_budget import BudgetTally
 from verify.jobs.campaign.member_summary import ENVELOPE_BINS, Cycles, Excursion, MemberSummary, Outcome
+from verify.propulsion.firing_path import thinned
 from verify.simulation.flight_record import FlightRecord, FlownLeg
 from verify.simulation.neighbour_flights import NeighbourFlights
 from verify.simulation.setup import Setup
@@ -55,7 +57,10 @@ class MemberMonitor:
             assert isinstance(leg, FlownLeg)
             self._last = leg
             self._tally.add(leg)
-        if self._case.operations.limit_manoeuvres or self._case.constraints:  # an engine builds them when first read
+        # An engine builds the flown burns only when they are first read.
+        if limits_firings(self._case):
+            self._burns += map(thinned, leg.burns)
+        elif self._case.operations.limit_manoeuvres or self._case.constraints:
             self._burns += [flown for flown in leg.burns if not flown.commanded.is_attitude_control]
         self._nodes += [leg.nodes] if len(leg.nodes) else []
         self._samples.append(leg.samples)
