@@ -11,6 +11,7 @@ from verify.case.check_names import CHANCE
 from verify.case.schema import Case
 from verify.comparators.check import Check, Comparison
 from verify.comparators.registry import compare_boxes
+from verify.comparators.thruster_limits import broken_limits
 from verify.jobs.campaign.batch import batch_size, fly_batch, sparsely_sampled
 from verify.jobs.campaign.member_summary import MemberSummary
 from verify.jobs.campaign.members import is_random
@@ -39,6 +40,11 @@ def for_approval(result: Result, setup: Setup, record: FlightRecord, flight: Tra
     commands = result.commands or tuple(command_entry(timed_row(each), each.burn) for each in firings)
     if not commands:
         return result
+    broken = broken_limits(case, flight.burns)
+    commands = tuple(
+        each | {"broken": each["broken"] + broken.get(firing.burn, [])}
+        for each, firing in zip(commands, firings, strict=True)
+    )
     reasons = [*doubts(setup, record, flight.burns, firings), *_if_the_strategy_went_on(result, setup, record)]
     result = replace(result, commands=commands, _doubts=tuple(reasons), _without_burns=_without_burns(setup, record))
     dispersed = _with_its_errors(case)

@@ -57,9 +57,10 @@ def command_row(order: Order) -> dict[str, Any]:
 
 
 def timed_row(firing: Firing) -> dict[str, Any]:
-    """Return the command of a steady thruster, which is a start and a duration. It has no pulses and no attitude."""
+    """Return the command of a steady thruster, which is a start, a duration and, of a fixed one, its name."""
     burn = firing.burn
-    return dict.fromkeys(COLUMNS) | {
+    head: dict[str, Any] = {"thruster": burn.thruster} if burn.thruster else dict.fromkeys(COLUMNS)
+    return head | {
         "start_epoch": firing.start.iso(3),
         "duration_s": round(firing.duration, 3),
         "centroid_epoch": burn.epoch.iso(3),

@@ -63,12 +63,13 @@ class Manoeuvre:
 
 def command_entry(row: dict[str, Any], requested: Burn) -> dict[str, Any]:
     """Return the entry of a command that breaks no constraint, from its row of commands.csv."""
-    slews = dict.fromkeys(("slew_start_epoch", "slew_back_end_epoch"))
+    slews = dict.fromkeys(("slew_start_epoch", "slew_back_end_epoch") if not requested.thruster else ())
     return row | {"requested": _as_table(requested), **slews, "broken": [], "free_slot": None}
 
 
 def _as_table(burn: Burn) -> dict[str, Any]:
-    return {"epoch": str(burn.epoch), "frame": burn.frame, "delta_v_m_s": list(burn.delta_v)}
+    thruster = {"thruster": burn.thruster} if burn.thruster else {}
+    return {"epoch": str(burn.epoch), "frame": burn.frame, "delta_v_m_s": list(burn.delta_v), **thruster}
 
 
 def measured_manoeuvres(

@@ -23,11 +23,12 @@ _AXES = {"R": "radial", "T": "along-track", "N": "out-of-plane"}
 
 
 def has_commands(case: Case, has_listed_burns: bool) -> bool:
-    """Return whether `run` may give commands for the case. That takes `[propulsion]`, or a thrust and an Isp."""
+    """Return whether `run` may give commands for the case. That takes thrusters, or a thrust and an Isp."""
     if case.propulsion or case.constraints:
         return True
     plans_a_manoeuvre = case.strategies and case.duration_days <= LONGEST_APPROVAL_DAYS
-    return bool(case.spacecraft.thrust_n and case.spacecraft.isp_s and (has_listed_burns or plans_a_manoeuvre))
+    has_thrust = case.thrusters or (case.spacecraft.thrust_n and case.spacecraft.isp_s)
+    return bool(has_thrust and (has_listed_burns or plans_a_manoeuvre))
 
 
 def doubts(setup: Setup, record: FlightRecord, flown: Sequence[FlownBurn], firings: Sequence[Firing]) -> list[str]:

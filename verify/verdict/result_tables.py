@@ -48,7 +48,7 @@ def tabulated(
         job=job,
         case=case,
         checks=(),
-        burns=_burn_table(effects, flown),
+        burns=_burn_table(case, effects, flown),
         nodes=None if case.is_geo else _node_table(setup, flight.nodes, comparisons, flown),
         prediction=_prediction_table(case, flight, comparisons, log) if predicted else None,
         trajectory=_trajectory_dataset(setup, flight, record) if flown else None,
@@ -66,7 +66,7 @@ def _timed(case: Case, times: Array) -> dict[str, Any]:
     return {"epoch_utc": epochs, "elapsed_s": np.round(times - case.start.seconds, 6)}
 
 
-def _burn_table(effects: list[BurnEffect], flown: bool) -> pd.DataFrame:
+def _burn_table(case: Case, effects: list[BurnEffect], flown: bool) -> pd.DataFrame:
     columns = ["epoch", "frame", *COMPONENTS, "delta_v_m_s", *RTN, *FIRING, "label", *PLANNED, *EXPECTED, *ACHIEVED]
     rows = []
     for effect in effects:
@@ -76,7 +76,10 @@ def _burn_table(effects: list[BurnEffect], flown: bool) -> pd.DataFrame:
         commanded = [str(burn.epoch), burn.frame, *burn.delta_v]
         firing = [done.delta_v, *done.delta_v_rtn, str(done.start), done.duration, done.propellant]
         rows.append([*commanded, *firing, burn.label, *(changes * _TO_EDGE_UNITS).ravel()])
-    return pd.DataFrame(rows, columns=columns)
+    table = pd.DataFrame(rows, columns=columns)
+    if case.thrusters:
+        table.insert(1, "thruster", [effect.flown.commanded.thruster for effect in effects])
+    return table
 
 
 def _node_table(setup: Setup, nodes: States, comparisons: list[Comparison], flown: bool) -> pd.DataFrame:

@@ -23,7 +23,8 @@ def assumptions(result: Result) -> list[tuple[str, str]]:
         rows = [("Orbit", f"Taken as true from {', '.join(files)}. The rest serves predictions and calibration.")]
     else:
         rows = [("Start", wording.settings(table["initial"]))]
-    rows += [("Spacecraft", wording.settings(table["spacecraft"])), *_forces(result)]
+    rows += [("Spacecraft", wording.settings(table["spacecraft"]))]
+    rows += [*(("Thruster", wording.settings(thruster)) for thruster in table["thrusters"]), *_forces(result)]
     if (box := case.ground_track) and case.has_reference_track:
         source = _REFERENCES.get(str(box.reference_track), f"The first cycle of {Path(box.reference_track).name}")
         rows.append(("Reference track", f"{source}, closed on itself. It is in reference.oem."))

@@ -13,8 +13,13 @@ from verify.verdict.result import Result
 
 # For each column of changes, this has the name in burns.csv and the decimals to keep.
 _CHANGES = {"Δa (m)": ("delta_a_m", 3), "Δe": ("delta_e", 10), "Δi (deg)": ("delta_i_deg", 7)}
-BURN_COLUMNS = ("Epoch (UTC)", "Δv R, T, N (m/s)", "Duration (s)", "Propellant (kg)", *_CHANGES, "Label")
+_COLUMNS = ("Δv R, T, N (m/s)", "Duration (s)", "Propellant (kg)", *_CHANGES, "Label")
 LONGEST_LABEL = 60
+
+
+def burn_columns(result: Result) -> list[str]:
+    """Return the titles of the table of burns. Only a case with fixed thrusters has a column for them."""
+    return ["Epoch (UTC)", *["Thruster"] * bool(result.case.thrusters), *_COLUMNS]
 
 
 def burn_rows(result: Result, most: int) -> list[list[str]]:
@@ -30,7 +35,8 @@ def _burn_row(burn: dict[Any, Any]) -> list[str]:
     delta_v = ", ".join(short(round(burn[name], 7)) for name in RTN)
     epoch = Epoch.parse(burn["epoch"]).iso(0)
     label = clipped(burn["label"], LONGEST_LABEL)
-    return [epoch, delta_v, short(burn["duration_s"]), short(burn["propellant_kg"]), *changes, label]
+    thruster = [clipped(burn["thruster"], LONGEST_LABEL)] if "thruster" in burn else []
+    return [epoch, *thruster, delta_v, short(burn["duration_s"]), short(burn["propellant_kg"]), *changes, label]
 
 
 def by_purpose(burns: pd.DataFrame, most: int) -> list[tuple[str, pd.DataFrame]]:

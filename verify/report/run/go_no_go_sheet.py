@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from verify.case.listed_burns import listed_burns
-from verify.case.schema import Case
+from verify.case.schema import CHECKS, Case
 from verify.formats.burns.burn_columns import COMPONENTS
 from verify.propulsion.attitude import CONVENTION
 from verify.propulsion.command_files import COLUMNS, COMMANDS_FORMAT
@@ -22,12 +22,15 @@ from verify.verdict.result import Job, Result, plain
 GO_NO_GO_FILES = ("commands.csv", "commands.json", "go-no-go.html")
 
 _MOST_COMMANDS = 4  # side by side on the page
+_MOST_FIRINGS = 30  # of fixed thrusters, one below the other
 
 
 def unchecked(result: Result) -> str:
     """Name the limits that a go says nothing of. The text is empty if every limit was set."""
     names = {check.name for check in result.checks}
-    titles = [each.title for each in CONSTRAINTS if each.key and f"constraint.{each.name}" not in names]
+    # Fixed thrusters need no slew, and cannot have [constraints].
+    limits = ("eclipse", "firing_time") if result.case.thrusters else [each.name for each in CONSTRAINTS if each.key]
+    titles = [CHECKS[name].title for each in limits if (name := f"constraint.{each}") not in names]
     return f"Not checked, since the case sets no limit: {'; '.join(titles)}." if titles else ""
 
 
@@ -47,7 +50,7 @@ def go_no_go_files(result: Result) -> Iterator[File]:
         "schema_version": COMMANDS_FORMAT,
         "case": result.case.name,
         "decision": result.decision,
-        "quaternion_convention": CONVENTION,
+        **({} if result.case.thrusters else {"quaternion_convention": CONVENTION}),
         "commands": result.commands,
     }
     yield "commands.json", plain(content)
@@ -57,6 +60,8 @@ def go_no_go_files(result: Result) -> Iterator[File]:
 
 def _table(result: Result) -> pd.DataFrame:
     """Tabulate the commands. Those of a steady thruster have no pulses and no attitude, but a direction."""
+    if result.case.thrusters:
+        return pd.DataFrame(result.commands).filter(["thruster", *COLUMNS])
     table = pd.DataFrame(result.commands, columns=list(COLUMNS))
     if result.case.propulsion:
         return table
@@ -81,7 +86,9 @@ def _sheet(result: Result) -> str:
         burn_tables=burn_tables,
         changes=result._manoeuvres.drop_duplicates("epoch").set_index("epoch"),
         decision=result.decision,
-        commands=sorted(numbered[:_MOST_COMMANDS], key=lambda pair: pair[0]),
+        commands=sorted(
+            numbered[: _MOST_FIRINGS if result.case.thrusters else _MOST_COMMANDS], key=lambda pair: pair[0]
+        ),
         reasons=dict.fromkeys(reasons),
         unchecked=unchecked(result),
         convention=CONVENTION,

@@ -1,5 +1,7 @@
 """This module shows a result on the terminal."""
 
+from typing import Any
+
 from rich.console import Console
 
 from verify.report import wording
@@ -61,7 +63,7 @@ def print_result(console: Console, result: Result) -> None:
 def _print_burns(console: Console, result: Result) -> None:
     say(console)
     if rows := burn_tables.burn_rows(result, _MOST_BURNS):
-        print_table(console, *wording.without_empty_last(burn_tables.BURN_COLUMNS, rows))
+        print_table(console, *wording.without_empty_last(burn_tables.burn_columns(result), rows))
     if more := len(result._manoeuvres) - len(rows):
         say(console, f"and {more} more in burns.csv")
     say(console, burn_tables.burn_caption(result))
@@ -80,16 +82,21 @@ def _print_budget(console: Console, result: Result) -> None:
 
 
 def _print_commands(console: Console, result: Result) -> None:
-    columns, rows = ("Pulses", "Quaternion w, x, y, z") if result.case.propulsion else ("Duration (s)", "Δv (m/s)"), []
-    for each in result.commands[:_MOST_BURNS]:
-        if result.case.propulsion:
-            cells = str(each["pulses"]), " ".join(f"{each[f'quaternion_{part}']:+.9f}" for part in "wxyz")
-        else:
-            cells = f"{each['duration_s']:.3f}", wording.requested(each)
-        rows.append((each["start_epoch"], *cells))
-    print_section(console, ("Command start (UTC)", *columns), rows)
+    rows = [
+        {"Command start (UTC)": each["start_epoch"]} | _sent(result, each) for each in result.commands[:_MOST_BURNS]
+    ]
+    print_section(console, list(rows[0]), [list(row.values()) for row in rows])
     if more := len(result.commands) - len(rows):
         say(console, f"and {more} more in commands.csv")
+
+
+def _sent(result: Result, command: dict[str, Any]) -> dict[str, str]:
+    """Return what a command has besides its start, by the titles of the columns."""
+    if result.case.propulsion:
+        quaternion = " ".join(f"{command[f'quaternion_{part}']:+.9f}" for part in "wxyz")
+        return {"Pulses": str(command["pulses"]), "Quaternion w, x, y, z": quaternion}
+    aim = {"Thruster": command["thruster"]} if result.case.thrusters else {"Δv (m/s)": wording.requested(command)}
+    return {"Duration (s)": f"{command['duration_s']:.3f}"} | aim
 
 
 def _print_checks(console: Console, result: Result) -> None:
