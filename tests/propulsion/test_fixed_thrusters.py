@@ -222,3 +222,15 @@ def test_an_export_is_flown_again_assessed_cross_checked_and_explained():
     assessed = verify.assess(case, "out/trajectory.oem")
     assert assessed.check("delta_v.agreement").value < 0.1
     assert "constraint.thruster" in dict(assessed.not_judged)
+
+
+@pytest.mark.slow(seconds=5)
+def test_the_optimal_strategy_makes_up_for_drag_with_an_electric_thruster():
+    start = {"epoch": START, "on_reference": True, "inclination_deg": 53}
+    box = {"mean_km": 450, "half_width_km": 0.3}
+    case = fitted(
+        leo(duration_days=20, altitude=box) | {"initial": start, "forces": {}}, strategies=[{"kind": "optimal"}]
+    )
+    result = run(case)
+    assert result.verdict == "pass" and set(result.burns["thruster"]) == {"+T"}
+    assert result.total_propellant_kg == pytest.approx(0.02 * result.burns["duration_s"].sum() / (3000 * G0))

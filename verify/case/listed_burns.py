@@ -46,9 +46,8 @@ def stated_burns(case: Case) -> tuple[list[StatedBurn], list[str]]:
         burn_list = read_burn_list(path, spacecraft)
         warnings = burn_list.warnings
         for row in burn_list.burns:
-            burn = _within_run(
-                case, f"{path}, line {row.line}: the epoch", _at_centroid(row, spacecraft, case.spacecraft.mass_kg)
-            )
+            burn = _at_centroid(row, spacecraft, case.spacecraft.mass_kg)
+            burn = _within_run(case, f"{path}, line {row.line}: the epoch", burn)
             source = f"{path.name}, line {row.line}"
             burns.append(StatedBurn(burn, row.duration, source, burn_list.is_flown, row.is_timed))
     burns += _file_burns(case, spacecraft)

@@ -132,7 +132,7 @@ def geo_states(situation: Situation, burns: Sequence[Burn], until: float) -> Sta
 
 
 def _forces(situation: Situation, burns: Sequence[Burn], longitude: float) -> ForceParameters:
-    """One exhaust speed will do for all thrusters, since the mass matters here only to the radiation pressure."""
+    """Return the forces, with one exhaust speed for all thrusters: here the mass matters only to radiation pressure."""
     world, spacecraft = situation.environment, situation.spacecraft
     forces = _parameters(world.gravity, world.forces, spacecraft, longitude)
     return forces._replace(exhaust_speed=mean_exhaust_speed(burns, spacecraft)) if spacecraft.thrusters else forces
