@@ -6,10 +6,10 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from propagators.arrays import Array
-from propagators.constants import DAY, EARTH_RADIUS, SUN_RADIUS
+from propagators.constants import DAY
 from verify.dynamics.kernels.impulse_rows import half_duration
 from verify.plans.interface import Situation
-from verify.propulsion.timeline import _shadow_depth
+from verify.propulsion.timeline import sun_clearance
 from verify.strategies.burn_calendar import NOTICE, recent_burns
 from verify.strategies.optimal.execution import Burns, sizes_of
 from verify.strategies.optimal.motion import Controls, Motion
@@ -32,8 +32,8 @@ class FiringTimes:
         is_open = np.array([not self._limits.is_closed(start - NOTICE, start + length + NOTICE) for start in starts])
         if not self._limits.burns_in_eclipse:
             times = np.linspace(starts, starts + length, _LOOKS + 1).ravel()
-            depth = _shadow_depth(times, motion.positions(times), EARTH_RADIUS, -SUN_RADIUS)
-            is_open &= depth.reshape(-1, _SEGMENTS).max(axis=0) < -math.tau * 2 * pad / motion.period
+            clearance = sun_clearance(times, motion.positions(times)).reshape(-1, _SEGMENTS)
+            is_open &= clearance.min(axis=0) > math.tau * 2 * pad / motion.period
         self.centres = starts[is_open] + length / 2
         edges = np.flatnonzero(np.diff(is_open, prepend=False, append=False))
         self._stretches = window + length * edges.reshape(-1, 2)
