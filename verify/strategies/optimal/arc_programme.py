@@ -109,21 +109,26 @@ class ArcProgramme:
         binding = rows.any(axis=1)
         self._programme.limit(rows[binding], most[binding])
 
-    def solve(self, most: Array, step: int, least: Array | float = 0.0, like: Solution | None = None) -> Solution:
-        """Return the cheapest sizes within bounds on the first window's, with no other until the later window `step`.
+    def solve(self, most: Array, step: int, least: Array | None = None) -> Solution:
+        """Return the cheapest sizes within bounds on the first window's, with no other until the later window `step`."""
+        lower = None if least is None else np.pad(least, (0, len(self._steps)))
+        return self._programme.solve(self._with_later(most, step), lower)
 
-        The cost is infinite if until then they hold the boxes less well than the solution that they are to be `like`.
+    def solve_like(self, free: Solution, most: Array, step: int, extra: float) -> Solution:
+        """Do the same, but give an infinite cost unless the solution compares with a `free` one.
+
+        It must hold the boxes as well until that window, and cost at most `extra` m/s more.
         """
-        horizon, lower, tolerated = self.horizon, np.zeros(len(self._all)), np.inf
-        lower[: len(most)] = least
-        if like:
-            too_late = horizon.outlook.times > horizon.later[step] + self._period
-            tolerated = np.where(too_late, np.inf, like.excess + HELD)
-        return self._programme.solve(np.append(most, np.where(self._steps >= step, np.inf, 0)), lower, tolerated)
+        too_late = self.horizon.outlook.times > self.horizon.later[step] + self._period
+        tolerated = np.where(too_late, np.inf, free.excess + HELD)
+        return self._programme.solve(self._with_later(most, step), None, tolerated, free.cost + extra)
 
     def effect(self, sizes: Array) -> Array:
         """Return what the first controls add to the loads, indexed [time, face], if they are flown without error."""
         return self._exact.of(np.pad(sizes, (0, len(self._all) - len(sizes))))
+
+    def _with_later(self, most: Array, step: int) -> Array:
+        return np.append(most, np.where(self._steps >= step, np.inf, 0))
 
     def _limit_later_burns(self, windows: BurnWindows, thrusters: Thrusters) -> None:
         """Give each later window what the thrusters can do until the next."""

@@ -5,6 +5,7 @@ Cycles are compared by the rule of `cycle_search`.
 
 import math
 from functools import partial
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from verify.strategies.optimal.thrusters import Thrusters
 
 _BRIDGED = 4.5  # segments between two of one thruster that still make one arc
 _LEEWAY = 2.5  # segments by which an arc may move or grow at each end
+_DEAREST = 10  # prices of a burn; a cycle that wastes more than that is worse than a shorter one
 _NOTHING = 1e-6  # m/s
 
 
@@ -46,12 +48,8 @@ class ArcSearch:
 
     def longest_wait(self, rate: float) -> ArcCycle | None:
         """Return the longest cycle without a burn that costs at most `rate`, in m/s per s, if there is one."""
-        found = None
-        for step in range(self._horizon.steps):
-            if (cycle := self._cycle([], step)).cost > rate:
-                break
-            found = cycle
-        return found
+        waits = (self._cycle([], step) for step in range(self._horizon.steps))
+        return max(takewhile(lambda wait: wait.cost <= rate, waits), key=lambda wait: wait.step, default=None)
 
     def best(self, guess: int, min_interval: float) -> ArcCycle:
         """Return the cheapest cycle, with its burns `min_interval` s apart. The search starts at the step `guess`."""
@@ -60,7 +58,7 @@ class ArcSearch:
         arcs = self._spaced_arcs(spread, min_interval)
         best = cycle = self._best_of(arcs, spread.step)
         if math.isinf(best.cost):  # the limits leave too little, so do what they allow
-            return self._ranked(0, best.arcs, self._programme.solve(self._bounds(best.arcs), 0))
+            return self._forced(self._as_burns(self._forced(arcs)))
         while len(cycle.arcs) > max(len(best.arcs) - 2, 1) and cycle.cost < math.inf:
             fewer = [next(wide for wide in arcs if wide[arc].all()) for arc in cycle.arcs[:-1]]
             cycle = self._best_of(fewer, cycle.step)
@@ -79,13 +77,16 @@ class ArcSearch:
     def _best_of(self, arcs: list[Array], guess: int) -> ArcCycle:
         """Return the cheapest cycle with a burn in each of some arcs, or in fewer."""
         best = cheapest_step(partial(self._cycle, arcs), guess, self._horizon.steps)
-        if self._thrusters.are_fixed:
+        if self._thrusters.are_fixed or math.isinf(best.cost):
             return best
-        # A steered burn holds one direction, so it may not push one way in one segment and the other way in the next.
-        narrowed = [self._narrowed(arc, best.solution) for arc in best.arcs]
-        if math.isinf(best.cost):
-            return best._replace(arcs=narrowed)
-        return cheapest_step(partial(self._cycle, narrowed), best.step, best.step + 1)
+        return cheapest_step(partial(self._cycle, self._as_burns(best)), best.step, best.step + 1)
+
+    def _forced(self, arcs: list[Array]) -> ArcCycle:
+        return self._ranked(0, arcs, self._programme.solve(self._bounds(arcs), 0))
+
+    def _as_burns(self, cycle: ArcCycle) -> list[Array]:
+        """A steered burn holds one direction, so it may not push one way in one segment and another in the next."""
+        return cycle.arcs if self._thrusters.are_fixed else [self._narrowed(arc, cycle.solution) for arc in cycle.arcs]
 
     def _narrowed(self, arc: Array, solution: Solution) -> Array:
         """Return as few of an arc's segments, about its centroid, as its burn needs."""
@@ -101,12 +102,14 @@ class ArcSearch:
         return float(np.average(self._controls.times[arc], weights=solution.sizes[: len(arc)][arc]))
 
     def _cycle(self, arcs: list[Array], step: int, count: int | None = None) -> ArcCycle:
-        return self._ranked(step, arcs, self._programme.solve(self._bounds(arcs), step, like=self._free), count)
+        solution = self._programme.solve_like(self._free, self._bounds(arcs), step, _DEAREST * self._price)
+        return self._ranked(step, arcs, solution, count)
 
     def _ranked(self, step: int, arcs: list[Array], solution: Solution, count: int | None = None) -> ArcCycle:
         sizes = solution.sizes[: len(self._controls)]
         used = sorted((arc for arc in arcs if sizes[arc].sum() > _NOTHING), key=lambda arc: -sizes[arc].sum())
-        extra = (count or len(used)) * self._price + solution.cost - self._free.cost
+        burns = count or len(used)
+        extra = (burns + bool(burns)) * self._price + solution.cost - self._free.cost
         return ArcCycle(step, used, solution, extra / (self._horizon.later[step] - self._horizon.window))
 
     def _bounds(self, arcs: list[Array]) -> Array:

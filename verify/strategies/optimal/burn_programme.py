@@ -45,6 +45,8 @@ class BurnProgramme:
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("presolve", "off")
         highs.setOptionValue("threads", 1)
+        highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)  # Devex, which restarts cheaply after new rows
+        highs.setOptionValue("simplex_scale_strategy", 0)
         links = loads.links()
         self._add_columns(costs, 0.0)
         self._add_columns(np.zeros(len(links)), -np.inf)
@@ -67,14 +69,20 @@ class BurnProgramme:
         matrix[:, : rows.shape[1]], matrix[np.arange(len(times)), self._overdrafts[times]] = rows / scale[:, None], -1
         self.limit(matrix, self._room[times, faces] / scale)
 
-    def solve(self, most: Array, least: Array | None = None, tolerated: Array | float = np.inf) -> Solution:
-        """Return the cheapest sizes within these bounds. The cost is infinite if an excess is more than `tolerated`."""
+    def solve(
+        self, most: Array, least: Array | None = None, tolerated: Array | float = np.inf, ceiling: float = np.inf
+    ) -> Solution:
+        """Return the cheapest sizes within these bounds.
+
+        The cost is infinite if an excess is more than `tolerated`, or if it would be above the `ceiling`.
+        """
         highs, count, times, (near, allowed, _) = self._highs, self._count, np.arange(len(self._room)), self._rowing
+        highs.setOptionValue("objective_bound", ceiling)
         highs.changeColsBounds(
             count, np.arange(count, dtype=np.int32), np.zeros(count) if least is None else least, most
         )
-        while True:
-            sizes = self._run()
+        while self._is_solved():
+            sizes = np.array(highs.getSolution().col_value[:count])
             over = self._loads.of(sizes) - self._room
             faces = over.argmax(axis=1)
             excess, is_row = np.maximum(over[times, faces], 0), self.has_row[times, faces]
@@ -84,13 +92,15 @@ class BurnProgramme:
             if not (broken := (unseen > allowed) & (unseen == maximum_filter1d(unseen, near))).any():
                 return Solution(sizes, highs.getObjectiveValue(), excess)
             self.add_faces(times[broken], faces[broken])
+        return Solution(np.zeros(count), np.inf, np.full(len(times), np.inf))
 
-    def _run(self) -> Array:
-        highs = self._highs
+    def _is_solved(self) -> bool:
+        """Run HiGHS, and return whether it found the optimum under the ceiling."""
+        highs, statuses = self._highs, highspy.HighsModelStatus
         for _ in range(2):
             highs.run()
-            if (status := highs.getModelStatus()) == highspy.HighsModelStatus.kOptimal:
-                return np.array(highs.getSolution().col_value[: self._count])
+            if (status := highs.getModelStatus()) in (statuses.kOptimal, statuses.kObjectiveBound):
+                return status == statuses.kOptimal
             highs.clearSolver()  # Rows that are nearly alike can spoil the basis that it started from.
         raise RuntimeError(f"HiGHS ended with {status}")
 

@@ -14,6 +14,7 @@ from verify.comparators.built_in_prediction import prediction_of
 from verify.dynamics.geo.slot_propagation import SlotPropagation
 from verify.dynamics.leo.learned_model import Experience
 from verify.plans.interface import Plan, Situation
+from verify.strategies.burn_calendar import BurnCalendar
 from verify.strategies.optimal.arc_planner import ArcPlanner
 from verify.strategies.optimal.binding_limit import why_not_held
 from verify.strategies.optimal.burn_windows import BurnWindows
@@ -96,7 +97,7 @@ class OptimalStrategy(BuiltIn):
             windows, thrusters = windows_for(holds_arcs=True), Thrusters(situation, motion.directions)
             planner = ArcPlanner(situation, motion, windows, thrusters, price)
             decision = planner.decide(memory.last_cycle, memory.cycle_end)
-        return decision._replace(burns=windows.calendar.within_run(decision.burns))
+        return _within_the_run(decision, windows.calendar, case)
 
     def _require_its_boxes(self, case: Case) -> None:
         self.require_only_one(case)
@@ -110,3 +111,11 @@ class OptimalStrategy(BuiltIn):
                 raise InputError(
                     f'it holds all boxes, so it and kind = "{other.kind()}" would undo each other\'s work. Keep one.'
                 )
+
+
+def _within_the_run(decision: Decision, calendar: BurnCalendar, case: Case) -> Decision:
+    """Leave out the burns that the run has no time for. The next plan is then due where they would have begun."""
+    flown = calendar.within_run(decision.burns)
+    starts = (burn.epoch.seconds - calendar.half_duration(burn.size) for burn in decision.burns if burn not in flown)
+    next_look = min(decision.next_look, max(min(starts, default=math.inf), case.end.seconds + 1))
+    return decision._replace(burns=flown, next_look=next_look)
