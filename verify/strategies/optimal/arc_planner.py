@@ -5,6 +5,7 @@ It serves GEO, and low orbits with fixed thrusters or with limits on when they f
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from propagators import Burn
 from propagators.arrays import Array
 from propagators.constants import DAY
 from verify.plans.interface import Situation
-from verify.strategies.optimal.arc_programme import ArcHorizon, ArcProgramme, levers
+from verify.strategies.optimal.arc_horizon import ArcHorizon
+from verify.strategies.optimal.arc_programme import ArcProgramme, levers
 from verify.strategies.optimal.arc_search import ArcCycle, ArcSearch
 from verify.strategies.optimal.burn_windows import BurnWindows
 from verify.strategies.optimal.execution import Burns, Execution, as_controls, sizes_of
@@ -24,7 +26,10 @@ from verify.strategies.optimal.watch import Decision, boxes_left, look
 
 _SHORTEST_HORIZON = 12 * DAY
 _CYCLES = 2.0  # in a horizon
-_LATER_WINDOWS, _FAR_WINDOWS, _BRAKING_WINDOWS = 12, 6, 4
+_MOST_REVOLUTIONS = 7  # in the window of weak thrusters
+_BLIND = 0.3  # of a box, that the errors may take before the tracking is looked at again
+_USUAL_ARC = 1 / 12  # of a revolution, for which weak thrusters are expected to fire in each
+_UNLIMITED = 1e3  # m/s
 
 
 @dataclass(frozen=True)
@@ -40,86 +45,90 @@ class ArcPlanner:
     def decide(self, last_cycle: float, cycle_end: float) -> Decision:
         """Plan a cycle, or else set the next look. The `last_cycle`, in s, was to last until the time `cycle_end`."""
         windows, seen = self.windows, look(self.motion, self.windows)
-        window = windows.first_from(windows.calendar.now)
-        if self.motion.boxes_from > window:
-            return self._plan_cycle(window, last_cycle, seen.waiting)
-        if seen.is_due:
-            return self._plan_cycle(seen.window, last_cycle, seen.waiting)
-        if not self._is_weak(seen.outlook, window):
-            return seen.waiting
-        # The last window before a box is left would be too late, so the burns go on when the plan said.
-        if cycle_end < windows.calendar.now + windows.review + windows.notice:
-            return self._plan_cycle(windows.first_from(cycle_end), last_cycle, seen.waiting)
-        return seen.waiting._replace(next_look=min(seen.waiting.next_look, cycle_end - windows.notice))
+        now = windows.calendar.now
+        window = windows.first_from(now)
+        is_weak = self._is_weak(seen.outlook, window)
+        if self.motion.boxes_from <= window:
+            # For weak thrusters the last window before a box is left would be too late, so they go on as planned.
+            resume = max(cycle_end, now) if is_weak else math.inf
+            if not seen.is_due and resume > now + windows.review + windows.notice:
+                return seen.waiting._replace(next_look=min(seen.waiting.next_look, resume - windows.notice))
+            window = seen.window if seen.window <= resume else windows.first_from(resume)
+        revolutions = self._revolutions(seen.outlook, window) if is_weak else 1
+        return self._plan_cycle(window, revolutions, last_cycle, seen.waiting, may_wait=not seen.is_due)
 
     def _is_weak(self, outlook: Outlook, window: float) -> bool:
-        """Return whether some face is beyond what one window's burns can move by half a box."""
-        windows, controls = self.windows, self._later_controls(np.array([window]))
-        firing = min(windows.period / 4, 3600 * (windows.limits.max_firing_hours_per_day or math.inf))
-        seconds = self.thrusters.seconds_per_m_s(controls.directions)
-        most = 1 / np.maximum(seconds / firing, 1 / (windows.limits.max_burn_m_s or 1e3))
+        """Return whether a quarter of a revolution's firing cannot move some face by half a box."""
+        controls = self.thrusters.later_controls(self.motion, np.array([window]))
+        most = self._largest(controls, self.windows.period / 4)
         return bool((levers(self.motion, outlook.faces, window, controls) * most).max(axis=1).min() < 1)
 
-    def _plan_cycle(self, window: float, last_cycle: float, waiting: Decision) -> Decision:
-        windows, span = self.windows, max(_CYCLES * last_cycle, _SHORTEST_HORIZON)
-        longest = 1.5 * self.motion.longest_cycle
+    def _largest(self, controls: Controls, duration: float) -> Array:
+        """Return the largest burn of each control that lasts no longer than `duration`, in s."""
+        limits = self.windows.limits
+        duration = min(duration, 3600 * (limits.max_firing_hours_per_day or math.inf))
+        seconds = self.thrusters.seconds_per_m_s(controls.directions)
+        return 1 / np.maximum(seconds / duration, 1 / (limits.max_burn_m_s or _UNLIMITED))
+
+    def _revolutions(self, outlook: Outlook, window: float) -> int:
+        """Return for how many revolutions weak thrusters may fire on one plan, before its errors grow too large."""
+        period = self.windows.period
+        variance = self._variance(outlook, window, _MOST_REVOLUTIONS)
+        margins = wanted_margins(outlook, math.inf, variance)
+        too_blind = outlook.times[(margins - margins[0]).max(axis=1) > _BLIND]
+        end = min(too_blind.min(initial=math.inf) - period, self.windows.free_until(window))
+        return int(np.clip((end - window) / period, 1, _MOST_REVOLUTIONS))
+
+    def _variance(self, outlook: Outlook, window: float, revolutions: int) -> Array:
+        """Return the variance of the loads from the errors of the usual firing, in each of some revolutions."""
+        period, controls = self.windows.period, self.thrusters.later_controls(self.motion, np.array([window]))
+        lead = np.linspace(0, (revolutions + 3) * period, 4 * revolutions)
+        errors = self._execution.deviations(window + lead, controls) * self._largest(controls, _USUAL_ARC * period)
+        one = np.maximum.accumulate((outlook.faces**2 @ errors**2).max(axis=2))
+        since = outlook.times - window - period * np.arange(revolutions)[:, None]
+        return np.column_stack([np.interp(since, lead, each).sum(axis=0) for each in one.T])
+
+    def _plan_cycle(
+        self, window: float, revolutions: int, last_cycle: float, waiting: Decision, may_wait: bool
+    ) -> Decision:
+        windows, longest = self.windows, 1.5 * self.motion.longest_cycle
+        span = min(max(_CYCLES * last_cycle, _SHORTEST_HORIZON), longest)
         for _ in range(2):  # once more if the horizon was too short for the cycle
-            horizon = self._horizon(window, min(span, longest))
-            times = FiringTimes(self.situation, self.motion, self.thrusters, window)
+            horizon = self._horizon(window, revolutions, span)
+            times = FiringTimes(self.situation, self.motion, self.thrusters, window, revolutions)
             if not len(times.centres):
                 return waiting
             programme = self._by_segments(horizon, times)
             search = ArcSearch(programme, times, self.thrusters, self.price)
-            if wait := search.longest_wait(self.price / last_cycle):
-                due = max(horizon.later[wait.step] - windows.notice, windows.calendar.now + windows.review)
-                return waiting._replace(next_look=min(waiting.next_look, due), cycle_end=horizon.later[wait.step])
-            guess = int(horizon.later[: horizon.steps - 1].searchsorted(window + last_cycle))
+            if may_wait and (wait := search.longest_wait(self.price / last_cycle)):
+                end = float(horizon.later[wait.step])
+                return waiting._replace(next_look=min(waiting.next_look, end - windows.notice), cycle_end=end)
+            guess = int(horizon.later[: horizon.steps - 1].searchsorted(window + last_cycle - windows.period / 2))
             cycle = search.best(guess, windows.limits.min_interval)
             if cycle.step < horizon.steps - 1 or span >= longest:
                 break
-            span *= 2
+            span = min(2 * span, longest)
         burns, loads = self._as_flown(programme, times, cycle, times.fitted(search.burns(cycle)))
-        placed = self._placed(burns)
+        placed, end = self._placed(burns), float(horizon.later[cycle.step])
         ends = (burn.epoch.seconds + self.thrusters.duration(burn) / 2 for burn in placed)
-        leaves = boxes_left(horizon.outlook, loads, max(horizon.later[0], self.motion.boxes_from) + windows.period)
-        next_look = max(ends, default=window) + windows.review
-        end = float(horizon.later[cycle.step])
-        return Decision(placed, next_look, leaves, end - window, end)
+        leaves = boxes_left(horizon.outlook, loads, self._next_chance(horizon))
+        return Decision(placed, max(ends, default=window) + windows.review, leaves, end - window, end)
 
-    def _horizon(self, window: float, span: float) -> ArcHorizon:
-        """Return the horizon. Beyond the `span` it has only a revolution after each of a few far windows."""
-        motion, windows, first = self.motion, self.windows, window + self.windows.spacing
-        near, braking = [], motion.boxes_from
-        if motion.boxes_from > first:
-            span = _CYCLES * _SHORTEST_HORIZON
-            for _ in range(_BRAKING_WINDOWS):
-                near.append(braking := windows.last_before(braking))
-            near += [*windows.spread_over(first, braking, _LATER_WINDOWS // 2)]
-        end = max(window, motion.boxes_from) + max(span, 3 * windows.spacing)
-        near += [*windows.spread_over(max(first, motion.boxes_from), end, _LATER_WINDOWS)]
-        later = _apart(sorted(start for start in near if start >= window + windows.period), windows.period)
-        count = len(later)
-        steps = max(int(later.searchsorted(max(window + motion.longest_cycle, motion.boxes_from), "right")), 1)
-        if motion.foresight:
-            later = np.append(
-                later, windows.spread_over(max(end, later[-1] + DAY), end + motion.foresight, _FAR_WINDOWS)
-            )
-        outlook = motion.outlook(max(end, later[-1] + 2 * windows.period), windows.known_burns)
-        since = (outlook.times - later[np.maximum(later.searchsorted(outlook.times) - 1, 0)]) / windows.period
-        is_far = (outlook.times > later[count - 1] + 2 * windows.period) & (outlook.times > end)
-        is_seen = ~is_far | ((since >= 1) & (since < 2) & (np.arange(len(since)) % 4 == 0))
-        outlook = outlook[is_seen & (outlook.times >= max(window, motion.boxes_from))]
-        margins = affordable(outlook, wanted_margins(outlook, max(later[0], motion.boxes_from) + windows.period))
-        room = 1 - AIMED - outlook.scatter - margins - outlook.loads
-        if motion.boxes_from <= window:
-            room = with_standing_excess(outlook, room, windows.period)
-        return ArcHorizon(outlook, room, window, later, steps, self._later_controls(later))
+    def _next_chance(self, horizon: ArcHorizon) -> float:
+        return max(horizon.later[0], self.motion.boxes_from) + self.windows.period
 
-    def _later_controls(self, starts: Array) -> Controls:
-        controls = self.motion.later_controls(starts)
-        if self.thrusters.are_fixed:
-            return Controls.at_each(np.unique(controls.times), self.thrusters.directions)
-        return controls
+    def _horizon(self, window: float, revolutions: int, span: float) -> ArcHorizon:
+        """Return the horizon with its margins. Those for the errors of a single revolution's burns are left out."""
+        horizon = ArcHorizon.of(self.motion, self.windows, window, revolutions, span)
+        outlook, next_chance = horizon.outlook, self._next_chance(horizon)
+        margins = wanted_margins(outlook, next_chance)
+        if revolutions > 1:
+            blind = wanted_margins(outlook, next_chance, self._variance(outlook, window, revolutions))
+            margins = np.where(outlook.times[:, None] <= next_chance, blind, margins)
+        room = horizon.room - AIMED - affordable(outlook, margins)
+        if self.motion.boxes_from <= window:
+            room = with_standing_excess(outlook, room, self.windows.period)
+        return replace(horizon, room=room)
 
     def _by_segments(self, horizon: ArcHorizon, times: FiringTimes) -> ArcProgramme:
         controls = Controls.at_each(times.centres, self.thrusters.directions)
@@ -130,30 +139,31 @@ class ArcPlanner:
 
     def _as_flown(self, rough: ArcProgramme, times: FiringTimes, cycle: ArcCycle, burns: Burns) -> tuple[Burns, Array]:
         """Return the burns sized again about the motion that the full model gives for them, and the loads then."""
-        horizon, limits = rough.horizon, self.windows.limits
+        limits = self.windows.limits
         if not burns:
-            return burns, horizon.outlook.loads + rough.effect(cycle.solution.sizes)
+            return burns, rough.loads(cycle.solution)
         own, sizes, durations = as_controls(burns), sizes_of(burns), times.durations(burns)
-        outlook = self.motion.outlook(horizon.outlook.times[-1], [*self.windows.known_burns, *self._placed(burns)])
-        times_ahead, changes = horizon.outlook.times, self._execution.element_changes(own, durations) * sizes
-        elements = (times_ahead[:, None] > own.times) @ changes.T
-        linear = np.einsum("toe,te->to", self.motion.offsets_of_elements(times_ahead), elements) @ outlook.faces.T
-        loads = outlook.loads_at(times_ahead) - linear
-        room = horizon.room + horizon.outlook.loads - loads
-        horizon = replace(horizon, outlook=replace(horizon.outlook, loads=loads), room=room)
         controls = own if self.thrusters.are_fixed else own + Controls.at_each(own.times, self.thrusters.directions)
-        parts = controls.times == own.times[:, None]
+        parts, others = controls.times == own.times[:, None], (0, len(controls) - len(own))
+        horizon = rough.horizon.with_loads(self._free_loads(rough.horizon.outlook, burns, durations))
         fine = self._programme(horizon, controls, durations @ parts)
         fine.start_from(rough)
         fine.limit(*times.daily_limits(controls, controls.times + durations @ parts / 2))
-        longest = np.divide(sizes * (durations + 2 * times.length), durations, where=durations > 0, out=sizes + 1e3)
-        least = np.append(np.full(len(own), limits.min_burn_m_s or 0.0), np.zeros(len(controls) - len(own)))
-        fine.limit(parts, np.minimum(longest, limits.max_burn_m_s or np.inf))
-        solution = fine.solve(np.full(len(controls), np.inf), cycle.step, np.minimum(least, sizes @ parts))
+        # A burn that grew by much would have to move.
+        longest = sizes * (1 + times.length / np.maximum(durations, 1e-6))
+        fine.limit(parts, np.minimum(longest, limits.max_burn_m_s or _UNLIMITED))
+        least = np.pad(np.minimum(sizes, limits.min_burn_m_s or 0.0), others)
+        solution = fine.solve(np.full(len(controls), np.inf), cycle.step, least)
         sized = parts * solution.sizes[: len(controls)] @ controls.directions
-        return times.fitted(self._of_allowed_size(dict(zip(burns, sized, strict=True)))), loads + fine.effect(
-            solution.sizes
-        )
+        return times.fitted(self._of_allowed_size(dict(zip(burns, sized, strict=True)))), fine.loads(solution)
+
+    def _free_loads(self, outlook: Outlook, burns: Burns, durations: Array) -> Array:
+        """Return the loads that give those of the full model, once the linear effect of these burns is added."""
+        times, controls = outlook.times, as_controls(burns)
+        flown = self.motion.outlook(times[-1], [*self.windows.known_burns, *self._placed(burns)])
+        changes = self._execution.element_changes(controls, durations) * sizes_of(burns)
+        offsets = self.motion.offsets_of_elements(times) @ ((times[:, None] > controls.times) @ changes.T)[:, :, None]
+        return flown.loads_at(times) - offsets[:, :, 0] @ outlook.faces.T
 
     def _of_allowed_size(self, burns: Burns) -> Burns:
         sizes = sizes_of(burns)
@@ -161,17 +171,12 @@ class ArcPlanner:
         return {time: burns[time] * new / old for time, old, new in zip(burns, sizes, allowed, strict=True) if new}
 
     def _placed(self, burns: Burns) -> list[Burn]:
-        placed = [self.thrusters.named(self.motion.burn(time, delta_v)) for time, delta_v in sorted(burns.items())]
+        placed = [self.thrusters.named(self.motion.burn(time, burns[time])) for time in sorted(burns)]
         return self.windows.calendar.made_clear(placed) if self.situation.committed_burns else placed
 
     def _programme(self, horizon: ArcHorizon, controls: Controls, durations: Array) -> ArcProgramme:
         return ArcProgramme(horizon, self.windows, self.thrusters, self._execution, controls, durations)
 
-    @property
+    @cached_property
     def _execution(self) -> Execution:
         return Execution(self.motion, self.windows.seconds_per_m_s, self.situation.error_spreads)
-
-
-def _apart(starts: list[float], period: float) -> Array:
-    """Return those of some ascending windows that do not overlap the next."""
-    return np.array(starts)[np.diff(starts, append=np.inf) > period - 1]

@@ -7,12 +7,13 @@ import numpy as np
 
 from propagators.arrays import Array
 from propagators.constants import DAY
+from verify.strategies.optimal.arc_horizon import ArcHorizon
 from verify.strategies.optimal.burn_programme import BROKEN, BurnProgramme, Rowing, Solution
 from verify.strategies.optimal.burn_windows import BurnWindows
 from verify.strategies.optimal.cycle_search import HELD
 from verify.strategies.optimal.execution import Execution
-from verify.strategies.optimal.linear_loads import ChainedLoads
-from verify.strategies.optimal.motion import Controls, Motion, Outlook
+from verify.strategies.optimal.linear_loads import ChainedLoads, LinearLoads
+from verify.strategies.optimal.motion import Controls, Motion
 from verify.strategies.optimal.safety_margins import RARE
 from verify.strategies.optimal.thrusters import Thrusters
 
@@ -20,18 +21,6 @@ _DEFERRAL = 0.98  # the cost of delta-v that is left for later, so that a burn d
 _DUTY = 0.7  # of a later window for which the thrusters may fire, so that eclipses and surprises find some left
 _ROUGHLY = 0.03  # of a box, to which the loads are kept beyond the longest cycle
 _ROWS_AT_ONCE = 40
-
-
-@dataclass(frozen=True, eq=False)
-class ArcHorizon:
-    """A horizon has the window to burn in now, and the `later` ones. A cycle may end at the first `steps` of them."""
-
-    outlook: Outlook
-    room: Array  # [time, face]
-    window: float
-    later: Array
-    steps: int
-    later_controls: Controls
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,20 +65,24 @@ class ArcProgramme:
         durations: Array,
     ) -> None:
         self.horizon, self.controls, self._period = horizon, controls, windows.period
-        outlook, later, motion = horizon.outlook, horizon.later_controls, execution.motion
+        outlook, motion = horizon.outlook, execution.motion
+        later = thrusters.later_controls(motion, horizon.later)
         self._all, self._steps = controls + later, horizon.later.searchsorted(later.times, "right") - 1
         self._exact = ChainedLoads(
             outlook.times,
             outlook.faces @ motion.offsets_of_elements(outlook.times),
             self._all.times,
             execution.element_changes(self._all, np.append(durations, np.zeros(len(later)))),
-            np.append(np.full(len(controls), -1), self._steps),
+            np.append((controls.times - horizon.window) // windows.period, horizon.revolutions + self._steps),
         )
-        mended = windows.chances_to_mend(controls.times)
-        soon = outlook.times[outlook.times < mended.max()]
-        errors = RARE * execution.deviations(soon, controls) * (soon[:, None, None] < mended)
+        loads: LinearLoads = self._exact
+        if horizon.revolutions == 1:  # or else the room allows for the errors already
+            mended = windows.chances_to_mend(controls.times)
+            soon = outlook.times[outlook.times < mended.max()]
+            errors = RARE * execution.deviations(soon, controls) * (soon[:, None, None] < mended)
+            loads = _WithErrors(self._exact, np.abs(outlook.faces), errors)
         self._programme = BurnProgramme(
-            _WithErrors(self._exact, np.abs(outlook.faces), errors),
+            loads,
             horizon.room,
             thrusters.costs(self._all.directions) * np.append(controls.costs, _DEFERRAL * later.costs),
             Rowing(
@@ -123,9 +116,9 @@ class ArcProgramme:
         tolerated = np.where(too_late, np.inf, free.excess + HELD)
         return self._programme.solve(self._with_later(most, step), None, tolerated, free.cost + extra)
 
-    def effect(self, sizes: Array) -> Array:
-        """Return what the first controls add to the loads, indexed [time, face], if they are flown without error."""
-        return self._exact.of(np.pad(sizes, (0, len(self._all) - len(sizes))))
+    def loads(self, solution: Solution) -> Array:
+        """Return the loads, indexed [time, face], if all of a solution's burns are flown without error."""
+        return self.horizon.outlook.loads + self._exact.of(solution.sizes)
 
     def _with_later(self, most: Array, step: int) -> Array:
         return np.append(most, np.where(self._steps >= step, np.inf, 0))

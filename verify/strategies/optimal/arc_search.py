@@ -18,8 +18,8 @@ from verify.strategies.optimal.execution import Burns
 from verify.strategies.optimal.firing_times import FiringTimes
 from verify.strategies.optimal.thrusters import Thrusters
 
-_BRIDGED = 4.5  # segments between two of one thruster that still make one arc
-_LEEWAY = 2.5  # segments by which an arc may move or grow at each end
+_BRIDGED = 0.09  # of a revolution between two segments of one thruster that still make one arc
+_LEEWAY = 0.05  # of a revolution, by which an arc may move or grow at each end
 _DEAREST = 10  # prices of a burn; a cycle that wastes more than that is worse than a shorter one
 _NOTHING = 1e-6  # m/s
 
@@ -39,11 +39,11 @@ class ArcSearch:
     def __init__(self, programme: ArcProgramme, times: FiringTimes, thrusters: Thrusters, price: float) -> None:
         self._programme, self._controls, self._price, self._segment = programme, programme.controls, price, times.length
         self._horizon, self._everywhere = programme.horizon, np.ones(len(programme.controls), bool)
-        self._thrusters = thrusters
+        self._thrusters, self._period = thrusters, times.period
         # An arc keeps to one thruster, and to one stretch of open time.
         numbers = thrusters.numbers(self._controls.directions)
         self._tracks = numbers + (numbers.max(initial=0) + 1) * times.stretch_of(self._controls.times)
-        self._usual_count = max(len(thrusters.directions) * thrusters.are_fixed, 2)
+        self._usual_count = 2 * self._horizon.revolutions
         self._free = programme.solve(self._bounds([self._everywhere]), 0)
 
     def longest_wait(self, rate: float) -> ArcCycle | None:
@@ -59,10 +59,11 @@ class ArcSearch:
         best = cycle = self._best_of(arcs, spread.step)
         if math.isinf(best.cost):  # the limits leave too little, so do what they allow
             return self._forced(self._as_burns(self._forced(arcs)))
-        while len(cycle.arcs) > max(len(best.arcs) - 2, 1) and cycle.cost < math.inf:
-            fewer = [next(wide for wide in arcs if wide[arc].all()) for arc in cycle.arcs[:-1]]
-            cycle = self._best_of(fewer, cycle.step)
-            best = min(best, cycle, key=lambda each: each.cost)
+        misses = 0
+        while len(cycle.arcs) > 1 and cycle.cost < math.inf and misses < 2:
+            kept = cycle.arcs[: -max(len(cycle.arcs) // (4 + 4 * misses), 1)]
+            cycle = self._best_of([next(wide for wide in arcs if wide[arc].all()) for arc in kept], cycle.step, False)
+            best, misses = (cycle, 0) if cycle.cost < best.cost else (best, misses + 1)
         return best
 
     def burns(self, cycle: ArcCycle) -> Burns:
@@ -74,9 +75,9 @@ class ArcSearch:
         burns = {time: sizes[arc] @ controls.directions[arc] for time, arc in zip(times, cycle.arcs, strict=True)}
         return {time: delta_v for time, delta_v in burns.items() if norm(delta_v) > _NOTHING}
 
-    def _best_of(self, arcs: list[Array], guess: int) -> ArcCycle:
+    def _best_of(self, arcs: list[Array], guess: int, may_grow: bool = True) -> ArcCycle:
         """Return the cheapest cycle with a burn in each of some arcs, or in fewer."""
-        best = cheapest_step(partial(self._cycle, arcs), guess, self._horizon.steps)
+        best = cheapest_step(partial(self._cycle, arcs), guess, self._horizon.steps if may_grow else guess + 1)
         if self._thrusters.are_fixed or math.isinf(best.cost):
             return best
         return cheapest_step(partial(self._cycle, self._as_burns(best)), best.step, best.step + 1)
@@ -108,8 +109,7 @@ class ArcSearch:
     def _ranked(self, step: int, arcs: list[Array], solution: Solution, count: int | None = None) -> ArcCycle:
         sizes = solution.sizes[: len(self._controls)]
         used = sorted((arc for arc in arcs if sizes[arc].sum() > _NOTHING), key=lambda arc: -sizes[arc].sum())
-        burns = count or len(used)
-        extra = (burns + bool(burns)) * self._price + solution.cost - self._free.cost
+        extra = (count or len(used)) * self._price + solution.cost - self._free.cost
         return ArcCycle(step, used, solution, extra / (self._horizon.later[step] - self._horizon.window))
 
     def _bounds(self, arcs: list[Array]) -> Array:
@@ -135,8 +135,8 @@ class ArcSearch:
         for track in np.unique(self._tracks[used]):
             own = self._tracks == track
             fired = np.unique(times[own & used])
-            for run in np.split(fired, np.flatnonzero(np.diff(fired) > _BRIDGED * self._segment) + 1):
-                leeway = _LEEWAY * self._segment + np.ptp(run) / 2
+            for run in np.split(fired, np.flatnonzero(np.diff(fired) > _BRIDGED * self._period) + 1):
+                leeway = _LEEWAY * self._period + np.ptp(run) / 2
                 arcs.append(own & (times > run[0] - leeway) & (times < run[-1] + leeway))
                 own = own & ~arcs[-1]
         return arcs

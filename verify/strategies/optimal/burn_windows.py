@@ -65,6 +65,10 @@ class BurnWindows:
                 starts.append(self.first_from(time))
         return np.array(starts)
 
+    def free_until(self, window: float) -> float:
+        """Return when the time begins that is left to the next manoeuvre of others."""
+        return next((first for first, _ in self._taken if first > window), math.inf)
+
     def chances_to_mend(self, fired: Array) -> Array:
         """Return by when another burn can act on the errors of burns at the times `fired`."""
         wait = max(self.review, self.limits.min_interval) + self.notice

@@ -7,6 +7,7 @@ import numpy as np
 from propagators import Burn
 from propagators.arrays import Array
 from verify.plans.interface import Situation
+from verify.strategies.optimal.motion import Controls, Motion
 
 
 class Thrusters:
@@ -22,6 +23,11 @@ class Thrusters:
         takes_time = case.burn_model == "finite" or case.operations.max_firing_hours_per_day
         self._seconds = situation.state.mass / thrusts if takes_time else np.zeros(len(thrusts))
         self._costs = np.array([fixed[0].isp / thruster.isp for thruster in fixed] or [1.0])
+
+    def later_controls(self, motion: Motion, starts: Array) -> Controls:
+        """Return the motion's burns in some later windows, or those of the fixed thrusters at the same places."""
+        controls = motion.later_controls(starts)
+        return Controls.at_each(np.unique(controls.times), self.directions) if self.are_fixed else controls
 
     def numbers(self, delta_v: Array) -> Array:
         """Return which thruster gives each of some burns, indexed [burn, axis]."""
