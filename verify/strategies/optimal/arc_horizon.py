@@ -11,7 +11,7 @@ from verify.strategies.optimal.motion import Motion, Outlook
 
 _LATER_WINDOWS, _FAR_WINDOWS, _BRAKING_WINDOWS = 10, 5, 4
 _AFTER_ARRIVAL = 24 * DAY
-_THINNED = 4  # a far revolution keeps one of so many times
+_THINNED = 2  # a far revolution keeps one of so many times
 
 
 @dataclass(frozen=True, eq=False)

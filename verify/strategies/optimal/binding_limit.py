@@ -45,3 +45,9 @@ def _without_limits(situation: Situation) -> Iterator[tuple[str, Situation]]:
         lifts[" together with ".join(lifts)] = {"operations": case.operations.model_copy(update=stated), **impulses}
     for keys, changes in lifts.items():
         yield keys, replace(situation, case=case.model_copy(update=changes))
+    if case.thrusters:
+        steered = case.model_copy(update={"thrusters": (), **impulses})
+        yield (
+            "thrusters.direction_rtn",
+            replace(situation, case=steered, spacecraft=replace(situation.spacecraft, thrusters=())),
+        )

@@ -36,7 +36,7 @@ class Geostationary:
     """This is the `Motion` of an orbit about a slot."""
 
     period = SIDEREAL_DAY
-    longest_cycle = 21 * DAY  # an error of 1 mm/s moves the longitude by 0.007 deg in that time
+    longest_cycle = 18 * DAY  # an error of 1 mm/s moves the longitude by 0.006 deg in that time
     foresight = 120 * DAY  # the eccentricity goes round with the Sun, and is cheap to hold only if steered early
 
     def __init__(self, situation: Situation, shape: EccentricityCircle | None, tilt: InclinationCircle | None) -> None:

@@ -21,12 +21,13 @@ from verify.strategies.optimal.burn_windows import BurnWindows
 from verify.strategies.optimal.geostationary import Geostationary
 from verify.strategies.optimal.low_orbit import LowOrbit
 from verify.strategies.optimal.planner import Planner
+from verify.strategies.optimal.slot_room import require_room_in_the_slot
 from verify.strategies.optimal.thrusters import Thrusters
 from verify.strategies.optimal.vector_circles import EccentricityCircle, InclinationCircle
 from verify.strategies.optimal.watch import Decision
 from verify.strategies.registry import BuiltIn, built_ins
 
-_PRICE, _FIXED_THRUSTER_PRICE = 0.1, 0.01  # m/s
+_PRICE, _PRICE_OF_SMALL_BURNS = 0.1, 0.01  # m/s
 
 
 class _Memory(NamedTuple):
@@ -44,8 +45,8 @@ class OptimalStrategy(BuiltIn):
     plans_for_fixed_thrusters = True
 
     burn_price_m_s: Positive | None = None
-    """The delta-v that it will spend to save one burn. By default 0.1, or 0.01 with `[[thrusters]]`, which need no
-    slew."""
+    """The delta-v that it will spend to save one burn. By default 0.1. It is 0.01 where burns are small: with
+    `[[thrusters]]`, and in GEO without north-south control."""
     review_hours: Annotated[Number, Field(ge=2, le=72)] = 4.0
     """The least time between two looks at the tracking. It looks only as often as it must, and at least every three
     days."""
@@ -59,6 +60,8 @@ class OptimalStrategy(BuiltIn):
         case, memory = situation.case, situation.memory or _Memory()
         if situation.memory is None:
             self._require_its_boxes(case)
+            if case.is_geo:
+                require_room_in_the_slot(situation, self.eccentricity, self.inclination)
         low = None if case.is_geo else LowOrbit(situation, memory.experience)
         decide = partial(self._decide, low or Geostationary(situation, self.eccentricity, self.inclination), memory)
         burns, next_look, leaves, cycle, cycle_end = decide(situation)
@@ -87,7 +90,8 @@ class OptimalStrategy(BuiltIn):
 
     def _decide(self, motion: LowOrbit | Geostationary, memory: _Memory, situation: Situation) -> Decision:
         case, limits = situation.case, situation.case.operations
-        price = self.burn_price_m_s or (_FIXED_THRUSTER_PRICE if case.thrusters else _PRICE)
+        are_small = case.thrusters or (case.is_geo and not motion.directions[:, 2].any())
+        price = self.burn_price_m_s or (_PRICE_OF_SMALL_BURNS if are_small else _PRICE)
         windows_for = partial(BurnWindows, situation, motion.period, 3600 * self.review_hours, memory.last_burn)
         burns_freely = limits.burns_in_eclipse and not (case.thrusters or limits.max_firing_hours_per_day)
         if isinstance(motion, LowOrbit) and burns_freely:
