@@ -29,6 +29,7 @@ _CYCLES = 2.0  # in a horizon
 _MOST_REVOLUTIONS = 7  # in the window of weak thrusters
 _BLIND = 0.3  # of a box, that the errors may take before the tracking is looked at again
 _USUAL_ARC = 1 / 12  # of a revolution, for which weak thrusters are expected to fire in each
+_EARLY = 1e-4  # added to the cost of a burn for each revolution that it waits, so that equal ones join up
 _UNLIMITED = 1e3  # m/s
 
 
@@ -104,7 +105,7 @@ class ArcPlanner:
                 end = float(horizon.later[wait.step])
                 return waiting._replace(next_look=min(waiting.next_look, end - windows.notice), cycle_end=end)
             guess = int(horizon.later[: horizon.steps - 1].searchsorted(window + last_cycle - windows.period / 2))
-            cycle = search.best(guess, windows.limits.min_interval)
+            cycle = search.best(guess, windows.limits)
             if cycle.step < horizon.steps - 1 or span >= longest:
                 break
             span = min(2 * span, longest)
@@ -112,7 +113,9 @@ class ArcPlanner:
         placed, end = self._placed(burns), float(horizon.later[cycle.step])
         ends = (burn.epoch.seconds + self.thrusters.duration(burn) / 2 for burn in placed)
         leaves = boxes_left(horizon.outlook, loads, self._next_chance(horizon))
-        return Decision(placed, max(ends, default=window) + windows.review, leaves, end - window, end)
+        return Decision(
+            placed, max(ends, default=window + windows.period / 2) + windows.review, leaves, end - window, end
+        )
 
     def _next_chance(self, horizon: ArcHorizon) -> float:
         return max(horizon.later[0], self.motion.boxes_from) + self.windows.period
@@ -132,6 +135,7 @@ class ArcPlanner:
 
     def _by_segments(self, horizon: ArcHorizon, times: FiringTimes) -> ArcProgramme:
         controls = Controls.at_each(times.centres, self.thrusters.directions)
+        controls = replace(controls, costs=1 + _EARLY * (controls.times - horizon.window) / self.windows.period)
         programme = self._programme(horizon, controls, np.zeros(len(controls)))
         programme.limit(*times.segment_limits(controls))
         programme.limit(*times.daily_limits(controls, controls.times + times.length / 2))
@@ -150,10 +154,14 @@ class ArcPlanner:
         fine.start_from(rough)
         fine.limit(*times.daily_limits(controls, controls.times + durations @ parts / 2))
         # A burn that grew by much would have to move.
-        longest = sizes * (1 + times.length / np.maximum(durations, 1e-6))
+        least = np.full(len(own), limits.min_burn_m_s or 0.0)
+        longest = np.maximum(sizes * (1 + times.length / np.maximum(durations, 1e-6)), least)
         fine.limit(parts, np.minimum(longest, limits.max_burn_m_s or _UNLIMITED))
-        least = np.pad(np.minimum(sizes, limits.min_burn_m_s or 0.0), others)
-        solution = fine.solve(np.full(len(controls), np.inf), cycle.step, least)
+        opposes = (controls.directions * (parts.T @ own.directions)).sum(axis=1) < 0
+        most = np.where(opposes & bool(limits.min_burn_m_s), 0, np.inf)
+        solution = fine.solve(np.pad(least, others), most, cycle.step)
+        if math.isinf(solution.cost):  # the smallest burns do not fit into the firing time
+            solution = fine.solve(np.zeros(len(controls)), most, cycle.step)
         sized = parts * solution.sizes[: len(controls)] @ controls.directions
         return times.fitted(self._of_allowed_size(dict(zip(burns, sized, strict=True)))), fine.loads(solution)
 

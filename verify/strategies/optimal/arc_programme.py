@@ -8,7 +8,7 @@ import numpy as np
 from propagators.arrays import Array
 from propagators.constants import DAY
 from verify.strategies.optimal.arc_horizon import ArcHorizon
-from verify.strategies.optimal.burn_programme import BROKEN, BurnProgramme, Rowing, Solution
+from verify.strategies.optimal.burn_programme import BROKEN, BurnProgramme, RowRules, Solution
 from verify.strategies.optimal.burn_windows import BurnWindows
 from verify.strategies.optimal.cycle_search import HELD
 from verify.strategies.optimal.execution import Execution
@@ -18,8 +18,9 @@ from verify.strategies.optimal.safety_margins import RARE
 from verify.strategies.optimal.thrusters import Thrusters
 
 _DEFERRAL = 0.98  # the cost of delta-v that is left for later, so that a burn does no more than its cycle needs
-_DUTY = 0.7  # of a later window for which the thrusters may fire, so that eclipses and surprises find some left
+_DUTY = 0.8  # of a later window for which the thrusters may fire, so that eclipses and surprises find some left
 _ROUGHLY = 0.03  # of a box, to which the loads are kept beyond the longest cycle
+_LATER_URGENCY = 0.02
 _ROWS_AT_ONCE = 40
 
 
@@ -50,6 +51,20 @@ def levers(motion: Motion, faces: Array, window: float, controls: Controls) -> A
     """Return the most by which a m/s of each control moves each face soon after its window, indexed [face, control]."""
     after = window + motion.period * np.linspace(1, 1.5, 7)
     return np.abs(faces @ motion.response(after, controls.times, controls.directions)).max(axis=0)
+
+
+def _row_rules(horizon: ArcHorizon, motion: Motion, first_later: Controls) -> RowRules:
+    outlook, times = horizon.outlook, horizon.outlook.times
+    is_far = times[:, None] > horizon.later[horizon.steps - 1] + motion.period
+    strongest = levers(motion, outlook.faces, horizon.later[0], first_later).max(axis=1)
+    boxes = np.unique(outlook.boxes, return_inverse=True)[1]
+    rules = RowRules(max(len(times) // _ROWS_AT_ONCE, 3), np.where(is_far, _ROUGHLY, BROKEN), boxes, strongest)
+    if horizon.revolutions == 1:
+        return rules
+    # The boxes compete for weak thrusters, so none may be given up today for another's sake later.
+    is_later = times > max(horizon.later[0], times[0]) + motion.period
+    weakest = np.full(len(strongest), strongest[strongest > 0].min(initial=np.inf))
+    return rules._replace(levers=weakest, urgency=np.where(is_later, _LATER_URGENCY, 1.0))
 
 
 class ArcProgramme:
@@ -85,11 +100,7 @@ class ArcProgramme:
             loads,
             horizon.room,
             thrusters.costs(self._all.directions) * np.append(controls.costs, _DEFERRAL * later.costs),
-            Rowing(
-                max(len(outlook.times) // _ROWS_AT_ONCE, 3),
-                np.where(outlook.times > horizon.later[horizon.steps - 1] + windows.period, _ROUGHLY, BROKEN),
-                levers(motion, outlook.faces, horizon.later[0], later[self._steps == 0]).max(axis=1),
-            ),
+            _row_rules(horizon, motion, later[self._steps == 0]),
         )
         self._limit_later_burns(windows, thrusters)
 
@@ -102,33 +113,32 @@ class ArcProgramme:
         binding = rows.any(axis=1)
         self._programme.limit(rows[binding], most[binding])
 
-    def solve(self, most: Array, step: int, least: Array | None = None) -> Solution:
+    def solve(self, least: Array, most: Array, step: int) -> Solution:
         """Return the cheapest sizes within bounds on the first window's, with no other until the later window `step`."""
-        lower = None if least is None else np.pad(least, (0, len(self._steps)))
-        return self._programme.solve(self._with_later(most, step), lower)
+        return self._programme.solve(*self._bounds(least, most, step))
 
-    def solve_like(self, free: Solution, most: Array, step: int, extra: float) -> Solution:
+    def solve_like(self, free: Solution, least: Array, most: Array, step: int, extra: float) -> Solution:
         """Do the same, but give an infinite cost unless the solution compares with a `free` one.
 
         It must hold the boxes as well until that window, and cost at most `extra` m/s more.
         """
-        too_late = self.horizon.outlook.times > self.horizon.later[step] + self._period
+        too_late = self.horizon.outlook.times[:, None] > self.horizon.later[step] + self._period
         tolerated = np.where(too_late, np.inf, free.excess + HELD)
-        return self._programme.solve(self._with_later(most, step), None, tolerated, free.cost + extra)
+        return self._programme.solve(*self._bounds(least, most, step), tolerated, free.cost + extra)
 
     def loads(self, solution: Solution) -> Array:
         """Return the loads, indexed [time, face], if all of a solution's burns are flown without error."""
         return self.horizon.outlook.loads + self._exact.of(solution.sizes)
 
-    def _with_later(self, most: Array, step: int) -> Array:
-        return np.append(most, np.where(self._steps >= step, np.inf, 0))
+    def _bounds(self, least: Array, most: Array, step: int) -> tuple[Array, Array]:
+        return np.append(most, np.where(self._steps >= step, np.inf, 0)), np.pad(least, (0, len(self._steps)))
 
     def _limit_later_burns(self, windows: BurnWindows, thrusters: Thrusters) -> None:
         """Give each later window what the thrusters can do until the next."""
         horizon, limits = self.horizon, windows.limits
         spans = np.maximum(np.diff(horizon.later, append=horizon.outlook.times[-1]), windows.spacing)
         groups = np.hstack([np.zeros((len(spans), len(self.controls))), self._steps == np.arange(len(spans))[:, None]])
-        duty = min(_DUTY * windows.period / windows.spacing, 3600 * (limits.max_firing_hours_per_day or math.inf) / DAY)
+        duty = _DUTY * min(windows.period / windows.spacing, 3600 * (limits.max_firing_hours_per_day or math.inf) / DAY)
         if (seconds := thrusters.seconds_per_m_s(self._all.directions)).any():
             self._programme.limit(groups * seconds / spans[:, None], np.full(len(spans), duty))
         if limits.max_burn_m_s:

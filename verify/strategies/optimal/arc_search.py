@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from propagators.arrays import Array, norm
+from verify.case.operations_table import Operations
 from verify.strategies.optimal.arc_programme import ArcProgramme
 from verify.strategies.optimal.burn_programme import Solution
 from verify.strategies.optimal.cycle_search import cheapest_step
@@ -21,6 +22,7 @@ from verify.strategies.optimal.thrusters import Thrusters
 _BRIDGED = 0.09  # of a revolution between two segments of one thruster that still make one arc
 _LEEWAY = 0.05  # of a revolution, by which an arc may move or grow at each end
 _DEAREST = 10  # prices of a burn; a cycle that wastes more than that is worse than a shorter one
+_MOST_RAISED = 3  # burns that are brought up to the least size; any others are dropped or sized later
 _NOTHING = 1e-6  # m/s
 
 
@@ -44,18 +46,19 @@ class ArcSearch:
         numbers = thrusters.numbers(self._controls.directions)
         self._tracks = numbers + (numbers.max(initial=0) + 1) * times.stretch_of(self._controls.times)
         self._usual_count = 2 * self._horizon.revolutions
-        self._free = programme.solve(self._bounds([self._everywhere]), 0)
+        self._least = np.zeros(len(self._controls))  # what keeps a burn from being smaller than allowed
+        self._free = programme.solve(*self._bounds([self._everywhere]), 0)
 
     def longest_wait(self, rate: float) -> ArcCycle | None:
         """Return the longest cycle without a burn that costs at most `rate`, in m/s per s, if there is one."""
         waits = (self._cycle([], step) for step in range(self._horizon.steps))
         return max(takewhile(lambda wait: wait.cost <= rate, waits), key=lambda wait: wait.step, default=None)
 
-    def best(self, guess: int, min_interval: float) -> ArcCycle:
-        """Return the cheapest cycle, with its burns `min_interval` s apart. The search starts at the step `guess`."""
+    def best(self, guess: int, limits: Operations) -> ArcCycle:
+        """Return the cheapest cycle whose burns keep to the `limits`. The search starts at the step `guess`."""
         anywhere = partial(self._cycle, [self._everywhere], count=self._usual_count)
         spread = cheapest_step(anywhere, guess, self._horizon.steps)
-        arcs = self._spaced_arcs(spread, min_interval)
+        arcs = self._allowed_arcs(spread, limits)
         best = cycle = self._best_of(arcs, spread.step)
         if math.isinf(best.cost):  # the limits leave too little, so do what they allow
             return self._forced(self._as_burns(self._forced(arcs)))
@@ -83,7 +86,7 @@ class ArcSearch:
         return cheapest_step(partial(self._cycle, self._as_burns(best)), best.step, best.step + 1)
 
     def _forced(self, arcs: list[Array]) -> ArcCycle:
-        return self._ranked(0, arcs, self._programme.solve(self._bounds(arcs), 0))
+        return self._ranked(0, arcs, self._programme.solve(*self._bounds(arcs), 0))
 
     def _as_burns(self, cycle: ArcCycle) -> list[Array]:
         """A steered burn holds one direction, so it may not push one way in one segment and another in the next."""
@@ -103,7 +106,7 @@ class ArcSearch:
         return float(np.average(self._controls.times[arc], weights=solution.sizes[: len(arc)][arc]))
 
     def _cycle(self, arcs: list[Array], step: int, count: int | None = None) -> ArcCycle:
-        solution = self._programme.solve_like(self._free, self._bounds(arcs), step, _DEAREST * self._price)
+        solution = self._programme.solve_like(self._free, *self._bounds(arcs), step, _DEAREST * self._price)
         return self._ranked(step, arcs, solution, count)
 
     def _ranked(self, step: int, arcs: list[Array], solution: Solution, count: int | None = None) -> ArcCycle:
@@ -112,22 +115,32 @@ class ArcSearch:
         extra = (count or len(used)) * self._price + solution.cost - self._free.cost
         return ArcCycle(step, used, solution, extra / (self._horizon.later[step] - self._horizon.window))
 
-    def _bounds(self, arcs: list[Array]) -> Array:
-        return np.where(np.any([~self._everywhere, *arcs], axis=0), np.inf, 0)
+    def _bounds(self, arcs: list[Array]) -> tuple[Array, Array]:
+        allowed = np.any([~self._everywhere, *arcs], axis=0)
+        return np.where(allowed, self._least, 0), np.where(allowed, np.inf, 0)
 
-    def _spaced_arcs(self, cycle: ArcCycle, min_interval: float) -> list[Array]:
-        """Return the arcs of a cycle. Where two are too close, close the time about the larger one and solve again."""
-        allowed, times, solution = self._everywhere, self._controls.times, cycle.solution
+    def _allowed_arcs(self, cycle: ArcCycle, limits: Operations) -> list[Array]:
+        """Return the arcs of a cycle. While one is too close to a larger one, or too small, mend that and solve again."""
+        allowed, times, solution, raised = self._everywhere, self._controls.times, cycle.solution, 0
+        least, interval = limits.min_burn_m_s or 0.0, limits.min_interval
         while True:
-            found = self._ranked(cycle.step, [arc & allowed for arc in self._arcs(solution)], solution)
-            centres = np.array([self._centroid(arc, solution) for arc in found.arcs])
-            clashes = np.argwhere(np.triu(np.abs(centres[:, None] - centres) < min_interval - self._segment, 1))
-            if not len(clashes):
-                return found.arcs
-            larger, smaller = clashes[0]
-            clear = (np.abs(times - centres[larger]) >= min_interval) & ~found.arcs[smaller]
-            allowed = allowed & (clear | found.arcs[larger])
-            solution = self._programme.solve(self._bounds([allowed]), cycle.step)
+            arcs = self._ranked(cycle.step, [arc & allowed for arc in self._arcs(solution)], solution).arcs
+            sizes, centres = solution.sizes[: len(times)], np.array([self._centroid(arc, solution) for arc in arcs])
+            clashes = np.argwhere(np.triu(np.abs(centres[:, None] - centres) < interval - self._segment, 1))
+            small = [arc for arc in arcs if sizes[arc].sum() < least - _NOTHING]
+            if len(clashes):
+                larger, smaller = clashes[0]
+                allowed = allowed & (arcs[larger] | ((np.abs(times - centres[larger]) >= interval) & ~arcs[smaller]))
+            elif small and raised < _MOST_RAISED:
+                arc, directions = small[0], self._controls.directions
+                self._least[arc], raised = sizes[arc] * least / sizes[arc].sum(), raised + 1
+                allowed = allowed & ~(arc & (directions @ (sizes[arc] @ directions[arc]) < 0))  # or that would undo it
+            else:
+                return arcs
+            solution = self._programme.solve(*self._bounds([allowed]), cycle.step)
+            if math.isinf(solution.cost):  # a segment cannot hold the smallest burn
+                self._least[:] = 0
+                return arcs
 
     def _arcs(self, solution: Solution) -> list[Array]:
         """Join the segments that a solution uses, and give each arc the controls near it."""

@@ -1,5 +1,6 @@
 """Where a box cannot be held, the limit that binds is the one without which it could be."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -26,7 +27,7 @@ def why_not_held(situation: Situation, quantity: str, decide: Callable[[Situatio
     return (
         f"{box}, and no limit on its burns is the cause. The orbit is at or past the edge before a burn can act: by "
         f"the start, another's burn, or {'an error' if situation.case.is_geo else 'drag'} that was not foreseen. "
-        "It steers back."
+        "It steers back" + (", if [[thrusters]] can push that way." if situation.case.thrusters else ".")
     )
 
 
@@ -34,20 +35,20 @@ def _without_limits(situation: Situation) -> Iterator[tuple[str, Situation]]:
     """Yield the situation without each stated limit, and then without all of them."""
     case, free = situation.case, Operations()
     stated = {key: getattr(free, key) for key in _LIMITS if getattr(case.operations, key) != getattr(free, key)}
-    lifts: dict[str, dict[str, object]] = {
-        f"operations.{key}": {"operations": case.operations.model_copy(update={key: none})}
-        for key, none in stated.items()
-    }
-    impulses: dict[str, object] = {"burn_model": "impulsive"}
-    if case.burn_model == "finite":
-        lifts["thrusters.thrust_n" if case.thrusters else "spacecraft.thrust_n"] = impulses
+    lifts = {f"operations.{key}": _with_limits(situation, {key: none}) for key, none in stated.items()}
+    if case.burn_model == "finite" or case.thrusters:
+        lifts["thrusters.thrust_n" if case.thrusters else "spacecraft.thrust_n"] = _with_any_thrust(situation)
     if len(lifts) > 1:
-        lifts[" together with ".join(lifts)] = {"operations": case.operations.model_copy(update=stated), **impulses}
-    for keys, changes in lifts.items():
-        yield keys, replace(situation, case=case.model_copy(update=changes))
-    if case.thrusters:
-        steered = case.model_copy(update={"thrusters": (), **impulses})
-        yield (
-            "thrusters.direction_rtn",
-            replace(situation, case=steered, spacecraft=replace(situation.spacecraft, thrusters=())),
-        )
+        lifts[" together with ".join(lifts)] = _with_any_thrust(_with_limits(situation, stated))
+    yield from lifts.items()
+
+
+def _with_limits(situation: Situation, limits: dict[str, object]) -> Situation:
+    operations = situation.case.operations.model_copy(update=limits)
+    return replace(situation, case=situation.case.model_copy(update={"operations": operations}))
+
+
+def _with_any_thrust(situation: Situation) -> Situation:
+    strong = tuple(replace(thruster, thrust=math.inf) for thruster in situation.spacecraft.thrusters)
+    case = situation.case.model_copy(update={"burn_model": "impulsive"})
+    return replace(situation, case=case, spacecraft=replace(situation.spacecraft, thrusters=strong))

@@ -24,23 +24,28 @@ class Solution(NamedTuple):
 
     sizes: Array
     cost: float  # with the price of what is overdrawn
-    excess: Array  # [time]: the most by which a load passes its room
+    excess: Array  # [time, group]: the most by which a load passes its room
 
 
-class Rowing(NamedTuple):
-    """This says which rows are added, and how they are scaled."""
+class RowRules(NamedTuple):
+    """These say which rows are added, and what it costs to overdraw them."""
 
     near: int = 3  # times, of which only the worst gets a row, since that often mends its neighbours too
-    broken: Array | float = BROKEN  # the excess that is let pass, for each time
-    levers: Array | None = None  # the load for each m/s that prices an overdraft; by default the row's largest
+    broken: Array | float = BROKEN  # [time, 1]: the excess that is let pass
+    groups: Array | int = 0  # [face]: the number of its group; a group has one excess and one overdraft at each time
+    levers: Array | None = None  # [face]: the load for each m/s that prices an overdraft; by default the row's largest
+    urgency: Array | float = 1.0  # [time]: a factor on that price
 
 
 class BurnProgramme:
     """The programme is solved for any bounds on its controls. `has_row` is indexed [time, face], as `room` is."""
 
-    def __init__(self, loads: LinearLoads, room: Array, costs: Array, rowing: Rowing) -> None:
-        self._loads, self._room, self._count, self._rowing = loads, room, len(costs), rowing
-        self.has_row, self._overdrafts = np.zeros(room.shape, bool), np.full(len(room), -1)  # the column for each time
+    def __init__(self, loads: LinearLoads, room: Array, costs: Array, rules: RowRules) -> None:
+        self._loads, self._room, self._count, self._rules = loads, room, len(costs), rules
+        self._groups = groups = np.broadcast_to(rules.groups, room.shape[1])
+        self._members = [np.flatnonzero(groups == group) for group in range(groups.max() + 1)]
+        self.has_row = np.zeros(room.shape, bool)
+        self._overdrafts = np.full((len(room), len(self._members)), -1)  # the column of each, once it has one
         self._highs = highs = highspy.Highs()  # type: ignore[no-untyped-call]
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("presolve", "off")
@@ -59,14 +64,15 @@ class BurnProgramme:
     def add_faces(self, times: Array, faces: Array) -> None:
         """Add the rows for some pairs of the numbers of a time and of a face."""
         self.has_row[times, faces] = True
-        new = np.unique(times[self._overdrafts[times] < 0])
-        self._overdrafts[new] = self._highs.getNumCol() + np.arange(len(new))
-        self._add_columns(np.full(len(new), _OVERDRAFT_PRICE), 0.0)
-        rows, levers = self._loads.rows(times, faces), self._rowing.levers
+        pairs = times, self._groups[faces]
+        new_times, new_groups = np.unique(np.array(pairs)[:, self._overdrafts[pairs] < 0], axis=1)
+        self._overdrafts[new_times, new_groups] = self._highs.getNumCol() + np.arange(len(new_times))
+        self._add_columns(np.broadcast_to(_OVERDRAFT_PRICE * self._rules.urgency, len(self._room))[new_times], 0.0)
+        rows, levers = self._loads.rows(times, faces), self._rules.levers
         # In m/s, so that all rows are of one size.
         scale = np.maximum(np.abs(rows).max(axis=1) if levers is None else levers[faces], BROKEN)
         matrix = np.zeros((len(times), self._highs.getNumCol()))
-        matrix[:, : rows.shape[1]], matrix[np.arange(len(times)), self._overdrafts[times]] = rows / scale[:, None], -1
+        matrix[:, : rows.shape[1]], matrix[np.arange(len(times)), self._overdrafts[pairs]] = rows / scale[:, None], -1
         self.limit(matrix, self._room[times, faces] / scale)
 
     def solve(
@@ -76,7 +82,7 @@ class BurnProgramme:
 
         The cost is infinite if an excess is more than `tolerated`, or if it would be above the `ceiling`.
         """
-        highs, count, times, (near, allowed, _) = self._highs, self._count, np.arange(len(self._room)), self._rowing
+        highs, count, rules, times = self._highs, self._count, self._rules, np.arange(len(self._room))[:, None]
         highs.setOptionValue("objective_bound", ceiling)
         highs.changeColsBounds(
             count, np.arange(count, dtype=np.int32), np.zeros(count) if least is None else least, most
@@ -84,22 +90,27 @@ class BurnProgramme:
         while self._is_solved():
             sizes = np.array(highs.getSolution().col_value[:count])
             over = self._loads.of(sizes) - self._room
-            faces = over.argmax(axis=1)
+            faces = np.column_stack([own[over[:, own].argmax(axis=1)] for own in self._members])
             excess, is_row = np.maximum(over[times, faces], 0), self.has_row[times, faces]
             if np.any(is_row & (excess > tolerated)):
                 return Solution(sizes, np.inf, excess)
             unseen = np.where(is_row, 0, excess)
-            if not (broken := (unseen > allowed) & (unseen == maximum_filter1d(unseen, near))).any():
+            broken = (unseen > rules.broken) & (unseen == maximum_filter1d(unseen, rules.near, axis=0))
+            if not broken.any():
                 return Solution(sizes, highs.getObjectiveValue(), excess)
-            self.add_faces(times[broken], faces[broken])
-        return Solution(np.zeros(count), np.inf, np.full(len(times), np.inf))
+            self.add_faces(broken.nonzero()[0], faces[broken])
+        return Solution(np.zeros(count), np.inf, np.full(self._overdrafts.shape, np.inf))
 
     def _is_solved(self) -> bool:
-        """Run HiGHS, and return whether it found the optimum under the ceiling."""
+        """Run HiGHS, and return whether it found an optimum within the bounds and under the ceiling."""
         highs, statuses = self._highs, highspy.HighsModelStatus
         for _ in range(2):
             highs.run()
-            if (status := highs.getModelStatus()) in (statuses.kOptimal, statuses.kObjectiveBound):
+            if (status := highs.getModelStatus()) in (
+                statuses.kOptimal,
+                statuses.kObjectiveBound,
+                statuses.kInfeasible,
+            ):
                 return status == statuses.kOptimal
             highs.clearSolver()  # Rows that are nearly alike can spoil the basis that it started from.
         raise RuntimeError(f"HiGHS ended with {status}")

@@ -29,6 +29,7 @@ _ALONG = level(np.array([1, -1]))
 _ACROSS = level(np.array([0.1 + 1j, -0.1 + 1j, 0.1 - 1j, -0.1 - 1j]) / abs(0.1 + 1j))
 # The places of later burns, from that at which a normal one opposes the pole's secular motion.
 _LATER_ALONG, _LATER_ACROSS = np.radians([0, 90, 180, 270]), np.radians([-25, 0, 25, 155, 180, 205])
+_SETTLING = 2 * DAY  # at most, by which it arrives early, to mend the errors of braking
 _TRACKED = 14 * DAY  # no error of the drift goes unseen for longer
 
 
@@ -41,7 +42,8 @@ class Geostationary:
 
     def __init__(self, situation: Situation, shape: EccentricityCircle | None, tilt: InclinationCircle | None) -> None:
         self._situation, self._shape, self._tilt, self._slot = situation, shape, tilt, Slot.of(situation)
-        self.boxes_from = boxes_apply_from(situation.case, situation.arrival) - STEP / 2
+        arrival = boxes_apply_from(situation.case, situation.arrival)
+        self.boxes_from = arrival - min(_SETTLING, 0.05 * max(arrival - situation.case.start.seconds, 0))
         boxes = self._box_faces()
         faces = np.concatenate([*boxes.values()])
         self._boxes = np.repeat([*boxes], [len(each) for each in boxes.values()])

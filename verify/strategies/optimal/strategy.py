@@ -27,7 +27,7 @@ from verify.strategies.optimal.vector_circles import EccentricityCircle, Inclina
 from verify.strategies.optimal.watch import Decision
 from verify.strategies.registry import BuiltIn, built_ins
 
-_PRICE, _PRICE_OF_SMALL_BURNS = 0.1, 0.01  # m/s
+_PRICE, _PRICE_IN_GEO, _PRICE_OF_SMALL_BURNS = 0.1, 0.05, 0.01  # m/s
 
 
 class _Memory(NamedTuple):
@@ -45,8 +45,8 @@ class OptimalStrategy(BuiltIn):
     plans_for_fixed_thrusters = True
 
     burn_price_m_s: Positive | None = None
-    """The delta-v that it will spend to save one burn. By default 0.1. It is 0.01 where burns are small: with
-    `[[thrusters]]`, and in GEO without north-south control."""
+    """The delta-v that it will spend to save one burn. By default 0.1, and 0.05 in GEO. It is 0.01 where burns are
+    small: with `[[thrusters]]`, and in GEO without north-south control."""
     review_hours: Annotated[Number, Field(ge=2, le=72)] = 4.0
     """The least time between two looks at the tracking. It looks only as often as it must, and at least every three
     days."""
@@ -91,7 +91,9 @@ class OptimalStrategy(BuiltIn):
     def _decide(self, motion: LowOrbit | Geostationary, memory: _Memory, situation: Situation) -> Decision:
         case, limits = situation.case, situation.case.operations
         are_small = case.thrusters or (case.is_geo and not motion.directions[:, 2].any())
-        price = self.burn_price_m_s or (_PRICE_OF_SMALL_BURNS if are_small else _PRICE)
+        price = self.burn_price_m_s or (
+            _PRICE_OF_SMALL_BURNS if are_small else _PRICE_IN_GEO if case.is_geo else _PRICE
+        )
         windows_for = partial(BurnWindows, situation, motion.period, 3600 * self.review_hours, memory.last_burn)
         burns_freely = limits.burns_in_eclipse and not (case.thrusters or limits.max_firing_hours_per_day)
         if isinstance(motion, LowOrbit) and burns_freely:

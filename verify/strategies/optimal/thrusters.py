@@ -20,7 +20,8 @@ class Thrusters:
         self.are_fixed = bool(fixed)
         self.directions = np.array([thruster.direction for thruster in fixed]) if fixed else steered
         thrusts = np.array([thruster.thrust for thruster in fixed] or [spacecraft.thrust or np.inf])
-        takes_time = case.burn_model == "finite" or case.operations.max_firing_hours_per_day
+        # An impulse too counts against the limits for as long as its thruster would need.
+        takes_time = case.burn_model == "finite" or fixed or case.operations.max_firing_hours_per_day
         self._seconds = situation.state.mass / thrusts if takes_time else np.zeros(len(thrusts))
         self._costs = np.array([fixed[0].isp / thruster.isp for thruster in fixed] or [1.0])
 
