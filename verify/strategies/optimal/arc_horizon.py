@@ -32,7 +32,7 @@ class ArcHorizon:
         Beyond the `span`, in s, it sees only a revolution after each of a few far windows.
         """
         period, applies = motion.period, max(window, motion.boxes_from)
-        first = window + (revolutions - 1) * period + windows.spacing
+        first = window + (revolutions - 1) * period + windows.spacing + _reserve(revolutions) * period
         end = max(applies + (_AFTER_ARRIVAL if applies > first else span), first + 2 * windows.spacing)
         later = np.sort(
             np.append(
@@ -49,9 +49,18 @@ class ArcHorizon:
         outlook = outlook[is_seen & (outlook.times >= applies)]
         return cls(outlook, 1 - outlook.scatter - outlook.loads, window, revolutions, np.append(later, far), steps)
 
+    def resume_at(self, step: int, period: float) -> float:
+        """Return when to plan again, after a cycle that lasts until the later window number `step`."""
+        return float(self.later[step]) - _reserve(self.revolutions) * period
+
     def with_loads(self, loads: Array) -> "ArcHorizon":
         """Return the horizon with another free motion, and the same margins."""
         return replace(self, outlook=replace(self.outlook, loads=loads), room=self.room + self.outlook.loads - loads)
+
+
+def _reserve(revolutions: int) -> int:
+    """Return how many revolutions a plan keeps in hand. Weak thrusters may need them to begin the next."""
+    return int(revolutions > 1)
 
 
 def _until_arrival(windows: BurnWindows, first: float, arrival: float) -> list[float]:

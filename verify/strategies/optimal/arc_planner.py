@@ -102,7 +102,7 @@ class ArcPlanner:
             programme = self._by_segments(horizon, times)
             search = ArcSearch(programme, times, self.thrusters, self.price)
             if may_wait and (wait := search.longest_wait(self.price / last_cycle)):
-                end = float(horizon.later[wait.step])
+                end = horizon.resume_at(wait.step, windows.period)
                 return waiting._replace(next_look=min(waiting.next_look, end - windows.notice), cycle_end=end)
             guess = int(horizon.later[: horizon.steps - 1].searchsorted(window + last_cycle - windows.period / 2))
             cycle = search.best(guess, windows.limits)
@@ -110,7 +110,7 @@ class ArcPlanner:
                 break
             span = min(2 * span, longest)
         burns, loads = self._as_flown(programme, times, cycle, times.fitted(search.burns(cycle)))
-        placed, end = self._placed(burns), float(horizon.later[cycle.step])
+        placed, end = self._placed(burns), horizon.resume_at(cycle.step, windows.period)
         ends = (burn.epoch.seconds + self.thrusters.duration(burn) / 2 for burn in placed)
         leaves = boxes_left(horizon.outlook, loads, self._next_chance(horizon))
         return Decision(
@@ -138,7 +138,7 @@ class ArcPlanner:
         controls = replace(controls, costs=1 + _EARLY * (controls.times - horizon.window) / self.windows.period)
         programme = self._programme(horizon, controls, np.zeros(len(controls)))
         programme.limit(*times.segment_limits(controls))
-        programme.limit(*times.daily_limits(controls, controls.times + times.length / 2))
+        programme.limit(*times.daily_limits(controls, np.full(len(controls), times.length)))
         return programme
 
     def _as_flown(self, rough: ArcProgramme, times: FiringTimes, cycle: ArcCycle, burns: Burns) -> tuple[Burns, Array]:
@@ -152,7 +152,7 @@ class ArcPlanner:
         horizon = rough.horizon.with_loads(self._free_loads(rough.horizon.outlook, burns, durations))
         fine = self._programme(horizon, controls, durations @ parts)
         fine.start_from(rough)
-        fine.limit(*times.daily_limits(controls, controls.times + durations @ parts / 2))
+        fine.limit(*times.daily_limits(controls, durations @ parts))
         # A burn that grew by much would have to move.
         least = np.full(len(own), limits.min_burn_m_s or 0.0)
         longest = np.maximum(sizes * (1 + times.length / np.maximum(durations, 1e-6)), least)

@@ -59,11 +59,13 @@ class FiringTimes:
             rows += [near * (numbers == number) / largest for number in np.unique(numbers)]
         return np.concatenate(rows), np.ones(sum(map(len, rows)))
 
-    def daily_limits(self, controls: Controls, ends: Array) -> tuple[Array, Array]:
-        """Return rows and bounds that keep the firing time within its limit. Each control fires until its end."""
+    def daily_limits(self, controls: Controls, spans: Array) -> tuple[Array, Array]:
+        """Return rows and bounds that keep the firing time within its limit. Each control fires over its span, in s."""
+        ends = controls.times + spans / 2
         last = np.unique(ends if self._limits.max_firing_hours_per_day else [])[:, None]
-        hours = self._thrusters.seconds_per_m_s(controls.directions) / 3600
-        return ((last - DAY < ends) & (ends <= last)) * hours, self._time_left(last, self._others) / 3600
+        shares = np.clip((ends - (last - DAY)) / (spans + 1), 0, 1) * (ends <= last)
+        seconds = shares * self._thrusters.seconds_per_m_s(controls.directions)
+        return seconds / 3600, self._time_left(last, self._others) / 3600
 
     def fitted(self, burns: Burns) -> Burns:
         """Return the burns moved apart and into open time as little as can be, and shortened if they still must be."""
