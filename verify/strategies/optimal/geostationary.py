@@ -133,7 +133,7 @@ class Geostationary:
             sun = sky_rows(STEP, first, first + len(times) - 1)[:, SUN : SUN + 2] @ [1, 1j]
             shape -= complex(*circle.centre) + circle.toward_sun * sun / np.abs(sun)
         if self._tilt:
-            tilt -= complex(*np.radians(self._tilt.centre_deg))
+            tilt -= 1j * complex(*np.radians(self._tilt.centre_deg))
         return times, np.column_stack([east, north, shape.real, shape.imag, tilt.real, tilt.imag])
 
     def _angle(self, times: Array) -> Array:

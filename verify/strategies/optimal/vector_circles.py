@@ -18,6 +18,6 @@ class EccentricityCircle(Section):
 
 class InclinationCircle(Section):
     centre_deg: Annotated[list[Annotated[Number, Field(ge=-15, le=15)]], Field(min_length=2, max_length=2)]
-    """i cos Ω and i sin Ω, on the true equator."""
+    """The orbit's pole, i sin Ω and −i cos Ω, on the true equator."""
     radius_deg: Positive
     """Within which the daily mean of the vector is held."""
