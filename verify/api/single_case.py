@@ -41,6 +41,7 @@ def run(
     allow_code: bool = False,
     cross_check: bool = False,
     explain: bool = False,
+    least_delta_v: bool = False,
     progress: Progress | None = None,
 ) -> Result:
     """Plan, fly and judge a case. A failed check is in the result; bad input raises `InputError`.
@@ -48,10 +49,10 @@ def run(
     `case` is a `Case`, or anything that `load_case` takes. `out` is a folder for the result files; without it nothing
     is written. `burn_model` overrides the case's. `data` is an Orekit data folder. `allow_code` lets the case import
     the Python classes that it names. `cross_check` flies the burns again in the other engine, and checks that the two
-    agree. `explain` ranks the causes of the gap between prediction and flight.
-    `progress` is called with the fraction done.
+    agree. `explain` ranks the causes of the gap between prediction and flight. `least_delta_v` adds to the
+    figures the least that would have held the same boxes with hindsight. `progress` is called with the fraction done.
     """
-    options = Options(burn_model, data, engine, allow_code, cross_check, explain)
+    options = Options(burn_model, data, engine, allow_code, cross_check, explain, least_delta_v)
     return do_job("run", case, out, options, progress)
 
 
@@ -166,6 +167,7 @@ class Options:
     allow_code: bool = False
     cross_check: bool = False
     explain: bool = False
+    least_delta_v: bool = False
 
     def __post_init__(self) -> None:
         if self.burn_model not in (None, *get_args(BurnModel)):
@@ -192,7 +194,7 @@ def do_job(
         if out is not None:
             require_usable(Path(out), case, files_of(job, case))
         setup = Setup.of(case, options.data, options.engine, options.allow_code)
-        result = perform(job, setup, report, options.cross_check, options.explain)
+        result = perform(job, setup, report, options.cross_check, options.explain, options.least_delta_v)
     if out is not None and write:
         write_result(result, Path(out))
     return result

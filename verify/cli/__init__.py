@@ -70,6 +70,10 @@ def run(
         bool,
         typer.Option("--explain", help="Fly again with one cause at a time removed, and rank the causes of the gap."),
     ] = False,
+    least_delta_v: Annotated[
+        bool,
+        typer.Option("--least-delta-v", help="Compare the burns with the least that holds the boxes with hindsight."),
+    ] = False,
     workers: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Cases to fly at once. [default: one for each core]")
     ] = None,
@@ -78,7 +82,7 @@ def run(
     from verify.cli import one_case, summary
 
     options = _flight_options(burn_model, data, engine, allow_code)
-    options |= {"cross_check": cross_check, "explain": explain}
+    options |= {"cross_check": cross_check, "explain": explain, "least_delta_v": least_delta_v}
     if len(cases) > 1 or summary.is_folder(cases[0]):
         raise typer.Exit(summary.work(cases, out, json, export, workers, **options))
     raise typer.Exit(one_case.work("run", cases[0], out, json, export, **options))

@@ -101,6 +101,8 @@ def _print_summary(console: Console, contents: Sequence[dict[str, Any]], home: P
     for content in contents:
         for entry in content.get("explanation", ()):
             say(console, f"{content['case']}: {wording.gap(entry)}. {entry['summary']}")
+        if text := wording.hindsight(content.get("figures", {})):
+            say(console, f"{content['case']}: {text}")
     counts = Counter(content["verdict"] for content in contents)
     tally = f"{counts['pass']} passed, {counts['fail']} failed"
     tally += f", {counts[None]} without a result" * bool(counts[None])

@@ -14,6 +14,7 @@ from verify.dynamics.leo.repeat_orbit import reference_orbit
 from verify.formats.exported_flight import ExportedFlight
 from verify.jobs.approval import for_approval
 from verify.jobs.explain import ranked_causes
+from verify.jobs.hindsight.least_delta_v import hindsight_figures
 from verify.propulsion.commands import is_manoeuvre
 from verify.simulation.closed_loop import ClosedLoop, fly
 from verify.simulation.commanding import commanded_firings
@@ -52,9 +53,14 @@ def require_something_to_check(case: Case) -> None:
 
 
 def perform(
-    job: Job, setup: Setup, progress: Progress | None = None, cross_check: bool = False, explain: bool = False
+    job: Job,
+    setup: Setup,
+    progress: Progress | None = None,
+    cross_check: bool = False,
+    explain: bool = False,
+    least_delta_v: bool = False,
 ) -> Result:
-    """Plan the case, fly it unless the job is `plan`, and add the cross-check and the explanation if asked to."""
+    """Plan the case, fly it unless the job is `plan`, and add what else is asked for."""
     if cross_check:
         require_both_engines(setup)
     # Taken first, so that the checksums are of the files as they were read.
@@ -71,6 +77,9 @@ def perform(
         result = replace(result, checks=(*result.checks, *second_opinion))
     if explain:
         result = replace(result, explanation=ranked_causes(setup, loop.record, result._comparisons))
+    if least_delta_v:
+        found = hindsight_figures(setup, Trajectory.join(loop.record.legs), result._comparisons)
+        result = replace(result, figures=result.figures | plain(found))
     return result
 
 

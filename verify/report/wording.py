@@ -151,7 +151,13 @@ def headline(result: Result) -> str:
 
 def figure_tables(result: Result) -> dict[str, list[dict[str, Any]]]:
     """Return the design figures, as a list of plans for each heading."""
-    return {name: plans if isinstance(plans, list) else [plans] for name, plans in result.figures.items()}
+    design = {name: plans for name, plans in result.figures.items() if name not in ("least_delta_v_m_s", "hindsight")}
+    return {name: plans if isinstance(plans, list) else [plans] for name, plans in design.items()}
+
+
+def hindsight(figures: Mapping[str, Any]) -> str:
+    """Say how the manoeuvres compare with the least delta-v. The text is empty unless that was asked for."""
+    return str(figures["hindsight"]["text"]) if "hindsight" in figures else ""
 
 
 def gap(entry: Mapping[str, Any]) -> str:

@@ -67,6 +67,8 @@ def _print_burns(console: Console, result: Result) -> None:
     if more := len(result._manoeuvres) - len(rows):
         say(console, f"and {more} more in burns.csv")
     say(console, burn_tables.burn_caption(result))
+    if text := wording.hindsight(result.figures):
+        say(console, text)
     if budget_rows.says_more_than_the_total(result):
         _print_budget(console, result)
 
