@@ -112,7 +112,7 @@ class ArcPlanner:
         burns, loads = self._as_flown(programme, times, cycle, times.fitted(search.burns(cycle)))
         placed, end = self._placed(burns), horizon.resume_at(cycle.step, windows.period)
         ends = (burn.epoch.seconds + self.thrusters.duration(burn) / 2 for burn in placed)
-        leaves = boxes_left(horizon.outlook, loads, self._next_chance(horizon))
+        leaves = boxes_left(horizon.outlook, loads, max(horizon.later[0], self.motion.boxes_from + windows.period))
         return Decision(
             placed, max(ends, default=window + windows.period / 2) + windows.review, leaves, end - window, end
         )
@@ -171,7 +171,8 @@ class ArcPlanner:
         flown = self.motion.outlook(times[-1], [*self.windows.known_burns, *self._placed(burns)])
         changes = self._execution.element_changes(controls, durations) * sizes_of(burns)
         offsets = self.motion.offsets_of_elements(times) @ ((times[:, None] > controls.times) @ changes.T)[:, :, None]
-        return flown.loads_at(times) - offsets[:, :, 0] @ outlook.faces.T
+        # A daily mean blurs each burn over a day, which the linear effect does not.
+        return np.where(outlook.is_aim, outlook.loads, flown.loads_at(times) - offsets[:, :, 0] @ outlook.faces.T)
 
     def _of_allowed_size(self, burns: Burns) -> Burns:
         sizes = sizes_of(burns)

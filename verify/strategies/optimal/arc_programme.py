@@ -20,7 +20,7 @@ from verify.strategies.optimal.thrusters import Thrusters
 _DEFERRAL = 0.98  # the cost of delta-v that is left for later, so that a burn does no more than its cycle needs
 _DUTY = 0.8  # of a later window for which the thrusters may fire, so that eclipses and surprises find some left
 _ROUGHLY = 0.03  # of a box, to which the loads are kept beyond the longest cycle
-_LATER_URGENCY = 0.02
+_AIM_URGENCY, _LATER_URGENCY = 0.05, 0.02  # of the price of leaving a box now
 _ROWS_AT_ONCE = 40
 
 
@@ -57,14 +57,17 @@ def _row_rules(horizon: ArcHorizon, motion: Motion, first_later: Controls) -> Ro
     outlook, times = horizon.outlook, horizon.outlook.times
     is_far = times[:, None] > horizon.later[horizon.steps - 1] + motion.period
     strongest = levers(motion, outlook.faces, horizon.later[0], first_later).max(axis=1)
+    yielding = np.where(outlook.is_aim, 1 / _AIM_URGENCY, 1.0)
     boxes = np.unique(outlook.boxes, return_inverse=True)[1]
-    rules = RowRules(max(len(times) // _ROWS_AT_ONCE, 3), np.where(is_far, _ROUGHLY, BROKEN), boxes, strongest)
+    rules = RowRules(
+        max(len(times) // _ROWS_AT_ONCE, 3), np.where(is_far, _ROUGHLY, BROKEN), boxes, strongest * yielding
+    )
     if horizon.revolutions == 1:
         return rules
     # The boxes compete for weak thrusters, so none may be given up today for another's sake later.
     is_later = times > max(horizon.later[0], times[0]) + motion.period
     weakest = np.full(len(strongest), strongest[strongest > 0].min(initial=np.inf))
-    return rules._replace(levers=weakest, urgency=np.where(is_later, _LATER_URGENCY, 1.0))
+    return rules._replace(levers=weakest * yielding, urgency=np.where(is_later, _LATER_URGENCY, 1.0))
 
 
 class ArcProgramme:

@@ -65,7 +65,7 @@ class ArcSearch:
         misses = 0
         while len(cycle.arcs) > 1 and cycle.cost < math.inf and misses < 2:
             kept = cycle.arcs[: -max(len(cycle.arcs) // (4 + 4 * misses), 1)]
-            cycle = self._best_of([next(wide for wide in arcs if wide[arc].all()) for arc in kept], cycle.step, False)
+            cycle = self._best_of([next(wide for wide in arcs if wide[arc].all()) for arc in kept], cycle.step)
             best, misses = (cycle, 0) if cycle.cost < best.cost else (best, misses + 1)
         return best
 
@@ -78,9 +78,9 @@ class ArcSearch:
         burns = {time: sizes[arc] @ controls.directions[arc] for time, arc in zip(times, cycle.arcs, strict=True)}
         return {time: delta_v for time, delta_v in burns.items() if norm(delta_v) > _NOTHING}
 
-    def _best_of(self, arcs: list[Array], guess: int, may_grow: bool = True) -> ArcCycle:
+    def _best_of(self, arcs: list[Array], guess: int) -> ArcCycle:
         """Return the cheapest cycle with a burn in each of some arcs, or in fewer."""
-        best = cheapest_step(partial(self._cycle, arcs), guess, self._horizon.steps if may_grow else guess + 1)
+        best = cheapest_step(partial(self._cycle, arcs), guess, guess + 1)
         if self._thrusters.are_fixed or math.isinf(best.cost):
             return best
         return cheapest_step(partial(self._cycle, self._as_burns(best)), best.step, best.step + 1)

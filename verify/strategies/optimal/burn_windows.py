@@ -1,6 +1,7 @@
 """A window is a revolution in which the planner may burn: one that `[operations]` and the others' burns leave free."""
 
 import math
+from itertools import accumulate
 
 import numpy as np
 
@@ -73,8 +74,9 @@ class BurnWindows:
         """Return by when another burn can act on the errors of burns at the times `fired`."""
         wait = max(self.review, self.limits.min_interval) + self.notice
         times, rows = np.unique(fired, return_inverse=True)
+        windows = accumulate(times + wait, lambda last, time: self.first_from(max(last, time)), initial=-math.inf)
         # The window's other burns may hold up the next look, and the first place may be a poor one.
-        return np.array([self.first_from(time + wait) + self.period / 2 for time in times.tolist()])[rows]
+        return np.array([*windows][1:])[rows] + self.period / 2
 
     @property
     def known_burns(self) -> list[Burn]:

@@ -62,9 +62,8 @@ class Geostationary:
         times = times[times >= situation.epoch.seconds]
         loads = CubicSpline(hours, offsets)(times) @ self._faces.T * (times >= self.boxes_from)[:, None]
         deviations = self._deviations(times - times[0])
-        return Outlook(
-            times, loads, np.zeros(len(self._faces)), self._faces, self._boxes, deviations, np.zeros_like(deviations)
-        )
+        scatter, is_aim = np.zeros(len(self._faces)), self._faces[:, SHAPE_X:].any(axis=1)
+        return Outlook(times, loads, scatter, self._faces, self._boxes, deviations, 0 * deviations, is_aim)
 
     def later_controls(self, starts: Array) -> Controls:
         """Return burns at a few places of each day."""
