@@ -9,7 +9,7 @@ from propagators.constants import DAY
 from verify.strategies.optimal.burn_windows import BurnWindows
 from verify.strategies.optimal.motion import Motion, Outlook
 
-_LATER_WINDOWS, _FAR_WINDOWS, _BRAKING_WINDOWS = 10, 5, 4
+_LATER_WINDOWS, _FAR_WINDOWS, _BRAKING_WINDOWS = 10, 4, 4
 _AFTER_ARRIVAL = 24 * DAY
 _THINNED = 2  # a far revolution keeps one of so many times
 

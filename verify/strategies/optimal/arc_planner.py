@@ -28,6 +28,7 @@ _SHORTEST_HORIZON = 12 * DAY
 _CYCLES = 2.0  # in a horizon
 _MOST_REVOLUTIONS = 7  # in the window of weak thrusters
 _BLIND = 0.3  # of a box, that the errors may take before the tracking is looked at again
+_RESERVE = 0.15  # of a box
 _USUAL_ARC = 1 / 12  # of a revolution, for which weak thrusters are expected to fire in each
 _EARLY = 1e-4  # added to the cost of a burn for each revolution that it waits, so that equal ones join up
 _UNLIMITED = 1e3  # m/s
@@ -128,6 +129,9 @@ class ArcPlanner:
         if revolutions > 1:
             blind = wanted_margins(outlook, next_chance, self._variance(outlook, window, revolutions))
             margins = np.where(outlook.times[:, None] <= next_chance, blind, margins)
+        elif self.situation.error_spreads.pointing:
+            # Without some room in reserve the eccentricity would fill the box, and every error would cost a burn.
+            margins += _RESERVE * np.clip((outlook.times[:, None] - next_chance) / _SHORTEST_HORIZON, 0, 1)
         room = horizon.room - AIMED - affordable(outlook, margins)
         if self.motion.boxes_from <= window:
             room = with_standing_excess(outlook, room, self.windows.period)
@@ -142,10 +146,22 @@ class ArcPlanner:
         return programme
 
     def _as_flown(self, rough: ArcProgramme, times: FiringTimes, cycle: ArcCycle, burns: Burns) -> tuple[Burns, Array]:
-        """Return the burns sized again about the motion that the full model gives for them, and the loads then."""
+        """Return burns that fit the firing times and suit the full model, and the loads then."""
+        loads = rough.loads(cycle.solution)
+        for growth in (times.length, 0.0, 0.0):  # where the fit cuts one burn short, the others must answer for that
+            if not burns:
+                break
+            sized, loads = self._sized_again(rough, times, cycle.step, burns, growth)
+            burns = times.fitted(self._of_allowed_size(sized))
+            if math.isclose(sizes_of(burns).sum(), sizes_of(sized).sum(), rel_tol=1e-3):
+                break
+        return burns, loads
+
+    def _sized_again(
+        self, rough: ArcProgramme, times: FiringTimes, step: int, burns: Burns, growth: float
+    ) -> tuple[Burns, Array]:
+        """Size the burns about the motion that the full model gives for them. Each may last `growth` s longer."""
         limits = self.windows.limits
-        if not burns:
-            return burns, rough.loads(cycle.solution)
         own, sizes, durations = as_controls(burns), sizes_of(burns), times.durations(burns)
         controls = own if self.thrusters.are_fixed else own + Controls.at_each(own.times, self.thrusters.directions)
         parts, others = controls.times == own.times[:, None], (0, len(controls) - len(own))
@@ -153,17 +169,16 @@ class ArcPlanner:
         fine = self._programme(horizon, controls, durations @ parts)
         fine.start_from(rough)
         fine.limit(*times.daily_limits(controls, durations @ parts))
-        # A burn that grew by much would have to move.
         least = np.full(len(own), limits.min_burn_m_s or 0.0)
-        longest = np.maximum(sizes * (1 + times.length / np.maximum(durations, 1e-6)), least)
+        longest = np.maximum(sizes * (1 + growth / np.maximum(durations, 1e-6)), least)
         fine.limit(parts, np.minimum(longest, limits.max_burn_m_s or _UNLIMITED))
         opposes = (controls.directions * (parts.T @ own.directions)).sum(axis=1) < 0
         most = np.where(opposes & bool(limits.min_burn_m_s), 0, np.inf)
-        solution = fine.solve(np.pad(least, others), most, cycle.step)
+        solution = fine.solve(np.pad(least, others), most, step)
         if math.isinf(solution.cost):  # the smallest burns do not fit into the firing time
-            solution = fine.solve(np.zeros(len(controls)), most, cycle.step)
+            solution = fine.solve(np.zeros(len(controls)), most, step)
         sized = parts * solution.sizes[: len(controls)] @ controls.directions
-        return times.fitted(self._of_allowed_size(dict(zip(burns, sized, strict=True)))), fine.loads(solution)
+        return dict(zip(burns, sized, strict=True)), fine.loads(solution)
 
     def _free_loads(self, outlook: Outlook, burns: Burns, durations: Array) -> Array:
         """Return the loads that give those of the full model, once the linear effect of these burns is added."""

@@ -16,6 +16,15 @@ from verify.strategies.optimal.linear_loads import LinearLoads
 BROKEN = 2e-3  # of a box
 
 _OVERDRAFT_PRICE = 100.0  # times the delta-v that would mend a row, were it the only one
+# These make each of the many small solves quick to restart.
+_OPTIONS: dict[str, bool | int | float | str] = {
+    "output_flag": False,
+    "presolve": "off",
+    "threads": 1,
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,  # Devex
+    "dual_simplex_cost_perturbation_multiplier": 0.0,
+}
 _NONE = np.empty(0, np.int32)
 
 
@@ -47,11 +56,8 @@ class BurnProgramme:
         self.has_row = np.zeros(room.shape, bool)
         self._overdrafts = np.full((len(room), len(self._members)), -1)  # the column of each, once it has one
         self._highs = highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        highs.setOptionValue("output_flag", False)
-        highs.setOptionValue("presolve", "off")
-        highs.setOptionValue("threads", 1)
-        highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)  # Devex, which restarts cheaply after new rows
-        highs.setOptionValue("simplex_scale_strategy", 0)
+        for option, value in _OPTIONS.items():
+            highs.setOptionValue(option, value)
         links = loads.links()
         self._add_columns(costs, 0.0)
         self._add_columns(np.zeros(len(links)), -np.inf)

@@ -102,8 +102,9 @@ class FiringTimes:
         kept, firings = {}, [*self._others]
         for (time, delta_v), duration in zip(burns.items(), self.durations(burns).tolist(), strict=True):
             end = time + duration / 2
-            if (allowed := min(duration, self._time_left(np.array([[end]]), firings)[0])) > 0:
-                kept[end - allowed / 2] = delta_v * allowed / duration
+            if (left := self._time_left(np.array([[end]]), firings)[0]) > 0:
+                allowed = min(duration, left)
+                kept[end - allowed / 2] = delta_v * left / max(duration, left)
                 firings.append((end - allowed / 2, allowed))
         return kept
 
