@@ -117,7 +117,7 @@ class ArcProgramme:
         self._programme.limit(rows[binding], most[binding])
 
     def solve(self, least: Array, most: Array, step: int) -> Solution:
-        """Return the cheapest sizes within bounds on the first window's, with no other until the later window `step`."""
+        """Return the cheapest sizes within bounds on the first window's, with no other until the later one `step`."""
         return self._programme.solve(*self._bounds(least, most, step))
 
     def solve_like(self, free: Solution, least: Array, most: Array, step: int, extra: float) -> Solution:

@@ -120,7 +120,7 @@ class ArcSearch:
         return np.where(allowed, self._least, 0), np.where(allowed, np.inf, 0)
 
     def _allowed_arcs(self, cycle: ArcCycle, limits: Operations) -> list[Array]:
-        """Return the arcs of a cycle. While one is too close to a larger one, or too small, mend that and solve again."""
+        """Return the arcs of a cycle. While one is too close to a larger one, or too small, mend that and solve."""
         allowed, times, solution, raised = self._everywhere, self._controls.times, cycle.solution, 0
         least, interval = limits.min_burn_m_s or 0.0, limits.min_interval
         while True:

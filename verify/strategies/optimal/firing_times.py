@@ -78,7 +78,7 @@ class FiringTimes:
             if np.any(np.greater(*self._leeway(times, 0 * durations)[:2])):  # no shortening would make room
                 del burns[times[tight][sizes_of(burns)[tight].argmin()]]
             else:
-                burns |= {time: _SHRINK * burns[time] for time in times[tight]}
+                burns |= {time: _SHRINK * burns[time] for time in times[tight].tolist()}
         return {}
 
     def durations(self, burns: Burns) -> Array:
@@ -87,7 +87,7 @@ class FiringTimes:
 
     def _leeway(self, times: Array, durations: Array) -> tuple[Array, Array, Array]:
         """Return the earliest and latest centres that the stretches allow, and the nearest that keep burns apart."""
-        halves = half_duration(1.0, durations) + 1
+        halves = np.array([half_duration(1.0, each) + 1 for each in durations.tolist()])
         gaps = np.maximum(halves[:-1] + halves[1:], self._limits.min_interval + 2)
         # Less the gaps before them, the centres need only ascend.
         before, (first, last) = np.append(0, gaps.cumsum()), self._stretches[self.stretch_of(times)].T

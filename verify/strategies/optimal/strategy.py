@@ -79,7 +79,7 @@ class OptimalStrategy(BuiltIn):
             Epoch.from_seconds(math.floor(next_look)),
             figures | {"cycle_days": (cycle or 0.0) / DAY} if burns else {},
             memory=_Memory(
-                low and low.model.experience,
+                low.model.experience if low else None,
                 last_burn,
                 cycle or memory.last_cycle,
                 leaves,
