@@ -33,6 +33,7 @@ class BurnWindows:
         self.largest_burn = min(self.limits.max_burn_m_s or math.inf, by_thrust)
         overhang = self.largest_burn if self.seconds_per_m_s and not holds_arcs else 0.0
         self.notice = self.calendar.half_duration(overhang) + 2 * NOTICE
+        self.time_to_act = 0.0 if holds_arcs else period  # from the start of a window
         self._step = min(period / 2, _LONGEST_STEP)
         # A geostationary window is almost a day long, and must still fit into a single open day.
         self._open_beyond = -self._step if holds_arcs and period > DAY / 2 else self.notice

@@ -63,7 +63,7 @@ def look(
     is_due = window < min(now + windows.review + windows.notice, windows.next_surprise)
     # A look costs nothing, so it comes in time for the whole margin, affordable or not.
     due = min(window, last_time_inside(outlook, watched_room(outlook, wanted)) - windows.period) - windows.notice
-    leaves = boxes_left(outlook, outlook.loads, min(window, latest_look) + windows.period)
+    leaves = boxes_left(outlook, outlook.loads, min(window, latest_look) + windows.time_to_act)
     return Look(outlook, window, is_due, Decision([], min(max(due, now + windows.review), latest_look), leaves))
 
 
