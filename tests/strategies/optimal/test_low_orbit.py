@@ -7,6 +7,7 @@ import pytest
 
 import verify
 from tests.sample_cases import DAY, J2_ALONE, burn, merged, repeat_orbit, slot
+from tests.strategies.optimal.missions import its_warnings
 
 STEADY_DRAG = J2_ALONE | {"gravity_degree": 3, "drag": "nrlmsise00", "f107": 200, "ap": 15}
 SPEED, DRIFT_A_DAY = 7462, 8.42  # m/s on the 43/3 pattern, and m of track a day for each m of height
@@ -36,10 +37,6 @@ def days(result):
 
 def along_track(result):
     return result.burns["delta_v_y_m_s"].to_numpy()
-
-
-def its_warnings(result):
-    return [warning for warning in result.warnings if "optimal" in warning]
 
 
 @pytest.fixture(scope="module")
@@ -141,7 +138,7 @@ def test_it_steers_the_eccentricity_back_with_the_burns_that_make_up_for_drag():
 @pytest.mark.parametrize(
     ("table", "message"),
     [
-        (slot(strategies=[{"kind": "optimal"}]), "it holds the boxes of a low orbit"),
+        (slot(strategies=[{"kind": "optimal"}], geo_box=None, burn_effects={"tolerance_percent": 1}), "Add one"),
         (case(strategies=[{"kind": "optimal"}] * 2), "more than once"),
         (case(strategies=[{"kind": "optimal"}, {"kind": "ground-track"}]), "would undo each other's work"),
         (case(forces={"gravity_degree": 8, "gravity_order": 8}, ground_track={"half_width_km": 0.05}), "field alone"),

@@ -34,11 +34,8 @@ class ArcHorizon:
         period, applies = motion.period, max(window, motion.boxes_from)
         first = window + (revolutions - 1) * period + windows.spacing + _reserve(revolutions) * period
         end = max(applies + (_AFTER_ARRIVAL if applies > first else span), first + 2 * windows.spacing)
-        later = np.sort(
-            np.append(
-                _until_arrival(windows, first, applies), windows.spread_over(max(first, applies), end, _LATER_WINDOWS)
-            )
-        )
+        in_the_box = windows.spread_over(max(first, applies), end, _LATER_WINDOWS)
+        later = np.sort(np.append(_until_arrival(windows, first, applies), in_the_box))
         later = later[np.diff(later, append=np.inf) > period - 1]  # none overlaps the next
         steps = max(int(later.searchsorted(max(window + motion.longest_cycle, applies), "right")), 1)
         end = max(end, later[-1] + 2 * period)

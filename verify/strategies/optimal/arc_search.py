@@ -97,10 +97,8 @@ class ArcSearch:
         controls = self._controls
         duration = solution.sizes[: len(arc)][arc] @ self._thrusters.seconds_per_m_s(controls.directions[arc])
         apart = np.abs(controls.times - self._centroid(arc, solution))
-        needed = np.sort(apart[arc])[
-            : math.ceil(1.1 * duration / self._segment + 1e-9) * len(self._thrusters.directions)
-        ]
-        return arc & (apart <= needed[-1])
+        needed = math.ceil(1.1 * duration / self._segment + 1e-9) * len(self._thrusters.directions)
+        return arc & (apart <= np.sort(apart[arc])[:needed].max())
 
     def _centroid(self, arc: Array, solution: Solution) -> float:
         return float(np.average(self._controls.times[arc], weights=solution.sizes[: len(arc)][arc]))

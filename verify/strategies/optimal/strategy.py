@@ -20,14 +20,13 @@ from verify.strategies.optimal.binding_limit import why_not_held
 from verify.strategies.optimal.burn_windows import BurnWindows
 from verify.strategies.optimal.geostationary import Geostationary
 from verify.strategies.optimal.low_orbit import LowOrbit
+from verify.strategies.optimal.motion import Motion
 from verify.strategies.optimal.planner import Planner
 from verify.strategies.optimal.slot_room import require_room_in_the_slot
 from verify.strategies.optimal.thrusters import Thrusters
 from verify.strategies.optimal.vector_circles import EccentricityCircle, InclinationCircle
 from verify.strategies.optimal.watch import Decision
 from verify.strategies.registry import BuiltIn, built_ins
-
-_PRICE, _PRICE_IN_GEO, _PRICE_OF_SMALL_BURNS = 0.1, 0.05, 0.01  # m/s
 
 
 class _Memory(NamedTuple):
@@ -88,12 +87,9 @@ class OptimalStrategy(BuiltIn):
             warnings=warnings,
         )
 
-    def _decide(self, motion: LowOrbit | Geostationary, memory: _Memory, situation: Situation) -> Decision:
+    def _decide(self, motion: Motion, memory: _Memory, situation: Situation) -> Decision:
         case, limits = situation.case, situation.case.operations
-        are_small = case.thrusters or (case.is_geo and not motion.directions[:, 2].any())
-        price = self.burn_price_m_s or (
-            _PRICE_OF_SMALL_BURNS if are_small else _PRICE_IN_GEO if case.is_geo else _PRICE
-        )
+        price = self.burn_price_m_s or _usual_price(case, motion)
         windows_for = partial(BurnWindows, situation, motion.period, 3600 * self.review_hours, memory.last_burn)
         burns_freely = limits.burns_in_eclipse and not (case.thrusters or limits.max_firing_hours_per_day)
         if isinstance(motion, LowOrbit) and burns_freely:
@@ -117,6 +113,13 @@ class OptimalStrategy(BuiltIn):
                 raise InputError(
                     f'it holds all boxes, so it and kind = "{other.kind()}" would undo each other\'s work. Keep one.'
                 )
+
+
+def _usual_price(case: Case, motion: Motion) -> float:
+    """Return the price of a burn, in m/s. One far above the burns themselves wastes delta-v and saves none of them."""
+    if case.thrusters or (case.is_geo and not motion.directions[:, 2].any()):
+        return 0.01
+    return 0.05 if case.is_geo else 0.1
 
 
 def _within_the_run(decision: Decision, calendar: BurnCalendar, case: Case) -> Decision:

@@ -9,6 +9,8 @@ from propagators.arrays import Array
 from verify.plans.interface import Situation
 from verify.strategies.optimal.motion import Controls, Motion
 
+UNLIMITED = 1e3  # m/s, for the largest burn where the case states none
+
 
 class Thrusters:
     """These are the case's fixed thrusters, or else one that is turned to any of the `steered` directions."""
