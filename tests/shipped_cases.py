@@ -57,6 +57,8 @@ IN_THE_ENSEMBLE = {
     "thaichote/local-time": 4,
     "thaichote/three-years": 6,
 }
+# These are flown, and held to their boxes, with the case that names them.
+NEIGHBOURS = ("geo/collocation-second", "geo/collocation-third")
 
 
 def marks(name):

@@ -22,9 +22,10 @@ def test_it_keeps_out_of_an_eclipse_that_falls_where_it_would_fire():
         "geo_box": {"longitude_half_width_deg": 0.02, "latitude_half_width_deg": None},
         "thrusters": [thruster("inward", [-1, 0.2, 0], 0.05, 1500)],
     }
-    kept_out = fly("electric", **night)
-    assert not failed(kept_out)
-    assert kept_out.check("constraint.eclipse").value < 5  # deg, so the limit did bind
+    heedless = fly("electric", **night, operations={"burns_in_eclipse": True}).burns
+    listed = [{"epoch": row.epoch, "thruster": "inward", "size_m_s": row.delta_v_m_s} for row in heedless.itertuples()]
+    assert "constraint.eclipse" in failed(fly("electric", **night, strategies=None, burns=listed))
+    assert not failed(fly("electric", **night))
 
 
 @pytest.mark.slow(seconds=3)
