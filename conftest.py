@@ -39,7 +39,7 @@ def _shipped_name(item):
 
 def _arrange_shipped_cases(config, items):
     """Each is flown once: as a file of cases/, unless a test flies it to assert more."""
-    claimed = {_shipped_name(item) for item in items if not isinstance(item, CaseItem)}
+    claimed = {_shipped_name(item) for item in items if not isinstance(item, CaseItem)} | {*shipped_cases.NEIGHBOURS}
     dropped = {item for item in items if isinstance(item, CaseItem) and item.name in claimed}
     # A full campaign takes many minutes, so it must be asked for.
     if "orbit_campaign" not in config.getoption("markexpr"):

@@ -1,4 +1,4 @@
-"""`[arrival]` says where and when listed burns reach the reference orbit."""
+"""`[arrival]` says where and when the reference orbit or the slot is reached."""
 
 from typing import Annotated
 
@@ -8,7 +8,7 @@ from verify.case.section import EpochValue, Section, Whole
 
 
 class ArrivalTable(Section):
-    """The table says where and when listed burns are meant to arrive. An acquisition strategy announces this itself."""
+    """The table is for listed burns, and for a relocation in GEO. An acquisition strategy announces its own arrival."""
 
     tracks_east: Annotated[Whole, Field(ge=-100_000, le=100_000)] = 0
     """The target track, counted from the one nearest to the first node."""

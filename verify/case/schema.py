@@ -70,7 +70,7 @@ class Case(Section):
     export: Literal["kvn", "xml"] | None = None
     """Also write the flight and its burns as CCSDS files, in this syntax."""
     boxes_apply_from: Literal["start", "arrival"] = "start"
-    """"arrival" judges containment only from the end of an acquisition."""
+    """"arrival" judges containment only from the end of an acquisition or a relocation."""
     burns_file: ExistingFile | None = None
     """A burn list in CSV or in an Excel workbook, flown with any other burns."""
     prediction_file: ExistingFile | None = None
@@ -97,7 +97,7 @@ class Case(Section):
     constraints: ConstraintsTable | None = None
     """Limits on the commands. It needs `[propulsion]`, or else `spacecraft.thrust_n` and `isp_s`."""
     arrival: ArrivalTable | None = None
-    """Where and when listed burns are meant to reach the reference orbit."""
+    """Where and when listed burns are meant to reach the reference orbit, or the optimal strategy a slot."""
     burns: tuple[BurnTable, ...] = ()
     """Burns that are given in advance."""
     strategies: tuple[StrategyTable, ...] = ()

@@ -116,8 +116,9 @@ def _with_chance(result: Result, lives: Sequence[MemberSummary]) -> Result:
     if not differ(lives):
         return _with_statement(result, "The stated errors do not change the flight, so no chance is given.")
     found = Probability(sum(life.outcome == "inside" for life in lives), len(lives), 0.95)
+    held = "the boxes and the separation" if result.case.separation else "the boxes"
     text = (
-        f"Under the stated errors {found.inside} of {found.trials} flights in the ensemble engine hold the boxes: "
+        f"Under the stated errors {found.inside} of {found.trials} flights in the ensemble engine hold {held}: "
         f"at least {bound_text(found.lower, -1)} %, with 95 % confidence."
     )
     if lost := [life for life in lives if not life.finished]:

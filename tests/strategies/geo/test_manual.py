@@ -1,4 +1,4 @@
-"""docs/geo.md keeps up with the keys."""
+"""docs/lsat.md keeps up with the keys."""
 
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from verify.strategies.geo.east_west import EastWestStrategy
 from verify.strategies.geo.north_south import NorthSouthStrategy
 from verify.strategies.geo.wheel_offloading import OffLoading
 
-MANUAL = Path(__file__).resolve().parents[3] / "docs" / "geo.md"
+MANUAL = Path(__file__).resolve().parents[3] / "docs" / "lsat.md"
 
 
 @pytest.mark.parametrize("table", [EastWestStrategy, NorthSouthStrategy, AttitudeStrategy, OffLoading, BurnPulses])

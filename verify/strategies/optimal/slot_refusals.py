@@ -1,24 +1,35 @@
-"""Some of a slot goes to motion that the planner does not steer. A box that this fills is refused at the start."""
+"""A slot that cannot be reached or held as the case states it is refused at the start."""
 
 import math
 
 from propagators import InputError
-from verify.dynamics.geo.slot import box_of
+from verify.case.schema import Case
+from verify.dynamics.geo.slot import Slot, box_of
 from verify.plans.interface import Situation
 from verify.strategies.geo.inclined_orbit import figure_of_eight, inclinations
 from verify.strategies.optimal.safety_margins import AIMED
 from verify.strategies.optimal.vector_circles import EccentricityCircle, InclinationCircle
 
 
+def require_a_clear_arrival(situation: Situation) -> None:
+    """Refuse boxes that wait for an arrival with no date, and a relocation that is judged from its start."""
+    case, arrival = situation.case, situation.arrival
+    if case.boxes_apply_from == "arrival" and arrival is None:
+        raise InputError("it needs the date by which to reach the slot. Add [arrival], with its epoch.")
+    away = abs(math.degrees(Slot.of(situation).east_of(situation.state)))
+    is_to_come = arrival and arrival.epoch > situation.epoch
+    if is_to_come and case.boxes_apply_from == "start" and away > _half_widths_deg(case)[0]:
+        raise InputError(
+            f"the orbit starts {away:.3g} deg from the slot, and is judged from the start in spite of [arrival]. "
+            'To relocate, set boxes_apply_from = "arrival".'
+        )
+
+
 def require_room_in_the_slot(
     situation: Situation, shape: EccentricityCircle | None, tilt: InclinationCircle | None
 ) -> None:
     """Refuse a box that the figure of eight, or the swing at the centre of a circle, leaves no room to steer in."""
-    box = box_of(situation.case)
-    east, north = (
-        min(width or math.inf, box.half_cone_deg or math.inf)
-        for width in (box.longitude_half_width_deg, box.latitude_half_width_deg)
-    )
+    east, north = _half_widths_deg(situation.case)
     if tilt:
         inclination = math.hypot(*tilt.centre_deg)
         _require_within(north, "latitude", inclination, "the centre of its inclination circle", "Move the centre in")
@@ -30,6 +41,13 @@ def require_room_in_the_slot(
     if shape:
         swing = math.degrees(2 * (math.hypot(*shape.centre) + shape.toward_sun))
         _require_within(east, "longitude", swing, "the centre of its eccentricity circle", "Move the centre in")
+
+
+def _half_widths_deg(case: Case) -> list[float]:
+    """Return the most that longitude and latitude may each be off, if the other is not."""
+    box = box_of(case)
+    widths = box.longitude_half_width_deg, box.latitude_half_width_deg
+    return [min(width or math.inf, box.half_cone_deg or math.inf) for width in widths]
 
 
 def _require_within(half_width: float, quantity: str, swing: float, cause: str, remedy: str) -> None:
