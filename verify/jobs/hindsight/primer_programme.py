@@ -8,25 +8,18 @@ divided by the longest primer vector is a lower bound at every step, by weak dua
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
-import highspy
 import numpy as np
 from scipy import sparse
 
 from propagators.arrays import Array, norm, rotate, rotate_back, running_total, unit
 from verify.jobs.hindsight.hindsight_problem import Impulses, Problem, blocks_of
+from verify.strategies.optimal.highs_solver import Status, new_solver, solved
 
 _GAP = 1e-3  # between the lower bound and the cost of the burns, as a share of that
 _BROKEN = 2e-3  # of a box
 _ROUNDING = 1e-6  # of the flown delta-v, taken off the bound for the tolerances of HiGHS
 _MOST_ROUNDS = 300
 _ELEMENTS = 6
-# Devex pricing (1) starts again at no cost, whereas the default works out its weights anew in every round.
-_OPTIONS: dict[str, Any] = {
-    "output_flag": False,
-    "presolve": "off",
-    "threads": 1,
-    "simplex_dual_edge_weight_strategy": 1,
-}
 
 
 class Least(NamedTuple):
@@ -55,9 +48,7 @@ class _Programme:
         self._links = (len(self._edges) - 1) * _ELEMENTS
         self._row_times, self._weights = np.empty(0), np.empty((0, _ELEMENTS))
         self._fired, self._directions, self._changes = np.empty(0), np.empty((0, 3)), np.empty((0, _ELEMENTS))
-        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        for option, value in _OPTIONS.items():
-            self._highs.setOptionValue(option, value)
+        self._highs = new_solver()
         self._add_elements()
         self._flown = norm(problem.flown.delta_v)
         self._add_burns(problem.flown.times, unit(problem.flown.delta_v), -self._flown)
@@ -81,14 +72,11 @@ class _Programme:
 
     def _run(self) -> tuple[Array, Array, Array] | None:
         """Return the differences from the flight of the elements at each edge and of the burns, and the prices."""
-        for _ in range(2):
-            self._highs.run()
-            if self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-                solution = self._highs.getSolution()
-                elements, differences = np.split(np.array(solution.col_value), [self._links + _ELEMENTS])
-                return elements.reshape(-1, _ELEMENTS), differences, np.array(solution.row_dual)
-            self._highs.clearSolver()  # Rows that are nearly alike can spoil the basis that it started from.
-        return None
+        if solved(self._highs) != Status.kOptimal:
+            return None
+        solution = self._highs.getSolution()
+        elements, differences = np.split(np.array(solution.col_value), [self._links + _ELEMENTS])
+        return elements.reshape(-1, _ELEMENTS), differences, np.array(solution.row_dual)
 
     def _primer(self, prices: Array) -> tuple[Array, Array, float]:
         """Return the best direction at each time, what 1 m/s along it saves, and the most that any burn saves."""

@@ -6,25 +6,16 @@ again from where it stood. A row may be overdrawn at a high price, so there is a
 
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from propagators.arrays import Array
+from verify.strategies.optimal.highs_solver import Status, new_solver, solved
 from verify.strategies.optimal.linear_loads import LinearLoads
 
 BROKEN = 2e-3  # of a box
 
 _OVERDRAFT_PRICE = 100.0  # times the delta-v that would mend a row, were it the only one
-# These make each of the many small solves quick to restart.
-_OPTIONS: dict[str, bool | int | float | str] = {
-    "output_flag": False,
-    "presolve": "off",
-    "threads": 1,
-    "simplex_scale_strategy": 0,
-    "simplex_dual_edge_weight_strategy": 1,  # Devex
-    "dual_simplex_cost_perturbation_multiplier": 0.0,
-}
 _NONE = np.empty(0, np.int32)
 
 
@@ -55,9 +46,8 @@ class BurnProgramme:
         self._members = [np.flatnonzero(groups == group) for group in range(groups.max() + 1)]
         self.has_row = np.zeros(room.shape, bool)
         self._overdrafts = np.full((len(room), len(self._members)), -1)  # the column of each, once it has one
-        self._highs = highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        for option, value in _OPTIONS.items():
-            highs.setOptionValue(option, value)
+        # The rows come scaled and the costs break ties, so HiGHS need do neither before each solve.
+        self._highs = new_solver(simplex_scale_strategy=0, dual_simplex_cost_perturbation_multiplier=0.0)
         links = loads.links()
         self._add_columns(costs, 0.0)
         self._add_columns(np.zeros(len(links)), -np.inf)
@@ -109,17 +99,10 @@ class BurnProgramme:
 
     def _is_solved(self) -> bool:
         """Run HiGHS, and return whether it found an optimum within the bounds and under the ceiling."""
-        highs, statuses = self._highs, highspy.HighsModelStatus
-        for _ in range(2):
-            highs.run()
-            if (status := highs.getModelStatus()) in (
-                statuses.kOptimal,
-                statuses.kObjectiveBound,
-                statuses.kInfeasible,
-            ):
-                return status == statuses.kOptimal
-            highs.clearSolver()  # Rows that are nearly alike can spoil the basis that it started from.
-        raise RuntimeError(f"HiGHS ended with {status}")
+        refusals = Status.kObjectiveBound, Status.kInfeasible
+        if (status := solved(self._highs, *refusals)) not in (Status.kOptimal, *refusals):
+            raise RuntimeError(f"HiGHS ended with {status}")
+        return status == Status.kOptimal
 
     def _add_columns(self, costs: Array, least: float) -> None:
         lower, upper = np.full(len(costs), least), np.full(len(costs), np.inf)
