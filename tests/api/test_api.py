@@ -17,6 +17,7 @@ def test_a_run_returns_tables_reports_progress_and_writes_nothing(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow(seconds=4)
 def test_a_plan_shows_the_prediction_that_a_run_is_judged_against():
     case = repeat_orbit(burns=[burn(3600, (0, 0.1, 0))], initial={"ground_track_offset_km": 0.3})
     planned, flown = verify.plan(case), verify.run(case)

@@ -45,6 +45,7 @@ def test_a_long_burn_that_was_predicted_as_an_impulse():
     assert (entry["quantity"], causes["Finite burns"]["share_percent"] > 95) == ("latitude", True)
 
 
+@pytest.mark.slow(seconds=5)
 def test_only_the_life_of_the_worst_prediction_is_flown_again():
     """Each plan starts from the flown state, so an effect that grew over the whole run would overshoot the gap."""
     case = slot(duration_days=40, forces=None, initial=None, errors={"reflectivity_percent": 50})

@@ -41,6 +41,7 @@ def flipped(monkeypatch):
     ("forward", "catcher"),
     [(burn(600, (0.02, 0, 0), "TNW"), "ground_track.agreement"), (burn(600, (0, 0.02, 0)), "delta_a.agreement")],
 )
+@pytest.mark.slow(seconds=2)
 def test_a_flipped_axis_leaves_an_impulse_alone_and_fails_its_prediction(request, forward, catcher):
     case = repeat_orbit(burns=[forward], operations=NO_LOOK_AHEAD, burn_effects={"tolerance_percent": 5})
     sound = verify.run(case)

@@ -106,6 +106,7 @@ def test_harris_priester_spans_its_published_table():
 
 
 @in_each_density_model
+@pytest.mark.slow(seconds=2)
 def test_decay_follows_the_density(fly_in, drag):
     """On the equator, da/dt = -rho (Cd A / m) (v - w a)² / n, with the air turning with the Earth."""
     start, forces = orbit(6878.137), replace(POINT_MASS, drag=drag)

@@ -57,6 +57,7 @@ def test_its_baselines_still_hold(release):
     assert "2 passed" in python(release, "-m", "pytest", "--orbit-cases", "cases", "--orbit-baselines", "baselines")
 
 
+@pytest.mark.slow(seconds=11)
 def test_a_stored_run_can_be_flown_again_from_its_files(release):
     folder = release / "results" / "run"
     stored = json.loads((folder / "result.json").read_text())

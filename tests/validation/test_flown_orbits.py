@@ -44,6 +44,7 @@ def test_sentinel_3a_node_longitudes_for_nine_days(reference, figure):
 
 
 @pytest.mark.parametrize("burn_model", ["impulsive", "finite", "left out"])
+@pytest.mark.slow(seconds=3)
 def test_spot_5_node_longitudes_across_two_burns(reference, figure, burn_model):
     start = Epoch.parse("2010-06-28T11:56:00 TAI")
     environment, state, real = precise_orbit(reference.glob("spot-5/*.sp3"), "L94", Forces(50, 50), start)

@@ -38,6 +38,7 @@ def test_equivalent_impulses_fly_as_the_single_pulses_do(figure):
     assert np.abs(np.subtract(few.final_state["position_km"], single.final_state["position_km"])).max() < 0.005
 
 
+@pytest.mark.slow(seconds=4)
 def test_two_cycles_of_lsat_fly_again_from_their_burn_list(tmp_path):
     case = shipped("lsat/one-year", duration_days=30, burn_model="finite", promises=None)
     first = verify.run(case, out=tmp_path / "first")

@@ -177,6 +177,7 @@ def northward(**changes):
         ({"campaign": {"dispersions": {"thrust_percent": {"sigma": 10}}}}, 10, "no-go"),
     ],
 )
+@pytest.mark.slow(seconds=3)
 def test_the_chance_is_that_of_the_normal_distribution(errors, sigma, decision):
     result, expected = run(northward(**errors, operations={"look_ahead_days": 1})), norm.cdf(10 / sigma)
     found = result.basis["chance"]

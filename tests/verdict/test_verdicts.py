@@ -186,6 +186,7 @@ def test_predicted_weather_is_warned_of_and_has_no_step_at_the_start_of_a_month(
 
 
 @pytest.mark.parametrize("weather", ["observed", "forecast"])
+@pytest.mark.slow(seconds=3)
 def test_strategy_side_and_engine_use_the_observed_flux(tmp_path, weather):
     """The file has 150 as observed, and 100 as adjusted to 1 au."""
     folder = data_folder(tmp_path, space_weather=weather_file(map(weather_row, days("2023-01-01", 500))))

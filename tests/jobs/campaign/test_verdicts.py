@@ -35,6 +35,7 @@ def nine_in_ten():
     )
 
 
+@pytest.mark.slow(seconds=8)
 def test_a_normal_thrust_error_fails_as_often_as_its_distribution_says(nine_in_ten):
     members, found = nine_in_ten.members, nine_in_ten.cells[0].probabilities["lifetime"]
     assert members.latitude_worst_deg.to_numpy() == pytest.approx(
@@ -68,6 +69,7 @@ def test_the_envelope_holds_every_extreme(nine_in_ten):
         assert np.nanmax(np.abs(life.envelopes["latitude"])) == pytest.approx(box.worst / box.limit, abs=1e-4)
 
 
+@pytest.mark.slow(seconds=6)
 def test_independent_cycles_give_the_probabilities_per_cycle_and_per_lifetime():
     result = campaign(seesaw(campaign={"members": 320, "probability_percent": 99}))
     summary = result.cells[0].summary

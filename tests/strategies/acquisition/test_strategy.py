@@ -44,6 +44,7 @@ def test_new_plans_absorb_a_thrust_error_that_the_published_plan_does_not():
     assert "ground_track.containment" in failed(verify.run(case(STEPWISE | {"model": "published"}, errors=errors)))
 
 
+@pytest.mark.slow(seconds=4)
 def test_a_plan_edited_by_hand_gets_its_own_prediction_and_verdict(tmp_path):
     verify.plan(case(STEPWISE), out=tmp_path / "plan")
     burns = pd.read_csv(tmp_path / "plan" / "burns.csv")

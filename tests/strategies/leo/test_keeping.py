@@ -72,6 +72,7 @@ def test_it_plans_again_when_the_track_is_about_to_leave_early(replan_early, den
 
 
 @pytest.mark.parametrize("density_percent", [-70, 60])
+@pytest.mark.slow(seconds=3)
 def test_screening_spares_the_model_and_changes_no_burn(monkeypatch, density_percent):
     case, answers = track_case(errors={"density_percent": density_percent}), []
 
@@ -107,6 +108,7 @@ def test_burns_keep_to_the_operational_limits():
     assert all(day.weekday() < 5 and not 20 <= day.day <= 22 for day in days)
 
 
+@pytest.mark.slow(seconds=3)
 def test_each_placement_does_its_part_for_the_eccentricity():
     start = {"eccentricity_offset": [2e-5, 0.0]}
     distances = {}

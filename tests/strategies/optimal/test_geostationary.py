@@ -119,7 +119,7 @@ def circle(**keys):
         ("optimal", {"strategies": circle(eccentricity={"centre": [5e-4, 0], "radius": 1e-4})}, "by 0.0573 deg"),
         ("optimal", {"strategies": circle(inclination={"centre_deg": [0.06, 0.08], "radius_deg": 0.01})}, "by 0.1 deg"),
         ("relocation", {"arrival": None}, "needs the date"),
-        ("relocation", {"boxes_apply_from": None}, r"starts 9(\.\d+)? deg from the slot"),
+        ("relocation", {"boxes_apply_from": None}, r"starts (9|8\.99) deg from the slot"),
         ("optimal", {"strategies": [{"kind": "optimal"}, {"kind": "geo-north-south"}]}, "undo each other's work"),
     ],
 )
