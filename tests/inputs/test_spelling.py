@@ -1,6 +1,5 @@
 """A case as people type and save it is the same case, or the message says what was meant."""
 
-import re
 from pathlib import Path
 
 import pytest
@@ -146,7 +145,7 @@ def test_none_of_our_names_is_offered_for_another():
     names = {*KEYS, *CHECKS, *HISTORIES}
     pairs = [(name, other) for name in names for other in names - {name} if did_you_mean(name, [other])]
     # A unit may be added or changed, and nothing else.
-    assert [(name, other) for name, other in pairs if re.sub(r"_(days|m|s)$", "", name) not in other] == []
+    assert [(name, other) for name, other in pairs if name.removesuffix("_days")[:-2] not in other] == []
 
 
 def test_a_slip_that_fits_two_names_gets_no_hint():

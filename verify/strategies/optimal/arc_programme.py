@@ -95,10 +95,8 @@ class ArcProgramme:
         )
         loads: LinearLoads = self._exact
         if horizon.revolutions == 1:  # or else the room allows for the errors already
-            mended = windows.chances_to_mend(controls.times)
-            soon = outlook.times[outlook.times < mended.max()]
-            errors = RARE * execution.deviations(soon, controls) * (soon[:, None, None] < mended)
-            loads = _WithErrors(self._exact, np.abs(outlook.faces), errors)
+            blind = outlook.times[outlook.times < windows.chance_to_mend(horizon.window)]
+            loads = _WithErrors(self._exact, np.abs(outlook.faces), RARE * execution.deviations(blind, controls))
         self._programme = BurnProgramme(
             loads,
             horizon.room,

@@ -1,7 +1,6 @@
 """A window is a revolution in which the planner may burn: one that `[operations]` and the others' burns leave free."""
 
 import math
-from itertools import accumulate
 
 import numpy as np
 
@@ -71,13 +70,9 @@ class BurnWindows:
         """Return when the time begins that is left to the next manoeuvre of others."""
         return next((first for first, _ in self._taken if first > window), math.inf)
 
-    def chances_to_mend(self, fired: Array) -> Array:
-        """Return by when another burn can act on the errors of burns at the times `fired`."""
-        wait = max(self.review, self.limits.min_interval) + self.notice
-        times, rows = np.unique(fired, return_inverse=True)
-        windows = accumulate(times + wait, lambda last, time: self.first_from(max(last, time)), initial=-math.inf)
-        # The window's other burns may hold up the next look, and the first place may be a poor one.
-        return np.array([*windows][1:])[rows] + self.period / 2
+    def chance_to_mend(self, window: float) -> float:
+        """Return by when another burn can act on the errors of a window's. The next look follows the last of those."""
+        return self.first_from(window + self.spacing) + self.period / 4
 
     @property
     def known_burns(self) -> list[Burn]:
