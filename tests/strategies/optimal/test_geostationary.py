@@ -12,11 +12,13 @@ from propagators.constants import EARTH_MU
 from propagators.earth import Earth
 from propagators.elements import eccentricity_vector
 from tests.sample_cases import DAY, POINT_MASS, after, burn, failed
-from tests.strategies.geo.cases import at_rest
+from tests.strategies.geo.cases import at_rest, situation_of
 from tests.strategies.optimal.missions import fly, its_warnings, mission
 from verify.dynamics.geo.slot import DEG_PER_DAY, triaxial_acceleration
+from verify.dynamics.kernels.daily_means import SIDEREAL_DAY
 from verify.simulation import closed_loop
 from verify.simulation.setup import Setup
+from verify.strategies.optimal.burn_windows import BurnWindows
 
 SPEED, RADIUS = 3074.66, 42164.17e3
 START = "2024-01-01T00:00:00"
@@ -90,6 +92,16 @@ def test_it_holds_the_vectors_within_their_circles():
 def test_it_holds_the_box_within_the_limits(changes):
     result = fly("optimal", duration_days=45, **changes)
     assert not failed(result) and len(result.burns) >= 2
+
+
+def test_the_errors_of_a_thursday_cannot_be_mended_until_monday():
+    situation = situation_of(mission("working-week"))  # it starts on a Monday
+    windows, monday = (
+        BurnWindows(situation, SIDEREAL_DAY, 4 * 3600, -math.inf, holds_arcs=True),
+        situation.epoch.seconds,
+    )
+    wednesday, thursday = ((windows.chance_to_mend(monday + day * DAY) - monday) / DAY for day in (2.4, 3.4))
+    assert 3.4 < wednesday < 5 and 7 < thursday < 7.5
 
 
 def test_its_prediction_agrees_with_the_flight():
