@@ -84,10 +84,19 @@ def test_it_holds_the_vectors_within_their_circles():
         {"operations": {"max_burn_m_s": 0.3, "min_burn_m_s": 0.02, "min_burn_interval_hours": 8}},
         {"geo_box": {"longitude_half_width_deg": None, "latitude_half_width_deg": None, "half_cone_deg": 0.05}},
         {"burn_model": "impulsive"},
+        {"errors": {"each_burn": {"size_m_s": {"sigma": 0.003}}}, "geo_box": {"longitude_deg": 117}},
         {"spacecraft": {"thrust_n": 0.2}},
         {"burns": [burn(20 * DAY, (0, 0, 0.05), start=START)]},
     ],
-    ids=["one day a week", "sizes and intervals", "a cone", "impulses", "a weak thruster", "a listed burn"],
+    ids=[
+        "one day a week",
+        "sizes and intervals",
+        "a cone",
+        "impulses",
+        "errors of size",
+        "a weak thruster",
+        "a listed burn",
+    ],
 )
 def test_it_holds_the_box_within_the_limits(changes):
     result = fly("optimal", duration_days=45, **changes)

@@ -87,14 +87,16 @@ class ArcPlanner:
         return max(horizon.later[0], self.motion.boxes_from) + self.windows.period
 
     def _horizon(self, window: float, revolutions: int, span: float) -> ArcHorizon:
-        """Return the horizon with its margins. Those for the errors of a single revolution's burns are left out."""
+        """Return the horizon with its margins. In one revolution, the programme has the errors that grow with a burn."""
         horizon = ArcHorizon.of(self.motion, self.windows, window, revolutions, span)
         outlook, next_chance = horizon.outlook, self._next_chance(horizon)
-        margins = wanted_margins(outlook, next_chance)
+        authority = self._authority(window)
+        variance = authority.fixed_variance(outlook, 2 * revolutions)
         if revolutions > 1:
-            blind = wanted_margins(outlook, next_chance, self._authority(window).variance(outlook, revolutions))
-            margins = np.where(outlook.times[:, None] <= next_chance, blind, margins)
-        elif self.situation.error_spreads.pointing:
+            variance = variance + authority.variance(outlook, revolutions)
+        blind, later = (wanted_margins(outlook, next_chance, each) for each in (variance, 0.0))
+        margins = np.where(outlook.times[:, None] <= next_chance, blind, later)
+        if revolutions == 1 and self.situation.error_spreads.pointing:
             # Without some room in reserve the eccentricity would fill the box, and every error would cost a burn.
             margins += _RESERVE * np.clip((outlook.times[:, None] - next_chance) / _SHORTEST_HORIZON, 0, 1)
         room = horizon.room - AIMED - affordable(outlook, margins)

@@ -45,6 +45,13 @@ class Authority:
         since = outlook.times - self._window - self._period * np.arange(revolutions)[:, None]
         return np.column_stack([np.interp(since, lead, each).sum(axis=0) for each in of_one.T])
 
+    def fixed_variance(self, outlook: Outlook, burns: int) -> Array | float:
+        """Return the variance of the loads from the errors that some burns have whatever their size."""
+        if not (error := self._execution.spreads.burn_size):
+            return 0.0
+        effects = self._execution.motion.response(outlook.times, self._controls.times, self._controls.directions)
+        return burns * error**2 * ((outlook.faces @ effects) ** 2).max(axis=2)
+
     def _largest(self, arc: float) -> Array:
         """Return the largest burn of each control that lasts no longer than a share of the revolution."""
         limits = self._windows.limits
