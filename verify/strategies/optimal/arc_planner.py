@@ -87,7 +87,7 @@ class ArcPlanner:
         return max(horizon.later[0], self.motion.boxes_from) + self.windows.period
 
     def _horizon(self, window: float, revolutions: int, span: float) -> ArcHorizon:
-        """Return the horizon with its margins. In one revolution, the programme has the errors that grow with a burn."""
+        """Return the horizon with its margins. For one revolution, the programme itself weighs most errors."""
         horizon = ArcHorizon.of(self.motion, self.windows, window, revolutions, span)
         outlook, next_chance = horizon.outlook, self._next_chance(horizon)
         authority = self._authority(window)
