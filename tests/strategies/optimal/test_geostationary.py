@@ -139,6 +139,7 @@ def circle(**keys):
         ("inclined", {"geo_box": {"longitude_half_width_deg": 0.06}}, r"figure of eight.*3\.\d+ deg.* by 0\.06\d+ deg"),
         ("optimal", {"strategies": circle(eccentricity={"centre": [5e-4, 0], "radius": 1e-4})}, "by 0.0573 deg"),
         ("optimal", {"strategies": circle(inclination={"centre_deg": [0.06, 0.08], "radius_deg": 0.01})}, "by 0.1 deg"),
+        ("optimal", {"operations": {"days_without_burns": ["2024-02-01/2024-03-31"]}}, "for 60 days"),
         ("relocation", {"arrival": None}, "needs the date"),
         ("relocation", {"boxes_apply_from": None}, r"starts (9|8\.99) deg from the slot"),
         ("optimal", {"strategies": [{"kind": "optimal"}, {"kind": "geo-north-south"}]}, "undo each other's work"),

@@ -3,15 +3,28 @@
 import math
 
 from propagators import InputError
+from propagators.constants import DAY
 from verify.case.schema import Case
 from verify.dynamics.geo.slot import Slot, box_of
 from verify.plans.interface import Situation
+from verify.strategies.burn_calendar import BurnCalendar
 from verify.strategies.geo.inclined_orbit import figure_of_eight, inclinations
 from verify.strategies.optimal.safety_margins import AIMED
 from verify.strategies.optimal.vector_circles import EccentricityCircle, InclinationCircle
 
+_LONGEST_WAIT = 45 * DAY
 
-def require_a_clear_arrival(situation: Situation) -> None:
+
+def require_a_slot_to_hold(
+    situation: Situation, shape: EccentricityCircle | None, tilt: InclinationCircle | None
+) -> None:
+    """Refuse what no plan could mend, given the strategy's circles for the eccentricity and the inclination."""
+    _require_a_clear_arrival(situation)
+    _require_chances_to_burn(situation)
+    _require_room_in_the_slot(situation, shape, tilt)
+
+
+def _require_a_clear_arrival(situation: Situation) -> None:
     """Refuse boxes that wait for an arrival with no date, and a relocation that is judged from its start."""
     case, arrival = situation.case, situation.arrival
     if case.boxes_apply_from == "arrival" and arrival is None:
@@ -25,7 +38,17 @@ def require_a_clear_arrival(situation: Situation) -> None:
         )
 
 
-def require_room_in_the_slot(
+def _require_chances_to_burn(situation: Situation) -> None:
+    """Refuse a wait between burns that is far longer than any plan, in the run or within the horizon after it."""
+    span = situation.case.end - situation.epoch + 2 * _LONGEST_WAIT
+    if (wait := BurnCalendar(situation).longest_wait(span)) > _LONGEST_WAIT:
+        raise InputError(
+            f"[operations] can hold up a burn for {wait / DAY:.0f} days or more, and in GEO it plans for at most "
+            f"{_LONGEST_WAIT / DAY:.0f}. Open some of days_without_burns, or lower min_burn_interval_hours."
+        )
+
+
+def _require_room_in_the_slot(
     situation: Situation, shape: EccentricityCircle | None, tilt: InclinationCircle | None
 ) -> None:
     """Refuse a box that the figure of eight, or the swing at the centre of a circle, leaves no room to steer in."""

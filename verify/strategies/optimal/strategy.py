@@ -22,7 +22,7 @@ from verify.strategies.optimal.geostationary import Geostationary
 from verify.strategies.optimal.low_orbit import LowOrbit
 from verify.strategies.optimal.motion import Motion
 from verify.strategies.optimal.planner import Planner
-from verify.strategies.optimal.slot_refusals import require_a_clear_arrival, require_room_in_the_slot
+from verify.strategies.optimal.slot_refusals import require_a_slot_to_hold
 from verify.strategies.optimal.thrusters import Thrusters
 from verify.strategies.optimal.vector_circles import EccentricityCircle, InclinationCircle
 from verify.strategies.optimal.watch import Decision
@@ -60,8 +60,7 @@ class OptimalStrategy(BuiltIn):
         if situation.memory is None:
             self._require_its_boxes(case)
             if case.is_geo:
-                require_a_clear_arrival(situation)
-                require_room_in_the_slot(situation, self.eccentricity, self.inclination)
+                require_a_slot_to_hold(situation, self.eccentricity, self.inclination)
         low = None if case.is_geo else LowOrbit(situation, memory.experience)
         decide = partial(self._decide, low or Geostationary(situation, self.eccentricity, self.inclination), memory)
         burns, next_look, leaves, cycle, cycle_end = decide(situation)
