@@ -47,8 +47,9 @@ class ArcPlanner:
         window = windows.first_from(now)
         is_weak = self._authority(window).is_weak(seen.outlook)
         if self.motion.boxes_from <= window:
-            # For weak thrusters the last window before a box is left would be too late, so they go on as planned.
-            resume = max(cycle_end, now) if is_weak else math.inf
+            # The last window before a box is left may be too late for weak thrusters, and for a canted one that first
+            # pushes the wrong way. So they go on as planned.
+            resume = max(cycle_end, now) if is_weak or self.thrusters.are_fixed else math.inf
             if not seen.is_due and resume > now + windows.review + windows.notice:
                 return seen.waiting._replace(next_look=min(seen.waiting.next_look, resume - windows.notice))
             window = seen.window if seen.window <= resume else windows.first_from(resume)
