@@ -91,12 +91,15 @@ class Context(_BaseContext):
 
 
 def context_for(environment: Environment) -> Context:
-    """Return the context for an environment's Earth orientation, days and ephemeris files."""
-    return _shared(environment.earth.orientation, covered_days(environment), environment.paths("ephemeris"))
+    """Return the context for an environment's Earth orientation, span and ephemeris files."""
+    span = environment.start, environment.end
+    return _shared(span, environment.earth.orientation, covered_days(environment), environment.paths("ephemeris"))
 
 
-# The engines of one run share a context, and with it Orekit's caches.
-_shared = lru_cache(maxsize=2)(Context)
+@lru_cache(maxsize=2)
+def _shared(span: tuple[Epoch, Epoch], orientation: EarthOrientation, days: range, files: tuple[Path, ...]) -> Context:
+    """Let the engines of one span share a context, and with it Orekit's caches."""
+    return Context(orientation, days, files)
 
 
 class FileContext(_BaseContext):

@@ -10,7 +10,7 @@ from propagators.ensemble import EnsemblePropagator
 from tests.sample_cases import DAY, NO_LOOK_AHEAD, burn, leo, merged, repeat_orbit, slot
 from verify.comparators import engine_agreement as engines
 from verify.comparators.check import Check
-from verify.verdict import cross_check
+from verify.verdict.second_opinion import stretch_flights
 
 FORCES = {"gravity_degree": 4, "gravity_order": 4, "sun": True, "moon": True, "srp": True}
 GEO = slot(
@@ -56,8 +56,9 @@ def test_the_engines_agree_on_a_low_orbit_flown_with_errors(engine):
 
 
 def test_a_long_leg_is_flown_in_stretches_that_keep_every_burn(monkeypatch):
-    spans, honest = [], cross_check._fly
-    monkeypatch.setattr(cross_check, "_fly", lambda *args: spans.append(honest(*args)) or spans[-1])
+    spans, honest = [], stretch_flights.fly_stretch
+    monkeypatch.setenv("NUMBA_NUM_THREADS", "1")
+    monkeypatch.setattr(stretch_flights, "fly_stretch", lambda *a, **k: spans.append(honest(*a, **k)) or spans[-1])
     result, checks = second_opinion(GEO)
     assert [len(flown.burns) for flown in spans] == [1, 2, 0]
     assert [(flown.samples.times[-1] - flown.samples.times[0]) / DAY for flown in spans] == pytest.approx(

@@ -22,7 +22,7 @@ from verify.report.determination.fit_report import ESTIMATE_FILES, estimate_file
 from verify.report.folder import require_folder
 from verify.report.injection_maps import ANALYSIS_FILES, write_analysis
 from verify.report.run.files import files_of, require_usable, write_result
-from verify.simulation.engines import ENGINES, REFERENCE
+from verify.simulation.engines import ENGINES, FAST, REFERENCE
 from verify.simulation.setup import Setup
 from verify.verdict.result import Job, Result
 
@@ -42,6 +42,7 @@ def run(
     cross_check: bool = False,
     explain: bool = False,
     least_delta_v: bool = False,
+    quick: bool = False,
     progress: Progress | None = None,
 ) -> Result:
     """Plan, fly and judge a case. A failed check is in the result; bad input raises `InputError`.
@@ -50,9 +51,10 @@ def run(
     is written. `burn_model` overrides the case's. `data` is an Orekit data folder. `allow_code` lets the case import
     the Python classes that it names. `cross_check` flies the burns again in the other engine, and checks that the two
     agree. `explain` ranks the causes of the gap between prediction and flight. `least_delta_v` adds to the
-    figures the least that would have held the same boxes with hindsight. `progress` is called with the fraction done.
+    figures the least that would have held the same boxes with hindsight. `quick` flies in the ensemble engine, and
+    has Orekit fly again the short arcs that the verdict rests on. `progress` is called with the fraction done.
     """
-    options = Options(burn_model, data, engine, allow_code, cross_check, explain, least_delta_v)
+    options = Options(burn_model, data, engine, allow_code, cross_check, explain, least_delta_v, quick)
     return do_job("run", case, out, options, progress)
 
 
@@ -168,12 +170,18 @@ class Options:
     cross_check: bool = False
     explain: bool = False
     least_delta_v: bool = False
+    quick: bool = False
 
     def __post_init__(self) -> None:
         if self.burn_model not in (None, *get_args(BurnModel)):
             raise InputError(f'burn_model is {self.burn_model!r}. Use "impulsive" or "finite".')
         if self.engine not in ENGINES:
             raise InputError(f"engine is {self.engine!r}. Use {' or '.join(map(json.dumps, ENGINES))}.")
+        if self.quick and self.cross_check:
+            raise InputError(
+                "--quick has Orekit fly short arcs again, and --cross-check the whole flight. "
+                f"Leave out one of them. For the whole flight, --engine {FAST} --cross-check is the faster way."
+            )
 
 
 def do_job(
@@ -193,8 +201,9 @@ def do_job(
             require_something_to_check(case)
         if out is not None:
             require_usable(Path(out), case, files_of(job, case))
-        setup = Setup.of(case, options.data, options.engine, options.allow_code)
-        result = perform(job, setup, report, options.cross_check, options.explain, options.least_delta_v)
+        setup = Setup.of(case, options.data, FAST if options.quick else options.engine, options.allow_code)
+        extras = options.cross_check, options.explain, options.least_delta_v, options.quick
+        result = perform(job, setup, report, *extras)
     if out is not None and write:
         write_result(result, Path(out))
     return result

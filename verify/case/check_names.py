@@ -19,11 +19,14 @@ class CheckKind:
 
 
 LOOK_AHEAD = "look_ahead."
+CROSS_CHECK = "cross_check."
+BURNS_AGREE = "burns.agreement"
 CHANCE = "chance.containment"
 SEPARATION = "separation.least"
 
 _BUDGET = "promises.budget_tolerance_percent"
 _ATTITUDE = 'a burn labelled "attitude"'
+_SECOND_ENGINE = "--cross-check or --quick"
 _OTHER_CHECKS = {
     "delta_a.agreement": CheckKind("Change of semi-major axis against planned", "[burn_effects]"),
     "delta_e.agreement": CheckKind("Change of eccentricity against planned", "[burn_effects]"),
@@ -61,9 +64,10 @@ _OTHER_CHECKS = {
     LOOK_AHEAD + SEPARATION: CheckKind(
         "Least separation, until the next chance to act", "[separation]", needs="[separation], and a manoeuvre"
     ),
-    f"cross_check.{SEPARATION}": CheckKind(
-        "Least separation, in the other engine", needs="--cross-check, and a [separation] that holds"
+    CROSS_CHECK + SEPARATION: CheckKind(
+        "Least separation, in the other engine", needs=f"{_SECOND_ENGINE}, and a [separation] that holds"
     ),
+    CROSS_CHECK + BURNS_AGREE: CheckKind("Burns against the other engine", needs="--quick, and a burn"),
     CHANCE: CheckKind("Chance of holding the boxes", needs="commands, a box and random errors"),
     "ephemeris.coverage": CheckKind("Gaps in the ephemeris", needs="`assess`, on an ephemeris"),
 }
@@ -79,8 +83,8 @@ def check_kinds(quantities: Mapping[str, Quantity]) -> dict[str, CheckKind]:
         title = f"{noun} within its box, until the next chance to act"
         kinds[f"{LOOK_AHEAD}{name}.containment"] = CheckKind(title, box, needs=f"{box}, and a manoeuvre")
         title = f"{noun} within its box, in the other engine"
-        kinds[f"cross_check.{name}.containment"] = CheckKind(title, needs="--cross-check, and a box that holds")
+        kinds[f"{CROSS_CHECK}{name}.containment"] = CheckKind(title, needs=f"{_SECOND_ENGINE}, and a box that holds")
         if name in _COMPARED_BETWEEN_ENGINES:
             title = f"{noun} against the other engine"
-            kinds[f"cross_check.{name}.agreement"] = CheckKind(title, needs="--cross-check, and a box for it")
+            kinds[f"{CROSS_CHECK}{name}.agreement"] = CheckKind(title, needs=f"{_SECOND_ENGINE}, and a box for it")
     return kinds | _OTHER_CHECKS

@@ -63,6 +63,10 @@ def run(
     export: Export = None,
     engine: Engine = _BY_DEFAULT,
     allow_code: AllowCode = False,
+    quick: Annotated[
+        bool,
+        typer.Option("--quick", help="Fly in the ensemble engine, and only the arcs the verdict rests on in Orekit."),
+    ] = False,
     cross_check: Annotated[
         bool, typer.Option("--cross-check", help="Fly the burns again in the other engine, which must agree.")
     ] = False,
@@ -82,7 +86,7 @@ def run(
     from verify.cli import one_case, summary
 
     options = _flight_options(burn_model, data, engine, allow_code)
-    options |= {"cross_check": cross_check, "explain": explain, "least_delta_v": least_delta_v}
+    options |= {"quick": quick, "cross_check": cross_check, "explain": explain, "least_delta_v": least_delta_v}
     if len(cases) > 1 or summary.is_folder(cases[0]):
         raise typer.Exit(summary.work(cases, out, json, export, workers, **options))
     raise typer.Exit(one_case.work("run", cases[0], out, json, export, **options))

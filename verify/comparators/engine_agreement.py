@@ -6,15 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from propagators import Trajectory
-from propagators.arrays import Array, wrap
+from propagators.arrays import Array, norm, wrap
 from propagators.constants import DAY, EARTH_RADIUS
 from propagators.earth import Earth
-from verify.comparators.check import Check, judge
+from verify.case.check_names import BURNS_AGREE
+from verify.comparators.check import Check, Comparison, judge
 
 _TRACK_KM = 0.05
 _SHARE_OF_DRAG = 0.01
 _LOCAL_TIME_S = 0.1
 _GEO_DEG = 0.001
+_BURN_PERCENT = 0.1
 _NEAR_END = 60.0  # s; a node this near to the end of a stretch may fall outside it in one engine
 
 
@@ -40,15 +42,48 @@ def check_geo_agreement(first: Trajectory, seconds: Sequence[Trajectory], earth:
     """Check longitude and latitude at the samples that both flights have."""
     checks: dict[str, list[Check]] = {"longitude": [], "latitude": []}
     for second in seconds:
-        # To the millisecond, since engines may differ in the extra samples that they add.
-        own_stamps, other_stamps = (np.round(flown.samples.times * 1e3) for flown in (first, second))
-        _, own_rows, other_rows = np.intersect1d(own_stamps, other_stamps, return_indices=True)
+        own_rows, other_rows = common_rows(first.samples.times, second.samples.times)
         own, other = first.samples[own_rows], second.samples[other_rows]
         places = [np.degrees(earth.longitude_latitude(samples.times, samples.position)) for samples in (own, other)]
         for name, gap in zip(checks, wrap(places[1] - places[0], 360), strict=True):
             # The first sample is the same by construction, and is no evidence.
             checks[name].append(judge(f"{name}.agreement", own.times[1:], gap[1:], _GEO_DEG, "deg"))
     return [_worst(of_stretches) for of_stretches in checks.values()]
+
+
+def check_burn_agreement(firsts: Sequence[Trajectory], seconds: Sequence[Trajectory]) -> list[Check]:
+    """Check the delta-v and the propellant of every burn in two flights of the same stretches, if there is one."""
+    rows = []
+    for first, second in zip(firsts, seconds, strict=True):
+        for own, other in zip(first.burns, second.burns, strict=False):  # a flight that ends early fails for that
+            if other.propellant:
+                of_delta_v = float(norm(own.delta_v_rtn - other.delta_v_rtn)) / other.delta_v
+                rows.append(
+                    (other.start.seconds, 100 * np.abs([of_delta_v, own.propellant / other.propellant - 1]).max())
+                )
+    if not rows:
+        return []
+    times, errors = np.array(rows).T
+    return [_worst([judge(BURNS_AGREE, times, errors, _BURN_PERCENT, "%")])]
+
+
+def largest_difference(first: Comparison, second: Comparison) -> float:
+    """Return the most by which two flights differ in a quantity. It is infinite if the second lacks a value."""
+    if first.continuous:
+        own_rows, other_rows = common_rows(first.times, second.times)
+    elif len(second.times):
+        own_rows = np.arange(len(first.times))
+        other_rows = np.searchsorted((second.times[:-1] + second.times[1:]) / 2, first.times)
+    else:
+        return np.inf
+    gaps = np.abs(second.flown[other_rows] - first.flown[own_rows])
+    return float(gaps.max()) if gaps.size and np.isfinite(gaps).all() else np.inf
+
+
+def common_rows(times: Array, other_times: Array) -> tuple[Array, Array]:
+    """Return the rows of each at the times that both have, to the millisecond. Engines add samples of their own."""
+    _, rows, other_rows = np.intersect1d(np.round(times * 1e3), np.round(other_times * 1e3), return_indices=True)
+    return rows, other_rows
 
 
 def _node_differences(first: Trajectory, second: Trajectory, earth: Earth) -> tuple[Array, Array, Array]:

@@ -33,13 +33,14 @@ from verify.verdict.basis import (
     weather_statement,
 )
 from verify.verdict.command_checks import Manoeuvre, measured_manoeuvres
-from verify.verdict.cross_check import cross_checks, require_both_engines
 from verify.verdict.go_no_go import has_commands
 from verify.verdict.judge import compare, limit_checks, plan_checks
 from verify.verdict.needs import aims_not_judged, not_judged
 from verify.verdict.provenance import provenance
 from verify.verdict.result import Job, Result, plain
 from verify.verdict.result_tables import output_samples, tabulated
+from verify.verdict.second_opinion.arc_check import check_on_arcs
+from verify.verdict.second_opinion.cross_check import cross_checks, require_both_engines
 from verify.verdict.shared_slot import SharedSlot, last_judged, separation_not_judged
 
 
@@ -59,6 +60,7 @@ def perform(
     cross_check: bool = False,
     explain: bool = False,
     least_delta_v: bool = False,
+    quick: bool = False,
 ) -> Result:
     """Plan the case, fly it unless the job is `plan`, and add what else is asked for."""
     if cross_check:
@@ -75,6 +77,9 @@ def perform(
     if cross_check:
         second_opinion = cut_short(cross_checks(setup, loop.record, neighbours), loop.record.legs[-1])
         result = replace(result, checks=(*result.checks, *second_opinion))
+    if quick:
+        second_opinion, statement = check_on_arcs(setup, loop.record, neighbours, result.checks)
+        result = replace(result, checks=(*result.checks, *second_opinion), basis={"engines": statement} | result.basis)
     if explain:
         result = replace(result, explanation=ranked_causes(setup, loop.record, result._comparisons))
     if least_delta_v:

@@ -24,11 +24,10 @@ def _orekit(environment: "Environment", integration: "Integration") -> "Propagat
 
 
 def _ensemble(environment: "Environment", integration: "Integration") -> "Propagator":
-    from numba import config
-
+    from propagators.cores import usable_threads
     from propagators.ensemble import EnsemblePropagator
 
-    return EnsemblePropagator(environment, config.NUMBA_NUM_THREADS)
+    return EnsemblePropagator(environment, usable_threads())
 
 
 ENGINES = {

@@ -5,7 +5,9 @@ from typing import Any
 
 from propagators import InputError, Leg, Trajectory
 from propagators.constants import DAY
+from verify.case.check_names import BURNS_AGREE
 from verify.case.schema import Case
+from verify.comparators.check import Check
 from verify.comparators.registry import longest_sample_step
 from verify.jobs.campaign.member_monitor import MemberMonitor
 from verify.jobs.campaign.member_summary import MemberSummary
@@ -15,11 +17,13 @@ from verify.simulation.engines import ENGINES, REFERENCE
 from verify.simulation.flight_record import FlightRecord
 from verify.simulation.neighbour_flights import NeighbourFlights, fly_neighbours
 from verify.simulation.setup import Setup
-from verify.verdict.cross_check import cross_checks
 from verify.verdict.judge import in_and_beyond
+from verify.verdict.second_opinion.arc_check import check_on_arcs
+from verify.verdict.second_opinion.cross_check import cross_checks
 from verify.verdict.shared_slot import SharedSlot, last_judged
 
 _MOST_MEMBER_DAYS = 41_000  # in a batch, whose plans are held until it ends: 16 lives of seven years. More fly slower.
+_LONGEST_STEP_FOR_ARCS = 3600.0  # s; Orekit's arcs start and end at samples
 
 
 def batch_size(case: Case, engine: str) -> int:
@@ -70,9 +74,10 @@ def fly_batch(cell: Setup, members: Sequence[int], without: str | None = None) -
 
 
 def recheck(cell: Setup, member: int) -> dict[str, Any]:
-    """Return the `worst` errors of the member's whole flight, as `run` finds them, and its `checks` in Orekit."""
+    """Return the `worst` errors of the member's whole flight, as `run` finds them, and what Orekit says of it."""
     try:
-        setup = cell.member(member_case(cell.case, member))
+        case = member_case(cell.case, member)
+        setup = cell.member(case.model_copy(update={"output_step_s": min(case.output_step, _LONGEST_STEP_FOR_ARCS)}))
         loop = ClosedLoop(setup, predicts=False, looks_ahead=True)
         fly([loop], setup.engine)
         flight = Trajectory.join(loop.record.judged_legs)
@@ -80,10 +85,23 @@ def recheck(cell: Setup, member: int) -> dict[str, Any]:
         if setup.case.separation:
             found += SharedSlot.of(setup, [flight.samples], neighbours).checks(loop.record.look_ahead)
         worst = {check.name.removesuffix(".containment"): check.value for check in found}
-        checks = [] if setup.engine_name == REFERENCE else cross_checks(setup, loop.record, neighbours)
+        checks, share = _in_orekit(setup, loop.record, neighbours, found)
     except Exception as error:
         return {"error": _crash_reason(error)}
-    return {"worst": worst, "checks": [check.to_record() for check in checks]}
+    return {"worst": worst, "checks": [check.to_record() for check in checks], "orekit_share_percent": share}
+
+
+def _in_orekit(
+    setup: Setup, record: FlightRecord, neighbours: NeighbourFlights, found: Sequence[Check]
+) -> tuple[list[Check], float]:
+    """Return Orekit's checks of a flight, and the percentage that it flew: short arcs or, if they leave doubt, all."""
+    if setup.engine_name == REFERENCE:
+        return [], 100.0
+    checks, statement = check_on_arcs(setup, record, neighbours, found)
+    if all(check.passed for check in checks):
+        return checks, statement["orekit_share_percent"]
+    of_burns = [check for check in checks if check.name.endswith(BURNS_AGREE)]  # which a cross-check does not make
+    return cross_checks(setup, record, neighbours) + of_burns, 100.0
 
 
 def _neighbours(setups: Sequence[Setup], records: Sequence[FlightRecord]) -> list[NeighbourFlights]:

@@ -15,7 +15,7 @@ from verify.comparators.check import Check, without_a_pass
 from verify.jobs.campaign.cell_budget import cell_budget, median_delta_v
 from verify.jobs.campaign.member_summary import MemberSummary, Outcome
 from verify.jobs.campaign.members import WEATHER_DAY, cycle_kind, is_random, period_days, settings, stream
-from verify.jobs.campaign.rechecks import Recheck, close_calls, merged_checks, worst_of_members
+from verify.jobs.campaign.rechecks import Recheck, close_calls, engines_statement, merged_checks, worst_of_members
 from verify.jobs.campaign.statistics import (
     Probability,
     Verdict,
@@ -116,6 +116,7 @@ class Cell:
         """Return what the verdict rests on."""
         spans = [life.look_ahead_days for life in self.lives if life.look_ahead_days is not None]
         return stated(
+            engines=engines_statement(self.rechecks),
             weather=self.weather,
             forces=forces_statement(self.case),
             look_ahead=members_look_ahead_statement(self.case, spans),

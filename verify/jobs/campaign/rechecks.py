@@ -3,13 +3,15 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from statistics import fmean
 from typing import Any, Literal
 
 from verify.case.campaign_table import CampaignTable
-from verify.case.check_names import LOOK_AHEAD
+from verify.case.check_names import CROSS_CHECK, LOOK_AHEAD
 from verify.comparators.check import Check
 from verify.jobs.campaign.member_summary import MemberSummary
 from verify.jobs.campaign.members import stream
+from verify.verdict.basis import Statement
 
 Why = Literal["worst", "random"]
 
@@ -35,19 +37,20 @@ class Recheck:
     member: int
     why: Why
     checks: tuple[Check, ...]
+    orekit_share_percent: float = 100.0  # of the member's flight
 
     @classmethod
     def from_record(cls, life: MemberSummary, why: Why, record: dict[str, Any]) -> "Recheck":
         """Judge a worker's record of the second flight against the life that the campaign counted."""
         if "error" in record:
             message = f"It could not be flown again: {record['error']}"
-            return cls(life.member, why, (Check("cross_check.flown", False, None, 0.0, "", message=message),))
+            return cls(life.member, why, (Check("cross_check.flown", False, None, 0.0, "", message=message),), 0.0)
         checks = map(Check.from_record, record["checks"])
-        return cls(life.member, why, (_reproduction(life, record["worst"]), *checks))
+        return cls(life.member, why, (_reproduction(life, record["worst"]), *checks), record["orekit_share_percent"])
 
     def to_dict(self) -> dict[str, Any]:
         """Return its entry in result.json."""
-        return {"member": self.member, "why": self.why, "checks": [check.to_dict() for check in self.checks]}
+        return vars(self) | {"checks": [check.to_dict() for check in self.checks]}
 
 
 def _reproduction(life: MemberSummary, worst: dict[str, float | None]) -> Check:
@@ -71,7 +74,7 @@ def close_calls(lives: Sequence[MemberSummary], rechecks: Sequence[Recheck]) -> 
     gaps: dict[str, float] = {}
     for recheck in rechecks:
         for check in recheck.checks:
-            name, _, question = check.name.removeprefix("cross_check.").rpartition(".")
+            name, _, question = check.name.removeprefix(CROSS_CHECK).rpartition(".")
             quantity, box, gap = name.removeprefix(LOOK_AHEAD), lives[recheck.member].excursions.get(name), 0.0
             if question == "agreement":
                 gap = check.value or 0.0
@@ -95,8 +98,17 @@ def close_calls(lives: Sequence[MemberSummary], rechecks: Sequence[Recheck]) -> 
 
 def _separation_gaps(lives: Sequence[MemberSummary], recheck: Recheck) -> list[float]:
     """Return by how much the engines differ in a member's least separations, in km."""
-    counted = {f"cross_check.{check.name}": check.value or 0.0 for check in lives[recheck.member].separations}
+    counted = {CROSS_CHECK + check.name: check.value or 0.0 for check in lives[recheck.member].separations}
     return [abs((check.value or 0.0) - counted[check.name]) for check in recheck.checks if check.name in counted]
+
+
+def engines_statement(rechecks: Sequence[Recheck]) -> Statement | None:
+    """Say how much of how many lives Orekit flew again."""
+    if not rechecks:
+        return None
+    share = fmean(recheck.orekit_share_percent for recheck in rechecks)
+    text = f"Orekit flew {len(rechecks)} of the lives again, for {share:.3g} % of their length."
+    return {"text": text, "orekit_share_percent": share}
 
 
 def merged_checks(rechecks: Sequence[Recheck]) -> list[Check]:

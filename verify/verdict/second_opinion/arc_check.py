@@ -1,0 +1,141 @@
+"""A flight of the fast engine is checked on the arcs that Orekit flies again.
+
+The engines must agree as in a whole cross-check, and every margin must exceed what they differ by.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from propagators import Epoch, Trajectory
+from propagators.arrays import Array, norm
+from propagators.constants import DAY
+from verify.case.check_names import BURNS_AGREE, LOOK_AHEAD
+from verify.comparators.check import Check, Comparison
+from verify.comparators.engine_agreement import check_burn_agreement, common_rows, largest_difference
+from verify.comparators.registry import compare_boxes
+from verify.propulsion.commands import is_manoeuvre
+from verify.simulation.flight_record import FlightRecord
+from verify.simulation.neighbour_flights import NeighbourFlights
+from verify.simulation.setup import Setup
+from verify.verdict.basis import Statement
+from verify.verdict.second_opinion.cross_check import agreement_checks, agreement_span, as_cross_checks, early_end
+from verify.verdict.second_opinion.sampled_flight import SampledFlight
+
+# The checks of these are in per cent of a burn.
+_OF_BURNS = ("delta_a", "delta_e", "delta_i", "burn_size")
+_FLY_IT_ALL = "Without --quick it flies everything."
+
+
+class ArcCheck(NamedTuple):
+    """These are the checks against Orekit's arcs, and a statement of how much of the flight those were."""
+
+    checks: list[Check]
+    statement: Statement
+
+
+def check_on_arcs(setup: Setup, record: FlightRecord, neighbours: NeighbourFlights, made: Sequence[Check]) -> ArcCheck:
+    """Have Orekit fly the arcs on which the checks that were `made` rest."""
+    if any(each.judged_legs[-1].stop for each in (record, *neighbours.values())):
+        text = f"A flight ends early, so Orekit flew no arc again. {_FLY_IT_ALL}"
+        statement = {"text": text, "orekit_share_percent": 0.0, "arcs": []}
+        return ArcCheck(as_cross_checks([Check("flown", False, None, 0.0, "", message=text)]), statement)
+    tightest = [check.worst_epoch for check in made if check.worst_epoch]
+    own = SampledFlight.of(setup, record, tightest)
+    closest = [check.worst_epoch for check in made if check.worst_epoch and _subject(check) == "separation"]
+    others = {
+        name: SampledFlight.of(setup.flown_neighbours[name], flown, closest)
+        for name, flown in (neighbours.items() if setup.case.separation else ())
+    }
+    checks = _agreement(own)
+    for name, other in others.items():
+        failed = (check for check in _agreement(other) if not check.passed)
+        checks += [
+            replace(check, name=f"neighbour.{check.name}", message=f"{name}: {check.message}") for check in failed
+        ]
+    if all(check.passed for check in checks):
+        differences = _box_differences(own)
+        differences |= {name: check.value or 0.0 for check in checks if check.name == BURNS_AGREE for name in _OF_BURNS}
+        if setup.case.separation:
+            differences["separation"] = sum(sorted(map(_distance_km, (own, *others.values())))[-2:])
+        checks += [
+            _with_difference(check, differences[_subject(check)])
+            for check in made
+            if check.passed and _subject(check) in differences
+        ]
+    return ArcCheck(as_cross_checks(checks), _statement(own))
+
+
+def _subject(check: Check) -> str:
+    return check.name.removeprefix(LOOK_AHEAD).partition(".")[0]
+
+
+def _agreement(flight: SampledFlight) -> list[Check]:
+    """Check the arcs themselves and then, if they agree, what their differences come to over a longer time."""
+    setup, recorded = flight.setup, flight.recorded
+    of_burns = check_burn_agreement(flight.in_first_engine, flight.in_orekit)
+    checks = agreement_checks(setup, recorded.whole, flight.arcs, flight.in_orekit)
+    checks += early_end(recorded.whole, flight.in_orekit)
+    if not all(check.passed for check in checks):
+        return checks + of_burns
+    cuts = recorded.cuts_every(agreement_span(setup.case))
+    stretches, seconds = [*flight.arcs, *recorded.stretches(cuts)], [*flight.in_orekit, *flight.estimated(cuts)]
+    days = min(agreement_span(setup.case), recorded.duration) / DAY
+    message = f"What the engines' difference on Orekit's arcs comes to in {days:.3g} days."
+    checks = [replace(check, message=message) for check in agreement_checks(setup, recorded.whole, stretches, seconds)]
+    return checks + early_end(recorded.whole, seconds) + of_burns
+
+
+def _box_differences(flight: SampledFlight) -> dict[str, float]:
+    """Return for each quantity the most that the engines differ by: on the arcs, and as that adds up between them."""
+
+    def compared(flown: Trajectory) -> dict[str, Comparison]:
+        evidence = flight.setup.evidence(flown.samples, flown.nodes, flight.record.arrival)
+        return {each.quantity: each for each in compare_boxes(evidence)}
+
+    @cache  # one strategy may keep several quantities
+    def estimated(fresh_starts: tuple[int, ...]) -> dict[str, Comparison]:
+        return compared(Trajectory.join(flight.estimated(fresh_starts)))
+
+    first, spliced = compared(flight.recorded.whole), compared(flight.spliced())
+    found = {
+        name: largest_difference(own, spliced[name])
+        + largest_difference(own, estimated(flight.corrections_of(name))[name])
+        for name, own in first.items()
+        if name != "half_cone"
+    }
+    return found | ({"half_cone": np.hypot(found["longitude"], found["latitude"])} if "half_cone" in first else {})
+
+
+def _distance_km(flight: SampledFlight) -> float:
+    """Return how far apart the engines put a satellite at most, reckoned as `_box_differences` does."""
+    own, distance = flight.recorded.whole.samples, 0.0
+    for second in (flight.spliced(), Trajectory.join(flight.estimated(flight.corrections_of("longitude")))):
+        own_rows, other_rows = common_rows(own.times, second.samples.times)
+        distance += float(norm(second.samples.position[other_rows] - own.position[own_rows]).max()) / 1e3
+    return distance
+
+
+def _with_difference(check: Check, difference: float) -> Check:
+    """Return a check that passed as it stands if the whole difference counts against it."""
+    assert check.value is not None
+    # The name `agreement` is taken by that between the engines.
+    name, size = check.name.replace(".agreement", ".tolerance"), f"{difference:.2g} {check.unit}".removesuffix(" 1")
+    worse = replace(check, name=name, value=check.value + difference * (-1 if check.limit_is_minimum else 1))
+    if (worse.margin or 0.0) > 0:
+        return replace(worse, message=f"With the engines' difference of {size}.")
+    message = f"The margin is less than the engines' difference of {size}, so Orekit must decide. {_FLY_IT_ALL}"
+    return replace(worse, passed=False, message=message)
+
+
+def _statement(flight: SampledFlight) -> Statement:
+    spans: Array = flight.spans
+    days, share = np.diff(spans).sum() / DAY, 100 * np.diff(spans).sum() / flight.recorded.duration
+    flown = sum(is_manoeuvre(done.commanded) for arc in flight.in_orekit for done in arc.burns)
+    total = sum(map(is_manoeuvre, flight.record.planned))
+    text = f"Orekit flew {share:.3g} % of the flight again: {days:.3g} days, with {flown} of {total} manoeuvres."
+    arcs = [[Epoch.from_seconds(time).iso(0) for time in span] for span in spans]
+    return {"text": text, "orekit_share_percent": float(share), "arcs": arcs}

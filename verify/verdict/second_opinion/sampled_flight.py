@@ -1,0 +1,95 @@
+"""Orekit flies short arcs of a flight again, and what it would have flown between them is estimated.
+
+Within an arc even a gross error of drag moves the track by a metre or two, though it comes to kilometres in a month.
+So the fast engine flies once more, with the differences at the arcs' ends added at their rate all along the way.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from propagators import Epoch, States, Trajectory
+from propagators.arrays import Array
+from verify.propulsion.commands import is_manoeuvre
+from verify.simulation.engines import REFERENCE
+from verify.simulation.flight_record import FlightRecord
+from verify.simulation.setup import Setup
+from verify.verdict.second_opinion.arc_choice import chosen_arcs
+from verify.verdict.second_opinion.cross_check import agreement_span
+from verify.verdict.second_opinion.element_differences import difference, shifted
+from verify.verdict.second_opinion.recorded_flight import RecordedFlight, Stretch
+from verify.verdict.second_opinion.stretch_flights import fly_side_by_side, fly_stretch
+
+_NEAREST_ARCS = 4  # their mean keeps what lasts for months, and little of what changes from day to day
+_STEPS_A_SPAN = 10
+
+
+@dataclass(frozen=True, eq=False)
+class SampledFlight:
+    """A sampled flight is a recorded one with its `arcs`, as both engines fly them from the same states."""
+
+    setup: Setup
+    record: FlightRecord
+    recorded: RecordedFlight
+    arcs: list[Stretch]
+    in_first_engine: list[Trajectory]
+    in_orekit: list[Trajectory]
+
+    @classmethod
+    def of(cls, setup: Setup, record: FlightRecord, tightest: Sequence[Epoch]) -> "SampledFlight":
+        """Choose the arcs and fly them. `tightest` says when the margins were least."""
+        recorded, manoeuvres = RecordedFlight(record), list(filter(is_manoeuvre, record.planned))
+        cuts = chosen_arcs(recorded, manoeuvres, tightest, setup.case.errors.seed)
+        arcs = [recorded.stretch(*ends) for ends in cuts]
+        # An arc may end at a sample, which is interpolated, and too rough to show millimetres of height.
+        again = [fly_stretch(arc, setup.engine) for arc in arcs]
+        return cls(setup, record, recorded, arcs, again, fly_side_by_side(setup, REFERENCE, arcs))
+
+    @property
+    def spans(self) -> Array:
+        """Return rows of the first and the last time of each arc."""
+        return np.array([(arc[0].start.epoch.seconds, arc[-1].end.seconds) for arc in self.arcs])
+
+    def spliced(self) -> Trajectory:
+        """Return the recorded flight, with Orekit's samples and nodes in place of its own within the arcs."""
+        whole, starts, ends = self.recorded.whole, *self.spans.T
+
+        def with_orekits(own: States, orekits: list[States]) -> States:
+            latest = starts.searchsorted(own.times, side="right") - 1
+            both = States.join([own[(latest < 0) | (own.times > ends[latest])], *orekits])
+            return both[np.argsort(both.times, kind="stable")]
+
+        samples = with_orekits(whole.samples, [flown.samples for flown in self.in_orekit])
+        return Trajectory(samples, with_orekits(whole.nodes, [flown.nodes for flown in self.in_orekit]), whole.final)
+
+    def estimated(self, fresh_starts: Sequence[int]) -> list[Trajectory]:
+        """Estimate Orekit's flight of the stretches between these cuts, each from the recorded state."""
+        recorded, spans = self.recorded, self.spans
+        pairs = zip(self.in_first_engine, self.in_orekit, strict=True)
+        differences = np.array([difference(own.final, orekits.final) for own, orekits in pairs])
+        middles, lengths = spans.mean(axis=1), spans[:, 1] - spans[:, 0]
+        cuts = sorted({*fresh_starts, *recorded.cuts_every(agreement_span(self.setup.case) / _STEPS_A_SPAN)})
+        stretches: list[list[Trajectory]] = []
+        for first, last in pairwise(cuts):
+            legs, times = recorded.stretch(first, last), recorded.times[[first, last]]
+            if first in fresh_starts:
+                stretches.append([])
+            elif stretches[-1][-1].stop:
+                continue
+            near = np.argsort(np.abs(middles - times.mean()), kind="stable")[:_NEAREST_ARCS]
+            gained = differences[near].sum(axis=0) * np.ptp(times) / lengths[near].sum()
+            start = stretches[-1][-1].final if stretches[-1] else legs[0].start
+            stretches[-1].append(fly_stretch(legs, self.setup.engine, shifted(start, gained)))
+        return list(map(Trajectory.join, stretches))
+
+    def corrections_of(self, quantity: str) -> tuple[int, ...]:
+        """Return the cuts at which a strategy that keeps the quantity planned a manoeuvre from the orbit as it was.
+
+        Such a plan makes good what the engines have differed by so far. Of a user's strategy that is not known.
+        """
+        kinds = {strategy.kind for strategy in self.setup.strategies if quantity in strategy.holds}
+        flown = set(filter(is_manoeuvre, self.record.planned))
+        plans = [made for made in self.record.plans if made.kind in kinds and flown.intersection(made.plan.burns)]
+        return tuple(self.recorded.cuts_at([made.epoch.seconds for made in plans]))
