@@ -27,11 +27,14 @@ def test_from_a_wheel_and_from_a_git_url(tmp_path):
     bare = {"PATH": str(scripts), "HOME": str(tmp_path)}
 
     # The second installation finds the dependencies in place.
-    for source, case in ((wheel, "thaichote/ground-track"), (f"git+{ROOT.as_uri()}", "qzs-3/free-drift")):
+    for source, case, *options in (
+        (wheel, "thaichote/ground-track", "--quick"),
+        (f"git+{ROOT.as_uri()}", "qzs-3/free-drift"),
+    ):
         call(scripts / "pip", "install", "--no-compile", "--constraint", ROOT / "constraints.txt", source)
         assert str(tmp_path) in call(scripts / "python", "-c", "import verify; print(verify.__file__)", env=bare)
         assert list((tmp_path / "venv").glob("lib/*/site-packages/pytest_orbit_verify/hooks.py"))
-        content = json.loads(call(scripts / "orbit-verify", "run", case, "--json", "--out", "out", env=bare))
+        content = json.loads(call(scripts / "orbit-verify", "run", case, *options, "--json", "--out", "out", env=bare))
         assert (content["case"], content["verdict"]) == (case, "pass")
         assert (tmp_path / "out" / "report.html").stat().st_size > 1e6
         call(scripts / "pip", "uninstall", "--yes", "orbit-verify")

@@ -55,6 +55,7 @@ def _options(version: Annotated[bool, _VERSION] = False) -> None:
 @app.command()
 @exit_status()
 def run(
+    context: typer.Context,
     cases: Annotated[list[str], typer.Argument(metavar="CASE", help="Case files, folders of them, or shipped cases.")],
     out: Out = None,
     json: Json = False,
@@ -83,8 +84,14 @@ def run(
     ] = None,
 ) -> None:
     """Plan, fly, compare and report."""
+    from propagators.errors import InputError
     from verify.cli import one_case, summary
 
+    source = context.get_parameter_source("engine")
+    if quick and engine == REFERENCE and source and source.name == "COMMANDLINE":
+        raise InputError(
+            f"--quick flies in the {FAST} engine, and --engine {REFERENCE} does not. Leave out one of them."
+        )
     options = _flight_options(burn_model, data, engine, allow_code)
     options |= {"quick": quick, "cross_check": cross_check, "explain": explain, "least_delta_v": least_delta_v}
     if len(cases) > 1 or summary.is_folder(cases[0]):
