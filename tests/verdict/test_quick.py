@@ -11,7 +11,19 @@ from propagators import Epoch, InputError, State
 from propagators.constants import EARTH_MU
 from propagators.elements import Keplerian
 from propagators.ensemble import EnsemblePropagator
-from tests.sample_cases import DAY, NO_LOOK_AHEAD, START, burn, command, failed, leo, merged, repeat_orbit, slot, write_case
+from tests.sample_cases import (
+    DAY,
+    NO_LOOK_AHEAD,
+    START,
+    burn,
+    command,
+    failed,
+    leo,
+    merged,
+    repeat_orbit,
+    slot,
+    write_case,
+)
 from tests.sample_neighbours import ahead, among
 from verify.simulation.closed_loop import ClosedLoop, fly
 from verify.simulation.setup import Setup

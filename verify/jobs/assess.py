@@ -31,7 +31,7 @@ from verify.verdict.needs import NO_BURN_EFFECTS, NotJudged, not_judged
 from verify.verdict.provenance import provenance
 from verify.verdict.result import Result, plain
 from verify.verdict.result_tables import tabulated
-from verify.verdict.shared_slot import SharedSlot, separation_not_judged
+from verify.verdict.shared_slot import SharedSlot
 
 _TWO_STATES = (
     "Only two states are known. The flight between them is modelled: forward from the first with the burns as planned, "
@@ -81,7 +81,6 @@ def assess_orbit(setup: Setup, orbit: OrbitFile, paths: Sequence[Path]) -> Resul
     result = tabulated("assess", setup, record, trajectory, comparisons, [])
     final_state = plain(result.final_state)  # an ephemeris gives no mass
     unjudged = not_judged(case, "assess", {check.name for check in checks}, any(map(is_manoeuvre, burns)))
-    unjudged += separation_not_judged(case)
     if calibrations and not case.burn_effects:
         unjudged.append(NotJudged("delta_v.agreement", NO_BURN_EFFECTS))
     basis = stated(

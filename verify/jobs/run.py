@@ -41,7 +41,7 @@ from verify.verdict.result import Job, Result, plain
 from verify.verdict.result_tables import output_samples, tabulated
 from verify.verdict.second_opinion.arc_check import check_on_arcs
 from verify.verdict.second_opinion.cross_check import cross_checks, require_both_engines
-from verify.verdict.shared_slot import SharedSlot, last_judged, separation_not_judged
+from verify.verdict.shared_slot import SharedSlot, last_judged
 
 
 def require_something_to_check(case: Case) -> None:
@@ -174,7 +174,7 @@ def _judged(
         checks=tuple(checks),
         commands=tuple(manoeuvre.to_dict() for manoeuvre in manoeuvres),
         warnings=(*(_exit_warning(case, *each) for each in left.items()), *result.warnings),
-        not_judged=(*unjudged, *aims_not_judged(case, setup.burns), *separation_not_judged(case)),
+        not_judged=(*unjudged, *aims_not_judged(case, setup.burns)),
         basis=stated(
             weather=weather_statement(setup, max(case.end, ahead.until if ahead else case.end)),
             forces=forces_statement(case),

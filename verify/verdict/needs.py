@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from propagators import Burn
-from verify.case.check_names import LOOK_AHEAD
+from verify.case.check_names import LOOK_AHEAD, SEPARATION
 from verify.case.schema import CHECKS, Case
 
 NO_BURN_EFFECTS = "the case has no [burn_effects]"
@@ -48,6 +48,8 @@ def not_judged(case: Case, job: str, made: Collection[str], has_manoeuvres: bool
             found.append(NotJudged(agreement, "the case sets no tolerance"))
     if not case.boxes:
         found.append(NotJudged("containment", "the case has no box"))
+    if case.neighbours and not case.separation:
+        found.append(NotJudged(SEPARATION, "the case has no [separation]"))
     return [each for each in found if each.name not in made]
 
 

@@ -19,7 +19,6 @@ from verify.simulation.look_ahead import LookAhead
 from verify.simulation.neighbour_flights import NeighbourFlights
 from verify.simulation.setup import Setup
 from verify.verdict.basis import Statement
-from verify.verdict.needs import NotJudged
 from verify.verdict.result import Result, plain
 
 
@@ -130,11 +129,6 @@ class SharedSlot:
 def last_judged(case: Case, record: FlightRecord) -> Epoch:
     """Return the end of the run or of its look-ahead, whichever is later."""
     return max(case.end, record.look_ahead.until) if record.look_ahead else case.end
-
-
-def separation_not_judged(case: Case) -> list[NotJudged]:
-    """Name the check of separation, if the case has neighbours and no limit for it."""
-    return [NotJudged(SEPARATION, "the case has no [separation]")] if case.neighbours and not case.separation else []
 
 
 def neighbours_statement(setup: Setup) -> Statement:

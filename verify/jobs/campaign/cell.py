@@ -28,7 +28,6 @@ from verify.jobs.campaign.statistics import (
 from verify.verdict.basis import SHARED_FORECAST, Statement, forces_statement, members_look_ahead_statement, stated
 from verify.verdict.needs import NotJudged, not_judged
 from verify.verdict.requirements import Finding
-from verify.verdict.shared_slot import separation_not_judged
 
 _WEEK = 7.0  # days; shorter cycles are so many that each is easily passed
 
@@ -108,8 +107,7 @@ class Cell:
         """Return the checks of which the verdict says nothing."""
         # A member that burns makes the look-ahead's checks, unless the case switches them off.
         unwatched = not self.case.operations.look_ahead_days and any(life.delta_v > 0 for life in self.lives)
-        found = not_judged(self.case, "campaign", self.failing, has_manoeuvres=unwatched) if self.failing else []
-        return found + separation_not_judged(self.case)
+        return not_judged(self.case, "campaign", self.failing, has_manoeuvres=unwatched) if self.failing else []
 
     @cached_property
     def basis(self) -> dict[str, Statement]:
