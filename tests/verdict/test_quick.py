@@ -112,7 +112,7 @@ def test_a_box_that_holds_only_by_an_error_within_the_engines_tolerance_is_no_pa
 def test_a_fault_in_a_geostationary_flight_is_caught(plant, fault, name):
     plant(fault)
     result = quick(DRIFTING)
-    assert result.check("longitude.containment").passed and result.basis["engines"]["orekit_share_percent"] < 25
+    assert result.check("longitude.containment").passed and result.basis["engines"]["orekit_share_percent"] < 45
     assert f"cross_check.{name}.agreement" in failed(result)
 
 
@@ -184,9 +184,9 @@ def test_the_arcs_surround_the_tightest_margin_the_largest_burn_and_a_seeded_sam
     case = slot(duration_days=2000, burns=[burn(day * DAY, (0, 0, 0.1 + (day == 505))) for day in range(5, 2000, 50)])
     arcs, spans = arcs_of(case, tightest=[1234])
     for day in (1234, 505):
-        assert ((spans[:, 0] < day - 3) & (day + 3 < spans[:, 1])).any()
+        assert ((spans[:, 0] < day - 6) & (day + 6 < spans[:, 1])).any()
     assert 6 <= sum(len(leg.burns) for arc in arcs for leg in arc) <= 10
-    assert (np.diff(spans.ravel()) >= 0).all() and np.diff(spans).sum() < 80
+    assert (np.diff(spans.ravel()) >= 0).all() and np.diff(spans).sum() < 160
     assert np.array_equal(spans, arcs_of(case, [1234])[1]) and not np.array_equal(spans, arcs_of(case, [1234], 1)[1])
 
 

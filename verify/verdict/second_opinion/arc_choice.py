@@ -8,10 +8,11 @@ import numpy as np
 
 from propagators import Burn, Epoch
 from propagators.arrays import Array
-from propagators.elements import period_of
+from propagators.elements import is_geosynchronous, period_of
 from verify.verdict.second_opinion.recorded_flight import RecordedFlight
 
-_REVOLUTIONS = 7  # of an arc; in fewer, differences that come and go would hide those that add up
+# In shorter arcs, differences that come and go would hide those that add up. In GEO the Moon's take a fortnight.
+_REVOLUTIONS, _REVOLUTIONS_IN_GEO = 7, 14
 _MOST_MANOEUVRES = 6
 _RANDOM_ARCS = 4
 
@@ -20,7 +21,8 @@ def chosen_arcs(
     flight: RecordedFlight, manoeuvres: Sequence[Burn], tightest: Sequence[Epoch], seed: int
 ) -> list[tuple[int, int]]:
     """Return the first and the last cut of each arc, in order. No two overlap, and a short flight is covered whole."""
-    length, random = _REVOLUTIONS * period_of(flight.whole.samples.state(0)), np.random.default_rng(seed)
+    start, random = flight.whole.samples.state(0), np.random.default_rng(seed)
+    length = (_REVOLUTIONS_IN_GEO if is_geosynchronous(start) else _REVOLUTIONS) * period_of(start)
     epochs = [*tightest, *(burn.epoch for burn in _sample(manoeuvres, random))]
     centres = np.r_[[epoch.seconds for epoch in epochs], _spread_over(flight, length, random)]
     times, last = flight.times, len(flight.times) - 1
