@@ -9,6 +9,7 @@ import numba
 from numba.extending import register_jitable
 
 from propagators import constants
+from propagators.cores import usable_cores
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -37,3 +38,20 @@ class Compiler:
     def compilable(self, function: _Function) -> _Function:
         """Decorate a formula that compiled loops call. To Python it stays the plain function."""
         return cast(_Function, register_jitable(forceinline=True, **self._options)(function))
+
+
+def awaits_compiling(kernel: Any) -> bool:
+    """Return whether a `compiled` function has a cache on disk, but no code in it yet for this processor."""
+    try:
+        if kernel.signatures:
+            return False
+        # Numba has no public way to ask. Its index leaves out what another release or another source has made.
+        processors = [processor for _, processor, _ in kernel._cache._cache_file._load_index()]
+    except (AttributeError, OSError):  # NUMBA_DISABLE_JIT is set, or there is no cache to use
+        return False
+    return kernel.targetctx.codegen().magic_tuple() not in processors
+
+
+def compiling_cores() -> int:
+    """Return on how many cores code may be compiled at once. NUMBA_NUM_THREADS limits them, as in a worker process."""
+    return min(usable_cores(), numba.config.NUMBA_NUM_THREADS)
