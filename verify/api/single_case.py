@@ -15,6 +15,7 @@ from verify.case.loading import load_case
 from verify.case.schema import BurnModel, Case
 from verify.formats.orbit_reading import read_orbits
 from verify.jobs.assess import assess_orbit, require_something_to_assess
+from verify.jobs.compile_ahead import compile_ahead
 from verify.jobs.determination.estimate import Estimate, determination_table, estimate_orbit
 from verify.jobs.injection_analysis import analyse_injections
 from verify.jobs.run import perform, require_something_to_check
@@ -202,6 +203,7 @@ def do_job(
         if out is not None:
             require_usable(Path(out), case, files_of(job, case))
         setup = Setup.of(case, options.data, FAST if options.quick else options.engine, options.allow_code)
+        compile_ahead(job, [setup])
         extras = options.cross_check, options.explain, options.least_delta_v, options.quick
         result = perform(job, setup, report, *extras)
     if out is not None and write:

@@ -1,12 +1,9 @@
 """A campaign flies all the lives, some again without each noise, and then the worst again in Orekit."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
-from propagators import Leg
 from verify.case.schema import Case
-from verify.comparators.registry import compare_boxes
 from verify.jobs.campaign.batch import batch_size
 from verify.jobs.campaign.caveats import caveats
 from verify.jobs.campaign.cell import Cell
@@ -18,8 +15,8 @@ from verify.jobs.campaign.rechecks import Recheck, chosen
 from verify.jobs.campaign.result import Campaign
 from verify.jobs.campaign.store import Store
 from verify.jobs.campaign.tasks import CellSpec, Task
+from verify.jobs.compile_ahead import compile_ahead
 from verify.simulation.engines import REFERENCE
-from verify.simulation.setup import Setup
 from verify.verdict.basis import weather_statement
 from verify.verdict.provenance import provenance
 from verify.verdict.shared_slot import neighbours_statement
@@ -41,7 +38,7 @@ def run_campaign(
     setups = [setup for cell in cells for setup in (cell.setup, *cell.setup.flown_neighbours.values())]
     own_code = any(not strategy.built_in for setup in setups for strategy in setup.strategies)
     needs_recheck = first.engine_name != REFERENCE or own_code
-    _warm_up(first)
+    compile_ahead("propagate", setups)  # or else every worker would compile the same at once
     flights = list(dict.fromkeys(task for cell in cells for task in _flights(cell)))
     most_rechecks = sum(min(campaign.recheck_worst + campaign.recheck_random, len(cell.draws)) for cell in cells)
     total = sum(len(task.members) for task in flights) + _RECHECK_WEIGHT * most_rechecks * needs_recheck
@@ -80,15 +77,6 @@ def _flights(cell: PreparedCell) -> Iterator[Task]:
     for without in (None, *noises(cell.case)):
         flown = members[: settings(cell.case).driver_members] if without else members
         yield from (Task(cell.spec, flown[first : first + size], without) for first in range(0, len(flown), size))
-
-
-def _warm_up(setup: Setup) -> None:
-    """Compile the engine into its cache here, so that the workers do not all do it at once."""
-    if setup.engine_name != REFERENCE:
-        case, start = setup.case, setup.start
-        leg = Leg(start, min(start.epoch + 60.0, case.end), case.true_spacecraft(), sample_step=30.0)
-        (flown,) = setup.engine.propagate([replace(leg, find_nodes=not case.is_geo)])
-        compare_boxes(setup.evidence(flown.samples, flown.nodes), sampled=True)
 
 
 def _provenance(case: Case, cells: Sequence[PreparedCell]) -> dict[str, Any]:
