@@ -1,13 +1,13 @@
 """`[operations]` sets limits that strategies plan within, and that every run is checked against."""
 
-import datetime
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from propagators import Epoch, InputError
+from propagators.constants import DAY
 from propagators.dates import WEEKDAYS, date_of
-from propagators.epoch import midnight_of, utc_mjd
+from propagators.epoch import J2000_MJD, midnight_of, utc_mjd
 from propagators.epoch_text import split_epoch
 from verify.case.section import Number, Positive, Section, Switch
 from verify.inputs.spelling import did_you_mean
@@ -28,6 +28,17 @@ def _days(entry: Any) -> str:
         hint = hint or 'Write "saturday", "2024-12-25" or "2024-12-24/2025-01-01".'
         raise InputError(f"{entry!r} names no days. {hint}")
     return "/".join(str(each.day) for each in dates)
+
+
+def _utc_days(first: float, last: float) -> range:
+    """Return the UTC days (MJD) from one time to another, as in `Epoch.seconds`."""
+
+    def day_of(time: float) -> int:
+        # Planners ask very often, and leap seconds matter only just after the midnight of TAI.
+        tai = J2000_MJD + time / DAY
+        return int(tai if tai % 1 > 0.01 else utc_mjd(time))
+
+    return range(day_of(first), day_of(last) + 1)
 
 
 class Operations(Section):
@@ -79,18 +90,18 @@ class Operations(Section):
         """Return whether a day without burns lies anywhere between two times, as in `Epoch.seconds`."""
         if not self.days_without_burns:
             return False
-        days = map(date_of, range(int(utc_mjd(first)), int(utc_mjd(last)) + 1))
-        return any(self._closes(day) for day in days)
+        return any(map(self._closes, _utc_days(first, last)))
 
     def closed_periods(self, first: Epoch, last: Epoch) -> list[tuple[Epoch, Epoch]]:
         """Return the unbroken stretches of days without burns between two epochs."""
         periods: list[tuple[Epoch, Epoch]] = []
-        for mjd in range(int(utc_mjd(first.seconds)), int(utc_mjd(last.seconds)) + 1):
-            if self._closes(date_of(mjd)):
+        for mjd in _utc_days(first.seconds, last.seconds):
+            if self._closes(mjd):
                 start, end = (midnight_of(day) for day in (mjd, mjd + 1))
                 periods.append((periods.pop()[0] if periods and periods[-1][1] == start else start, end))
         return periods
 
-    def _closes(self, day: datetime.date) -> bool:
+    def _closes(self, mjd: int) -> bool:
+        day = date_of(mjd)
         weekday, text = WEEKDAYS[day.weekday()], str(day)
         return any(entry == weekday or entry[:10] <= text <= entry[-10:] for entry in self.days_without_burns)
