@@ -132,7 +132,7 @@ class ArcProgramme:
         return self.horizon.outlook.loads + self._exact.of(solution.sizes)
 
     def _bounds(self, least: Array, most: Array, step: int) -> tuple[Array, Array]:
-        return np.append(most, np.where(self._steps >= step, np.inf, 0)), np.pad(least, (0, len(self._steps)))
+        return np.append(most, np.where(self._steps >= step, np.inf, 0)), np.append(least, np.zeros(len(self._steps)))
 
     def _limit_later_burns(self, windows: BurnWindows, thrusters: Thrusters) -> None:
         """Give each later window what the thrusters can do until the next."""

@@ -1,6 +1,7 @@
 """A window is a revolution in which the planner may burn: one that `[operations]` and the others' burns leave free."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -53,7 +54,7 @@ class BurnWindows:
 
     def last_before(self, deadline: float) -> float:
         """Return the last window that ends by the `deadline`, or else the first of all."""
-        first, start = self.first_from(self._earliest), deadline - self.period
+        first, start = self._first, deadline - self.period
         while start > first and not self._is_free(start):
             start -= self._step
         return max(start, first)
@@ -80,14 +81,16 @@ class BurnWindows:
 
         A manoeuvre after the first window is not among them. To undo it ahead would defeat an avoidance burn.
         """
-        first = self.first_from(self._earliest)
-        return [b for b in self._situation.committed_burns if b.is_attitude_control or b.epoch.seconds < first]
+        return [b for b in self._situation.committed_burns if b.is_attitude_control or b.epoch.seconds < self._first]
 
     @property
     def next_surprise(self) -> float:
         """Return the first window after the next manoeuvre that is not among the known burns."""
-        first = self.first_from(self._earliest)
-        return next((last for _, last in self._taken if last > first), math.inf)
+        return next((last for _, last in self._taken if last > self._first), math.inf)
+
+    @cached_property
+    def _first(self) -> float:
+        return self.first_from(self._earliest)
 
     def _is_free(self, start: float) -> bool:
         end = start + self.period

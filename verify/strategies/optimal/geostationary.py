@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -67,10 +68,8 @@ class Geostationary:
 
     def later_controls(self, starts: Array) -> Controls:
         """Return burns at a few places of each day."""
-        origin = np.angle(secular_rate(self._situation.environment.forces, self._slot.time)) + math.pi / 2
-        waits = (
-            (origin + places - self._angle(starts)[:, None]) % math.tau for places in (_LATER_ALONG, _LATER_ACROSS)
-        )
+        angles = self._angle(starts)[:, None]
+        waits = ((self._best_place + places - angles) % math.tau for places in (_LATER_ALONG, _LATER_ACROSS))
         along, across = ((starts[:, None] + wait / EARTH_ROTATION_RATE).ravel() for wait in waits)
         return Controls.at_each(along, _ALONG) + Controls.at_each(across, self.directions[len(_ALONG) :])
 
@@ -98,6 +97,11 @@ class Geostationary:
         radial, along, normal = delta_v.tolist()
         label = "north-south" if abs(normal) > abs(along) else "relocation" if time < self.boxes_from else "east-west"
         return Burn(Epoch.from_seconds(round(time)), "RTN", (radial, along, normal), label=label)
+
+    @cached_property
+    def _best_place(self) -> float:
+        """Return the right ascension at which a normal burn opposes the pole's secular motion."""
+        return float(np.angle(secular_rate(self._situation.environment.forces, self._slot.time))) + math.pi / 2
 
     def _box_faces(self) -> dict[str, Array]:
         """Return the faces of each box, indexed [face, offset]."""

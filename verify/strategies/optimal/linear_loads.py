@@ -63,8 +63,9 @@ class ChainedLoads:
 
     def of(self, sizes: Array) -> Array:
         """Return what controls of these sizes add to the loads, indexed [time, face]."""
-        elements = np.pad((self._changes * sizes).T[self._order], ((1, 0), (0, 0))).cumsum(axis=0)
-        return np.einsum("tfe,te->tf", self._weights, elements[self._fired_before])
+        changes = np.zeros((len(sizes) + 1, len(self._changes)))
+        changes[1:] = (self._changes * sizes).T[self._order]
+        return np.einsum("tfe,te->tf", self._weights, changes.cumsum(axis=0).take(self._fired_before, axis=0))
 
     def rows(self, times: Array, faces: Array) -> Array:
         """Return the load for a unit of each column, for some pairs of the numbers of a time and of a face."""
