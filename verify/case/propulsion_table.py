@@ -1,21 +1,23 @@
 """`[propulsion]` describes the tank and thrusters, and `[constraints]` limits their use. See docs/manoeuvre.md."""
 
-import math
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from propagators import InputError
-from verify.case.section import EpochValue, ExistingFile, NonNegative, Number, Positive, Section, Switch, Vector
+from verify.case.section import (
+    EpochValue,
+    ExistingFile,
+    NonNegative,
+    Number,
+    Positive,
+    Section,
+    Switch,
+    Vector,
+    direction,
+)
 
-
-def _not_zero(vector: list[float]) -> list[float]:
-    if not math.hypot(*vector) > 1e-9:
-        raise InputError(f"{vector} is no direction. Give one on the body's axes, such as [1, 0, 0].")
-    return vector
-
-
-_Direction = Annotated[Vector, AfterValidator(_not_zero)]
+_Direction = Annotated[Vector, direction("on the body's axes, such as [1, 0, 0]")]
 _Curve = Annotated[list[Number], Field(min_length=1, max_length=6)]  # of a polynomial in bar, the constant first
 
 

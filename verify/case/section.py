@@ -3,6 +3,7 @@
 import ast
 import datetime
 import inspect
+import math
 import re
 import textwrap
 from collections.abc import Mapping
@@ -54,6 +55,17 @@ def existing_file(path: Path, info: ValidationInfo) -> Path:
     if re.search("[\b\t\n\f\r]", str(path)):  # as from "\\nas\team\burns.csv"
         hint = "In double quotes a backslash starts an escape, so write the path in single quotes."
     raise InputError(f"there is no file {path}. Paths are relative to the case file. {hint}".rstrip())
+
+
+def direction(example: str) -> AfterValidator:
+    """Return the validator that refuses a zero vector. The `example` names its axes, and gives a good one."""
+
+    def not_zero(vector: list[float]) -> list[float]:
+        if not math.hypot(*vector) > 1e-9:
+            raise InputError(f"{vector} is no direction. Give one {example}.")
+        return vector
+
+    return AfterValidator(not_zero)
 
 
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]

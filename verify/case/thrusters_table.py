@@ -4,23 +4,17 @@ import math
 from collections.abc import Sequence
 from typing import Annotated
 
-from pydantic import AfterValidator, Field
+from pydantic import Field
 
 from propagators import InputError
 from propagators.spacecraft import FixedThruster
-from verify.case.section import Number, Positive, Section, Vector
-
-
-def _not_zero(vector: list[float]) -> list[float]:
-    if not math.hypot(*vector) > 1e-9:
-        raise InputError(f"{vector} is no direction. Give one in RTN, such as [0, 1, 0].")
-    return vector
+from verify.case.section import Number, Positive, Section, Vector, direction
 
 
 class FixedThrusterTable(Section):
     name: Annotated[str, Field(min_length=1)]
     """By which burns and commands call it."""
-    direction_rtn: Annotated[Vector, AfterValidator(_not_zero)]
+    direction_rtn: Annotated[Vector, direction("in RTN, such as [0, 1, 0]")]
     """Of its force, not of the exhaust: radial, along the track and normal. Its length does not matter."""
     thrust_n: Positive
     """It is steady."""

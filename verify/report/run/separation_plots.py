@@ -1,6 +1,5 @@
 """A shared slot has these plots: the separation, the relative motion, and the vectors of every satellite."""
 
-import math
 from collections.abc import Sequence
 from itertools import cycle
 
@@ -9,18 +8,17 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from propagators.arrays import Array, cross, rotate, unit
-from propagators.constants import EARTH_MU, EARTH_ROTATION_RATE
+from propagators.constants import EARTH_MU
 from propagators.earth import Earth
 from propagators.elements import eccentricity_vector
 from verify.comparators.interpolated_orbit import InterpolatedOrbit
 from verify.comparators.separation import Separation
+from verify.dynamics.kernels.daily_means import SAMPLES_PER_DAY, STEP
 from verify.report.plot_style import SERIES, axis_times, limit_style, plot_text, styled
 from verify.report.run.plots import Plot
 from verify.report.thinning import outline, thinned
 from verify.verdict.result import Result
 
-_SAMPLES_A_DAY = 24
-_STEP = math.tau / EARTH_ROTATION_RATE / _SAMPLES_A_DAY  # s
 _MOST_DAYS_AS_CURVES = 10  # more would be a blot, so the closest approach of each day is drawn
 
 _SEPARATION = "The least of each day is drawn. "
@@ -63,7 +61,7 @@ def _history(pairs: Sequence[Separation], limit: float | None, daily: bool) -> g
 
 def _least_of_each_day(times: Array, km: Array) -> Array:
     """Return the row of the least value in each day from the first time, or of a missing one."""
-    days = (times - times[0]) // (_STEP * _SAMPLES_A_DAY)
+    days = (times - times[0]) // (STEP * SAMPLES_PER_DAY)
     order = np.lexsort((np.nan_to_num(km, nan=-1.0), days))
     return order[np.diff(days, prepend=-1) > 0]
 
@@ -86,9 +84,9 @@ def _relative_motion(pairs: Sequence[Separation], limit: float | None) -> go.Fig
 
 
 def _vectors(orbits: Sequence[InterpolatedOrbit], first: float, last: float) -> go.Figure:
-    plot, times = make_subplots(1, 2, horizontal_spacing=0.12), np.arange(first, last, _STEP)
+    plot, times = make_subplots(1, 2, horizontal_spacing=0.12), np.arange(first, last, STEP)
     # Whole days only, since part of one keeps the daily terms. A shorter run has one mean.
-    width = min(_SAMPLES_A_DAY, len(times))
+    width = min(SAMPLES_PER_DAY, len(times))
     times = times[: len(times) // width * width]
     to_equator = Earth.nominal().true_equator(times)
     for orbit, colour in zip(orbits, cycle(SERIES)):

@@ -49,8 +49,7 @@ class Execution:
         fired, places = np.unique(controls.times, return_inverse=True)
         by_axis = np.array([self.motion.response(times, fired, np.tile(axis, (len(fired), 1))) for axis in np.eye(3)])
         squared = np.einsum("atoc,ca->toc", by_axis[..., places], controls.directions) ** 2
-        sideways = np.maximum((by_axis**2).sum(axis=0)[..., places] - squared, 0)
-        return np.sqrt(max(self.spreads.burn_share, _LEAST_SHARE) ** 2 * squared + self.spreads.pointing**2 * sideways)
+        return np.sqrt(self._error_variance(squared, (by_axis**2).sum(axis=0)[..., places]))
 
     def loads(self, outlook: Outlook, burns: Burns) -> Array:
         """Return the loads with these burns, indexed [time, face]."""
@@ -60,12 +59,17 @@ class Execution:
         """Return the variance of those loads, from the errors of size and of pointing."""
         spreads, controls, sizes = self.spreads, as_controls(burns), sizes_of(burns)
         squared = self._effects(outlook, controls, sizes) ** 2
-        variance = squared * (max(spreads.burn_share, _LEAST_SHARE) ** 2 + (spreads.burn_size / sizes) ** 2)
-        if spreads.pointing:
-            turned = (replace(controls, directions=np.tile(axis, (len(burns), 1))) for axis in np.eye(3))
-            sideways = sum(self._effects(outlook, each, sizes) ** 2 for each in turned) - squared
-            variance += spreads.pointing**2 * np.maximum(sideways, 0)
-        return variance.sum(axis=2)
+        turned = (replace(controls, directions=np.tile(axis, (len(burns), 1))) for axis in np.eye(3))
+        on_all_axes = sum(self._effects(outlook, each, sizes) ** 2 for each in turned) if spreads.pointing else 0.0
+        return self._error_variance(squared, on_all_axes, spreads.burn_size / sizes).sum(axis=2)
+
+    def _error_variance(self, squared: Array, on_all_axes: Array | float, fixed_share: Array | float = 0.0) -> Array:
+        """Return the variance of an effect from its square, and from the sum of its squares for burns along R, T and N.
+
+        `fixed_share` is the error that a burn has whatever its size, as a share of that size.
+        """
+        of_size = squared * (max(self.spreads.burn_share, _LEAST_SHARE) ** 2 + fixed_share**2)
+        return of_size + self.spreads.pointing**2 * np.maximum(on_all_axes - squared, 0)
 
     def _effects(self, outlook: Outlook, controls: Controls, sizes: Array) -> Array:
         return outlook.faces @ self.response(outlook.times, controls, sizes) * sizes
