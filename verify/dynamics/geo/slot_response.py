@@ -13,7 +13,7 @@ from verify.dynamics.kernels.impulse_response import GEO_SPEED
 EAST, NORTH, SHAPE_X, SHAPE_Y, TILT_X, TILT_Y = range(6)
 OFFSETS = 6
 # The elements are the mean longitude at the angle zero, its drift, and those two vectors, all times the orbit's speed.
-_DRIFT = 1
+MEAN_LONGITUDE, DRIFT = range(2)
 
 
 def element_changes(angles: Array, delta_v: Array) -> Array:
@@ -26,6 +26,6 @@ def element_changes(angles: Array, delta_v: Array) -> Array:
 def offsets_of_elements(angles: Array) -> Array:
     """Return the offsets for a unit of each element, indexed [angle, offset, element]."""
     offsets, sine, cosine = np.tile(np.eye(OFFSETS), (len(angles), 1, 1)), np.sin(angles), np.cos(angles)
-    offsets[:, EAST, _DRIFT], offsets[:, EAST, SHAPE_X], offsets[:, EAST, SHAPE_Y] = angles, 2 * sine, -2 * cosine
-    offsets[:, NORTH, _DRIFT], offsets[:, NORTH, TILT_X], offsets[:, NORTH, TILT_Y] = 0, sine, -cosine
+    offsets[:, EAST, DRIFT], offsets[:, EAST, SHAPE_X], offsets[:, EAST, SHAPE_Y] = angles, 2 * sine, -2 * cosine
+    offsets[:, NORTH, DRIFT], offsets[:, NORTH, TILT_X], offsets[:, NORTH, TILT_Y] = 0, sine, -cosine
     return offsets / GEO_SPEED

@@ -15,6 +15,7 @@ from propagators.arrays import Array, running_total
 from propagators.constants import DAY, EARTH_RADIUS
 from verify.comparators.check import Comparison
 from verify.dynamics.geo import slot_response
+from verify.dynamics.geo.slot_response import DRIFT, MEAN_LONGITUDE
 from verify.dynamics.kernels.columns import BY_AXIS, A
 from verify.dynamics.kernels.daily_means import SIDEREAL_DAY
 from verify.dynamics.kernels.oblateness import Oblate
@@ -24,7 +25,6 @@ from verify.dynamics.leo.node_orbits import NodeOrbits
 from verify.dynamics.leo.track_offsets import Response
 from verify.simulation.setup import Setup
 
-_MEAN_LONGITUDE, _DRIFT = range(2)  # the first elements of `slot_response`
 _TABLE_DAYS = 14  # that every drag table covers
 
 
@@ -64,7 +64,7 @@ class AboutASlot:
     def carried(self, since: Array, until: Array) -> Array:
         """Return the matrices that take the elements from one date to another."""
         matrices = np.tile(np.eye(slot_response.OFFSETS), (len(since), 1, 1))
-        matrices[:, _MEAN_LONGITUDE, _DRIFT] = self._angle(since, until) - self._angle(until, until)
+        matrices[:, MEAN_LONGITUDE, DRIFT] = self._angle(since, until) - self._angle(until, until)
         return matrices
 
     def readings(self, box: Comparison, since: Array, times: Array) -> Array:
@@ -75,7 +75,7 @@ class AboutASlot:
 
     def kept_by(self, box: Comparison) -> list[int]:
         """Return the elements in the plane for the longitude, those of the plane for the latitude, or else both."""
-        within = [_MEAN_LONGITUDE, _DRIFT, slot_response.SHAPE_X, slot_response.SHAPE_Y]
+        within = [MEAN_LONGITUDE, DRIFT, slot_response.SHAPE_X, slot_response.SHAPE_Y]
         plane = [slot_response.TILT_X, slot_response.TILT_Y]
         return {"longitude": within, "latitude": plane, "half_cone": within + plane}[box.quantity]
 
