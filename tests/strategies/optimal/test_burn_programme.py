@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from verify.strategies.optimal.burn_programme import BurnProgramme, RowRules
+from verify.strategies.optimal.burn_programme import BurnProgramme, RowGeneration
 from verify.strategies.optimal.linear_loads import ChainedLoads, TabulatedLoads
 
 BAND = np.array([[1.0], [-1.0]])
@@ -29,7 +29,7 @@ def test_it_finds_the_optimum_of_the_whole_programme_for_any_bounds(kind, seed):
     rows, costs, feasible = table.reshape(-1, 40), random.uniform(1, 2, 40), random.uniform(size=40)
     feasible[:10] = 0
     room = rows @ feasible + random.uniform(0, 3, len(rows))
-    programme = BurnProgramme(loads, room.reshape(30, 8), costs, RowRules(groups=np.arange(8) // 4))
+    programme = BurnProgramme(loads, room.reshape(30, 8), costs, RowGeneration(groups=np.arange(8) // 4))
     for most in (np.full(40, np.inf), np.where(feasible, np.inf, 0)):
         whole = linprog(costs, rows, room, bounds=[(0, each) for each in most])
         assert programme.solve(most).cost == pytest.approx(whole.fun, rel=1e-3)
@@ -38,7 +38,7 @@ def test_it_finds_the_optimum_of_the_whole_programme_for_any_bounds(kind, seed):
 
 def test_what_cannot_be_held_is_overdrawn_as_little_as_can_be():
     room = np.array([[5.0, -3.0], [5.0, 1.0]])  # the first time wants a push of 3
-    programme = BurnProgramme(TabulatedLoads(np.ones((2, 1, 2)), BAND), room, np.array([1.0, 2.0]), RowRules())
+    programme = BurnProgramme(TabulatedLoads(np.ones((2, 1, 2)), BAND), room, np.array([1.0, 2.0]), RowGeneration())
     programme.limit(np.ones((1, 2)), np.array([2.0]))
     solution = programme.solve(np.full(2, np.inf))
     assert (solution.sizes.tolist(), solution.excess.tolist()) == ([2, 0], [[1], [0]])
@@ -46,5 +46,5 @@ def test_what_cannot_be_held_is_overdrawn_as_little_as_can_be():
 
 def test_a_box_that_is_lost_does_not_take_another_with_it():
     only_the_second = TabulatedLoads(np.array([[[0.0], [-1.0]]]), np.eye(2))
-    programme = BurnProgramme(only_the_second, np.array([[-5.0, -1.0]]), np.ones(1), RowRules(groups=np.arange(2)))
+    programme = BurnProgramme(only_the_second, np.array([[-5.0, -1.0]]), np.ones(1), RowGeneration(groups=np.arange(2)))
     assert programme.solve(np.full(1, np.inf)).excess.tolist() == [[5, 0]]

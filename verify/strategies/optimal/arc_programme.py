@@ -8,7 +8,7 @@ import numpy as np
 from propagators.arrays import Array
 from propagators.constants import DAY
 from verify.strategies.optimal.arc_horizon import ArcHorizon
-from verify.strategies.optimal.burn_programme import BROKEN, BurnProgramme, RowRules, Solution
+from verify.strategies.optimal.burn_programme import BROKEN, BurnProgramme, RowGeneration, Solution
 from verify.strategies.optimal.burn_windows import BurnWindows
 from verify.strategies.optimal.cycle_search import HELD
 from verify.strategies.optimal.execution import Execution
@@ -20,7 +20,7 @@ from verify.strategies.optimal.thrusters import Thrusters
 _DEFERRAL = 0.98  # the cost of delta-v that is left for later, so that a burn does no more than its cycle needs
 _DUTY = 0.8  # of a later window for which the thrusters may fire, so that eclipses and surprises find some left
 _ROUGHLY = 0.03  # of a box, to which the loads are kept beyond the longest cycle
-_AIM_URGENCY, _LATER_URGENCY = 0.05, 0.02  # of the price of leaving a box now
+_SOFT_URGENCY, _LATER_URGENCY = 0.05, 0.02  # of the price of leaving a box now
 _ROWS_AT_ONCE = 40
 
 
@@ -47,19 +47,19 @@ class _WithErrors:
         return self.exact.links()
 
 
-def levers(motion: Motion, faces: Array, window: float, controls: Controls) -> Array:
+def peak_loads(motion: Motion, faces: Array, window: float, controls: Controls) -> Array:
     """Return the most by which a m/s of each control moves each face soon after its window, indexed [face, control]."""
     after = window + motion.period * np.linspace(1, 1.5, 7)
     return np.abs(faces @ motion.response(after, controls.times, controls.directions)).max(axis=0)
 
 
-def _row_rules(horizon: ArcHorizon, motion: Motion, first_later: Controls) -> RowRules:
+def _row_generation(horizon: ArcHorizon, motion: Motion, first_later: Controls) -> RowGeneration:
     outlook, times = horizon.outlook, horizon.outlook.times
     is_far = times[:, None] > horizon.later[horizon.steps - 1] + motion.period
-    strongest = levers(motion, outlook.faces, horizon.later[0], first_later).max(axis=1)
-    yielding = np.where(outlook.is_aim, 1 / _AIM_URGENCY, 1.0)
+    strongest = peak_loads(motion, outlook.faces, horizon.later[0], first_later).max(axis=1)
+    yielding = np.where(outlook.is_soft, 1 / _SOFT_URGENCY, 1.0)
     boxes = np.unique(outlook.boxes, return_inverse=True)[1]
-    rules = RowRules(
+    rules = RowGeneration(
         max(len(times) // _ROWS_AT_ONCE, 3), np.where(is_far, _ROUGHLY, BROKEN), boxes, strongest * yielding
     )
     if horizon.revolutions == 1:
@@ -67,7 +67,7 @@ def _row_rules(horizon: ArcHorizon, motion: Motion, first_later: Controls) -> Ro
     # The boxes compete for weak thrusters, so none may be given up today for another's sake later.
     is_later = times > max(horizon.later[0], times[0]) + motion.period
     weakest = np.full(len(strongest), strongest[strongest > 0].min(initial=np.inf))
-    return rules._replace(levers=weakest * yielding, urgency=np.where(is_later, _LATER_URGENCY, 1.0))
+    return rules._replace(load_per_m_s=weakest * yielding, urgency=np.where(is_later, _LATER_URGENCY, 1.0))
 
 
 class ArcProgramme:
@@ -101,7 +101,7 @@ class ArcProgramme:
             loads,
             horizon.room,
             thrusters.costs(self._all.directions) * np.append(controls.costs, _DEFERRAL * later.costs),
-            _row_rules(horizon, motion, later[self._steps == 0]),
+            _row_generation(horizon, motion, later[self._steps == 0]),
         )
         self._limit_later_burns(windows, thrusters)
 

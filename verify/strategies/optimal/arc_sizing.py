@@ -67,7 +67,7 @@ class ArcSizing:
         flown = motion.outlook(times[-1], [*self.windows.known_burns, *self._placed(burns)])
         offsets = motion.offsets_of_elements(times) @ ((times[:, None] > controls.times) @ changes.T)[:, :, None]
         # A daily mean blurs each burn over a day, which the linear effect does not.
-        return np.where(outlook.is_aim, outlook.loads, flown.loads_at(times) - offsets[:, :, 0] @ outlook.faces.T)
+        return np.where(outlook.is_soft, outlook.loads, flown.loads_at(times) - offsets[:, :, 0] @ outlook.faces.T)
 
     def _of_allowed_size(self, burns: Burns) -> Burns:
         sizes = sizes_of(burns)

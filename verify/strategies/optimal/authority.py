@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from propagators.arrays import Array
-from verify.strategies.optimal.arc_programme import levers
+from verify.strategies.optimal.arc_programme import peak_loads
 from verify.strategies.optimal.burn_windows import BurnWindows
 from verify.strategies.optimal.execution import Execution
 from verify.strategies.optimal.motion import Outlook
@@ -27,7 +27,7 @@ class Authority:
 
     def is_weak(self, outlook: Outlook) -> bool:
         """Return whether a quarter of a revolution's firing cannot move some face by half a box."""
-        moved = levers(self._execution.motion, outlook.faces, self._window, self._controls) * self._largest(1 / 4)
+        moved = peak_loads(self._execution.motion, outlook.faces, self._window, self._controls) * self._largest(1 / 4)
         return bool(moved.max(axis=1).min() < 1)
 
     def revolutions(self, outlook: Outlook) -> int:

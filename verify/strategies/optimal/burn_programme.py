@@ -27,20 +27,20 @@ class Solution(NamedTuple):
     excess: Array  # [time, group]: the most by which a load passes its room
 
 
-class RowRules(NamedTuple):
+class RowGeneration(NamedTuple):
     """These say which rows are added, and what it costs to overdraw them."""
 
     near: int = 3  # times, of which only the worst gets a row, since that often mends its neighbours too
     broken: Array | float = BROKEN  # [time, 1]: the excess that is let pass
     groups: Array | int = 0  # [face]: the number of its group; a group has one excess and one overdraft at each time
-    levers: Array | None = None  # [face]: the load for each m/s that prices an overdraft; by default the row's largest
+    load_per_m_s: Array | None = None  # [face]: this prices an overdraft; by default the row's largest
     urgency: Array | float = 1.0  # [time]: a factor on that price
 
 
 class BurnProgramme:
     """The programme is solved for any bounds on its controls. `has_row` is indexed [time, face], as `room` is."""
 
-    def __init__(self, loads: LinearLoads, room: Array, costs: Array, rules: RowRules) -> None:
+    def __init__(self, loads: LinearLoads, room: Array, costs: Array, rules: RowGeneration) -> None:
         self._loads, self._room, self._count, self._rules = loads, room, len(costs), rules
         self._groups = groups = np.broadcast_to(rules.groups, room.shape[1])
         self._members = [np.flatnonzero(groups == group) for group in range(groups.max() + 1)]
@@ -64,9 +64,9 @@ class BurnProgramme:
         new_times, new_groups = np.unique(np.array(pairs)[:, self._overdrafts[pairs] < 0], axis=1)
         self._overdrafts[new_times, new_groups] = self._highs.getNumCol() + np.arange(len(new_times))
         self._add_columns(np.broadcast_to(_OVERDRAFT_PRICE * self._rules.urgency, len(self._room))[new_times], 0.0)
-        rows, levers = self._loads.rows(times, faces), self._rules.levers
+        rows, load_per_m_s = self._loads.rows(times, faces), self._rules.load_per_m_s
         # In m/s, so that all rows are of one size.
-        scale = np.maximum(np.abs(rows).max(axis=1) if levers is None else levers[faces], BROKEN)
+        scale = np.maximum(np.abs(rows).max(axis=1) if load_per_m_s is None else load_per_m_s[faces], BROKEN)
         matrix = np.zeros((len(times), self._highs.getNumCol()))
         matrix[:, : rows.shape[1]], matrix[np.arange(len(times)), self._overdrafts[pairs]] = rows / scale[:, None], -1
         self.limit(matrix, self._room[times, faces] / scale)

@@ -13,7 +13,7 @@ from typing import NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from propagators.arrays import Array
-from verify.strategies.optimal.burn_programme import BurnProgramme, RowRules, Solution
+from verify.strategies.optimal.burn_programme import BurnProgramme, RowGeneration, Solution
 from verify.strategies.optimal.burn_windows import BurnWindows
 from verify.strategies.optimal.execution import Burns, sizes_of
 from verify.strategies.optimal.linear_loads import TabulatedLoads
@@ -77,7 +77,7 @@ class CycleSearch:
         self._steps = horizon.later.searchsorted(horizon.later_controls.times, "right") - 1
         response = np.concatenate([response, horizon.later_response], axis=2)
         costs = np.append(controls.costs, _DEFERRAL * horizon.later_controls.costs)
-        self._programme = BurnProgramme(TabulatedLoads(response, horizon.outlook.faces), room, costs, RowRules())
+        self._programme = BurnProgramme(TabulatedLoads(response, horizon.outlook.faces), room, costs, RowGeneration())
         if math.isfinite(windows.largest_burn):
             spans = np.diff(horizon.later, append=horizon.outlook.times[-1])
             counts = np.append(np.ones(len(self.times)), np.maximum(spans / windows.spacing, 1))

@@ -63,8 +63,8 @@ class Geostationary:
         times = times[times >= situation.epoch.seconds]
         loads = CubicSpline(hours, offsets)(times) @ self._faces.T * (times >= self.boxes_from)[:, None]
         deviations = self._deviations(times - times[0])
-        scatter, is_aim = np.zeros(len(self._faces)), np.count_nonzero(self._faces[:, SHAPE_X:], axis=1) > 0
-        return Outlook(times, loads, scatter, self._faces, self._boxes, deviations, 0 * deviations, is_aim)
+        scatter, is_soft = np.zeros(len(self._faces)), np.count_nonzero(self._faces[:, SHAPE_X:], axis=1) > 0
+        return Outlook(times, loads, scatter, self._faces, self._boxes, deviations, 0 * deviations, is_soft)
 
     def later_controls(self, starts: Array) -> Controls:
         """Return burns at a few places of each day."""

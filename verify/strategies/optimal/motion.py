@@ -28,7 +28,7 @@ class Outlook:
     boxes: Array  # [face]: the quantity that it bounds
     deviations: Array  # [time, offset]: the standard deviations of the forecast
     worst: Array  # [time, offset]: what a rare event adds, such as a storm
-    is_aim: Array | bool = False  # [face]: whether it bounds a daily mean of the strategy's own, which no check judges
+    is_soft: Array | bool = False  # [face]: whether it is the strategy's own bound on a daily mean, which is not judged
 
     def __getitem__(self, rows: Array) -> "Outlook":
         kept = {name: getattr(self, name)[rows] for name in ("times", "loads", "deviations", "worst")}
