@@ -162,16 +162,16 @@ def with_thruster(burn: Burn, spacecraft: Spacecraft) -> Burn:
     return replace(burn, thruster=max(spacecraft.thrusters, key=lambda each: wanted @ each.direction).name)
 
 
-def firing_for(burn: Burn, spacecraft: Spacecraft) -> Spacecraft:
+def with_thrust_for(burn: Burn, spacecraft: Spacecraft) -> Spacecraft:
     """Return the spacecraft with the thrust and the Isp with which it gives a burn."""
-    return spacecraft.firing(burn.thruster or with_thruster(burn, spacecraft).thruster)
+    return spacecraft.with_thrust_of(burn.thruster or with_thruster(burn, spacecraft).thruster)
 
 
 def mean_exhaust_speed(burns: Sequence[Burn], spacecraft: Spacecraft) -> float:
     """Return the one exhaust speed, in m/s, at which the burns together would use the propellant that they do."""
     if not spacecraft.thrusters or not (total := sum(burn.size for burn in burns)):
         return spacecraft.weakest.exhaust_speed
-    return total / sum(burn.size / firing_for(burn, spacecraft).exhaust_speed for burn in burns)
+    return total / sum(burn.size / with_thrust_for(burn, spacecraft).exhaust_speed for burn in burns)
 
 
 @dataclass(frozen=True)
@@ -232,7 +232,7 @@ def schedule(burns: Iterable[Burn], spacecraft: Spacecraft, mass: float, finite:
     """Place burns in time order by the rocket equation, each with the centroid of its delta-v at its epoch."""
     firings: list[Firing] = []
     for burn in sorted(burns, key=lambda burn: burn.epoch):
-        firing = _place(burn, firing_for(burn, spacecraft), mass, finite)
+        firing = _place(burn, with_thrust_for(burn, spacecraft), mass, finite)
         overlap = firings[-1].end - firing.start if firings else 0.0
         if overlap > TIMING_SLACK:
             earlier = firings[-1]

@@ -46,9 +46,9 @@ class Spacecraft:
     @property
     def weakest(self) -> "Spacecraft":
         """Return the spacecraft firing the thruster whose burns last longest. Without fixed ones it is unchanged."""
-        return self.firing(min(self.thrusters, key=lambda each: each.thrust).name) if self.thrusters else self
+        return self.with_thrust_of(min(self.thrusters, key=lambda each: each.thrust).name) if self.thrusters else self
 
-    def firing(self, thruster: str) -> "Spacecraft":
+    def with_thrust_of(self, thruster: str) -> "Spacecraft":
         """Return the spacecraft with the thrust and the Isp of the named thruster. Without a name it is unchanged."""
         if not thruster:
             return self

@@ -63,12 +63,13 @@ def _sized(burns: list[StatedBurn], spacecraft: Spacecraft, mass: float) -> list
             with located(stated.source):
                 sized[row] = replace(stated, burn=_fired_for(stated.duration, stated.burn, spacecraft, mass))
         burn = sized[row].burn
-        mass *= math.exp(-burn.size / spacecraft.firing(burn.thruster).exhaust_speed)
+        mass *= math.exp(-burn.size / spacecraft.with_thrust_of(burn.thruster).exhaust_speed)
     return sized
 
 
 def _fired_for(duration: float, burn: Burn, spacecraft: Spacecraft, mass: float) -> Burn:
-    thruster, exhaust_speed = spacecraft.thruster(burn.thruster), spacecraft.firing(burn.thruster).exhaust_speed
+    thruster = spacecraft.thruster(burn.thruster)
+    exhaust_speed = spacecraft.with_thrust_of(burn.thruster).exhaust_speed
     if (propellant := thruster.thrust * duration / exhaust_speed) >= mass:
         raise InputError(f"in {duration:g} s the thruster would use more than the whole mass. Check the duration.")
     size = -exhaust_speed * math.log1p(-propellant / mass)
@@ -84,9 +85,9 @@ def _at_centroid(row: ListedBurn, spacecraft: Spacecraft, mass: float) -> Burn:
     """Move a burn from its middle to its centroid, which is a little later since the mass falls."""
     if not row.is_at_middle:
         return row.burn
-    firing = spacecraft.firing(row.burn.thruster)
-    size = row.duration * firing.thrust / mass if row.is_timed and firing.thrust else row.burn.size
-    growth = min(size / firing.exhaust_speed, 1.0)
+    craft = spacecraft.with_thrust_of(row.burn.thruster)
+    size = row.duration * craft.thrust / mass if row.is_timed and craft.thrust else row.burn.size
+    growth = min(size / craft.exhaust_speed, 1.0)
     return replace(row.burn, epoch=row.burn.epoch + round(row.duration * growth / 12, 3))
 
 

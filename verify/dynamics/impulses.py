@@ -9,7 +9,7 @@ import numpy as np
 
 from propagators import Burn, Spacecraft
 from propagators.arrays import Array
-from propagators.burns import INERTIAL_FRAMES, Firing, axes_on_a_circle, firing_for, mean_exhaust_speed, schedule
+from propagators.burns import INERTIAL_FRAMES, Firing, axes_on_a_circle, mean_exhaust_speed, schedule, with_thrust_for
 from propagators.earth import Earth
 from verify.dynamics.kernels.columns import (
     AXES,
@@ -34,7 +34,7 @@ def seconds_per_m_s(situation: Situation, burn: Burn | None = None) -> float:
 
 def firing_pace(spacecraft: Spacecraft, mass: float, burn: Burn | None = None) -> float:
     """Return the seconds for each m/s that the burn's thruster needs, or else the weakest. It is zero without one."""
-    thrust = (firing_for(burn, spacecraft) if burn else spacecraft.weakest).thrust
+    thrust = (with_thrust_for(burn, spacecraft) if burn else spacecraft.weakest).thrust
     return mass / thrust if thrust else 0.0
 
 

@@ -70,8 +70,9 @@ def _message(case: Case, mismatches: Sequence[_Mismatch], period: float) -> str:
     else:
         has = f"the thruster {name!r} has" if name else "the case starts with"
         flown = f'in {worst.flown_duration:.0f} s, by burn_model = "finite"'
+        own_thrust = case.believed_spacecraft().with_thrust_of(name).thrust
         remedy = (
-            f"The file implies thrust_n = {thrust}, but {has} {case.believed_spacecraft().firing(name).thrust:.4g} N. "
+            f"The file implies thrust_n = {thrust}, but {has} {own_thrust:.4g} N. "
             "Correct the thrust, the mass or the file."
         )
     effect = f"changes its effect on eccentricity and inclination by {100 * worst.share:.1f} % of an impulse's"

@@ -10,7 +10,7 @@ import numpy as np
 
 from propagators import Burn, Trajectory
 from propagators.arrays import Array
-from propagators.burns import as_commanded, firing_for
+from propagators.burns import as_commanded, with_thrust_for
 from propagators.constants import JULIAN_YEAR
 from verify.case.schema import Case
 from verify.simulation.flight_record import FlownLeg
@@ -74,6 +74,6 @@ def _costs(flown: FlownLeg) -> Iterator[tuple[Burn, float, float]]:
     # Flown burns are costly to build. Where all went as asked, the rocket equation gives the same.
     mass = leg.start.mass
     for burn in leg.burns:
-        propellant = -mass * math.expm1(-burn.size / firing_for(burn, leg.spacecraft).exhaust_speed)
+        propellant = -mass * math.expm1(-burn.size / with_thrust_for(burn, leg.spacecraft).exhaust_speed)
         mass -= propellant
         yield burn, burn.size, propellant
