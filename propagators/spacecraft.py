@@ -48,6 +48,10 @@ class Spacecraft:
         """Return the spacecraft firing the thruster whose burns last longest. Without fixed ones it is unchanged."""
         return self.with_thrust_of(min(self.thrusters, key=lambda each: each.thrust).name) if self.thrusters else self
 
+    def seconds_per_m_s(self, mass: float) -> float:
+        """Return how long a burn lasts for each m/s at this mass, in kg. It is zero without a thrust."""
+        return mass / self.thrust if self.thrust else 0.0
+
     def with_thrust_of(self, thruster: str) -> "Spacecraft":
         """Return the spacecraft with the thrust and the Isp of the named thruster. Without a name it is unchanged."""
         if not thruster:

@@ -9,6 +9,7 @@ import numpy as np
 
 from propagators import Burn, States
 from propagators.arrays import Array, norm, wrap
+from propagators.burns import with_thrust_for
 from propagators.constants import DAY
 from propagators.environment import Environment
 from verify.case.box import Box
@@ -17,7 +18,6 @@ from verify.comparators.check import Comparison
 from verify.comparators.extremes import with_extremes
 from verify.comparators.lead_time import BurnResponse, LeadTime
 from verify.comparators.track_distance import LONGEST_SAMPLE_STEP, distances_and_rates
-from verify.dynamics.impulses import firing_pace
 from verify.dynamics.leo.node_errors import placed_nodes
 from verify.plans.prediction import PredictionLog
 from verify.plans.promise import Arrival
@@ -119,7 +119,8 @@ class Evidence:
         case, spacecraft = self.case, self.case.believed_spacecraft()
 
         def seconds_per_m_s(burn: Burn) -> float:
-            return firing_pace(spacecraft, case.spacecraft.mass_kg, burn) if case.burn_model == "finite" else 0.0
+            finite = case.burn_model == "finite"
+            return with_thrust_for(burn, spacecraft).seconds_per_m_s(case.spacecraft.mass_kg) if finite else 0.0
 
         burns, speed = sorted(self.burns, key=lambda burn: burn.epoch), float(norm(self.samples.velocity[0]))
         return LeadTime(case.planning.lead_days * DAY, burns, speed, seconds_per_m_s)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from propagators import Burn, Spacecraft
+from propagators import Burn
 from propagators.arrays import Array
 from propagators.burns import INERTIAL_FRAMES, Firing, axes_on_a_circle, mean_exhaust_speed, schedule, with_thrust_for
 from propagators.earth import Earth
@@ -28,14 +28,10 @@ def seconds_per_m_s(situation: Situation, burn: Burn | None = None) -> float:
 
     Of several thrusters it takes that of the `burn`, or else the weakest.
     """
-    finite = situation.case.burn_model == "finite"
-    return firing_pace(situation.spacecraft, float(situation.state.mass), burn) if finite else 0.0
-
-
-def firing_pace(spacecraft: Spacecraft, mass: float, burn: Burn | None = None) -> float:
-    """Return the seconds for each m/s that the burn's thruster needs, or else the weakest. It is zero without one."""
-    thrust = (with_thrust_for(burn, spacecraft) if burn else spacecraft.weakest).thrust
-    return mass / thrust if thrust else 0.0
+    if situation.case.burn_model != "finite":
+        return 0.0
+    spacecraft = with_thrust_for(burn, situation.spacecraft) if burn else situation.spacecraft.weakest
+    return spacecraft.seconds_per_m_s(float(situation.state.mass))
 
 
 def burn_rows(burns: Sequence[Burn], earth: Earth) -> Array:
@@ -87,7 +83,7 @@ class Impulses(NamedTuple):
 
 def _firing_since(situation: Situation, time: float) -> list[Burn]:
     """Return the past burns that may have been on after `time`, in order."""
-    duration = 2 * firing_pace(situation.spacecraft, situation.state.mass)  # for each m/s, at the very most
+    duration = 2 * situation.spacecraft.weakest.seconds_per_m_s(situation.state.mass)  # for each m/s, at the very most
     past = reversed(situation.past_burns) if time < situation.epoch.seconds else ()
     return [*takewhile(lambda burn: burn.epoch.seconds + duration * burn.size + 1 > time, past)][::-1]
 

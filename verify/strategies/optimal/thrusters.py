@@ -21,10 +21,10 @@ class Thrusters:
         self._fixed = fixed = sorted(spacecraft.thrusters, key=lambda thruster: -thruster.isp)
         self.are_fixed = bool(fixed)
         self.directions = np.array([thruster.direction for thruster in fixed]) if fixed else steered
-        thrusts = np.array([thruster.thrust for thruster in fixed] or [spacecraft.thrust or np.inf])
+        crafts = [spacecraft.with_thrust_of(thruster.name) for thruster in fixed] or [spacecraft]
         # An impulse too counts against the limits for as long as its thruster would need.
         takes_time = case.burn_model == "finite" or fixed or case.operations.max_firing_hours_per_day
-        self._seconds = situation.state.mass / thrusts if takes_time else np.zeros(len(thrusts))
+        self._seconds = np.array([each.seconds_per_m_s(situation.state.mass) if takes_time else 0.0 for each in crafts])
         self._costs = np.array([fixed[0].isp / thruster.isp for thruster in fixed] or [1.0])
 
     def later_controls(self, motion: Motion, starts: Array) -> Controls:
