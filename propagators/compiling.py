@@ -9,7 +9,6 @@ import numba
 from numba.extending import register_jitable
 
 from propagators import constants
-from propagators.cores import usable_cores
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -50,8 +49,3 @@ def awaits_compiling(kernel: Any) -> bool:
     except (AttributeError, OSError):  # NUMBA_DISABLE_JIT is set, or there is no cache to use
         return False
     return kernel.targetctx.codegen().magic_tuple() not in processors
-
-
-def compiling_cores() -> int:
-    """Return on how many cores code may be compiled at once. NUMBA_NUM_THREADS limits them, as in a worker process."""
-    return min(usable_cores(), numba.config.NUMBA_NUM_THREADS)

@@ -9,5 +9,5 @@ def usable_cores() -> int:
 
 
 def usable_threads() -> int:
-    """Return how many threads may fly at once. A worker process has NUMBA_NUM_THREADS set, and keeps to that."""
+    """Return on how many cores one job may work. NUMBA_NUM_THREADS sets that, as it does in a worker process."""
     return int(os.environ.get("NUMBA_NUM_THREADS") or usable_cores())

@@ -25,7 +25,7 @@ def shared_out(monkeypatch, caplog):
     """The calls and the cores that would be used with an empty cache on two cores. Nothing is compiled."""
     found = []
     monkeypatch.setattr(ahead, "awaits_compiling", lambda kernel: True)
-    monkeypatch.setattr(ahead, "compiling_cores", lambda: 2)
+    monkeypatch.setattr(ahead, "usable_threads", lambda: 2)
     monkeypatch.setattr(ahead, "_share_out", lambda calls, cores: found.append(([each.func for each in calls], cores)))
     caplog.set_level(logging.INFO, "verify")
     return found

@@ -95,6 +95,12 @@ def test_an_error_of_drag_is_caught_though_it_is_metres_on_an_arc(plant):
     assert 3 < check.value / check.limit < 4
 
 
+@pytest.mark.slow(seconds=4)
+def test_an_error_that_only_long_steps_make_is_caught(plant):
+    plant(lambda leg: with_less("drag_area", 0.03)(leg) if leg.end - leg.start.epoch > 1000 else leg)
+    assert failed(quick(DECAYING)) == ["cross_check.ground_track.agreement"]
+
+
 def test_a_box_that_holds_only_by_an_error_within_the_engines_tolerance_is_no_pass(plant):
     true_worst = verify.run(DECAYING, engine="ensemble").check(TRACK).value
     plant(with_less("drag_area", 0.005))

@@ -12,7 +12,8 @@ from functools import partial
 from queue import SimpleQueue
 from typing import NamedTuple
 
-from propagators.compiling import awaits_compiling, compiling_cores
+from propagators.compiling import awaits_compiling
+from propagators.cores import usable_threads
 from propagators.ensemble.kernel import kernel
 from propagators.environment import Environment
 from verify.case.schema import Case
@@ -51,7 +52,7 @@ def compile_ahead(job: Job, setups: Sequence[Setup]) -> None:
         needed = dict.fromkeys(_parts_for(job, setup), setup) | needed
     parts = sorted((part for part in needed if awaits_compiling(part.main_kernel)), key=lambda part: -part.seconds)
     if parts:
-        cores = min(compiling_cores(), len(parts))
+        cores = min(usable_threads(), len(parts))
         _LOG.info(_notice(parts, cores))
         _share_out([partial(part.first_call, needed[part].case, needed[part].environment) for part in parts], cores)
 

@@ -23,7 +23,6 @@ from verify.verdict.second_opinion.cross_check import cross_checks
 from verify.verdict.shared_slot import SharedSlot, last_judged
 
 _MOST_MEMBER_DAYS = 41_000  # in a batch, whose plans are held until it ends: 16 lives of seven years. More fly slower.
-_LONGEST_STEP_FOR_ARCS = 3600.0  # s; Orekit's arcs start and end at samples
 
 
 def batch_size(case: Case, engine: str) -> int:
@@ -76,8 +75,8 @@ def fly_batch(cell: Setup, members: Sequence[int], without: str | None = None) -
 def recheck(cell: Setup, member: int) -> dict[str, Any]:
     """Return the `worst` errors of the member's whole flight, as `run` finds them, and what Orekit says of it."""
     try:
-        case = member_case(cell.case, member)
-        setup = cell.member(case.model_copy(update={"output_step_s": min(case.output_step, _LONGEST_STEP_FOR_ARCS)}))
+        # It is sampled as a run is, since Orekit's arcs start and end at samples.
+        setup = cell.member(member_case(cell.case, member).model_copy(update={"output_step_s": None}))
         loop = ClosedLoop(setup, predicts=False, looks_ahead=True)
         fly([loop], setup.engine)
         flight = Trajectory.join(loop.record.judged_legs)

@@ -1,16 +1,17 @@
 """Orekit flies short arcs of a flight again, and what it would have flown between them is estimated.
 
-Within an arc even a gross error of drag moves the track by a metre or two, though it comes to kilometres in a month.
+Within an arc an error of 3 % in drag moves the track by less than a metre, though it comes to hundreds in a month.
 So the fast engine flies once more, with the differences at the arcs' ends added at their rate all along the way.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from propagators import Epoch, States, Trajectory
+from propagators import Epoch, State, States, Trajectory
 from propagators.arrays import Array
 from verify.propulsion.commands import is_manoeuvre
 from verify.simulation.engines import REFERENCE
@@ -24,6 +25,7 @@ from verify.verdict.second_opinion.stretch_flights import fly_side_by_side, fly_
 
 _NEAREST_ARCS = 4  # their mean keeps what lasts for months, and little of what changes from day to day
 _STEPS_A_SPAN = 10
+_SHORT_LEGS = 70  # to an arc: in a low orbit, ten to a revolution
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,7 @@ class SampledFlight:
     arcs: list[Stretch]
     in_first_engine: list[Trajectory]
     in_orekit: list[Trajectory]
+    in_short_legs: list[State]  # where the first engine ends each arc if it must take short steps
 
     @classmethod
     def of(cls, setup: Setup, record: FlightRecord, tightest: Sequence[Epoch]) -> "SampledFlight":
@@ -45,12 +48,28 @@ class SampledFlight:
         arcs = [recorded.stretch(*ends) for ends in cuts]
         # An arc may end at a sample, which is interpolated, and too rough to show millimetres of height.
         again = [fly_stretch(arc, setup.engine) for arc in arcs]
-        return cls(setup, record, recorded, arcs, again, fly_side_by_side(setup, REFERENCE, arcs))
+        exact = [fly_stretch(_in_short_legs(recorded, *ends), setup.engine).final for ends in cuts]
+        return cls(setup, record, recorded, arcs, again, fly_side_by_side(setup, REFERENCE, arcs), exact)
 
     @property
     def spans(self) -> Array:
         """Return rows of the first and the last time of each arc."""
         return np.array([(arc[0].start.epoch.seconds, arc[-1].end.seconds) for arc in self.arcs])
+
+    @cached_property
+    def differences(self) -> Array:
+        """Return for each arc Orekit's final elements less the first engine's, as far as that adds up over time.
+
+        The first engine's long steps leave a millimetre of height on each arc, which can exceed what the forces differ
+        by. That is left out, unless it is clearly alike on all arcs.
+        """
+        exact = self.in_short_legs
+        of_forces = np.array([difference(end, flown.final) for end, flown in zip(exact, self.in_orekit, strict=True)])
+        of_steps = np.array(
+            [difference(flown.final, end) for end, flown in zip(exact, self.in_first_engine, strict=True)]
+        )
+        bias, standard_error = of_steps.mean(axis=0), of_steps.std(axis=0) / np.sqrt(len(exact))
+        return of_forces + np.where(np.abs(bias) > 3 * standard_error, bias, 0.0)
 
     def spliced(self) -> Trajectory:
         """Return the recorded flight, with Orekit's samples and nodes in place of its own within the arcs."""
@@ -67,8 +86,6 @@ class SampledFlight:
     def estimated(self, fresh_starts: Sequence[int]) -> list[Trajectory]:
         """Estimate Orekit's flight of the stretches between these cuts, each from the recorded state."""
         recorded, spans = self.recorded, self.spans
-        pairs = zip(self.in_first_engine, self.in_orekit, strict=True)
-        differences = np.array([difference(own.final, orekits.final) for own, orekits in pairs])
         middles, lengths = spans.mean(axis=1), spans[:, 1] - spans[:, 0]
         cuts = sorted({*fresh_starts, *recorded.cuts_every(agreement_span(self.setup.case) / _STEPS_A_SPAN)})
         stretches: list[list[Trajectory]] = []
@@ -79,7 +96,7 @@ class SampledFlight:
             elif stretches[-1][-1].stop:
                 continue
             near = np.argsort(np.abs(middles - times.mean()), kind="stable")[:_NEAREST_ARCS]
-            gained = differences[near].sum(axis=0) * np.ptp(times) / lengths[near].sum()
+            gained = self.differences[near].sum(axis=0) * np.ptp(times) / lengths[near].sum()
             start = stretches[-1][-1].final if stretches[-1] else legs[0].start
             stretches[-1].append(fly_stretch(legs, self.setup.engine, shifted(start, gained)))
         return list(map(Trajectory.join, stretches))
@@ -93,3 +110,8 @@ class SampledFlight:
         flown = set(filter(is_manoeuvre, self.record.planned))
         plans = [made for made in self.record.plans if made.kind in kinds and flown.intersection(made.plan.burns)]
         return tuple(self.recorded.cuts_at([made.epoch.seconds for made in plans]))
+
+
+def _in_short_legs(recorded: RecordedFlight, first: int, last: int) -> Stretch:
+    cuts = [*range(first, last, max((last - first) // _SHORT_LEGS, 1)), last]
+    return [leg for stretch in recorded.stretches(cuts) for leg in stretch]
