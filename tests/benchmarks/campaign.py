@@ -42,7 +42,7 @@ def cost(name, engine, members):
 
 def speed():
     os.environ["NUMBA_NUM_THREADS"] = "1"
-    from tests.benchmarks.engine import satkit_cost
+    from tests.benchmarks.peers import satkit_cost
 
     print("case, ms for each member-day: Orekit, satkit (flight alone), ensemble; Orekit / ensemble")
     for name, (few, many) in SPEED.items():
