@@ -17,7 +17,7 @@ from propagators.dates import date_of
 from propagators.earth import Earth
 from propagators.ensemble.geomagnetic import activity_terms
 from propagators.ensemble.kernel_records import BEGINS, Record
-from propagators.ensemble.lanes import Lanes, compiled, cos_sin, inlined, load, store, vectors
+from propagators.ensemble.lanes import BLOCKS, Lanes, compiled, cos_sin, inlined, load, store, vectors
 from propagators.ensemble.tide_field import tide_tables
 from propagators.epoch import J2000_JD, J2000_MJD, utc_midnights
 from propagators.sky import celestial_pole, sun_position, terrestrial_days
@@ -92,24 +92,25 @@ def place_sky(work: Record, start: float, table: Array) -> None:
     """Fill in the Sun, the Moon and the Earth's axes at the points of the segment."""
     window = int((start + work.offset + work.step / 2 - work.sky_start) / SPACING + 0.5)
     first = start - (work.sky_start + window * SPACING) + work.offset
-    seconds = first + work.step * load(work.points, 0)
-    t = seconds * (1 / SPACING)
-    for axis in range(3):
-        store(work.sun, axis, _value(table, window, _SUN + axis, t))
-        store(work.moon, axis, _value(table, window, _MOON + axis, t))
-
-    # IERS Conventions (2010), eq. 5.10; s and s' are in the angle.
-    x, y = _value(table, window, _POLE, t), _value(table, window, _POLE + 1, t)
-    a = 0.5 + 0.125 * (x * x + y * y)
-    origin = vectors(1.0 - a * x * x, 0.0 - a * x * y, 0.0 - x)
-    quarter = vectors(0.0 - a * x * y, 1.0 - a * y * y, 0.0 - y)
-    pole = vectors(x, y, 1.0 - a * (x * x + y * y))
     middle = table[window, _ANGLE, 0] + EARTH_ROTATION_RATE * (first + work.step / 2)
-    near_cos, near_sin = cos_sin(_value(table, window, _ANGLE, t) + EARTH_ROTATION_RATE * seconds - middle)
-    cos = near_cos * math.cos(middle) - near_sin * math.sin(middle)
-    sin = near_sin * math.cos(middle) + near_cos * math.sin(middle)
-    greenwich, east = origin * cos + quarter * sin, quarter * cos - origin * sin
-    wobble_x, wobble_y = _value(table, window, _WOBBLE, t), _value(table, window, _WOBBLE + 1, t)
-    store(work.axes, 0, greenwich + pole * wobble_x)
-    store(work.axes, 3, east - pole * wobble_y)
-    store(work.axes, 6, pole - greenwich * wobble_x + east * wobble_y)
+    middle_cos, middle_sin = math.cos(middle), math.sin(middle)
+    for block in range(BLOCKS):
+        seconds = first + work.step * load(work.points, 0, block)
+        t = seconds * (1 / SPACING)
+        for axis in range(3):
+            store(work.sun, axis, _value(table, window, _SUN + axis, t), block)
+            store(work.moon, axis, _value(table, window, _MOON + axis, t), block)
+
+        # IERS Conventions (2010), eq. 5.10; s and s' are in the angle.
+        x, y = _value(table, window, _POLE, t), _value(table, window, _POLE + 1, t)
+        a = 0.5 + 0.125 * (x * x + y * y)
+        origin = vectors(1.0 - a * x * x, 0.0 - a * x * y, 0.0 - x)
+        quarter = vectors(0.0 - a * x * y, 1.0 - a * y * y, 0.0 - y)
+        pole = vectors(x, y, 1.0 - a * (x * x + y * y))
+        near_cos, near_sin = cos_sin(_value(table, window, _ANGLE, t) + EARTH_ROTATION_RATE * seconds - middle)
+        cos, sin = near_cos * middle_cos - near_sin * middle_sin, near_sin * middle_cos + near_cos * middle_sin
+        greenwich, east = origin * cos + quarter * sin, quarter * cos - origin * sin
+        wobble_x, wobble_y = _value(table, window, _WOBBLE, t), _value(table, window, _WOBBLE + 1, t)
+        store(work.axes, 0, greenwich + pole * wobble_x, block)
+        store(work.axes, 3, east - pole * wobble_y, block)
+        store(work.axes, 6, pole - greenwich * wobble_x + east * wobble_y, block)

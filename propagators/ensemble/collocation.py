@@ -7,7 +7,7 @@ from numpy.polynomial import legendre
 
 from propagators.arrays import Array
 from propagators.ensemble.kernel_records import Record
-from propagators.ensemble.lanes import WIDTH, Lanes, Vectors, compiled, inlined, load, total, vectors
+from propagators.ensemble.lanes import WIDTH, Lanes, Vectors, compiled, converted, inlined, load, total, vectors
 
 _GOLDEN = (3 - 5**0.5) / 2
 
@@ -37,12 +37,15 @@ def rule() -> dict[str, Array]:
 
 
 @compiled
-def integral(matrix: Array, values: Array) -> Vectors:
+def integral(matrix: Array, values: Array, block: int) -> Vectors:
     """Integrate vectors from the segment's start to each point, with `once` or `twice` of the rule as `matrix`."""
-    result = load(matrix, 0) * vectors(values[0, 0], values[1, 0], values[2, 0])
-    for point in range(1, WIDTH):
-        result += load(matrix, point) * vectors(values[0, point], values[1, point], values[2, point])
-    return result
+    even = odd = converted(vectors(0.0, 0.0, 0.0), matrix)  # two sums, so that neither waits for its last addition
+    for point in range(0, WIDTH, 2):
+        even += load(matrix, point, block) * vectors(values[0, point], values[1, point], values[2, point])
+        odd += load(matrix, point + 1, block) * vectors(
+            values[0, point + 1], values[1, point + 1], values[2, point + 1]
+        )
+    return even + odd
 
 
 @inlined

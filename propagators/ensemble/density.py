@@ -30,7 +30,10 @@ from propagators.ensemble.kernel_records import (
     Record,
 )
 from propagators.ensemble.lanes import (
+    BLOCKS,
     Lanes,
+    Vectors,
+    broadcasting,
     compiled,
     components,
     converted,
@@ -39,6 +42,7 @@ from propagators.ensemble.lanes import (
     largest,
     load,
     load_vectors,
+    loading,
     maximum,
     power_of_two,
     rounded,
@@ -52,6 +56,8 @@ MEAN_FLUXES, FLUX_EXCESSES, LEAST_FLUX, MOST_AP = (60.0, 300.0), (-130.0, 200.0)
 
 DENSITY_UNIT = 1e-15  # kg/m³
 _BASE, _POLAR_RADIUS = 120.0, 6356.77  # km
+_OUTPUTS = PROFILE + GASES
+_load_outputs, _load_amplitudes = loading(_OUTPUTS), broadcasting(_OUTPUTS)
 
 
 def fit_file(three_hourly: bool) -> Path:
@@ -131,20 +137,21 @@ def _exp(x: Lanes) -> Lanes:
     return power_of_two(whole) * (1 + rest * (1 + rest * (1 / 2 + rest * (1 / 6 + rest * (1 / 24 + rest * (1 / 120))))))
 
 
-@compiled
-def _wave(work: Record, row: int, cos: Lanes, sin: Lanes, sin_latitude: Lanes, powers: int) -> int:
+@inlined
+def _wave(work: Record, row: int, cos: Lanes, sin: Lanes, powers: int, block: int) -> int:
+    sin_latitude = load(work.terms, 1, block)
     for _ in range(powers):
-        store(work.terms, row, cos)
-        store(work.terms, row + 1, sin)
+        store(work.terms, row, cos, block)
+        store(work.terms, row + 1, sin, block)
         cos, sin, row = cos * sin_latitude, sin * sin_latitude, row + 2
     return row
 
 
 @compiled
-def fill_waves(work: Record, seconds: Lanes) -> None:
+def fill_waves(work: Record, seconds: Lanes, block: int) -> None:
     """Fill in the first point terms, which are the waves. `seconds` count from the start of the UTC day."""
-    x, y, _ = components(converted(load_vectors(work.fixed, 0), np.float32))
-    sin_latitude = converted(load(work.sin_latitude, 0), np.float32)
+    x, y, _ = components(converted(load_vectors(work.fixed, 0, block), np.float32))
+    sin_latitude = converted(load(work.sin_latitude, 0, block), np.float32)
     scale = sqrt(maximum(1 - sin_latitude * sin_latitude, 0.0) / (x * x + y * y + 1))
     x, y = x * scale, y * scale
     cos, sin = cos_sin(seconds * (math.tau / DAY) - math.pi)
@@ -153,7 +160,7 @@ def fill_waves(work: Record, seconds: Lanes) -> None:
     twice_x, twice_y = daily_x * daily_x - daily_y * daily_y, 2 * daily_x * daily_y
     power = converted(1.0, np.float32)
     for row in range(7):
-        store(work.terms, row, power)
+        store(work.terms, row, power, block)
         power *= sin_latitude
     waves = (
         (daily_x, daily_y, 5),
@@ -165,7 +172,7 @@ def fill_waves(work: Record, seconds: Lanes) -> None:
     )
     row = 7
     for cos, sin, powers in waves:
-        row = _wave(work, row, cos, sin, sin_latitude, powers)
+        row = _wave(work, row, cos, sin, powers, block)
 
 
 def geopotential_height(km: Lanes) -> Lanes:
@@ -177,9 +184,9 @@ _height = inlined(geopotential_height)
 
 
 @compiled
-def fill_heights(work: Record, exosphere: Lanes, base: Lanes, gradient: Lanes) -> None:
+def fill_heights(work: Record, exosphere: Lanes, base: Lanes, gradient: Lanes, block: int) -> None:
     """Fill in the other point terms from exospheric and base temperature, in 1000 K, and the base's rise in 100 km."""
-    km = converted(load(work.altitude, 0), np.float32) * 1e-3
+    km = converted(load(work.altitude, 0, block), np.float32) * 1e-3
     height, reach = _height(km) * 1e-2, (exosphere - base) / gradient
     temperature = exosphere - (exosphere - base) * _exp(0 - height / reach)
     # The logarithm of three times the ratio of the temperatures, which is near 1.
@@ -187,29 +194,31 @@ def fill_heights(work: Record, exosphere: Lanes, base: Lanes, gradient: Lanes) -
     square = y * y
     log = 2 * y * (1 + square * (1 / 3 + square * (1 / 5 + square * (1 / 7 + square * (1 / 9 + square * (1 / 11))))))
     diffusion = ((log - math.log(3)) * reach - height) / exosphere
-    polar, low, bend = load(work.terms, 2), _exp((ALTITUDES[0] / 1e3 - km) * (1 / 76)), height * height * 0.05
+    polar, bend = load(work.terms, 2, block), height * height * 0.05
+    low = _exp((ALTITUDES[0] / 1e3 - km) * (1 / 76))
     terms = (
         *(log, diffusion, diffusion * polar, bend / exosphere, bend * polar / exosphere),
         *(height, height * polar, bend, low, low * polar, low * low, low * low * low),
     )
     for term in range(POINT_TERMS - WAVES):
-        store(work.terms, WAVES + term, terms[term])
+        store(work.terms, WAVES + term, terms[term], block)
 
 
 @inlined
-def _three_sums(work: Record, output: int, terms: int) -> tuple[Lanes, Lanes, Lanes]:
-    first = second = third = converted(0.0, np.float32)
-    for term in range(terms):
-        value, at = load(work.terms, term), term * (PROFILE + GASES) + output
-        first += value * work.amplitudes[at]
-        second += value * work.amplitudes[at + 1]
-        third += value * work.amplitudes[at + 2]
-    return first, second, third
+def _weighted_terms(work: Record, first: int, last: int, block: int) -> Vectors:
+    """Return what the point terms from `first` up to `last` add to the fit, with an axis for each output."""
+    outputs = load(work.terms, first, block) * _load_amplitudes(work.amplitudes, first)
+    for term in range(first + 1, last):
+        outputs += load(work.terms, term, block) * _load_amplitudes(work.amplitudes, term)
+    return outputs
 
 
 @compiled
 def fill_density(work: Record, start: float, spell: Array, fit: Array) -> bool:
-    """Fill in the density at the points of the segment, in kg/m³, or return False unless the fit covers them all."""
+    """Fill in the density at the points of the segment, in kg/m³, or return False unless the fit covers them all.
+
+    The waves of the call before are kept until `work.has_waves` is cleared.
+    """
     altitude = load(work.altitude, 0)
     if not (_covers(spell) and largest(altitude) <= ALTITUDES[1] and largest(0.0 - altitude) <= -ALTITUDES[0]):
         return False
@@ -218,12 +227,16 @@ def fill_density(work: Record, start: float, spell: Array, fit: Array) -> bool:
             _add_up_day(work, spell, fit)
         _add_up_spell(work, spell)
         work.amplitudes_day, work.amplitudes_spell = spell[MIDNIGHT], work.spell
-    fill_waves(work, start - spell[MIDNIGHT] + work.offset + work.step * load(work.points, 0))
-    exosphere, base, gradient = _three_sums(work, 0, WAVES)
-    fill_heights(work, exosphere, base, gradient)
-    density = converted(0.0, np.float32)
-    for output in range(PROFILE, PROFILE + GASES, 3):
-        first, second, third = _three_sums(work, output, POINT_TERMS)
-        density += _exp(first) + _exp(second) + _exp(third)
-    store(work.density, 0, converted(density, np.float64) * DENSITY_UNIT)
+    for block in range(BLOCKS):
+        if not work.has_waves:
+            fill_waves(work, start - spell[MIDNIGHT] + work.offset + work.step * load(work.points, 0, block), block)
+            store(work.of_waves, 0, _weighted_terms(work, 0, WAVES, block), block)
+        exosphere, base, gradient = components(load_vectors(work.of_waves, 0, block))
+        fill_heights(work, exosphere, base, gradient, block)
+        outputs = _load_outputs(work.of_waves, 0, block) + _weighted_terms(work, WAVES, POINT_TERMS, block)
+        density = converted(0.0, np.float32)
+        for logarithm in components(outputs)[PROFILE:]:
+            density += _exp(logarithm)
+        store(work.density, 0, converted(density, np.float64) * DENSITY_UNIT, block)
+    work.has_waves = 1
     return True

@@ -21,7 +21,7 @@ from propagators.ensemble.kernel_records import (
     WORK,
     aligned,
 )
-from propagators.ensemble.lanes import WIDTH, load
+from propagators.ensemble.lanes import BLOCKS, WIDTH, load
 from propagators.ensemble.msis import nrlmsise00
 
 _ATOMIC_MASS = 1.66e-27  # kg, as the model has it
@@ -63,8 +63,10 @@ def _terms(works: Array, spells: Array, seconds: Array, places: Array, profile: 
             place = places[first + lane]
             work.fixed[0, lane], work.fixed[1, lane], work.sin_latitude[lane], work.altitude[lane] = place
         row = first // WIDTH
-        density.fill_waves(work, load(seconds, row))
-        density.fill_heights(work, load(profile[0], row), load(profile[1], row), load(profile[2], row))
+        for block in range(BLOCKS):
+            density.fill_waves(work, load(seconds, row, block), block)
+            exosphere, base = load(profile[0], row, block), load(profile[1], row, block)
+            density.fill_heights(work, exosphere, base, load(profile[2], row, block), block)
         for lane in range(WIDTH):
             for term, value in enumerate(density.day_terms(spells[first + lane])):
                 of_day[first + lane, term] = value

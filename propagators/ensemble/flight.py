@@ -11,13 +11,15 @@ from propagators.ensemble.collocation import basis, find_roots
 from propagators.ensemble.density import fill_density
 from propagators.ensemble.kernel_records import ARRIVED, BEGINS, NEEDS_DENSITY, OFFSET, REENTRY, STUCK, TIME, Record
 from propagators.ensemble.lanes import WIDTH, compiled, largest, load, store, total
-from propagators.ensemble.segment import SOLVED, TOLERANCE, TOO_LONG, first_guess, improve, truncation_error
+from propagators.ensemble.segment import SOLVED, TOLERANCE, TOO_LONG, first_guess, improve
 from propagators.ensemble.sunlight import shadow_functions
 from propagators.ensemble.thrust import apply_impulse
 from propagators.ensemble.tide_field import fill_tide
 
 LONGEST_ARC = 3.1  # rad
-_WAVES = 70.0  # rad of the field's shortest wave that a first segment may hold
+_WAVES = 52.0  # rad of the field's shortest wave that a first segment may hold
+_SMALL_ERROR = TOLERANCE / 100  # m; below it the step may grow
+_ERROR_POWER = 22  # of the step, by which the truncation error grows in low orbits
 _SHORTEST_STEP = 1e-4  # s
 _SAME_TIME = 1e-6  # s
 _SAME_CROSSING = 1.0  # s
@@ -109,8 +111,10 @@ def _close(work: Record, job: Record, target: float, offsets: Array, rows: Array
         work.state[1 + axis], work.state[4 + axis] = work.position[axis, WIDTH - 1], work.velocity[axis, WIDTH - 1]
     work.offset = target if work.step == target - work.offset else work.offset + work.step
     work.state[7] -= job.flow * work.step
-    if abs(work.step) > 0.5 * work.longest_step and truncation_error(work) < TOLERANCE / 100:
-        work.longest_step = max(work.longest_step, 1.15 * abs(work.step))
+    if abs(work.step) > 0.5 * work.longest_step and work.error < _SMALL_ERROR:
+        # Equal parts of a spell may be well short of the longest step, which would then never grow.
+        safe_step = min(abs(work.step) * (_SMALL_ERROR / work.error) ** (1 / _ERROR_POWER), work.longest_step)
+        work.longest_step = max(work.longest_step, 1.15 * safe_step)
     return ARRIVED
 
 

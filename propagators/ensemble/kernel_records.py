@@ -48,18 +48,20 @@ WORK = np.dtype(
     + _fields("f8", "once twice once_by_point", *_SQUARE)
     + _fields("f4", "twice_single", *_SQUARE)
     # The segment, in GCRF. `axes` are those of ITRF; `frozen` is all but the central and J2 terms.
-    + _fields("f8", "position velocity acceleration frozen sunlight tide sun moon", 3, WIDTH)
+    # `previous` is the position before the present pass.
+    + _fields("f8", "position previous velocity acceleration frozen sunlight tide sun moon", 3, WIDTH)
     + _fields("f8", "axes", 9, WIDTH)
     + _fields("f4", "correction", 3, WIDTH)
     + _fields("f8", "fixed", 3, WIDTH)
     + _fields("f8", "altitude sin_latitude density lit signal penumbra umbra scratch", WIDTH)
     + _fields("f4", "terms", POINT_TERMS, WIDTH)
+    + _fields("f4", "of_waves", PROFILE + GASES, WIDTH)  # what the waves add to each output of the fit
     + _fields("f4", "amplitudes", AMPLITUDE_ROWS * WIDTH)
     + _fields("f4", "day_amplitudes", 1 + HISTORY_TERMS, AMPLITUDE_ROWS * WIDTH)
     + _fields("f8", "roots", 4 * WIDTH)
     + _fields("f8", "state", 8)  # the row at the start of the segment
-    + _fields("f8", "offset step longest_step moved amplitudes_day")
-    + _fields("i8", "passes spell amplitudes_spell has_density samples nodes edges burns next_sample")
+    + _fields("f8", "offset step longest_step moved error amplitudes_day")
+    + _fields("i8", "passes spell amplitudes_spell has_density has_waves samples nodes edges burns next_sample")
     # The forces.
     + _fields("f8", "mu radius j2 sun_mu moon_mu sky_start")
     + _fields("i8", "degree order tide_degree tide_order has_drag has_srp")

@@ -12,10 +12,12 @@ from propagators.constants import ASTRONOMICAL_UNIT, EARTH_RADIUS, SOLAR_PRESSUR
 from propagators.ensemble.collocation import basis, find_roots, value_at
 from propagators.ensemble.kernel_records import Record
 from propagators.ensemble.lanes import (
+    BLOCKS,
     WIDTH,
     Vectors,
     compiled,
     dot,
+    inlined,
     largest,
     load,
     load_vectors,
@@ -30,10 +32,10 @@ _PANEL = 0.02  # of a segment
 _CLEAR = 0.2  # a shadow function this far below zero at every point does not reach zero between them
 
 
-@compiled
-def full_pressure(work: Record, position: Vectors) -> Vectors:
+@inlined
+def full_pressure(sun: Vectors, position: Vectors) -> Vectors:
     """Return the unshadowed radiation pressure, in N/m², as a GCRF vector that points away from the Sun."""
-    away = position - load_vectors(work.sun, 0)
+    away = position - sun
     square = dot(away, away)
     return away * (SOLAR_PRESSURE * ASTRONOMICAL_UNIT**2 / (square * sqrt(square)))
 
@@ -44,16 +46,20 @@ def shadow_functions(work: Record) -> bool:
 
     They are the cosine of the angle between the Sun and the Earth, less that at which their discs touch.
     """
-    position = load_vectors(work.position, 0)
-    away = position - load_vectors(work.sun, 0)
-    by_radius, by_distance = 1.0 / sqrt(dot(position, position)), 1.0 / sqrt(dot(away, away))
-    earth, sun = EARTH_RADIUS * by_radius, SUN_RADIUS * by_distance
-    middle = dot(position, away) * by_radius * by_distance - sqrt(maximum(1.0 - earth * earth, 0.0) * (1.0 - sun * sun))
-    store(work.penumbra, 0, middle + earth * sun)
-    store(work.umbra, 0, middle - earth * sun)
-    store(work.signal, 0, earth)
-    store(work.scratch, 0, sun)
-    return largest(middle) > -_CLEAR
+    nearest = -math.inf
+    for block in range(BLOCKS):
+        position = load_vectors(work.position, 0, block)
+        away = position - load_vectors(work.sun, 0, block)
+        by_radius, by_distance = 1.0 / sqrt(dot(position, position)), 1.0 / sqrt(dot(away, away))
+        earth, sun = EARTH_RADIUS * by_radius, SUN_RADIUS * by_distance
+        cosines = sqrt(maximum(1.0 - earth * earth, 0.0) * (1.0 - sun * sun))
+        middle = dot(position, away) * by_radius * by_distance - cosines
+        store(work.penumbra, 0, middle + earth * sun, block)
+        store(work.umbra, 0, middle - earth * sun, block)
+        store(work.signal, 0, earth, block)
+        store(work.scratch, 0, sun, block)
+        nearest = max(nearest, largest(middle))
+    return nearest > -_CLEAR
 
 
 @compiled

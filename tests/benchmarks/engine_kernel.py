@@ -15,11 +15,11 @@ from numba import njit
 from propagators.ensemble import EnsemblePropagator, stretch
 from propagators.ensemble import kernel_records as records
 from propagators.ensemble import pines_gravity as gravity
-from propagators.ensemble.lanes import WIDTH, load_vectors, store
+from propagators.ensemble.lanes import BLOCKS, WIDTH, load_vectors, store
 
 _ARITHMETIC = re.compile(r"^\s+v?(?:add|sub|mul|div|sqrt|fn?m(?:add|sub)\d+)([ps])[sd]\s.*%([xyz])mm\d+", re.MULTILINE)
 _BITS = {"z": "512-bit", "y": "256-bit", "x": "128-bit"}
-_HOT = ("harmonics", "_iterate", "integral", "_freeze", "fill_density", "place_sky")
+_HOT = ("harmonics", "_accelerate", "_iterate", "_update", "_freeze", "fill_density", "place_sky")
 _CALLS = 20_000
 
 
@@ -27,7 +27,9 @@ _CALLS = 20_000
 def _gravity_calls(works, table):
     work = works[0]
     for _ in range(_CALLS):
-        store(work.frozen, 0, gravity.harmonics(work, load_vectors(work.fixed, 0), table, work.degree, work.order))
+        for block in range(BLOCKS):
+            position = load_vectors(work.fixed, 0, block)
+            store(work.frozen, 0, gravity.harmonics(work, position, table, work.degree, work.order), block)
         work.fixed[0, 0] += work.frozen[0, 0]  # so that no call can be left out
 
 

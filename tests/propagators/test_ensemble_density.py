@@ -29,7 +29,7 @@ def errors_of_the_fit(days, coefficients):
     works, errors = records.aligned(records.WORK), []
     points = np.reshape(fitting.random_points(len(days) * WIDTH, 1, False)[1:], (4, -1, WIDTH))
     for day, spell, seconds, longitude, latitude, altitude in zip(days, fitting.as_spells(days), *points, strict=True):
-        works["step"], works["points"], works["amplitudes_spell"] = 1, seconds, -1
+        works["step"], works["points"], works["amplitudes_spell"], works["has_waves"] = 1, seconds, -1, 0
         works["fixed"][0, :2] = 7e6 * np.cos(longitude), 7e6 * np.sin(longitude)
         works["sin_latitude"], works["altitude"] = np.sin(latitude), altitude
         if _fill(works, spell, coefficients):
