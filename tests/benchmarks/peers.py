@@ -30,7 +30,7 @@ from tests.benchmarks.timing import least_seconds
 from tests.propagators.flying import EPOCH, SPACECRAFT, engine_for, orbit
 from verify.simulation.setup import Setup
 
-_ROTATION_DEGREE = 20  # follows a day's turn of the Earth to the rounding error
+_ROTATION_DEGREE = 16  # follows a day's turn of the Earth to 1e-10 rad
 _HEYOKA_BATCH = 4  # doubles in a 256-bit register
 
 
@@ -123,9 +123,13 @@ def heyoka_flights(environment, starts, **tolerance):
         accumulate([heyoka.time * (2 * second / DAY) - 1.0] * _ROTATION_DEGREE, mul, initial=heyoka.expression(1.0))
     )
     rotation = [product(row.tolist(), powers) for row in _rotation_polynomial(environment.earth, starts[0].epoch)]
-    terms = [(field.cosine[n, m], field.sine[n, m]) for n in range(1, field.degree + 1) for m in range(n + 1)]
-    pull = heyoka.model.sh_gravity_acc(product(rotation, position), [(1.0, 0.0), *terms], 1.0, 1.0)
-    equations = list(zip(position + velocity, velocity + product(zip(*rotation, strict=True), pull), strict=True))
+    terms = [(field.cosine[n, m], field.sine[n, m]) for n in range(2, field.degree + 1) for m in range(n + 1)]
+    fixed = heyoka.model.sh_gravity_acc(product(rotation, position), [(0.0, 0.0)] * 3 + terms, 1.0, 1.0)
+    # The central term is not rotated, since the polynomial's slight stretching would change the period.
+    by_cube = heyoka.sum([axis**2 for axis in position]) ** -1.5
+    rest = product(zip(*rotation, strict=True), fixed)
+    pull = [part - axis * by_cube for part, axis in zip(rest, position, strict=True)]
+    equations = list(zip(position + velocity, velocity + pull, strict=True))
     motions = np.column_stack([np.concatenate([start.position, start.velocity * second]) / length for start in starts])
     integrator = heyoka.taylor_adaptive_batch(equations, motions, compact_mode=True, **tolerance)
 
