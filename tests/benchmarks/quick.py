@@ -62,14 +62,14 @@ def estimate():
         flight = SampledFlight.of(setup, loop.record, tightest)
         cuts = flight.corrections_of(quantity)
         whole = fly_side_by_side(setup, "orekit", flight.recorded.stretches(cuts))
-        first, estimated, true = (
-            next(
-                each for each in compare_boxes(setup.evidence(flown.samples, flown.nodes)) if each.quantity == quantity
-            )
-            for flown in (flight.recorded.whole, Trajectory.join(flight.estimated(cuts)), Trajectory.join(whole))
-        )
-        found = (f"{largest_difference(first, second):.2g}" for second in (estimated, true))
-        print(f"{name}, {quantity} in {first.unit}: estimated {next(found)}, flown {next(found)}", flush=True)
+        flights = flight.recorded.whole, Trajectory.join(whole), *flight.bounds(cuts)
+        first, *others = (compared(setup, flown, quantity) for flown in flights)
+        true, *bounds = (largest_difference(first, other) for other in others)
+        print(f"{name}, {quantity} in {first.unit}: estimated {max(bounds):.2g}, flown {true:.2g}", flush=True)
+
+
+def compared(setup, flown, quantity):
+    return next(each for each in compare_boxes(setup.evidence(flown.samples, flown.nodes)) if each.quantity == quantity)
 
 
 if __name__ == "__main__":

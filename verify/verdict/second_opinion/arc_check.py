@@ -97,13 +97,13 @@ def _box_differences(flight: SampledFlight) -> dict[str, float]:
         return {each.quantity: each for each in compare_boxes(evidence)}
 
     @cache  # one strategy may keep several quantities
-    def estimated(fresh_starts: tuple[int, ...]) -> dict[str, Comparison]:
-        return compared(Trajectory.join(flight.estimated(fresh_starts)))
+    def bounds(fresh_starts: tuple[int, ...]) -> list[dict[str, Comparison]]:
+        return list(map(compared, flight.bounds(fresh_starts)))
 
     first, spliced = compared(flight.recorded.whole), compared(flight.spliced())
     found = {
         name: largest_difference(own, spliced[name])
-        + largest_difference(own, estimated(flight.corrections_of(name))[name])
+        + max(largest_difference(own, bound[name]) for bound in bounds(flight.corrections_of(name)))
         for name, own in first.items()
         if name != "half_cone"
     }
@@ -112,11 +112,13 @@ def _box_differences(flight: SampledFlight) -> dict[str, float]:
 
 def _distance_km(flight: SampledFlight) -> float:
     """Return how far apart the engines put a satellite at most, reckoned as `_box_differences` does."""
-    own, distance = flight.recorded.whole.samples, 0.0
-    for second in (flight.spliced(), Trajectory.join(flight.estimated(flight.corrections_of("longitude")))):
+    own = flight.recorded.whole.samples
+
+    def farthest(second: Trajectory) -> float:
         own_rows, other_rows = common_rows(own.times, second.samples.times)
-        distance += float(norm(second.samples.position[other_rows] - own.position[own_rows]).max()) / 1e3
-    return distance
+        return float(norm(second.samples.position[other_rows] - own.position[own_rows]).max()) / 1e3
+
+    return farthest(flight.spliced()) + max(map(farthest, flight.bounds(flight.corrections_of("longitude"))))
 
 
 def _with_difference(check: Check, difference: float) -> Check:

@@ -51,7 +51,7 @@ class SampledFlight:
         exact = [fly_stretch(_in_short_legs(recorded, *ends), setup.engine).final for ends in cuts]
         return cls(setup, record, recorded, arcs, again, fly_side_by_side(setup, REFERENCE, arcs), exact)
 
-    @property
+    @cached_property
     def spans(self) -> Array:
         """Return rows of the first and the last time of each arc."""
         return np.array([(arc[0].start.epoch.seconds, arc[-1].end.seconds) for arc in self.arcs])
@@ -83,10 +83,12 @@ class SampledFlight:
         samples = with_orekits(whole.samples, [flown.samples for flown in self.in_orekit])
         return Trajectory(samples, with_orekits(whole.nodes, [flown.nodes for flown in self.in_orekit]), whole.final)
 
-    def estimated(self, fresh_starts: Sequence[int]) -> list[Trajectory]:
-        """Estimate Orekit's flight of the stretches between these cuts, each from the recorded state."""
-        recorded, spans = self.recorded, self.spans
-        middles, lengths = spans.mean(axis=1), spans[:, 1] - spans[:, 0]
+    def estimated(self, fresh_starts: Sequence[int], deviations: float = 0.0) -> list[Trajectory]:
+        """Estimate Orekit's flight of the stretches between these cuts, each from the recorded state.
+
+        The difference grows at its mean rate on the nearest arcs, plus so many standard `deviations` of that rate.
+        """
+        recorded = self.recorded
         cuts = sorted({*fresh_starts, *recorded.cuts_every(agreement_span(self.setup.case) / _STEPS_A_SPAN)})
         stretches: list[list[Trajectory]] = []
         for first, last in pairwise(cuts):
@@ -95,11 +97,20 @@ class SampledFlight:
                 stretches.append([])
             elif stretches[-1][-1].stop:
                 continue
-            near = np.argsort(np.abs(middles - times.mean()), kind="stable")[:_NEAREST_ARCS]
-            gained = self.differences[near].sum(axis=0) * np.ptp(times) / lengths[near].sum()
             start = stretches[-1][-1].final if stretches[-1] else legs[0].start
+            gained = self._rate(times.mean(), deviations) * np.ptp(times)
             stretches[-1].append(fly_stretch(legs, self.setup.engine, shifted(start, gained)))
         return list(map(Trajectory.join, stretches))
+
+    def bounds(self, fresh_starts: Sequence[int]) -> list[Trajectory]:
+        """Return two estimates of Orekit's flight, one on either side, since the arcs are only a sample."""
+        return [Trajectory.join(self.estimated(fresh_starts, deviations)) for deviations in (-1.0, 1.0)]
+
+    def _rate(self, time: float, deviations: float) -> Array:
+        near = np.argsort(np.abs(self.spans.mean(axis=1) - time), kind="stable")[:_NEAREST_ARCS]
+        rates = self.differences[near] / np.diff(self.spans[near])
+        scatter = rates.std(axis=0, ddof=1) if len(near) > 1 else np.abs(rates[0])
+        return np.asarray(rates.mean(axis=0) + deviations * scatter)
 
     def corrections_of(self, quantity: str) -> tuple[int, ...]:
         """Return the cuts at which a strategy that keeps the quantity planned a manoeuvre from the orbit as it was.
