@@ -4,7 +4,7 @@ import math
 import struct
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 
@@ -76,7 +76,7 @@ def axes_on_a_circle(frame: str) -> Array:
     return frame_axes(frame, outward, forward)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Burn:
     """A planned burn: `delta_v` in m/s on the axes of `frame`, with its centroid at `epoch`.
 
@@ -95,6 +95,8 @@ class Burn:
     thruster: str = field(default="", kw_only=True)
     size: float = field(init=False, repr=False, compare=False)
     is_attitude_control: bool = field(init=False, repr=False, compare=False)
+    # Time and delta-v as four doubles. Joining these is the quickest way from many burns to an array.
+    packed: bytes = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.epoch, Epoch):
@@ -108,20 +110,14 @@ class Burn:
         frame = self.frame if self.frame in _FRAMES else burn_frame(self.frame)
         if frame == "NTW":
             frame, (x, y, z) = "TNW", (_NTW_TO_TNW @ (x, y, z)).tolist()
-        vars(self).update(
-            delta_v=(x, y, z),
-            frame=frame,
-            size=size,
-            is_attitude_control=is_attitude_label(str(self.label)),
-        )
-
-    @cached_property
-    def packed(self) -> bytes:
-        """Time and delta-v as four doubles. Joining these is the quickest way from many burns to an array."""
-        return struct.pack("4d", self.epoch.seconds, *self.delta_v)
+        object.__setattr__(self, "delta_v", (x, y, z))
+        object.__setattr__(self, "frame", frame)
+        object.__setattr__(self, "size", size)
+        object.__setattr__(self, "is_attitude_control", is_attitude_label(str(self.label)))
+        object.__setattr__(self, "packed", struct.pack("4d", self.epoch.seconds, x, y, z))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class ExecutedBurn(Burn):
     """An executed burn is what comes out of a `commanded` one, with its errors of size, direction and time."""
 
@@ -164,6 +160,8 @@ def with_thruster(burn: Burn, spacecraft: Spacecraft) -> Burn:
 
 def with_thrust_for(burn: Burn, spacecraft: Spacecraft) -> Spacecraft:
     """Return the spacecraft with the thrust and the Isp with which it gives a burn."""
+    if not (burn.thruster or spacecraft.thrusters):
+        return spacecraft
     return spacecraft.with_thrust_of(burn.thruster or with_thruster(burn, spacecraft).thruster)
 
 

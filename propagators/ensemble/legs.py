@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from operator import attrgetter
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from propagators.arrays import Array, rotate_back
 from propagators.burns import Firing, FlownBurn, Push, frame_axes, require_within
 from propagators.constants import FARTHEST_APOGEE, STANDARD_GRAVITY
 from propagators.elements import apsides
-from propagators.ensemble.stretch import Workbench, burn_row
+from propagators.ensemble.stretch import Workbench, burn_row, burn_table
 from propagators.ensemble.thrust import PROPELLANT_SLACK
 from propagators.propagator import NO_SAMPLES, Leg, sample_grid
 from propagators.state import State
@@ -18,6 +19,7 @@ from propagators.trajectory import Stop, Trajectory
 
 _SHORTEST_THRUST = 1e-6  # s; anything shorter is an impulse
 _PUSH_SPACING = 20.0  # s between the samples over which delta-v is added up along a turning frame
+_WHEN = attrgetter("epoch.nanoseconds")
 
 
 def fly_leg(bench: Workbench, leg: Leg) -> Trajectory:
@@ -25,10 +27,10 @@ def fly_leg(bench: Workbench, leg: Leg) -> Trajectory:
     start, isp = leg.start, leg.spacecraft.isp
     if not (leg.burns or leg.commanded):
         return bench.fly(leg, start, leg.end, sample_grid(leg, start.epoch, leg.end))
-    burns = sorted(leg.burns, key=lambda burn: burn.epoch.nanoseconds)
+    burns = sorted(leg.burns, key=_WHEN)
     if leg.commanded or leg.finite_burns or isp is None or burns[0].epoch < start.epoch or leg.end < burns[-1].epoch:
         return _fly_firings(bench, leg)  # which also words the refusals, and knows each fixed thruster's Isp
-    rows = np.array([burn_row(burn, start.epoch, burn.epoch, isp * STANDARD_GRAVITY, -1.0) for burn in burns])
+    rows = burn_table([burn_row(burn, start.epoch, burn.epoch, isp * STANDARD_GRAVITY, -1.0) for burn in burns])
     return bench.fly(leg, start, leg.end, sample_grid(leg, start.epoch, leg.end), burns, rows)
 
 
@@ -97,7 +99,7 @@ def _steps(firing: Firing, share: float) -> Iterator[tuple[Firing, float]]:
 
 
 def _row(firing: Firing, state: State) -> Array:
-    return np.array([burn_row(firing.burn, state.epoch, state.epoch, firing.exhaust_speed, firing.propellant)])
+    return burn_table([burn_row(firing.burn, state.epoch, state.epoch, firing.exhaust_speed, firing.propellant)])
 
 
 def _push(step: Firing, flown: Trajectory) -> Push:

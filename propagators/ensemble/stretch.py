@@ -1,6 +1,7 @@
 """This module hands the kernel one unbroken flight, and makes a trajectory of its answer."""
 
 import math
+import struct
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -26,6 +27,7 @@ from propagators.tides import ORDER as TIDE_ORDER
 from propagators.trajectory import Stop, Trajectory
 
 _NO_STATES = States.of()
+_BURN_ROW = struct.Struct("8d")
 _NO_BURNS = np.empty((0, 8))
 _REASONS: dict[int, Any] = {
     kernel_records.REENTRY: "reentry",
@@ -35,10 +37,15 @@ _REASONS: dict[int, Any] = {
 _CROSSING_SPACING = 1000.0  # s; in the long run no orbit has nodes or shadow edges half as close as this
 
 
-def burn_row(burn: Burn, start: Epoch, epoch: Epoch, exhaust_speed: float, propellant: float) -> tuple[float, ...]:
+def burn_row(burn: Burn, start: Epoch, epoch: Epoch, exhaust_speed: float, propellant: float) -> bytes:
     """Return the kernel's row for a burn at `epoch`. A negative `propellant` leaves that to the rocket equation."""
-    frame = kernel_records.FRAME_CODES[burn.frame]
-    return epoch - start, epoch.seconds, frame, *burn.delta_v, exhaust_speed, propellant
+    frame, (x, y, z) = kernel_records.FRAME_CODES[burn.frame], burn.delta_v
+    return _BURN_ROW.pack(epoch - start, epoch.seconds, frame, x, y, z, exhaust_speed, propellant)
+
+
+def burn_table(rows: Sequence[bytes]) -> Array:
+    """Return rows from `burn_row` as the array that the kernel reads."""
+    return np.ndarray((len(rows), 8), float, bytearray().join(rows))
 
 
 class Workbench:

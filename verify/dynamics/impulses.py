@@ -22,6 +22,8 @@ from verify.dynamics.kernels.columns import (
 )
 from verify.plans.interface import Situation
 
+_UNSTEERED_IN_RTN = bytearray(np.array([RADIAL_AXES, False], float))  # the columns that follow a packed burn
+
 
 def seconds_per_m_s(situation: Situation, burn: Burn | None = None) -> float:
     """Return how long a burn lasts for each m/s at the present mass, which is zero for impulses.
@@ -36,8 +38,8 @@ def seconds_per_m_s(situation: Situation, burn: Burn | None = None) -> float:
 
 def burn_rows(burns: Sequence[Burn], earth: Earth) -> Array:
     """Return a row with the impulse columns of `columns` for each burn."""
-    rows = np.zeros((len(burns), IMPULSE_COLUMNS))
-    rows[:, :AXES] = np.frombuffer(b"".join([burn.packed for burn in burns])).reshape(-1, AXES)
+    packed = _UNSTEERED_IN_RTN.join([burn.packed for burn in burns] + [b""])
+    rows = np.ndarray((len(burns), IMPULSE_COLUMNS), float, packed)
     for row in [row for row, burn in enumerate(burns) if burn.frame != "RTN"]:
         burn = burns[row]
         delta_v, axes = burn.delta_v @ axes_on_a_circle(burn.frame), RADIAL_AXES
