@@ -14,7 +14,9 @@ from verify.simulation.execution_errors import ExecutionError, ExecutionErrors, 
 
 @dataclass(slots=True, eq=False)
 class _Entry:
+    nanoseconds: int  # of the commanded epoch
     commanded: Burn
+    executed: Burn
     error: ExecutionError
     owner: object  # the strategy that planned it; None for a listed burn
 
@@ -26,7 +28,7 @@ class Cut(NamedTuple):
     burns: tuple[Burn, ...]
 
 
-_WHEN = attrgetter("commanded.epoch.nanoseconds")
+_WHEN = attrgetter("nanoseconds")
 
 
 class BurnQueue:
@@ -51,14 +53,18 @@ class BurnQueue:
         """Commit to burns, and refuse those that could not be flown as planned."""
         if not burns:
             return
-        self._revise(sorted(self._entries + [_Entry(b, self._error(b, believed), owner) for b in burns], key=_WHEN))
-        # Impulses cannot overlap, so only the first and the last can be wrong.
-        doubtful = self.burns if self._finite else (self.burns[0], self.burns[-1])
-        require_within(schedule(doubtful, believed, now.mass, self._finite), now.epoch, self._end)
+        self._revise(sorted(self._entries + [self._entry(burn, owner, believed) for burn in burns], key=_WHEN))
+        # Impulses cannot overlap, so they need only an Isp, and to lie within the flight.
+        first, last = self.burns[0], self.burns[-1]
+        if self._finite or believed.isp is None or first.epoch < now.epoch or self._end < last.epoch:
+            doubtful = self.burns if self._finite else (first, last)
+            require_within(schedule(doubtful, believed, now.mass, self._finite), now.epoch, self._end)
 
-    def _error(self, burn: Burn, spacecraft: Spacecraft) -> ExecutionError:
+    def _entry(self, burn: Burn, owner: object, spacecraft: Spacecraft) -> _Entry:
         error = self._errors.draw(burn)
-        return replace(error, thruster=spacecraft.thruster(burn.thruster)) if spacecraft.thrusters else error
+        if spacecraft.thrusters:
+            error = replace(error, thruster=spacecraft.thruster(burn.thruster))
+        return _Entry(burn.epoch.nanoseconds, burn, error.apply(burn), error, owner)
 
     def withdraw(self, burn: Burn, owner: object) -> None:
         """Take back one of an owner's burns."""
@@ -79,11 +85,11 @@ class BurnQueue:
 
     def cut(self, until: Epoch, spacecraft: Spacecraft, now: State, most: int | None = None) -> Cut:
         """Cut a leg at `until`, or a little later: no strategy is asked while a burn is on, overdue or early."""
-        entries = self._entries[:most]
+        entries = self._entries if most is None else self._entries[:most]
         if not self._finite and not self._errors.shifts_burns:
             count = len(entries) if until >= self._end else bisect_left(entries, until.nanoseconds, key=_WHEN)
-            return Cut(until, tuple([entry.error.apply(entry.commanded) for entry in entries[:count]]))
-        executed = [entry.error.apply(entry.commanded) for entry in entries]
+            return Cut(until, tuple([entry.executed for entry in entries[:count]]))
+        executed = [entry.executed for entry in entries]
         firings, count, latest = executed_firings(executed, spacecraft, now, self._end, self._finite), 0, until
         for row, (entry, firing) in enumerate(zip(entries, firings, strict=True)):
             delay = firing.burn.epoch - entry.commanded.epoch

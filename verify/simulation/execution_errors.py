@@ -19,7 +19,7 @@ from verify.propulsion.commands import Order, local_to, rebuilt
 _STREAM = 1  # of the seed's random numbers; navigation has another
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class ExecutionError:
     """An execution error is what goes wrong with one burn."""
 
@@ -81,12 +81,12 @@ class ExecutionErrors:
         if spreads is None or self._random is None:
             return bias
         # All six are always drawn, so that leaving out one error changes none of the others.
-        normal = self._random.standard_normal(6)
-        pointing = np.radians(spreads.pointing_deg.at(normal[2:5])) if spreads.pointing_deg else np.zeros(3)
+        normal, askew = self._random.standard_normal(6).tolist(), spreads.pointing_deg
+        pointing = [math.radians(askew.at(each)) if askew else 0.0 for each in normal[2:5]]
         return ExecutionError(
             bias.gain * (1 + float(spreads.size_percent.at(normal[0])) / 100 if spreads.size_percent else 1),
             bias.extra + (float(spreads.size_m_s.at(normal[1])) if spreads.size_m_s else 0),
-            (pointing + bias.pointing).tolist(),
+            [drawn + steady for drawn, steady in zip(pointing, bias.pointing, strict=True)],
             bias.delay + (float(spreads.timing_s.at(normal[5])) if spreads.timing_s else 0),
         )
 
