@@ -7,7 +7,6 @@ from operator import attrgetter
 from propagators import Burn, Epoch, InputError, Leg, Propagator, State, States, Trajectory
 from propagators.burns import Firing, as_commanded
 from propagators.propagator import Progress
-from propagators.trajectory import join_nodes
 from verify.case.errors_table import ErrorsTable
 from verify.comparators.registry import sample_step
 from verify.plans.history import History
@@ -20,6 +19,7 @@ from verify.simulation.execution_errors import ExecutionErrors
 from verify.simulation.flight_record import FlightRecord, FlownLeg
 from verify.simulation.look_ahead import LastManoeuvre, LookAhead, NextPlan, coasting_leg
 from verify.simulation.navigation_errors import NavigationErrors
+from verify.simulation.node_history import NodeHistory
 from verify.simulation.plan_acceptance import accepted
 from verify.simulation.prediction_choice import record_predictions
 from verify.simulation.setup import Setup
@@ -59,7 +59,8 @@ class ClosedLoop:
         self._spreads = stated_spreads(case.errors, setup.navigation_error_factor, setup.nominal_start)
         self._active = [ActiveStrategy(strategy) for strategy in setup.strategies]
         self._queue = BurnQueue(ExecutionErrors(errors), self._finite, self._end)
-        self._state, self._nodes, self._begun, self._stopped = setup.start, setup.past_nodes, False, False
+        self._state, self._begun, self._stopped = setup.start, False, False
+        self._crossings = NodeHistory(setup.past_nodes)
         self._flying: tuple[Leg, Order | None] | None = None
         self._past_burns: list[Burn] = []
         self._overrun = 0.0  # s by which a timing error made the last leg's command late
@@ -106,7 +107,7 @@ class ClosedLoop:
         record.delta_v += sum([burn.size for burn in leg.burns] if as_asked else [burn.delta_v for burn in flown.burns])
         self._state, self._known_orbit, self._begun, self._stopped = flown.final, None, True, flown.stop is not None
         if leg.find_nodes:
-            self._nodes = join_nodes([self._nodes, flown.nodes])
+            self._crossings.add(flown.nodes)
         self._past_burns += map(as_commanded, leg.burns[:count])
         self._queue.remove_first(len(leg.burns))
         if order and count:
@@ -118,7 +119,7 @@ class ClosedLoop:
     def situation(self, active: ActiveStrategy | None = None) -> Situation:
         """Return what an operator knows now, with what is one strategy's own."""
         if self._known_orbit is None:
-            true_orbit = self._state, self._nodes
+            true_orbit = self._state, self._crossings.nodes
             self._known_orbit = self._navigation.solution(*true_orbit) if self._navigation else true_orbit
         state, nodes = self._known_orbit
         return Situation(
