@@ -121,6 +121,17 @@ def test_data_that_end_within_it_fail(tmp_path):
     assert "The data end too soon" in result.check(failed(result)[0]).message
 
 
+@pytest.mark.parametrize("weather_days", [124, 140])
+def test_a_member_is_refused_exactly_where_the_data_end(tmp_path, weather_days):
+    rows = [weather_row(day) for day in days("2023-11-01", weather_days)]
+    case = verify.load_case(repeat_orbit(forces={"drag": "nrlmsise00"}))
+    cell = Setup.of(case, data_folder(tmp_path, space_weather=weather_file(rows)), "ensemble")
+    member, data_end = cell.member(case), verify.Epoch.parse("2023-11-01") + weather_days * 86400
+    assert member.warnings_until(case.end + 60) == member.warnings_until(data_end + -60) == []
+    with pytest.raises(verify.InputError, match="covers only"):
+        member.warnings_until(data_end + 60)
+
+
 def test_the_arrival_is_the_last_manoeuvre_and_not_a_later_pulse():
     pulse = {"epoch": "2024-07-12T20:00:00", "frame": "TNW", "delta_v_m_s": [1e-5, 0, 0], "label": "attitude"}
     burns = [{"epoch": "2024-07-08T00:00:00", "frame": "TNW", "delta_v_m_s": [0.6, 0, 0]}, pulse]

@@ -154,10 +154,19 @@ class Setup:
     def warnings_until(self, end: Epoch) -> list[str]:
         """Return what more there is to warn of for a flight that goes on to `end`. Refuse if the data stop short."""
         if self.cell:
-            return self.cell.warnings_until(end)
+            return [] if end <= self.cell._unwarned_until else self.cell.warnings_until(end)
         longer = Environment.load(self.case.force_model, self.case.start, end, self.catalog)
         said = {warning.partition("(")[0] for warning in self.environment.warnings}
         return [warning for warning in longer.warnings if warning.partition("(")[0] not in said]
+
+    @cached_property
+    def _unwarned_until(self) -> Epoch:
+        """Return how far a member may fly with nothing more to warn of, so that it need not read the data again."""
+        end = self.case.end + self.case.operations.look_ahead_days * DAY
+        try:
+            return self.case.end if self.warnings_until(end) else end
+        except InputError:
+            return self.case.end
 
     @cached_property
     def known_case(self) -> Case:
