@@ -10,7 +10,7 @@ from tests.sample_cases import burn, merged
 from tests.sample_neighbours import ahead, among, listed
 from verify.jobs.campaign.batch import fly_batch
 from verify.jobs.campaign.fingerprint import fingerprint
-from verify.jobs.campaign.members import member_case
+from verify.jobs.campaign.members import member_case, member_cases
 from verify.jobs.campaign.rechecks import Recheck, close_calls
 from verify.report.campaign.files import write_members
 from verify.simulation.setup import Setup
@@ -40,7 +40,8 @@ def test_members_fail_where_a_random_neighbour_comes_too_close():
 
 def test_every_satellite_of_every_member_has_its_own_draws():
     case = among(ahead("east", 30, **UNSURE), ahead("west", -30, **UNSURE), **merged(UNSURE, campaign=CAMPAIGN))
-    members = [member_case(verify.load_case(case), number) for number in range(4)]
+    members = member_cases(verify.load_case(case), range(4))
+    assert members[2] == member_case(verify.load_case(case), 2)
     errors = [each.errors for member in members for each in (member, *member.neighbours)]
     assert len({each.seed for each in errors}) == len({each.thrust_percent for each in errors}) == 12
 

@@ -11,7 +11,7 @@ from verify.comparators.check import Check
 from verify.comparators.registry import longest_sample_step
 from verify.jobs.campaign.member_monitor import MemberMonitor
 from verify.jobs.campaign.member_summary import MemberSummary
-from verify.jobs.campaign.members import cycle_kind, member_case, period_days
+from verify.jobs.campaign.members import cycle_kind, member_case, member_cases, period_days
 from verify.simulation.closed_loop import ClosedLoop, fly
 from verify.simulation.engines import ENGINES, REFERENCE
 from verify.simulation.flight_record import FlightRecord
@@ -57,7 +57,7 @@ class _Member(ClosedLoop):
 def fly_batch(cell: Setup, members: Sequence[int], without: str | None = None) -> list[MemberSummary]:
     """Fly the members together. A fault that cannot be put down to one member is narrowed down by halves."""
     try:
-        setups = [cell.member(member_case(cell.case, number, without)) for number in members]
+        setups = list(map(cell.member, member_cases(cell.case, members, without)))
         loops = list(map(_Member, setups))
         fly(loops, cell.engine)
         for loop, flights in zip(loops, _neighbours(setups, [loop.record for loop in loops]), strict=True):

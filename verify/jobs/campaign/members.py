@@ -2,6 +2,7 @@
 
 import re
 import zlib
+from collections.abc import Iterable
 from copy import deepcopy
 from typing import Any
 
@@ -103,6 +104,16 @@ def draws(cell: Case, member: int) -> dict[str, float]:
 
 def member_case(cell: Case, member: int, without: str | None = None) -> Case:
     """Return the cell with a member's draws and seed. `without` names one of the `noises`, to be switched off."""
+    return member_cases(cell, [member], without)[0]
+
+
+def member_cases(cell: Case, members: Iterable[int], without: str | None = None) -> list[Case]:
+    """Return `member_case` for each of the members, and read the neighbours' files only once."""
+    others = neighbour_cells(cell)
+    return [_drawn_case(cell, member, without, others) for member in members]
+
+
+def _drawn_case(cell: Case, member: int, without: str | None, others: dict[int, Case]) -> Case:
     drawn, errors, forces = draws(cell, member), cell.errors.model_dump(exclude_unset=True), cell.forces
     if WEATHER_DAY in drawn:
         day = midnight_of(int(drawn.pop(WEATHER_DAY)))
@@ -118,7 +129,7 @@ def member_case(cell: Case, member: int, without: str | None = None) -> Case:
     with located(f"member {member} draws too much from campaign.dispersions; use a smaller sigma, or `within`"):
         table = ErrorsTable.read(errors, "errors")
     own: dict[str, Any] = {"errors": table, "forces": forces, "campaign": None}
-    if others := neighbour_cells(cell):
+    if others:
         neighbours = list(cell.neighbours)
         for row, other in others.items():
             with located(f"neighbours[{row}]"):

@@ -20,7 +20,7 @@ from verify.jobs.campaign.members import (
     cycle_kind,
     draws,
     is_random,
-    member_case,
+    member_cases,
     period_days,
     settings,
 )
@@ -85,10 +85,11 @@ def _place(values: dict[str, Any]) -> str:
 
 def _draws(cell: Case, setup: Setup) -> list[dict[str, float]]:
     drawn = [draws(cell, member) for member in range(settings(cell).members if is_random(cell) else 1)]
+    extremes: list[int] = []
     for name in drawn[0]:
         values = [each[name] for each in drawn]
-        for extreme in (np.argmin(values), np.argmax(values)):  # if these are possible errors, all are
-            member_case(cell, int(extreme))
+        extremes += int(np.argmin(values)), int(np.argmax(values))
+    member_cases(cell, extremes)  # if these have possible errors, all have
     if dispersion := settings(cell).dispersions.weather:
         weather, days = setup.environment.weather, int(np.ceil(cell.duration_days))
         if weather is None or cell.force_model.drag != "nrlmsise00" or cell.forces.f107 or cell.forces.weather_from:
