@@ -15,6 +15,9 @@ from propagators.earth import Earth
 _KNOT = DAY / 8  # between which the Earth's axes are taken to move steadily: good to 1e-7 deg
 _PAGE = 256  # knots
 _PROBES = 6  # in each step between samples
+_PROBES_AT = np.arange(_PROBES + 1) / _PROBES  # in fractions of the step
+
+_Cubic = tuple[float, float, float, float]
 
 _numba = Compiler([Path(__file__)])
 
@@ -79,12 +82,16 @@ def _fill(
 
 
 @_numba.compilable
-def _cubic(curves: Array, axis: int, left: int, right: int, step: float, x: float) -> tuple[float, float]:
-    """Return Hermite's cubic and its slope, at the fraction `x` of a step."""
+def _cubic(curves: Array, axis: int, left: int, right: int, step: float) -> _Cubic:
+    """Return the coefficients of Hermite's cubic, in rising powers of the fraction of a step."""
     rise, start, end = curves[axis, right] - curves[axis, left], curves[axis + 2, left], curves[axis + 2, right]
-    square, cube = 3 * rise - step * (2 * start + end), step * (start + end) - 2 * rise
-    value = curves[axis, left] + x * (step * start + x * (square + x * cube))
-    return value, step * start + x * (2 * square + 3 * x * cube)
+    return curves[axis, left], step * start, 3 * rise - step * (2 * start + end), step * (start + end) - 2 * rise
+
+
+@_numba.compilable
+def _value_and_slope(cubic: _Cubic, x: float) -> tuple[float, float]:
+    level, line, square, cube = cubic
+    return level + x * (line + x * (square + x * cube)), line + x * (2 * square + 3 * x * cube)
 
 
 @_numba.compiled
@@ -98,15 +105,15 @@ def offsets_at(knots: Array, curves: Array, times: Array) -> Array:
         step = knots[right] - knots[left]
         for axis in range(2):
             x = (times[row] - knots[left]) / step if step > 0 else 0.0
-            offsets[axis, row] = _cubic(curves, axis, left, right, step, x)[0]
+            offsets[axis, row] = _value_and_slope(_cubic(curves, axis, left, right, step), x)[0]
     return offsets
 
 
 @_numba.compilable
-def _slopes(curves: Array, left: int, step: float, x: float) -> tuple[float, float, float]:
+def _slopes(eastward: _Cubic, northward: _Cubic, x: float) -> tuple[float, float, float]:
     """Return the slopes of east, north, and the distance from the slot."""
-    east, east_slope = _cubic(curves, 0, left, left + 1, step, x)
-    north, north_slope = _cubic(curves, 1, left, left + 1, step, x)
+    east, east_slope = _value_and_slope(eastward, x)
+    north, north_slope = _value_and_slope(northward, x)
     return east_slope, north_slope, east * east_slope + north * north_slope
 
 
@@ -116,12 +123,14 @@ def turning_times(knots: Array, curves: Array) -> Array:
     times, count = np.empty(3 * _PROBES * len(knots)), 0
     for left in range(len(knots) - 1):
         step = knots[left + 1] - knots[left]
-        before = _slopes(curves, left, step, 0.0)
+        eastward, northward = _cubic(curves, 0, left, left + 1, step), _cubic(curves, 1, left, left + 1, step)
+        before = _slopes(eastward, northward, 0.0)
         for probe in range(1, _PROBES + 1 if step > 0 else 0):
-            after = _slopes(curves, left, step, probe / _PROBES)
-            for was, now in ((before[0], after[0]), (before[1], after[1]), (before[2], after[2])):
-                if was * now <= 0 and was != now:
-                    times[count] = knots[left] + step * (probe - now / (now - was)) / _PROBES
-                    count += 1
+            after = _slopes(eastward, northward, _PROBES_AT[probe])
+            if before[0] * after[0] <= 0 or before[1] * after[1] <= 0 or before[2] * after[2] <= 0:  # seldom
+                for was, now in ((before[0], after[0]), (before[1], after[1]), (before[2], after[2])):
+                    if was * now <= 0 and was != now:
+                        times[count] = knots[left] + step * (probe - now / (now - was)) / _PROBES
+                        count += 1
             before = after
     return times[:count]

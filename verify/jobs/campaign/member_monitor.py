@@ -45,6 +45,8 @@ class MemberMonitor:
         self._envelopes: dict[str, Array] = {}
         self._outside: dict[str, list[Array]] = {}
         self._burns: list[FlownBurn] = []
+        self._judges_firings = limits_firings(self._case)
+        self._judges_manoeuvres = self._case.operations.limit_manoeuvres or bool(self._case.constraints)
         self._missing: set[str] = set()
         self._tally = BudgetTally(self._case)
         self._whole_flight: list[States] = []  # only if the separation is judged
@@ -58,9 +60,9 @@ class MemberMonitor:
             self._last = leg
             self._tally.add(leg)
         # An engine builds the flown burns only when they are first read.
-        if limits_firings(self._case):
+        if self._judges_firings:
             self._burns += map(thinned, leg.burns)
-        elif self._case.operations.limit_manoeuvres or self._case.constraints:
+        elif self._judges_manoeuvres:
             self._burns += [flown for flown in leg.burns if not flown.commanded.is_attitude_control]
         self._nodes += [leg.nodes] if len(leg.nodes) else []
         self._samples.append(leg.samples)
