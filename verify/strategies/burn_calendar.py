@@ -19,6 +19,7 @@ NOTICE = 60.0  # s from a plan to its first thrust, and between two burns
 LONGEST_ARC = 1 / 6  # of a revolution, for a burn whose place in the orbit matters; it then loses 4.5 %
 
 _WHEN = attrgetter("epoch.nanoseconds")
+_DAY_IN_NS = int(DAY) * 10**9
 
 
 def manoeuvres(burns: Iterable[Burn]) -> list[Burn]:
@@ -59,8 +60,9 @@ class BurnCalendar:
 
     def nearest_size(self, delta_v: float) -> float:
         """Return the allowed burn, or none, that is nearest to a signed delta-v."""
-        size = min(max(abs(delta_v), self._least), self._most)
-        return math.copysign(size, delta_v) if abs(delta_v) > self._least / 2 else 0.0
+        if self._least <= (size := abs(delta_v)) <= self._most:
+            return delta_v
+        return math.copysign(min(max(size, self._least), self._most), delta_v) if size > self._least / 2 else 0.0
 
     def longest_wait(self, span: float) -> float:
         """Return the longest that the limits can hold up a burn within `span` from now, in s."""
@@ -71,8 +73,9 @@ class BurnCalendar:
         """Put off each burn by the moments it takes not to fire during a committed one, or an earlier of these."""
         placed, committed = list(burns), self._situation.committed_burns
         if placed:
-            instants, day = [*map(_WHEN, placed)], int(DAY) * 10**9
-            first, last = (bisect_left(committed, at, key=_WHEN) for at in (min(instants) - day, max(instants) + day))
+            instants = sorted([burn.epoch.nanoseconds for burn in placed])
+            first = bisect_left(committed, instants[0] - _DAY_IN_NS, key=_WHEN)
+            last = bisect_left(committed, instants[-1] + _DAY_IN_NS, key=_WHEN)
             taken = committed[first : last + 1]  # the next one may be long enough to reach back
             rows = burn_rows((*taken, *placed), self._situation.environment.earth)
             delays = clearing_delays(rows, len(taken), self._seconds_per_m_s)
@@ -82,8 +85,8 @@ class BurnCalendar:
 
     def within_run(self, burns: Sequence[Burn]) -> list[Burn]:
         """Return the burns that end before the run does. Plans are made as if the mission went on."""
-        end = self._situation.case.end
-        return [burn for burn in burns if end - burn.epoch >= self.half_duration(burn.size)]
+        end, pace = self._situation.case.end, self._seconds_per_m_s
+        return [burn for burn in burns if end - burn.epoch >= half_duration(pace, burn.size)]
 
     @cached_property
     def _taken(self) -> list[Burn]:

@@ -3,7 +3,7 @@
 import json
 import pkgutil
 from functools import cache, lru_cache
-from typing import ClassVar, TypeVar
+from typing import ClassVar, TypeVar, cast
 
 from propagators import InputError
 from verify.case.schema import Case
@@ -57,7 +57,11 @@ def built_ins(case: Case) -> list[BuiltIn]:
 
 def peer(case: Case, wanted: type[_Strategy]) -> _Strategy | None:
     """Return the case's first strategy of a class."""
-    return next((strategy for strategy in built_ins(case) if type(strategy) is wanted), None)
+    kind = wanted.kind()
+    for table in case.strategies:
+        if table.kind == kind:
+            return cast(_Strategy, _with_keys(kind, table.keys_json))
+    return None
 
 
 def holder(case: Case, *quantities: str) -> BuiltIn | None:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from propagators.arrays import Array
 from propagators.constants import EARTH_ROTATION_RATE
 from verify.dynamics.kernels.daily_means import STEP, Vectors, value_at
-from verify.dynamics.kernels.impulse_response import GEO_SPEED, with_impulse
+from verify.dynamics.kernels.impulse_response import GEO_SPEED, add_impulse
 
 
 def eccentricity_change(radial: float, transverse: float, right_ascension: float) -> complex:
@@ -48,7 +48,7 @@ class Drift(NamedTuple):
 
     def after(self, time: float, transverse: float, radial: float = 0.0) -> "Drift":
         """Return the drift with one more impulse, in m/s."""
-        east, mean = with_impulse(self.times, self.east, self.mean, time, transverse, radial)
-        eccentricity = self.eccentricity.copy()
+        east, mean, eccentricity = self.east.copy(), self.mean.copy(), self.eccentricity.copy()
+        add_impulse(self.times, east, mean, time, transverse, radial)
         eccentricity[self.rows(time)] += eccentricity_change(radial, transverse, self.right_ascension_at(time))
         return Drift(self.first, self.times, self.right_ascension, east, mean, eccentricity)

@@ -50,7 +50,7 @@ class SlotPropagation:
     until: float
     state: tuple[Triple, Triple, float]  # position and velocity on the true equator, and mass
     burns: tuple[Burn, ...]
-    seconds_per_m_s: float | Array  # for each burn, if there are fixed thrusters
+    seconds_per_m_s: float | Array | None  # for each burn, if there are fixed thrusters; None for impulses
     earth: Earth
     forces: ForceParameters
 
@@ -61,22 +61,22 @@ class SlotPropagation:
         start = slot.on_equator(state.position), slot.on_equator(state.velocity), float(state.mass)
         every_burn = *situation.committed_burns, *burns
         forces = _forces(situation, every_burn, slot.longitude)
-        pace: float | Array = seconds_per_m_s(situation)
-        if situation.spacecraft.thrusters:
+        pace: float | Array | None = seconds_per_m_s(situation) or None
+        if pace and situation.spacecraft.thrusters:
             pace = np.array([seconds_per_m_s(situation, burn) for burn in every_burn])
         return cls(slot, state.epoch.seconds, until, start, every_burn, pace, world.earth, forces)
 
     def drift(self) -> Drift:
         """Return the hourly forecast, from the last sample before now."""
         path = self._swept(STEP, at_impulses=False)
-        times, east = path[:, WHEN].copy(), path[:, EAST].copy()
+        times, east = path[:, WHEN], path[:, EAST]
         angle = self.slot.right_ascension(times.item(0))
         return Drift(times.item(0), times, angle, east, *mean_elements(east, angle))
 
     def angles(self) -> tuple[Array, Array, Array]:
         """Return hourly times from the last sample before now, and the angles east and north of the slot, in rad."""
         path = self._swept(STEP, at_impulses=False)
-        return path[:, WHEN].copy(), path[:, EAST].copy(), np.arcsin(path[:, NORTH]) + self.slot.wobble
+        return path[:, WHEN], path[:, EAST], np.arcsin(path[:, NORTH]) + self.slot.wobble
 
     def prediction(self) -> Prediction:
         """Return a finer forecast, with the corner at each impulse."""
@@ -99,7 +99,7 @@ class SlotPropagation:
     def _impulses(self) -> Array:
         """Cut finite burns at today's mass, which is far quicker than `Impulses` and enough for some weeks."""
         rows = burn_rows(self.burns, self.earth)
-        if np.count_nonzero(self.seconds_per_m_s):
+        if self.seconds_per_m_s is not None:
             durations = self.seconds_per_m_s * norm(rows[:, DELTA_V:AXES])
             counts = (durations / _FORECAST_PIECE).astype(int) + 1
             pieces = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)

@@ -15,18 +15,14 @@ DRIFT_PER_DELTA_V = -3 / GEO_RADIUS  # rad/s per m/s: a forward burn drifts west
 
 
 @compiled
-def with_impulse(
-    times: Array, east: Array, mean: Array, time: float, transverse: float, radial: float
-) -> tuple[Array, Array]:
-    """Return the longitude and its daily mean, at samples `STEP` apart, with one more impulse in m/s."""
-    east, mean = east.copy(), mean.copy()
+def add_impulse(times: Array, east: Array, mean: Array, time: float, transverse: float, radial: float) -> None:
+    """Add an impulse in m/s to the longitude and its daily mean, at samples `STEP` apart."""
     swing = complex(4 * transverse, 2 * radial) / GEO_SPEED * phasor(EARTH_ROTATION_RATE * (times[0] - time))
     for row in range(len(times)):
         if times[row] > time:
             shift = DRIFT_PER_DELTA_V * transverse * (times[row] - time) - 2 * radial / GEO_SPEED
             east[row] += shift + (swing * TURNS[row % SAMPLES_PER_DAY]).imag
             mean[row] += shift
-    return east, mean
 
 
 @compilable

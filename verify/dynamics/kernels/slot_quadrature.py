@@ -78,7 +78,8 @@ def sweep(
     """
     (position, velocity, mass), (now, first, step), (angle, rate), mu = state, clock, turning, forces.mu
     count, lag = len(sky) - ROWS_BEFORE, rate - EARTH_ROTATION_RATE
-    path, filled, used = np.empty((count + 2 * len(impulses), PATH_COLUMNS)), 0, 0
+    columns = np.empty((POSITION if field is None else PATH_COLUMNS, count + 2 * len(impulses)))
+    path, filled, used = columns.T, 0, 0  # each column lies in one piece, so that a history needs no copy
     slot, onward = phasor(angle), phasor(rate * step)
     elements = elements_of(position, velocity, phasor(angle + rate * (now - first)), mu)
     if now > first:  # or else the state is the first term as it stands, which takes shorter steps

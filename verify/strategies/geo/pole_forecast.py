@@ -38,8 +38,8 @@ class PoleForecast:
         elif trains:
             burns = tuple([burn for burn in burns if burn.label not in TRAIN_LABELS])  # the path has those
         # The orbit's normal is so near the Earth's axis that either gives the northward delta-v.
-        rows = burn_rows(burns, situation.environment.earth)[:, [FIRED, DELTA_V + 2]].tolist()
-        self._impulses = [(time, pole_change(north, slot.right_ascension(time))) for time, north in rows if north]
+        normals = [(row[FIRED], row[DELTA_V + 2]) for row in burn_rows(burns, situation.environment.earth).tolist()]
+        self._impulses = [(time, pole_change(north, slot.right_ascension(time))) for time, north in normals if north]
 
     def at(self, time: float) -> complex:
         """Return the pole at one time."""
