@@ -22,12 +22,15 @@ from verify.verdict.second_opinion.arc_check import check_on_arcs
 from verify.verdict.second_opinion.cross_check import cross_checks
 from verify.verdict.shared_slot import SharedSlot, last_judged
 
-_MOST_MEMBER_DAYS = 41_000  # in a batch, whose plans are held until it ends: 16 lives of seven years. More fly slower.
+# A batch holds its plans and nodes until it ends. More members take more memory, and fly no faster.
+_MOST_GEO_MEMBER_DAYS = 41_000  # 16 lives of seven years
+_MOST_LEO_MEMBER_DAYS = 6_000  # 16 lives of a year
 
 
 def batch_size(case: Case, engine: str) -> int:
     """Return how many members fly together. It never depends on the workers, so neither can the numbers."""
-    return max(min(ENGINES[engine].batch_size, int(_MOST_MEMBER_DAYS / case.duration_days)), 1)
+    member_days = _MOST_GEO_MEMBER_DAYS if case.is_geo else _MOST_LEO_MEMBER_DAYS
+    return max(min(ENGINES[engine].batch_size, int(member_days / case.duration_days)), 1)
 
 
 def sparsely_sampled(case: Case) -> Case:
