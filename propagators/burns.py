@@ -4,7 +4,7 @@ import math
 import struct
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -76,7 +76,7 @@ def axes_on_a_circle(frame: str) -> Array:
     return frame_axes(frame, outward, forward)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Burn:
     """A planned burn: `delta_v` in m/s on the axes of `frame`, with its centroid at `epoch`.
 
@@ -95,8 +95,6 @@ class Burn:
     thruster: str = field(default="", kw_only=True)
     size: float = field(init=False, repr=False, compare=False)
     is_attitude_control: bool = field(init=False, repr=False, compare=False)
-    # Time and delta-v as four doubles. Joining these is the quickest way from many burns to an array.
-    packed: bytes = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.epoch, Epoch):
@@ -114,10 +112,14 @@ class Burn:
         object.__setattr__(self, "frame", frame)
         object.__setattr__(self, "size", size)
         object.__setattr__(self, "is_attitude_control", is_attitude_label(str(self.label)))
-        object.__setattr__(self, "packed", struct.pack("4d", self.epoch.seconds, x, y, z))
+
+    @cached_property
+    def packed(self) -> bytes:
+        """Time and delta-v as four doubles. Joining these is the quickest way from many burns to an array."""
+        return struct.pack("4d", self.epoch.seconds, *self.delta_v)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class ExecutedBurn(Burn):
     """An executed burn is what comes out of a `commanded` one, with its errors of size, direction and time."""
 

@@ -47,7 +47,7 @@ def _utc_midnight_ns(mjd: int) -> int:
     return _midnight_ns(mjd) + int(tai_minus_utc(mjd)) * _NANO
 
 
-@dataclass(frozen=True, order=True, repr=False, slots=True)
+@dataclass(frozen=True, order=True, repr=False)
 class Epoch:
     """An epoch is an instant, exact to the nanosecond. Add seconds to it, or subtract two to get SI seconds.
 

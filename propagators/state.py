@@ -9,7 +9,7 @@ from propagators.arrays import Array
 from propagators.epoch import Epoch
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(frozen=True, eq=False)
 class State:
     """A state is osculating and in GCRF, in m, m/s and kg."""
 
@@ -19,7 +19,7 @@ class State:
     mass: float
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(frozen=True, eq=False)
 class States:
     """These states are arrays with a row for each state. `times` are as in `Epoch.seconds`."""
 
