@@ -1,13 +1,15 @@
 """Whole campaigns, planning included: the two engines side by side, and time and memory against the members.
 
-python -m tests.benchmarks.campaign [speed] [size]
+python -m tests.benchmarks.campaign [speed] [size] [shipped]
 """
 
 import os
+import shutil
 import sys
 import tempfile
 import time
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
 
@@ -21,6 +23,7 @@ SPEED = {
 }
 SIZE = {"lsat/acceptance": 90}  # days
 MEMBERS = (100, 1000, 10000)
+SHIPPED = (*SPEED, "geo/acceptance")
 
 
 def lives_alone(name, days=None):
@@ -78,6 +81,21 @@ def size():
             print(f"{name}, {days}, {members}: {seconds:.0f}, {memory:.2f}", flush=True)
 
 
+def shipped():
+    """The campaigns as they stand, with their files in results/. GEO's target is 250 times a single run for each life."""
+    print("case: seconds by the clock, CPU seconds, peak GB")
+    for name in SHIPPED:
+        shutil.rmtree(folder := Path("results", "benchmark", name), ignore_errors=True)
+        begun = time.perf_counter()
+        seconds, memory = measured(f"import verify; verify.campaign({name!r}, out={str(folder)!r})")
+        print(f"{name}: {(whole := time.perf_counter() - begun):.0f}, {seconds:.0f}, {memory:.2f}", flush=True)
+        if name == "lsat/acceptance":
+            begun = time.perf_counter()
+            measured(f"import verify; verify.run({name!r})")
+            single, lives = time.perf_counter() - begun, verify.load_case(name).campaign.members
+            print(f"  one life in Orekit: {single:.0f} s, so {lives * single / whole:.0f} times faster", flush=True)
+
+
 if __name__ == "__main__":
     for wanted in sys.argv[1:] or ("speed", "size"):
-        {"speed": speed, "size": size}[wanted]()
+        {"speed": speed, "size": size, "shipped": shipped}[wanted]()

@@ -21,7 +21,7 @@ from verify.verdict.basis import weather_statement
 from verify.verdict.provenance import provenance
 from verify.verdict.shared_slot import neighbours_statement
 
-_RECHECK_WEIGHT = 64  # for the progress bar: a flight in Orekit takes about as long as a batch
+_RECHECK_WEIGHT = 16  # for the progress bar: a recheck takes about as long as so many lives
 
 
 def run_campaign(
