@@ -29,7 +29,8 @@ class EnsemblePropagator:
         drag, degree = environment.forces.drag, environment.gravity.degree
         if drag not in ("nrlmsise00", "none"):
             raise InputError(
-                f'forces.drag is "{drag}", which the ensemble engine lacks. Use "nrlmsise00", or --engine orekit.'
+                f'forces.drag is "{drag}", which the ensemble engine lacks. Use "nrlmsise00", or fly in Orekit alone: '
+                "--engine orekit, without --quick or --cross-check."
             )
         if degree > HIGHEST_DEGREE:
             raise InputError(f"forces.gravity_degree is {degree}. The ensemble engine ends at {HIGHEST_DEGREE}.")

@@ -82,7 +82,7 @@ def size():
 
 
 def shipped():
-    """The campaigns as they stand, with their files in results/. GEO's target is 250 times a single run for each life."""
+    """The campaigns as they stand, with their files in results/. L-SAT's target is 250 times its single runs."""
     print("case: seconds by the clock, CPU seconds, peak GB")
     for name in SHIPPED:
         shutil.rmtree(folder := Path("results", "benchmark", name), ignore_errors=True)

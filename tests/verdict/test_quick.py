@@ -75,6 +75,7 @@ def weak_burns(leg):
     return replace(leg, burns=tuple(replace(b, delta_v=tuple(0.99 * part for part in b.delta_v)) for b in leg.burns))
 
 
+@pytest.mark.slow(seconds=6)
 def test_a_sound_flight_passes_and_says_what_share_orekit_flew(tmp_path):
     outcome = command("run", write_case(tmp_path, DECAYING), "--quick", "--out", "out")
     content = json.loads((tmp_path / "out" / "result.json").read_text())
@@ -101,6 +102,7 @@ def test_an_error_that_only_long_steps_make_is_caught(plant):
     assert failed(quick(DECAYING)) == ["cross_check.ground_track.agreement"]
 
 
+@pytest.mark.slow(seconds=4)
 def test_a_box_that_holds_only_by_an_error_within_the_engines_tolerance_is_no_pass(plant):
     true_worst = verify.run(DECAYING, engine="ensemble").check(TRACK).value
     plant(with_less("drag_area", 0.005))
@@ -111,6 +113,7 @@ def test_a_box_that_holds_only_by_an_error_within_the_engines_tolerance_is_no_pa
     assert "margin is less than the engines' difference" in check.message
 
 
+@pytest.mark.slow(seconds=4)
 @pytest.mark.parametrize(
     ("fault", "name"),
     [(with_less("srp_area", 0.5), "longitude"), (weak_burns, "burns"), (with_less("isp", 0.01), "burns")],
@@ -155,6 +158,7 @@ def test_a_neighbour_is_flown_again_too_and_a_separation_needs_a_margin(plant):
     assert failed(quick(case)) == ["cross_check.neighbour.burns.agreement"]
 
 
+@pytest.mark.slow(seconds=2)
 def test_the_checks_do_not_depend_on_the_threads(monkeypatch):
     def checks(threads):
         monkeypatch.setenv("NUMBA_NUM_THREADS", threads)
@@ -169,7 +173,7 @@ def test_a_flight_that_ends_early_is_not_passed_off_as_checked():
 
 
 def test_what_cannot_be_done_quickly_is_refused():
-    with pytest.raises(InputError, match="jb2008"):
+    with pytest.raises(InputError, match=r"jb2008.*without --quick"):
         quick(leo(forces={"drag": "jb2008"}, burn_effects={"tolerance_percent": 1}))
     with pytest.raises(InputError, match="Leave out one"):
         verify.run(slot(), quick=True, cross_check=True)

@@ -3,7 +3,7 @@
 The engines must agree as in a whole cross-check, and every margin must exceed what they differ by.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from propagators import Epoch, Trajectory
-from propagators.arrays import Array, norm
+from propagators.arrays import norm
 from propagators.constants import DAY
 from verify.case.check_names import BURNS_AGREE, LOOK_AHEAD
 from verify.comparators.check import Check, Comparison
@@ -43,30 +43,31 @@ def check_on_arcs(setup: Setup, record: FlightRecord, neighbours: NeighbourFligh
         text = f"A flight ends early, so Orekit flew no arc again. {_FLY_IT_ALL}"
         statement = {"text": text, "orekit_share_percent": 0.0, "arcs": []}
         return ArcCheck(as_cross_checks([Check("flown", False, None, 0.0, "", message=text)]), statement)
-    tightest = [check.worst_epoch for check in made if check.worst_epoch]
-    own = SampledFlight.of(setup, record, tightest)
-    closest = [check.worst_epoch for check in made if check.worst_epoch and _subject(check) == "separation"]
+    own = SampledFlight.of(setup, record, _worst_epochs(made))
+    closest = _worst_epochs(check for check in made if _subject(check) == "separation")
     others = {
         name: SampledFlight.of(setup.flown_neighbours[name], flown, closest)
         for name, flown in (neighbours.items() if setup.case.separation else ())
     }
-    checks = _agreement(own)
-    for name, other in others.items():
-        failed = (check for check in _agreement(other) if not check.passed)
-        checks += [
-            replace(check, name=f"neighbour.{check.name}", message=f"{name}: {check.message}") for check in failed
-        ]
+    checks = _agreement(own) + [check for each in others.items() for check in _disagreement_on_a_neighbour(*each)]
     if all(check.passed for check in checks):
         differences = _box_differences(own)
-        differences |= {name: check.value or 0.0 for check in checks if check.name == BURNS_AGREE for name in _OF_BURNS}
+        if of_burns := next((check for check in checks if check.name == BURNS_AGREE), None):
+            differences |= dict.fromkeys(_OF_BURNS, of_burns.value or 0.0)
         if setup.case.separation:
-            differences["separation"] = sum(sorted(map(_distance_km, (own, *others.values())))[-2:])
-        checks += [
-            _with_difference(check, differences[_subject(check)])
-            for check in made
-            if check.passed and _subject(check) in differences
-        ]
+            differences["separation"] = sum(sorted(map(_distance_km, (own, *others.values())))[-2:])  # of any pair
+        held = [check for check in made if check.passed and _subject(check) in differences]
+        checks += [_with_difference(check, differences[_subject(check)]) for check in held]
     return ArcCheck(as_cross_checks(checks), _statement(own))
+
+
+def _worst_epochs(checks: Iterable[Check]) -> list[Epoch]:
+    return [check.worst_epoch for check in checks if check.worst_epoch]
+
+
+def _disagreement_on_a_neighbour(name: str, flight: SampledFlight) -> list[Check]:
+    failed = (check for check in _agreement(flight) if not check.passed)
+    return [replace(check, name=f"neighbour.{check.name}", message=f"{name}: {check.message}") for check in failed]
 
 
 def _subject(check: Check) -> str:
@@ -134,10 +135,10 @@ def _with_difference(check: Check, difference: float) -> Check:
 
 
 def _statement(flight: SampledFlight) -> Statement:
-    spans: Array = flight.spans
-    days, share = np.diff(spans).sum() / DAY, 100 * np.diff(spans).sum() / flight.recorded.duration
+    seconds = float(np.diff(flight.spans).sum())
+    days, share = seconds / DAY, 100 * seconds / flight.recorded.duration
     flown = sum(is_manoeuvre(done.commanded) for arc in flight.in_orekit for done in arc.burns)
     total = sum(map(is_manoeuvre, flight.record.planned))
     text = f"Orekit flew {share:.3g} % of the flight again: {days:.3g} days, with {flown} of {total} manoeuvres."
-    arcs = [[Epoch.from_seconds(time).iso(0) for time in span] for span in spans]
-    return {"text": text, "orekit_share_percent": float(share), "arcs": arcs}
+    arcs = [[Epoch.from_seconds(time).iso(0) for time in span] for span in flight.spans]
+    return {"text": text, "orekit_share_percent": share, "arcs": arcs}

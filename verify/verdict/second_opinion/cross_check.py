@@ -37,7 +37,7 @@ def cross_checks(setup: Setup, record: FlightRecord, neighbours: NeighbourFlight
     """Check that the engines agree, and that each box or separation that held also holds in the other engine."""
     case, recorded = setup.case, RecordedFlight(record)
     first = recorded.whole
-    if first.samples.times[0] != case.start.seconds or (first.final.epoch < case.end and not first.stop):
+    if recorded.times[0] > case.start.seconds + 1e-3 or (first.final.epoch < case.end and not first.stop):
         raise ValueError("a cross-check needs every leg of the flight")
     stretches, seconds = _in_the_other_engine(setup, recorded)
     checks = agreement_checks(setup, first, stretches, seconds) + _boxes(setup, first, Trajectory.join(seconds), record)

@@ -46,10 +46,10 @@ class SampledFlight:
         recorded, manoeuvres = RecordedFlight(record), list(filter(is_manoeuvre, record.planned))
         cuts = chosen_arcs(recorded, manoeuvres, tightest, setup.case.errors.seed)
         arcs = [recorded.stretch(*ends) for ends in cuts]
-        # An arc may end at a sample, which is interpolated, and too rough to show millimetres of height.
+        # The record will not do for an arc's end: its samples are interpolated, to some millimetres of height.
         again = [fly_stretch(arc, setup.engine) for arc in arcs]
-        exact = [fly_stretch(_in_short_legs(recorded, *ends), setup.engine).final for ends in cuts]
-        return cls(setup, record, recorded, arcs, again, fly_side_by_side(setup, REFERENCE, arcs), exact)
+        short = [fly_stretch(_in_short_legs(recorded, *ends), setup.engine).final for ends in cuts]
+        return cls(setup, record, recorded, arcs, again, fly_side_by_side(setup, REFERENCE, arcs), short)
 
     @cached_property
     def spans(self) -> Array:
@@ -63,12 +63,10 @@ class SampledFlight:
         The first engine's long steps leave a millimetre of height on each arc, which can exceed what the forces differ
         by. That is left out, unless it is clearly alike on all arcs.
         """
-        exact = self.in_short_legs
-        of_forces = np.array([difference(end, flown.final) for end, flown in zip(exact, self.in_orekit, strict=True)])
-        of_steps = np.array(
-            [difference(flown.final, end) for end, flown in zip(exact, self.in_first_engine, strict=True)]
-        )
-        bias, standard_error = of_steps.mean(axis=0), of_steps.std(axis=0) / np.sqrt(len(exact))
+        usual, orekits = ([flown.final for flown in flights] for flights in (self.in_first_engine, self.in_orekit))
+        of_steps = np.array(list(map(difference, usual, self.in_short_legs)))
+        of_forces = np.array(list(map(difference, self.in_short_legs, orekits)))
+        bias, standard_error = of_steps.mean(axis=0), of_steps.std(axis=0) / np.sqrt(len(self.arcs))
         return of_forces + np.where(np.abs(bias) > 3 * standard_error, bias, 0.0)
 
     def spliced(self) -> Trajectory:
