@@ -8,6 +8,7 @@ import pytest
 
 import verify
 from propagators import Epoch, InputError, State
+from propagators.burns import scaled
 from propagators.constants import EARTH_MU
 from propagators.elements import Keplerian
 from propagators.ensemble import EnsemblePropagator
@@ -71,8 +72,8 @@ def with_less(quantity, share):
     )
 
 
-def weak_burns(leg):
-    return replace(leg, burns=tuple(replace(b, delta_v=tuple(0.99 * part for part in b.delta_v)) for b in leg.burns))
+def weak_burns(factor):
+    return lambda leg: replace(leg, burns=tuple(scaled(each, factor) for each in leg.burns))
 
 
 @pytest.mark.slow(seconds=6)
@@ -116,7 +117,7 @@ def test_a_box_that_holds_only_by_an_error_within_the_engines_tolerance_is_no_pa
 @pytest.mark.slow(seconds=4)
 @pytest.mark.parametrize(
     ("fault", "name"),
-    [(with_less("srp_area", 0.5), "longitude"), (weak_burns, "burns"), (with_less("isp", 0.01), "burns")],
+    [(with_less("srp_area", 0.5), "longitude"), (weak_burns(0.99), "burns"), (with_less("isp", 0.01), "burns")],
 )
 def test_a_fault_in_a_geostationary_flight_is_caught(plant, fault, name):
     plant(fault)
@@ -154,7 +155,7 @@ def test_a_neighbour_is_flown_again_too_and_a_separation_needs_a_margin(plant):
     least = sound.check("separation.least").value
     assert sound.verdict == "pass" and 0 < least - sound.check("cross_check.separation.least").value < 1e-3
     assert failed(quick(merged(case, separation={"min_km": least - 1e-12}))) == ["cross_check.separation.least"]
-    plant(weak_burns)
+    plant(weak_burns(0.99))
     assert failed(quick(case)) == ["cross_check.neighbour.burns.agreement"]
 
 
@@ -216,3 +217,16 @@ def test_a_difference_of_inclination_stays_one_when_the_node_has_turned():
 
     moved = shifted(state(1.7, 2.0, 4.0), difference(state(1.7, 0.5, 0.3), state(1.7 + 1e-5, 0.5, 0.3)))
     assert moved.position == pytest.approx(state(1.7 + 1e-5, 2.0, 4.0).position, abs=1e-3)
+
+
+@pytest.mark.slow(seconds=3)
+@pytest.mark.parametrize(("room", "verdict"), [(5e-6, "fail"), (8e-6, "pass")])
+def test_in_a_campaign_orekit_decides_a_thin_margin_on_its_own_stretch(plant, room, verdict):
+    # The burn comes in the last of four stretches, and Orekit's is 0.04 % larger: it tilts by 7.5e-6 deg more.
+    plant(weak_burns(0.9996))
+    box = {"longitude_half_width_deg": None, "tolerance_deg": None}
+    case = slot(duration_days=300, burns=[burn(290 * DAY, (0, 0, 1))], geo_box=box, campaign={})
+    worst = verify.run(case, engine="ensemble").check("latitude.containment").value
+    result = verify.campaign(merged(case, geo_box={"latitude_half_width_deg": worst + room}), workers=0)
+    assert result.verdict == verdict
+    assert result.cells[0].basis["engines"]["orekit_share_percent"] == pytest.approx(10, abs=0.1)

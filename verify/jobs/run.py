@@ -75,11 +75,11 @@ def perform(
     neighbours = _fly_neighbours(job, setup, loop.record)
     result = gather(job, setup, loop.record, origin, neighbours)
     if cross_check:
-        second_opinion = cut_short(cross_checks(setup, loop.record, neighbours), loop.record.legs[-1])
-        result = replace(result, checks=(*result.checks, *second_opinion))
+        checks, _ = cross_checks(setup, loop.record, neighbours)
+        result = replace(result, checks=(*result.checks, *cut_short(checks, loop.record.legs[-1])))
     if quick:
-        second_opinion, statement = check_on_arcs(setup, loop.record, neighbours, result.checks)
-        result = replace(result, checks=(*result.checks, *second_opinion), basis={"engines": statement} | result.basis)
+        checks, statement, _ = check_on_arcs(setup, loop.record, neighbours, result.checks)
+        result = replace(result, checks=(*result.checks, *checks), basis={"engines": statement} | result.basis)
     if explain:
         result = replace(result, explanation=ranked_causes(setup, loop.record, result._comparisons))
     if least_delta_v:

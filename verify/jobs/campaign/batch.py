@@ -5,9 +5,7 @@ from typing import Any
 
 from propagators import InputError, Leg, Trajectory
 from propagators.constants import DAY
-from verify.case.check_names import BURNS_AGREE
 from verify.case.schema import Case
-from verify.comparators.check import Check
 from verify.comparators.registry import longest_sample_step
 from verify.jobs.campaign.member_monitor import MemberMonitor
 from verify.jobs.campaign.member_summary import MemberSummary
@@ -18,8 +16,7 @@ from verify.simulation.flight_record import FlightRecord
 from verify.simulation.neighbour_flights import NeighbourFlights, fly_neighbours
 from verify.simulation.setup import Setup
 from verify.verdict.judge import in_and_beyond
-from verify.verdict.second_opinion.arc_check import check_on_arcs
-from verify.verdict.second_opinion.cross_check import cross_checks
+from verify.verdict.second_opinion.member_check import check_member
 from verify.verdict.shared_slot import SharedSlot, last_judged
 
 # A batch holds its plans and nodes until it ends. More members take more memory, and fly no faster.
@@ -87,23 +84,11 @@ def recheck(cell: Setup, member: int) -> dict[str, Any]:
         if setup.case.separation:
             found += SharedSlot.of(setup, [flight.samples], neighbours).checks(loop.record.look_ahead)
         worst = {check.name.removesuffix(".containment"): check.value for check in found}
-        checks, share = _in_orekit(setup, loop.record, neighbours, found)
+        in_orekit = setup.engine_name == REFERENCE
+        checks, share = ([], 100.0) if in_orekit else check_member(setup, loop.record, neighbours, found)
     except Exception as error:
         return {"error": _crash_reason(error)}
     return {"worst": worst, "checks": [check.to_record() for check in checks], "orekit_share_percent": share}
-
-
-def _in_orekit(
-    setup: Setup, record: FlightRecord, neighbours: NeighbourFlights, found: Sequence[Check]
-) -> tuple[list[Check], float]:
-    """Return Orekit's checks of a flight, and the percentage that it flew: short arcs or, if they leave doubt, all."""
-    if setup.engine_name == REFERENCE:
-        return [], 100.0
-    checks, statement = check_on_arcs(setup, record, neighbours, found)
-    if all(check.passed for check in checks):
-        return checks, statement["orekit_share_percent"]
-    of_burns = [check for check in checks if check.name.endswith(BURNS_AGREE)]  # which a cross-check does not make
-    return cross_checks(setup, record, neighbours) + of_burns, 100.0
 
 
 def _neighbours(setups: Sequence[Setup], records: Sequence[FlightRecord]) -> list[NeighbourFlights]:

@@ -35,6 +35,7 @@ class ArcCheck(NamedTuple):
 
     checks: list[Check]
     statement: Statement
+    too_close: dict[str, float]  # the engines' difference in each quantity whose margin it uses up
 
 
 def check_on_arcs(setup: Setup, record: FlightRecord, neighbours: NeighbourFlights, made: Sequence[Check]) -> ArcCheck:
@@ -42,7 +43,7 @@ def check_on_arcs(setup: Setup, record: FlightRecord, neighbours: NeighbourFligh
     if any(each.judged_legs[-1].stop for each in (record, *neighbours.values())):
         text = f"A flight ends early, so Orekit flew no arc again. {_FLY_IT_ALL}"
         statement = {"text": text, "orekit_share_percent": 0.0, "arcs": []}
-        return ArcCheck(as_cross_checks([Check("flown", False, None, 0.0, "", message=text)]), statement)
+        return ArcCheck(as_cross_checks([Check("flown", False, None, 0.0, "", message=text)]), statement, {})
     own = SampledFlight.of(setup, record, _worst_epochs(made))
     closest = _worst_epochs(check for check in made if _subject(check) == "separation")
     others = {
@@ -50,15 +51,17 @@ def check_on_arcs(setup: Setup, record: FlightRecord, neighbours: NeighbourFligh
         for name, flown in (neighbours.items() if setup.case.separation else ())
     }
     checks = _agreement(own) + [check for each in others.items() for check in _disagreement_on_a_neighbour(*each)]
-    if all(check.passed for check in checks):
-        differences = _box_differences(own)
-        if of_burns := next((check for check in checks if check.name == BURNS_AGREE), None):
-            differences |= dict.fromkeys(_OF_BURNS, of_burns.value or 0.0)
-        if setup.case.separation:
-            differences["separation"] = sum(sorted(map(_distance_km, (own, *others.values())))[-2:])  # of any pair
-        held = [check for check in made if check.passed and _subject(check) in differences]
-        checks += [_with_difference(check, differences[_subject(check)]) for check in held]
-    return ArcCheck(as_cross_checks(checks), _statement(own))
+    if not all(check.passed for check in checks):
+        return ArcCheck(as_cross_checks(checks), _statement(own), {})
+    differences = _box_differences(own)
+    if of_burns := next((check for check in checks if check.name == BURNS_AGREE), None):
+        differences |= dict.fromkeys(_OF_BURNS, of_burns.value or 0.0)
+    if setup.case.separation:
+        differences["separation"] = sum(sorted(map(_distance_km, (own, *others.values())))[-2:])  # of any pair
+    held = [check for check in made if check.passed and _subject(check) in differences]
+    margins = [_with_difference(check, differences[_subject(check)]) for check in held]
+    too_close = {_subject(check): differences[_subject(check)] for check in margins if not check.passed}
+    return ArcCheck(as_cross_checks(checks + margins), _statement(own), too_close)
 
 
 def _worst_epochs(checks: Iterable[Check]) -> list[Epoch]:

@@ -6,7 +6,10 @@ No two engines agree for years without control, so the second starts afresh from
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from propagators import Trajectory
+from propagators.arrays import Array
 from propagators.constants import DAY
 from verify.case.check_names import CROSS_CHECK
 from verify.case.schema import Case
@@ -18,7 +21,7 @@ from verify.simulation.neighbour_flights import NeighbourFlights
 from verify.simulation.setup import Setup
 from verify.verdict.judge import in_and_beyond
 from verify.verdict.second_opinion.recorded_flight import RecordedFlight, Stretch
-from verify.verdict.second_opinion.stretch_flights import fly_in_vacuum, fly_side_by_side
+from verify.verdict.second_opinion.stretch_flights import fly_in_vacuum, fly_side_by_side, fly_stretch
 from verify.verdict.shared_slot import SharedSlot
 
 
@@ -33,17 +36,22 @@ def agreement_span(case: Case) -> float:
     return (90 if case.is_geo else 30) * DAY
 
 
-def cross_checks(setup: Setup, record: FlightRecord, neighbours: NeighbourFlights | None = None) -> list[Check]:
-    """Check that the engines agree, and that each box or separation that held also holds in the other engine."""
+def cross_checks(
+    setup: Setup, record: FlightRecord, neighbours: NeighbourFlights, around: Array | None = None
+) -> tuple[list[Check], float]:
+    """Check that the engines agree, and that each box or separation that held also holds in the other engine.
+
+    Given the times `around`, that flies only the stretches in which they lie. The percentage that it flew comes second.
+    """
     case, recorded = setup.case, RecordedFlight(record)
     first = recorded.whole
     if recorded.times[0] > case.start.seconds + 1e-3 or (first.final.epoch < case.end and not first.stop):
         raise ValueError("a cross-check needs every leg of the flight")
-    stretches, seconds = _in_the_other_engine(setup, recorded)
+    stretches, seconds, share = _flown_again(setup, recorded, around)
     checks = agreement_checks(setup, first, stretches, seconds) + _boxes(setup, first, Trajectory.join(seconds), record)
     if case.separation:
-        checks += _separation(SharedSlot.of(setup, [first.samples], neighbours or {}), seconds, record)
-    return as_cross_checks(checks + early_end(first, seconds))
+        checks += _separation(SharedSlot.of(setup, [first.samples], neighbours), seconds, record)
+    return as_cross_checks(checks + early_end(first, seconds)), share
 
 
 def agreement_checks(
@@ -72,15 +80,23 @@ def as_cross_checks(checks: Iterable[Check]) -> list[Check]:
     return [replace(check, name=CROSS_CHECK + check.name) for check in checks]
 
 
-def _in_the_other_engine(setup: Setup, recorded: RecordedFlight) -> tuple[list[Stretch], list[Trajectory]]:
-    stretches = recorded.stretches(recorded.cuts_every(agreement_span(setup.case)))
-    return stretches, fly_side_by_side(setup, FAST if setup.engine_name == REFERENCE else REFERENCE, stretches)
+def _flown_again(
+    setup: Setup, recorded: RecordedFlight, around: Array | None = None
+) -> tuple[list[Stretch], list[Trajectory], float]:
+    """Return the stretches, their second flights, and the other engine's percentage. The first one flies the rest."""
+    cuts = recorded.cuts_every(agreement_span(setup.case))
+    stretches, edges = recorded.stretches(cuts), recorded.times[cuts]
+    rows = np.arange(len(stretches)) if around is None else np.unique(edges[1:-1].searchsorted(around))
+    other = FAST if setup.engine_name == REFERENCE else REFERENCE
+    flown = dict(zip(rows, fly_side_by_side(setup, other, [stretches[row] for row in rows]), strict=True))
+    seconds = [flown.get(row) or fly_stretch(stretch, setup.engine) for row, stretch in enumerate(stretches)]
+    return stretches, seconds, 100.0 if around is None else float(100 * np.diff(edges)[rows].sum() / recorded.duration)
 
 
 def _separation(slot: SharedSlot, seconds: Sequence[Trajectory], record: FlightRecord) -> list[Check]:
     """Fly the neighbours again too, and check the separations that held."""
     flights = {
-        name: FlightRecord(legs=_in_the_other_engine(slot.setup.flown_neighbours[name], RecordedFlight(flown))[1])
+        name: FlightRecord(legs=_flown_again(slot.setup.flown_neighbours[name], RecordedFlight(flown))[1])
         for name, flown in slot.flights.items()
     }
     second = SharedSlot.of(slot.setup, [each.samples for each in seconds], flights)
