@@ -26,6 +26,7 @@ from tests.sample_cases import (
     write_case,
 )
 from tests.sample_neighbours import ahead, among
+from verify.report.wording import check_title
 from verify.simulation.closed_loop import ClosedLoop, fly
 from verify.simulation.setup import Setup
 from verify.verdict.second_opinion.arc_choice import chosen_arcs
@@ -147,6 +148,7 @@ def test_a_margin_of_agreement_with_the_prediction_must_exceed_the_difference_to
     gap = verify.run(case, engine="ensemble").check("longitude.agreement").value
     result = quick(merged(case, geo_box={"tolerance_deg": gap + 1e-12}))
     assert result.check("longitude.agreement").passed and "cross_check.longitude.tolerance" in failed(result)
+    assert check_title("cross_check.longitude.tolerance") == "Longitude against predicted, in the other engine"
 
 
 def test_a_neighbour_is_flown_again_too_and_a_separation_needs_a_margin(plant):
