@@ -61,3 +61,8 @@ def spin(vectors: Array, angle: ArrayLike) -> Array:
 def running_total(steps: Array) -> Array:
     """Return the cumulative sum along the first axis. It starts from zero, so it is one entry longer than `steps`."""
     return np.concatenate([np.zeros((1, *steps.shape[1:]), steps.dtype), np.cumsum(steps, axis=0)])
+
+
+def true_runs(mask: ArrayLike) -> Array:
+    """Return a row for each unbroken run of true values: its first index, and the one after its last."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from propagators.arrays import Array, norm
+from propagators.arrays import Array, norm, true_runs
 from propagators.constants import DAY, EARTH_MU
 from propagators.earth import Frame
 from propagators.origin import Origin
@@ -54,7 +54,7 @@ class Segment:
         factorials = np.cumprod(np.arange(1.0, 2 * _LAGRANGE_POINTS))
         error = angles.prod(axis=1) ** conditions / factorials[conditions * (rows >= 0).sum(axis=1) - 1]
         good = (error <= ALLOWED_ERROR) & (rate * np.diff(times) <= math.tau * _LONGEST_STEP)
-        edges = times[np.flatnonzero(np.diff(np.r_[0, good, 0]))].reshape(-1, 2)
+        edges = times[true_runs(good)]
         return [(a, b) for a, b in np.clip(edges, self.start, self.end).tolist() if a < b]
 
     def covers(self, times: Array) -> Array:

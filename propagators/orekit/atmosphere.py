@@ -19,7 +19,7 @@ _AP_SWITCH = 9  # −1 makes NRLMSISE-00 read the history of ap
 
 def atmosphere(environment: Environment, context: Context) -> Any:
     """Return Orekit's Harris-Priester, JB2008 or NRLMSISE-00 model, as `forces.drag` says, with its indices."""
-    forces, days = environment.forces, covered_days(environment)
+    forces, days = environment.forces, covered_days(environment.start, environment.end)
     if forces.drag == "harris-priester":
         return orekit("models.earth.atmosphere.HarrisPriester")(context.sun, context.ellipsoid)
     if forces.drag == "jb2008":

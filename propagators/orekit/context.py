@@ -23,9 +23,9 @@ from propagators.state import State
 MARGIN_DAYS = 60
 
 
-def covered_days(environment: Environment) -> range:
+def covered_days(start: Epoch, end: Epoch) -> range:
     """Return the days (MJD) for which Orekit gets data."""
-    first, last = (int(utc_mjd(epoch.seconds)) for epoch in (environment.start, environment.end))
+    first, last = (int(utc_mjd(epoch.seconds)) for epoch in (start, end))
     return range(first - MARGIN_DAYS, last + MARGIN_DAYS)
 
 
@@ -92,14 +92,13 @@ class Context(_BaseContext):
 
 def context_for(environment: Environment) -> Context:
     """Return the context for an environment's Earth orientation, span and ephemeris files."""
-    span = environment.start, environment.end
-    return _shared(span, environment.earth.orientation, covered_days(environment), environment.paths("ephemeris"))
+    return _shared(environment.start, environment.end, environment.earth.orientation, environment.paths("ephemeris"))
 
 
 @lru_cache(maxsize=2)
-def _shared(span: tuple[Epoch, Epoch], orientation: EarthOrientation, days: range, files: tuple[Path, ...]) -> Context:
+def _shared(start: Epoch, end: Epoch, orientation: EarthOrientation, files: tuple[Path, ...]) -> Context:
     """Let the engines of one span share a context, and with it Orekit's caches."""
-    return Context(orientation, days, files)
+    return Context(orientation, covered_days(start, end), files)
 
 
 class FileContext(_BaseContext):

@@ -85,8 +85,8 @@ class BurnCalendar:
 
     def within_run(self, burns: Sequence[Burn]) -> list[Burn]:
         """Return the burns that end before the run does. Plans are made as if the mission went on."""
-        end, pace = self._situation.case.end, self._seconds_per_m_s
-        return [burn for burn in burns if end - burn.epoch >= half_duration(pace, burn.size)]
+        end = self._situation.case.end
+        return [burn for burn in burns if end - burn.epoch >= self.half_duration(burn.size)]
 
     @cached_property
     def _taken(self) -> list[Burn]:

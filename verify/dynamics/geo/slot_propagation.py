@@ -61,10 +61,10 @@ class SlotPropagation:
         start = slot.on_equator(state.position), slot.on_equator(state.velocity), float(state.mass)
         every_burn = *situation.committed_burns, *burns
         forces = _forces(situation, every_burn, slot.longitude)
-        pace: float | Array | None = seconds_per_m_s(situation) or None
-        if pace and situation.spacecraft.thrusters:
-            pace = np.array([seconds_per_m_s(situation, burn) for burn in every_burn])
-        return cls(slot, state.epoch.seconds, until, start, every_burn, pace, world.earth, forces)
+        per_m_s: float | Array | None = seconds_per_m_s(situation) or None
+        if per_m_s and situation.spacecraft.thrusters:
+            per_m_s = np.array([seconds_per_m_s(situation, burn) for burn in every_burn])
+        return cls(slot, state.epoch.seconds, until, start, every_burn, per_m_s, world.earth, forces)
 
     def drift(self) -> Drift:
         """Return the hourly forecast, from the last sample before now."""

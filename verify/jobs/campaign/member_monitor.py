@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from propagators import FlownBurn, States, Trajectory
-from propagators.arrays import Array
+from propagators.arrays import Array, true_runs
 from propagators.constants import DAY
 from propagators.trajectory import join_nodes
 from verify.case.check_names import LOOK_AHEAD, SEPARATION
@@ -190,5 +190,4 @@ class MemberMonitor:
 
 def _stretches(times: Array, marked: Array) -> Array:
     """Return rows of the first and the last time of each unbroken run of marked times."""
-    changes = np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)
-    return times[changes - np.array([0, 1], int)]
+    return times[true_runs(marked) - np.array([0, 1], int)]

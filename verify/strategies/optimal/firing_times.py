@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from propagators.arrays import Array
+from propagators.arrays import Array, true_runs
 from propagators.constants import DAY
 from verify.dynamics.kernels.impulse_rows import half_duration
 from verify.plans.interface import Situation
@@ -41,8 +41,7 @@ class FiringTimes:
             clearance = sun_clearance(times, motion.positions(times)).reshape(-1, len(starts))
             is_open &= clearance.min(axis=0) > math.tau * pad / motion.period
         self.centres = starts[is_open] + length / 2
-        edges = np.flatnonzero(np.diff(is_open, prepend=False, append=False))
-        self._stretches = window + length * edges.reshape(-1, 2)
+        self._stretches = window + length * true_runs(is_open)
         others = [*recent_burns(situation, window - 2 * DAY), *situation.committed_burns]
         self._others = [(burn.epoch.seconds, thrusters.duration(burn)) for burn in others]
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from propagators import Burn, Epoch
-from propagators.arrays import Array
+from propagators.arrays import Array, true_runs
 from propagators.elements import is_geosynchronous, period_of
 from verify.verdict.second_opinion.recorded_flight import RecordedFlight
 
@@ -30,8 +30,7 @@ def chosen_arcs(
     for centre in centres:
         before, after = times.searchsorted([centre - length / 2, centre + length / 2])
         flown[min(max(before - 1, 0), last - 1) : after] = True
-    runs = np.flatnonzero(np.diff(flown, prepend=False, append=False)).reshape(-1, 2)
-    return [arc for first, end in runs.tolist() for arc in _split(times, first, end, length)]
+    return [arc for first, end in true_runs(flown).tolist() for arc in _split(times, first, end, length)]
 
 
 def _sample(manoeuvres: Sequence[Burn], random: np.random.Generator) -> list[Burn]:
