@@ -14,9 +14,9 @@ import verify
 from propagators import Trajectory
 from tests.benchmarks.main_job import COMMAND
 from verify.comparators.engine_agreement import largest_difference
-from verify.comparators.registry import compare_boxes
 from verify.simulation.closed_loop import ClosedLoop, fly
 from verify.simulation.setup import Setup
+from verify.verdict.second_opinion.recorded_flight import RecordedFlight
 from verify.verdict.second_opinion.sampled_flight import SampledFlight
 from verify.verdict.second_opinion.stretch_flights import fly_side_by_side
 
@@ -59,17 +59,14 @@ def estimate():
         setup = Setup.of(verify.load_case(name), None, "ensemble")
         fly([loop := ClosedLoop(setup, predicts=False)], setup.engine)
         tightest = [check.worst_epoch for check in verify.run(name, engine="ensemble").checks if check.worst_epoch]
-        flight = SampledFlight.of(setup, loop.record, tightest)
-        cuts = flight.corrections_of(quantity)
-        whole = fly_side_by_side(setup, "orekit", flight.recorded.stretches(cuts))
-        flights = flight.recorded.whole, Trajectory.join(whole), *flight.bounds(cuts)
-        first, *others = (compared(setup, flown, quantity) for flown in flights)
-        true, *bounds = (largest_difference(first, other) for other in others)
-        print(f"{name}, {quantity} in {first.unit}: estimated {max(bounds):.2g}, flown {true:.2g}", flush=True)
-
-
-def compared(setup, flown, quantity):
-    return next(each for each in compare_boxes(setup.evidence(flown.samples, flown.nodes)) if each.quantity == quantity)
+        recorded = RecordedFlight(setup, loop.record)
+        sampled = SampledFlight.of(recorded, tightest)
+        cuts = sampled.cuts_at_corrections(quantity)
+        whole = Trajectory.join(fly_side_by_side(setup, "orekit", recorded.stretches(cuts)))
+        flights = recorded.whole, whole, *sampled.estimates_either_side(cuts)
+        first, *others = (recorded.compared(flown)[quantity] for flown in flights)
+        true, *estimates = (largest_difference(first, other) for other in others)
+        print(f"{name}, {quantity} in {first.unit}: estimated {max(estimates):.2g}, flown {true:.2g}", flush=True)
 
 
 if __name__ == "__main__":

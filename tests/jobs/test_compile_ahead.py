@@ -17,7 +17,7 @@ ENGINE, LOW_ORBIT, GEO, BOX = "the ensemble engine", "the low-orbit model", "the
 
 
 def setup_of(table, engine="orekit"):
-    return Setup.of(verify.load_case(table), None, engine)
+    return Setup.unflown(verify.load_case(table), None, engine, allow_code=False)
 
 
 @pytest.fixture
@@ -36,6 +36,7 @@ def shared_out(monkeypatch, caplog):
     [
         ("run", repeat_orbit(), "orekit", [ENGINE, LOW_ORBIT]),  # the coast after the run is the ensemble engine's
         ("propagate", repeat_orbit(), "orekit", [LOW_ORBIT]),
+        ("propagate", repeat_orbit(ground_track={"latitudes": "all"}), "orekit", [ENGINE, LOW_ORBIT]),
         ("propagate", leo(), "orekit", []),
         ("propagate", geo(), "ensemble", [ENGINE]),
         ("run", slot(), "ensemble", [ENGINE, GEO, BOX]),

@@ -6,8 +6,9 @@ import pytest
 
 import verify
 from propagators import InputError
-from propagators.ensemble import EnsemblePropagator
-from tests.sample_cases import DAY, NO_LOOK_AHEAD, burn, leo, merged, repeat_orbit, slot
+from tests.planted_faults import plant, weak_burns
+from tests.sample_cases import DAY, NO_LOOK_AHEAD, burn, failed, leo, merged, repeat_orbit, slot
+from tests.sample_neighbours import ahead, among
 from verify.comparators import engine_agreement as engines
 from verify.comparators.check import Check
 from verify.verdict.second_opinion import stretch_flights
@@ -27,24 +28,6 @@ def second_opinion(case, engine="ensemble"):
     result = verify.run(case, engine=engine, cross_check=True)
     prefix = "cross_check."
     return result, {check.name.removeprefix(prefix): check for check in result.checks if check.name.startswith(prefix)}
-
-
-@pytest.fixture
-def weak_burns(monkeypatch):
-    """An ensemble engine that flies so much of each burn."""
-
-    def plant(share):
-        honest = EnsemblePropagator.propagate
-
-        def weakened(leg):
-            burns = (replace(b, delta_v=tuple(share * part for part in b.delta_v)) for b in leg.burns)
-            return replace(leg, burns=tuple(burns))
-
-        monkeypatch.setattr(
-            EnsemblePropagator, "propagate", lambda self, legs, _=None: honest(self, [*map(weakened, legs)])
-        )
-
-    return plant
 
 
 @pytest.mark.parametrize("engine", ["ensemble", "orekit"])
@@ -69,29 +52,35 @@ def test_a_long_leg_is_flown_in_stretches_that_keep_every_burn(monkeypatch):
 
 
 @pytest.mark.parametrize(("case", "name"), [(LEO, "ground_track"), (merged(GEO, duration_days=151), "longitude")])
-def test_an_engine_that_flies_half_of_each_burn_is_caught(weak_burns, case, name):
-    weak_burns(0.5)
+def test_an_engine_that_flies_half_of_each_burn_is_caught(monkeypatch, case, name):
+    plant(monkeypatch, weak_burns(0.5))
     result, checks = second_opinion(case)
     assert result.check(f"{name}.containment").passed
     assert not checks[f"{name}.agreement"].passed
     assert result.verdict == "fail"
 
 
-def test_a_box_that_holds_in_one_engine_only_fails(weak_burns):
+def test_a_box_that_holds_in_one_engine_only_fails(monkeypatch):
     # 0.01 m/s moves the track 155 m in the day. A tenth less is within the engines' tolerance.
-    weak_burns(0.9)
+    plant(monkeypatch, weak_burns(0.9))
     result, checks = second_opinion(merged(LEO, ground_track={"half_width_km": 0.143}))
     assert result.check("ground_track.containment").passed
     assert checks["ground_track.agreement"].passed
     assert not checks["ground_track.containment"].passed
 
 
-def test_the_look_ahead_must_hold_in_both_engines_too(weak_burns):
+def test_the_look_ahead_must_hold_in_both_engines_too(monkeypatch):
     # By the last node of two days the track has moved 315 m.
-    weak_burns(0.9)
+    plant(monkeypatch, weak_burns(0.9))
     result, checks = second_opinion(merged(LEO, ground_track={"half_width_km": 0.3}, operations={"look_ahead_days": 2}))
     assert result.check("look_ahead.ground_track.containment").passed and checks["ground_track.containment"].passed
     assert not checks["look_ahead.ground_track.containment"].passed
+
+
+def test_the_engines_must_agree_on_a_neighbour_too(monkeypatch):
+    case = among(ahead("east", 30, burns=[burn(600, (0, 0.02, 0))]))
+    plant(monkeypatch, weak_burns(0.5))
+    assert failed(second_opinion(case)[0]) == ["cross_check.neighbour.longitude.agreement"]
 
 
 def test_a_force_that_one_engine_lacks_is_refused_by_name():

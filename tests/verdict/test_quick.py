@@ -1,17 +1,16 @@
 """`run --quick` passes a sound flight on a small share of Orekit, and catches each kind of fault in the fast engine."""
 
 import json
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import verify
 from propagators import Epoch, InputError, State
-from propagators.burns import scaled
 from propagators.constants import EARTH_MU
 from propagators.elements import Keplerian
 from propagators.ensemble import EnsemblePropagator
+from tests.planted_faults import plant, weak_burns, with_less
 from tests.sample_cases import (
     DAY,
     NO_LOOK_AHEAD,
@@ -30,7 +29,7 @@ from verify.report.wording import check_title
 from verify.simulation.closed_loop import ClosedLoop, fly
 from verify.simulation.setup import Setup
 from verify.verdict.second_opinion.arc_choice import chosen_arcs
-from verify.verdict.second_opinion.element_differences import difference, shifted
+from verify.verdict.second_opinion.element_differences import element_difference, with_elements_changed
 from verify.verdict.second_opinion.recorded_flight import RecordedFlight
 
 TRACK = "ground_track.containment"
@@ -53,30 +52,6 @@ def quick(case):
     return verify.run(case, quick=True)
 
 
-@pytest.fixture
-def plant(monkeypatch):
-    """Make the ensemble engine fly each leg as a function changes it."""
-
-    def planted(change):
-        honest = EnsemblePropagator.propagate
-        monkeypatch.setattr(
-            EnsemblePropagator, "propagate", lambda self, legs, _=None: honest(self, [*map(change, legs)])
-        )
-
-    return planted
-
-
-def with_less(quantity, share):
-    """A spacecraft whose `quantity` lacks that share."""
-    return lambda leg: replace(
-        leg, spacecraft=replace(leg.spacecraft, **{quantity: (1 - share) * getattr(leg.spacecraft, quantity)})
-    )
-
-
-def weak_burns(factor):
-    return lambda leg: replace(leg, burns=tuple(scaled(each, factor) for each in leg.burns))
-
-
 @pytest.mark.slow(seconds=6)
 def test_a_sound_flight_passes_and_says_what_share_orekit_flew(tmp_path):
     outcome = command("run", write_case(tmp_path, DECAYING), "--quick", "--out", "out")
@@ -89,8 +64,8 @@ def test_a_sound_flight_passes_and_says_what_share_orekit_flew(tmp_path):
     assert engines["text"] in outcome.stdout and engines["text"] in (tmp_path / "out" / "report.html").read_text()
 
 
-def test_an_error_of_drag_is_caught_though_it_is_metres_on_an_arc(plant):
-    plant(with_less("drag_area", 0.03))
+def test_an_error_of_drag_is_caught_though_it_is_metres_on_an_arc(monkeypatch):
+    plant(monkeypatch, with_less("drag_area", 0.03))
     result = quick(DECAYING)
     assert failed(result) == ["cross_check.ground_track.agreement"]
     # Its limit is 1 % of what drag does. The estimate errs on the high side.
@@ -99,15 +74,15 @@ def test_an_error_of_drag_is_caught_though_it_is_metres_on_an_arc(plant):
 
 
 @pytest.mark.slow(seconds=4)
-def test_an_error_that_only_long_steps_make_is_caught(plant):
-    plant(lambda leg: with_less("drag_area", 0.03)(leg) if leg.end - leg.start.epoch > 1000 else leg)
+def test_an_error_that_only_long_steps_make_is_caught(monkeypatch):
+    plant(monkeypatch, lambda leg: with_less("drag_area", 0.03)(leg) if leg.end - leg.start.epoch > 1000 else leg)
     assert failed(quick(DECAYING)) == ["cross_check.ground_track.agreement"]
 
 
 @pytest.mark.slow(seconds=4)
-def test_a_box_that_holds_only_by_an_error_within_the_engines_tolerance_is_no_pass(plant):
+def test_a_box_that_holds_only_by_an_error_within_the_engines_tolerance_is_no_pass(monkeypatch):
     true_worst = verify.run(DECAYING, engine="ensemble").check(TRACK).value
-    plant(with_less("drag_area", 0.005))
+    plant(monkeypatch, with_less("drag_area", 0.005))
     result = quick(merged(DECAYING, ground_track={"half_width_km": 0.9995 * true_worst}))
     assert failed(result) == [f"cross_check.{TRACK}"]
     check = result.check(f"cross_check.{TRACK}")
@@ -120,8 +95,8 @@ def test_a_box_that_holds_only_by_an_error_within_the_engines_tolerance_is_no_pa
     ("fault", "name"),
     [(with_less("srp_area", 0.5), "longitude"), (weak_burns(0.99), "burns"), (with_less("isp", 0.01), "burns")],
 )
-def test_a_fault_in_a_geostationary_flight_is_caught(plant, fault, name):
-    plant(fault)
+def test_a_fault_in_a_geostationary_flight_is_caught(monkeypatch, fault, name):
+    plant(monkeypatch, fault)
     result = quick(DRIFTING)
     assert result.check("longitude.containment").passed and result.basis["engines"]["orekit_share_percent"] < 45
     assert f"cross_check.{name}.agreement" in failed(result)
@@ -151,13 +126,13 @@ def test_a_margin_of_agreement_with_the_prediction_must_exceed_the_difference_to
     assert check_title("cross_check.longitude.tolerance") == "Longitude against predicted, in the other engine"
 
 
-def test_a_neighbour_is_flown_again_too_and_a_separation_needs_a_margin(plant):
+def test_a_neighbour_is_flown_again_too_and_a_separation_needs_a_margin(monkeypatch):
     case = among(ahead("east", 30, burns=[burn(600, (0, 0.005, 0))]))
     sound = quick(case)
     least = sound.check("separation.least").value
     assert sound.verdict == "pass" and 0 < least - sound.check("cross_check.separation.least").value < 1e-3
     assert failed(quick(merged(case, separation={"min_km": least - 1e-12}))) == ["cross_check.separation.least"]
-    plant(weak_burns(0.99))
+    plant(monkeypatch, weak_burns(0.99))
     assert failed(quick(case)) == ["cross_check.neighbour.burns.agreement"]
 
 
@@ -188,7 +163,7 @@ def arcs_of(case, tightest=(), seed=0):
     """The recorded flight's burns, and the chosen arcs with their spans in days from the start."""
     setup = Setup.of(verify.load_case(case), None, "ensemble")
     fly([loop := ClosedLoop(setup, predicts=False)], setup.engine)
-    recorded, start = RecordedFlight(loop.record), Epoch.parse(START)
+    recorded, start = RecordedFlight(setup, loop.record), Epoch.parse(START)
     cuts = chosen_arcs(recorded, loop.record.planned, [start + day * DAY for day in tightest], seed)
     return [recorded.stretch(*ends) for ends in cuts], (recorded.times[np.array(cuts)] - start.seconds) / DAY
 
@@ -217,15 +192,16 @@ def test_a_difference_of_inclination_stays_one_when_the_node_has_turned():
         orbit = Keplerian(np.float64(7e6), np.float64(1e-3), inclination, raan, 1.0, anomaly)
         return State(Epoch.parse(START), *orbit.cartesian(EARTH_MU), 1.0)
 
-    moved = shifted(state(1.7, 2.0, 4.0), difference(state(1.7, 0.5, 0.3), state(1.7 + 1e-5, 0.5, 0.3)))
+    tilt = element_difference(state(1.7, 0.5, 0.3), state(1.7 + 1e-5, 0.5, 0.3))
+    moved = with_elements_changed(state(1.7, 2.0, 4.0), tilt)
     assert moved.position == pytest.approx(state(1.7 + 1e-5, 2.0, 4.0).position, abs=1e-3)
 
 
 @pytest.mark.slow(seconds=3)
 @pytest.mark.parametrize(("room", "verdict"), [(5e-6, "fail"), (8e-6, "pass")])
-def test_in_a_campaign_orekit_decides_a_thin_margin_on_its_own_stretch(plant, room, verdict):
+def test_in_a_campaign_orekit_decides_a_thin_margin_on_its_own_stretch(monkeypatch, room, verdict):
     # The burn comes in the last of four stretches, and Orekit's is 0.04 % larger: it tilts by 7.5e-6 deg more.
-    plant(weak_burns(0.9996))
+    plant(monkeypatch, weak_burns(0.9996))
     box = {"longitude_half_width_deg": None, "tolerance_deg": None}
     case = slot(duration_days=300, burns=[burn(290 * DAY, (0, 0, 1))], geo_box=box, campaign={})
     worst = verify.run(case, engine="ensemble").check("latitude.containment").value

@@ -52,8 +52,9 @@ def run(
     is written. `burn_model` overrides the case's. `data` is an Orekit data folder. `allow_code` lets the case import
     the Python classes that it names. `cross_check` flies the burns again in the other engine, and checks that the two
     agree. `explain` ranks the causes of the gap between prediction and flight. `least_delta_v` adds to the
-    figures the least that would have held the same boxes with hindsight. `quick` flies in the ensemble engine, and
-    has Orekit fly again the short arcs that the verdict rests on. `progress` is called with the fraction done.
+    figures the least that would have held the same boxes with hindsight. `quick` flies in the ensemble engine,
+    whatever `engine` is, and has Orekit fly again the short arcs that the verdict rests on. `progress` is called with
+    the fraction done.
     """
     options = Options(burn_model, data, engine, allow_code, cross_check, explain, least_delta_v, quick)
     return do_job("run", case, out, options, progress)
@@ -202,10 +203,17 @@ def do_job(
             require_something_to_check(case)
         if out is not None:
             require_usable(Path(out), case, files_of(job, case))
-        setup = Setup.of(case, options.data, FAST if options.quick else options.engine, options.allow_code)
+        setup = Setup.unflown(case, options.data, FAST if options.quick else options.engine, options.allow_code)
         compile_ahead(job, [setup])
-        extras = options.cross_check, options.explain, options.least_delta_v, options.quick
-        result = perform(job, setup, report, *extras)
+        result = perform(
+            job,
+            setup.with_reference_track(),
+            report,
+            cross_check=options.cross_check,
+            explain=options.explain,
+            least_delta_v=options.least_delta_v,
+            quick=options.quick,
+        )
     if out is not None and write:
         write_result(result, Path(out))
     return result

@@ -88,3 +88,8 @@ def check_kinds(quantities: Mapping[str, Quantity]) -> dict[str, CheckKind]:
             title = f"{noun} against the other engine"
             kinds[f"{CROSS_CHECK}{name}.agreement"] = CheckKind(title, needs=f"{_SECOND_ENGINE}, and a box for it")
     return kinds | _OTHER_CHECKS
+
+
+def margin_name(name: str) -> str:
+    """Name the other engine's check of a margin. Among its checks, `agreement` means that between the engines."""
+    return name.replace(".agreement", ".tolerance")

@@ -86,6 +86,11 @@ def common_rows(times: Array, other_times: Array) -> tuple[Array, Array]:
     return rows, other_rows
 
 
+def severity(check: Check) -> tuple[bool, float]:
+    """Rank a check of agreement: one that fails above any that passes, and then by the difference."""
+    return not check.passed, check.value or 0.0
+
+
 def _node_differences(first: Trajectory, second: Trajectory, earth: Earth) -> tuple[Array, Array, Array]:
     """Return the times of the first flight's nodes in the stretch, and how far off the second's are, in km and s."""
     start, end = second.samples.times[0] + _NEAR_END, second.samples.times[-1] - _NEAR_END
@@ -105,6 +110,6 @@ def _node_differences(first: Trajectory, second: Trajectory, earth: Earth) -> tu
 
 def _worst(checks: list[Check]) -> Check:
     """Return the largest difference among the stretches that fail, or else among all. Their limits differ."""
-    worst = max(checks, key=lambda check: (not check.passed, check.value or 0.0))
+    worst = max(checks, key=severity)
     first = next((check.first_violation_epoch for check in checks if check.first_violation_epoch), None)
     return replace(worst, first_violation_epoch=first, message="The two engines, with the same burns.")

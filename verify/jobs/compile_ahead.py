@@ -62,7 +62,7 @@ def _parts_for(job: Job, setup: Setup) -> Iterator[_Part]:
     # A plan flies only to find its start, or the nodes before it.
     flies = job != "plan" or case.initial.on_reference or not case.is_geo
     coasts_beyond = job == "run" and case.boxes and setup.fast_engine
-    if (flies and setup.engine_name == FAST) or coasts_beyond:
+    if (flies and setup.engine_name == FAST) or coasts_beyond or case.has_reference_track:
         yield _ENGINE
     if job == "plan":
         yield _GEO_MODEL_IN_A_PLAN if case.is_geo else _LOW_ORBIT_MODEL

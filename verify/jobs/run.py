@@ -41,6 +41,7 @@ from verify.verdict.result import Job, Result, plain
 from verify.verdict.result_tables import output_samples, tabulated
 from verify.verdict.second_opinion.arc_check import check_on_arcs
 from verify.verdict.second_opinion.cross_check import cross_checks, require_both_engines
+from verify.verdict.second_opinion.recorded_flight import RecordedFlight
 from verify.verdict.shared_slot import SharedSlot, last_judged
 
 
@@ -57,6 +58,7 @@ def perform(
     job: Job,
     setup: Setup,
     progress: Progress | None = None,
+    *,
     cross_check: bool = False,
     explain: bool = False,
     least_delta_v: bool = False,
@@ -75,10 +77,10 @@ def perform(
     neighbours = _fly_neighbours(job, setup, loop.record)
     result = gather(job, setup, loop.record, origin, neighbours)
     if cross_check:
-        checks, _ = cross_checks(setup, loop.record, neighbours)
+        checks = cross_checks(RecordedFlight(setup, loop.record), neighbours)
         result = replace(result, checks=(*result.checks, *cut_short(checks, loop.record.legs[-1])))
     if quick:
-        checks, statement, _ = check_on_arcs(setup, loop.record, neighbours, result.checks)
+        checks, statement, _ = check_on_arcs(RecordedFlight(setup, loop.record), neighbours, result.checks)
         result = replace(result, checks=(*result.checks, *checks), basis={"engines": statement} | result.basis)
     if explain:
         result = replace(result, explanation=ranked_causes(setup, loop.record, result._comparisons))

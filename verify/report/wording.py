@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from propagators.constants import DAY, JULIAN_YEAR
-from verify.case.check_names import CROSS_CHECK
+from verify.case.check_names import CROSS_CHECK, margin_name
 from verify.case.schema import CHECKS, Case
 from verify.comparators.check import Check
 from verify.report.margins import CheckEntry, lacks_evidence, margin_percent
@@ -83,8 +83,9 @@ def check_title(name: str) -> str:
     """Return the title of a known check, or else make one of its name."""
     if name in CHECKS:
         return CHECKS[name].title
-    if (first := name.removeprefix(CROSS_CHECK).replace(".tolerance", ".agreement")) in CHECKS:
-        return f"{CHECKS[first].title}, in the other engine"
+    for known, kind in CHECKS.items():
+        if name == CROSS_CHECK + margin_name(known):
+            return f"{kind.title}, in the other engine"
     return words(name.removeprefix("constraint.")).replace(".", ": ").capitalize()
 
 

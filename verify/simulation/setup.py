@@ -63,6 +63,11 @@ class Setup:
         cls, case: Case, data: str | os.PathLike[str] | None, engine: str = REFERENCE, allow_code: bool = False
     ) -> "Setup":
         """Read and check all that the case names. `data` is the user's data folder."""
+        return cls.unflown(case, data, engine, allow_code).with_reference_track()
+
+    @classmethod
+    def unflown(cls, case: Case, data: str | os.PathLike[str] | None, engine: str, allow_code: bool) -> "Setup":
+        """Set up all but the reference track, which takes a flight."""
         case = with_equivalent_thruster(case)
         stated, warnings = stated_burns(case)
         burns, finite = [each.burn for each in stated], case.burn_model == "finite"
@@ -76,11 +81,15 @@ class Setup:
         commander, factor = Commander(case, environment) if case.propulsion else None, _navigation_error_factor(case)
         setup = cls(case, catalog, environment, burns, prediction, strategies, commander, engine, factor)
         warnings += duration_warnings(case, stated, period_of(setup._typical_state()))
-        reference, doubts = reference_of(case, environment, catalog)
-        setup = replace(setup, input_warnings=(*initial_file_warnings(case), *warnings, *doubts), reference=reference)
+        setup = replace(setup, input_warnings=(*initial_file_warnings(case), *warnings))
         if engine != REFERENCE:
             setup.engine.describe()  # it refuses a force that it lacks
         return setup._with_neighbours(neighbours, data, allow_code) if neighbours else setup
+
+    def with_reference_track(self) -> "Setup":
+        """Add the reference track, if the case needs one."""
+        reference, doubts = reference_of(self.case, self.environment, self.catalog)
+        return replace(self, input_warnings=(*self.input_warnings, *doubts), reference=reference) if reference else self
 
     def _with_neighbours(
         self, neighbours: Sequence[Neighbour], data: str | os.PathLike[str] | None, allow_code: bool

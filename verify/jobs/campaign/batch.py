@@ -17,6 +17,7 @@ from verify.simulation.neighbour_flights import NeighbourFlights, fly_neighbours
 from verify.simulation.setup import Setup
 from verify.verdict.judge import in_and_beyond
 from verify.verdict.second_opinion.member_check import check_member
+from verify.verdict.second_opinion.recorded_flight import RecordedFlight
 from verify.verdict.shared_slot import SharedSlot, last_judged
 
 # A batch holds its plans and nodes until it ends. More members take more memory, and fly no faster.
@@ -79,13 +80,14 @@ def recheck(cell: Setup, member: int) -> dict[str, Any]:
         setup = cell.member(member_case(cell.case, member).model_copy(update={"output_step_s": None}))
         loop = ClosedLoop(setup, predicts=False, looks_ahead=True)
         fly([loop], setup.engine)
-        flight = Trajectory.join(loop.record.judged_legs)
+        recorded = RecordedFlight(setup, loop.record)
+        flight = recorded.whole
         found, (neighbours,) = in_and_beyond(setup, loop.record, flight), _neighbours([setup], [loop.record])
         if setup.case.separation:
             found += SharedSlot.of(setup, [flight.samples], neighbours).checks(loop.record.look_ahead)
         worst = {check.name.removesuffix(".containment"): check.value for check in found}
         in_orekit = setup.engine_name == REFERENCE
-        checks, share = ([], 100.0) if in_orekit else check_member(setup, loop.record, neighbours, found)
+        checks, share = ([], 100.0) if in_orekit else check_member(recorded, neighbours, found)
     except Exception as error:
         return {"error": _crash_reason(error)}
     return {"worst": worst, "checks": [check.to_record() for check in checks], "orekit_share_percent": share}

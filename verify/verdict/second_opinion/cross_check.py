@@ -3,16 +3,12 @@
 No two engines agree for years without control, so the second starts afresh from the first one's state at intervals.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from propagators import Trajectory
-from propagators.arrays import Array
 from propagators.constants import DAY
 from verify.case.check_names import CROSS_CHECK
-from verify.case.schema import Case
 from verify.comparators.check import Check
 from verify.comparators.engine_agreement import check_geo_agreement, check_node_agreement
 from verify.simulation.engines import FAST, REFERENCE
@@ -31,38 +27,38 @@ def require_both_engines(setup: Setup) -> None:
         each.new_engine(FAST, each.environment)
 
 
-def agreement_span(case: Case) -> float:
-    """Return for how long the engines must agree without a fresh start, in s."""
-    return (90 if case.is_geo else 30) * DAY
-
-
 def cross_checks(
-    setup: Setup, record: FlightRecord, neighbours: NeighbourFlights, around: Array | None = None
-) -> tuple[list[Check], float]:
+    recorded: RecordedFlight, neighbours: NeighbourFlights, only: Collection[int] | None = None
+) -> list[Check]:
     """Check that the engines agree, and that each box or separation that held also holds in the other engine.
 
-    Given the times `around`, that flies only the stretches in which they lie. The percentage that it flew comes second.
+    The other engine may be given `only` some of the stretches, by their numbers. The first one then flies the rest.
     """
-    case, recorded = setup.case, RecordedFlight(record)
-    first = recorded.whole
-    if recorded.times[0] > case.start.seconds + 1e-3 or (first.final.epoch < case.end and not first.stop):
+    setup, record, first = recorded.setup, recorded.record, recorded.whole
+    if recorded.times[0] > setup.case.start.seconds + 1e-3 or (first.final.epoch < setup.case.end and not first.stop):
         raise ValueError("a cross-check needs every leg of the flight")
-    stretches, seconds, share = _flown_again(setup, recorded, around)
-    checks = agreement_checks(setup, first, stretches, seconds) + _boxes(setup, first, Trajectory.join(seconds), record)
-    if case.separation:
+    stretches, seconds = _flown_again(recorded, only)
+    checks = agreement_checks(recorded, stretches, seconds) + _boxes(recorded, Trajectory.join(seconds))
+    if setup.case.separation:
         checks += _separation(SharedSlot.of(setup, [first.samples], neighbours), seconds, record)
-    return as_cross_checks(checks + early_end(first, seconds)), share
+    return as_cross_checks(checks + early_end(first, seconds))
 
 
 def agreement_checks(
-    setup: Setup, first: Trajectory, stretches: Sequence[Stretch], seconds: Sequence[Trajectory]
+    recorded: RecordedFlight, stretches: Sequence[Stretch], seconds: Sequence[Trajectory]
 ) -> list[Check]:
-    """Check that the second flights of the `stretches` agree with the first flight."""
-    earth = setup.environment.earth
+    """Check that the second flights of the `stretches` agree with the recorded flight."""
+    setup, earth = recorded.setup, recorded.setup.environment.earth
     if setup.case.is_geo:
-        return check_geo_agreement(first, seconds, earth)
+        return check_geo_agreement(recorded.whole, seconds, earth)
     in_vacuum = [fly_in_vacuum(stretch, setup.fast_engine or setup.engine) for stretch in stretches]
-    return check_node_agreement(first, seconds, in_vacuum, earth)
+    return check_node_agreement(recorded.whole, seconds, in_vacuum, earth)
+
+
+def of_a_neighbour(name: str, checks: Iterable[Check]) -> list[Check]:
+    """Return those of the checks on a neighbour's flight that failed, marked as its."""
+    failed = (check for check in checks if not check.passed)
+    return [replace(check, name=f"neighbour.{check.name}", message=f"{name}: {check.message}") for check in failed]
 
 
 def early_end(first: Trajectory, seconds: Iterable[Trajectory]) -> list[Check]:
@@ -81,30 +77,31 @@ def as_cross_checks(checks: Iterable[Check]) -> list[Check]:
 
 
 def _flown_again(
-    setup: Setup, recorded: RecordedFlight, around: Array | None = None
-) -> tuple[list[Stretch], list[Trajectory], float]:
-    """Return the stretches, their second flights, and the other engine's percentage. The first one flies the rest."""
-    cuts = recorded.cuts_every(agreement_span(setup.case))
-    stretches, edges = recorded.stretches(cuts), recorded.times[cuts]
-    rows = np.arange(len(stretches)) if around is None else np.unique(edges[1:-1].searchsorted(around))
-    other = FAST if setup.engine_name == REFERENCE else REFERENCE
+    recorded: RecordedFlight, only: Collection[int] | None = None
+) -> tuple[list[Stretch], list[Trajectory]]:
+    """Return the stretches and their second flights."""
+    setup, stretches = recorded.setup, recorded.stretches(recorded.cuts_every(recorded.agreement_span))
+    rows, other = range(len(stretches)) if only is None else only, FAST if setup.engine_name == REFERENCE else REFERENCE
     flown = dict(zip(rows, fly_side_by_side(setup, other, [stretches[row] for row in rows]), strict=True))
-    seconds = [flown.get(row) or fly_stretch(stretch, setup.engine) for row, stretch in enumerate(stretches)]
-    return stretches, seconds, 100.0 if around is None else float(100 * np.diff(edges)[rows].sum() / recorded.duration)
+    return stretches, [flown.get(row) or fly_stretch(stretch, setup.engine) for row, stretch in enumerate(stretches)]
 
 
 def _separation(slot: SharedSlot, seconds: Sequence[Trajectory], record: FlightRecord) -> list[Check]:
-    """Fly the neighbours again too, and check the separations that held."""
-    flights = {
-        name: FlightRecord(legs=_flown_again(slot.setup.flown_neighbours[name], RecordedFlight(flown))[1])
-        for name, flown in slot.flights.items()
-    }
+    """Fly the neighbours again too, and check that the engines agree on them, and the separations that held."""
+    flights, checks = {}, []
+    for name, flown in slot.flights.items():
+        neighbour = RecordedFlight(slot.setup.flown_neighbours[name], flown)
+        stretches, legs = _flown_again(neighbour)
+        flights[name] = FlightRecord(legs=legs)
+        checks += of_a_neighbour(name, agreement_checks(neighbour, stretches, legs))
     second = SharedSlot.of(slot.setup, [each.samples for each in seconds], flights)
-    held, again = (each.checks(record.look_ahead) for each in (slot, second))
-    return [check for before, check in zip(held, again, strict=True) if before.passed]
+    return _where_held(*(each.checks(record.look_ahead) for each in (slot, second))) + checks
 
 
-def _boxes(setup: Setup, first: Trajectory, second: Trajectory, record: FlightRecord) -> list[Check]:
-    """Check in the second flight the boxes that held in the first. A broken one needs no second opinion."""
-    held, again = (in_and_beyond(setup, record, flight) for flight in (first, second))
-    return [check for before, check in zip(held, again, strict=True) if before.passed]
+def _boxes(recorded: RecordedFlight, second: Trajectory) -> list[Check]:
+    return _where_held(*(in_and_beyond(recorded.setup, recorded.record, each) for each in (recorded.whole, second)))
+
+
+def _where_held(first: Sequence[Check], second: Sequence[Check]) -> list[Check]:
+    """Return the second flight's checks that the first passed. A broken box needs no second opinion."""
+    return [check for before, check in zip(first, second, strict=True) if before.passed]

@@ -4,37 +4,37 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from propagators import Trajectory
 from propagators.arrays import Array
 from verify.case.check_names import BURNS_AGREE
 from verify.comparators.check import Check
-from verify.comparators.registry import compare_boxes
-from verify.simulation.flight_record import FlightRecord
 from verify.simulation.neighbour_flights import NeighbourFlights
-from verify.simulation.setup import Setup
 from verify.verdict.second_opinion.arc_check import check_on_arcs
 from verify.verdict.second_opinion.cross_check import cross_checks
+from verify.verdict.second_opinion.recorded_flight import RecordedFlight
 
 
 def check_member(
-    setup: Setup, record: FlightRecord, neighbours: NeighbourFlights, made: Sequence[Check]
+    recorded: RecordedFlight, neighbours: NeighbourFlights, own_checks: Sequence[Check]
 ) -> tuple[list[Check], float]:
     """Return the checks against Orekit, and the percentage of the flight on which they rest."""
-    checks, statement, too_close = check_on_arcs(setup, record, neighbours, made)
+    checks, statement, too_close = check_on_arcs(recorded, neighbours, own_checks)
     if all(check.passed for check in checks):
         return checks, statement["orekit_share_percent"]
-    # If the engines disagree, or a separation is in doubt, no part of the flight can be spared.
-    around = _near_the_edge(setup, record, too_close) if too_close and "separation" not in too_close else None
-    of_burns = [check for check in checks if check.name.endswith(BURNS_AGREE)]  # a cross-check does not make it
-    checks, share = cross_checks(setup, record, neighbours, around)
-    return checks + of_burns, share
+    # Single burns can be compared only on the arcs, where both engines come to them from nearly the same state.
+    of_burns = [check for check in checks if check.name.endswith(BURNS_AGREE)]
+    if not too_close or "separation" in too_close:  # the engines disagree, or a neighbour is involved
+        return cross_checks(recorded, neighbours) + of_burns, 100.0
+    edges = recorded.times[recorded.cuts_every(recorded.agreement_span)]
+    doubtful = np.unique(edges[1:-1].searchsorted(_near_the_edge(recorded, too_close)))
+    share = float(100 * np.diff(edges)[doubtful].sum() / recorded.duration)
+    return cross_checks(recorded, neighbours, doubtful.tolist()) + of_burns, share
 
 
-def _near_the_edge(setup: Setup, record: FlightRecord, differences: Mapping[str, float]) -> Array:
+def _near_the_edge(recorded: RecordedFlight, differences: Mapping[str, float]) -> Array:
     """Return the times at which a quantity has less margin than the engines differ by."""
-    flight, found = Trajectory.join(record.judged_legs), []
-    for comparison in compare_boxes(setup.evidence(flight.samples, flight.nodes, record.arrival)):
-        if comparison.half_width and comparison.quantity in differences:
+    found = []
+    for quantity, comparison in recorded.compared(recorded.whole).items():
+        if comparison.half_width and quantity in differences:
             times, errors = comparison.boxed()
-            found.append(times[~(np.abs(errors) + differences[comparison.quantity] < comparison.half_width)])
+            found.append(times[~(np.abs(errors) + differences[quantity] < comparison.half_width)])
     return np.concatenate(found)

@@ -9,7 +9,11 @@ import numpy as np
 
 from propagators import Leg, Trajectory
 from propagators.arrays import Array
+from propagators.constants import DAY
+from verify.comparators.check import Comparison
+from verify.comparators.registry import compare_boxes
 from verify.simulation.flight_record import FlightRecord, FlownLeg
+from verify.simulation.setup import Setup
 
 Stretch: TypeAlias = list[Leg]  # consecutive legs, flown without a fresh start
 
@@ -22,7 +26,8 @@ class RecordedFlight:
     `times` has those places in order, and then the end of the flight. A cut is an index into it.
     """
 
-    def __init__(self, record: FlightRecord) -> None:
+    def __init__(self, setup: Setup, record: FlightRecord) -> None:
+        self.setup, self.record = setup, record
         self._legs = [leg for leg in record.judged_legs if isinstance(leg, FlownLeg)]
         self.whole = Trajectory.join(self._legs)
         self._rows = [np.r_[0, _clear_rows(flown)] for flown in self._legs]
@@ -34,6 +39,16 @@ class RecordedFlight:
     def duration(self) -> float:
         """Return the length of the flight, in s."""
         return float(self.times[-1] - self.times[0])
+
+    @property
+    def agreement_span(self) -> float:
+        """Return for how long the engines must agree without a fresh start, in s."""
+        return (90 if self.setup.case.is_geo else 30) * DAY
+
+    def compared(self, flown: Trajectory) -> dict[str, Comparison]:
+        """Set this flight, or another engine's version of it, against the boxes. The keys are the quantities."""
+        evidence = self.setup.evidence(flown.samples, flown.nodes, self.record.arrival)
+        return {comparison.quantity: comparison for comparison in compare_boxes(evidence)}
 
     def cuts_at(self, times: Array | Sequence[float]) -> list[int]:
         """Return the cuts at both ends of the flight, and the last one up to each of the `times`."""

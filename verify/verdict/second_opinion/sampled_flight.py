@@ -15,11 +15,8 @@ from propagators import Epoch, State, States, Trajectory
 from propagators.arrays import Array
 from verify.propulsion.commands import is_manoeuvre
 from verify.simulation.engines import REFERENCE
-from verify.simulation.flight_record import FlightRecord
-from verify.simulation.setup import Setup
 from verify.verdict.second_opinion.arc_choice import chosen_arcs
-from verify.verdict.second_opinion.cross_check import agreement_span
-from verify.verdict.second_opinion.element_differences import difference, shifted
+from verify.verdict.second_opinion.element_differences import element_difference, with_elements_changed
 from verify.verdict.second_opinion.recorded_flight import RecordedFlight, Stretch
 from verify.verdict.second_opinion.stretch_flights import fly_side_by_side, fly_stretch
 
@@ -32,8 +29,6 @@ _SHORT_LEGS = 70  # to an arc: in a low orbit, ten to a revolution
 class SampledFlight:
     """A sampled flight is a recorded one with its `arcs`, as both engines fly them from the same states."""
 
-    setup: Setup
-    record: FlightRecord
     recorded: RecordedFlight
     arcs: list[Stretch]
     in_first_engine: list[Trajectory]
@@ -41,15 +36,15 @@ class SampledFlight:
     in_short_legs: list[State]  # where the first engine ends each arc if it must take short steps
 
     @classmethod
-    def of(cls, setup: Setup, record: FlightRecord, tightest: Sequence[Epoch]) -> "SampledFlight":
+    def of(cls, recorded: RecordedFlight, tightest: Sequence[Epoch]) -> "SampledFlight":
         """Choose the arcs and fly them. `tightest` says when the margins were least."""
-        recorded, manoeuvres = RecordedFlight(record), list(filter(is_manoeuvre, record.planned))
+        setup, manoeuvres = recorded.setup, list(filter(is_manoeuvre, recorded.record.planned))
         cuts = chosen_arcs(recorded, manoeuvres, tightest, setup.case.errors.seed)
         arcs = [recorded.stretch(*ends) for ends in cuts]
         # The record will not do for an arc's end: its samples are interpolated, to some millimetres of height.
         again = [fly_stretch(arc, setup.engine) for arc in arcs]
         short = [fly_stretch(_in_short_legs(recorded, *ends), setup.engine).final for ends in cuts]
-        return cls(setup, record, recorded, arcs, again, fly_side_by_side(setup, REFERENCE, arcs), short)
+        return cls(recorded, arcs, again, fly_side_by_side(setup, REFERENCE, arcs), short)
 
     @cached_property
     def spans(self) -> Array:
@@ -64,8 +59,8 @@ class SampledFlight:
         by. That is left out, unless it is clearly alike on all arcs.
         """
         usual, orekits = ([flown.final for flown in flights] for flights in (self.in_first_engine, self.in_orekit))
-        of_steps = np.array(list(map(difference, usual, self.in_short_legs)))
-        of_forces = np.array(list(map(difference, self.in_short_legs, orekits)))
+        of_steps = np.array(list(map(element_difference, usual, self.in_short_legs)))
+        of_forces = np.array(list(map(element_difference, self.in_short_legs, orekits)))
         bias, standard_error = of_steps.mean(axis=0), of_steps.std(axis=0) / np.sqrt(len(self.arcs))
         return of_forces + np.where(np.abs(bias) > 3 * standard_error, bias, 0.0)
 
@@ -87,7 +82,7 @@ class SampledFlight:
         The difference grows at its mean rate on the nearest arcs, plus so many standard `deviations` of that rate.
         """
         recorded = self.recorded
-        cuts = sorted({*fresh_starts, *recorded.cuts_every(agreement_span(self.setup.case) / _STEPS_A_SPAN)})
+        cuts = sorted({*fresh_starts, *recorded.cuts_every(recorded.agreement_span / _STEPS_A_SPAN)})
         stretches: list[list[Trajectory]] = []
         for first, last in pairwise(cuts):
             legs, times = recorded.stretch(first, last), recorded.times[[first, last]]
@@ -97,10 +92,10 @@ class SampledFlight:
                 continue
             start = stretches[-1][-1].final if stretches[-1] else legs[0].start
             gained = self._rate(times.mean(), deviations) * np.ptp(times)
-            stretches[-1].append(fly_stretch(legs, self.setup.engine, shifted(start, gained)))
+            stretches[-1].append(fly_stretch(legs, recorded.setup.engine, with_elements_changed(start, gained)))
         return list(map(Trajectory.join, stretches))
 
-    def bounds(self, fresh_starts: Sequence[int]) -> list[Trajectory]:
+    def estimates_either_side(self, fresh_starts: Sequence[int]) -> list[Trajectory]:
         """Return two estimates of Orekit's flight, one on either side, since the arcs are only a sample."""
         return [Trajectory.join(self.estimated(fresh_starts, deviations)) for deviations in (-1.0, 1.0)]
 
@@ -110,14 +105,15 @@ class SampledFlight:
         scatter = rates.std(axis=0, ddof=1) if len(near) > 1 else np.abs(rates[0])
         return np.asarray(rates.mean(axis=0) + deviations * scatter)
 
-    def corrections_of(self, quantity: str) -> tuple[int, ...]:
+    def cuts_at_corrections(self, quantity: str) -> tuple[int, ...]:
         """Return the cuts at which a strategy that keeps the quantity planned a manoeuvre from the orbit as it was.
 
         Such a plan makes good what the engines have differed by so far. Of a user's strategy that is not known.
         """
-        kinds = {strategy.kind for strategy in self.setup.strategies if quantity in strategy.holds}
-        flown = set(filter(is_manoeuvre, self.record.planned))
-        plans = [made for made in self.record.plans if made.kind in kinds and flown.intersection(made.plan.burns)]
+        setup, record = self.recorded.setup, self.recorded.record
+        kinds = {strategy.kind for strategy in setup.strategies if quantity in strategy.holds}
+        flown = set(filter(is_manoeuvre, record.planned))
+        plans = [made for made in record.plans if made.kind in kinds and flown.intersection(made.plan.burns)]
         return tuple(self.recorded.cuts_at([made.epoch.seconds for made in plans]))
 
 

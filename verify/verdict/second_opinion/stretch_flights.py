@@ -40,10 +40,11 @@ def fly_side_by_side(setup: Setup, engine_name: str, stretches: Sequence[Stretch
             raise CancelledError
 
     def fly(stretch: Stretch) -> Trajectory:
-        # Orekit's tables begin where they are first read. With its own, a stretch does not depend on the others.
+        # Orekit interpolates its frames on a grid that begins at the first date asked for (`TransformGenerator`).
+        # With frames of its own, a stretch does not depend on the others.
         first = stretch[0]
         environment = replace(setup.environment, start=first.start.epoch, end=stretch[-1].end)
-        with one_at_a_time:  # Java can deadlock if two threads load its classes
+        with one_at_a_time:  # Java can deadlock if two threads initialise its classes (JLS 12.4.2)
             engine = setup.new_engine(engine_name, environment)
             engine.propagate([replace(first, end=first.start.epoch + 1.0, burns=(), commanded=())])
         return fly_stretch(stretch, engine, progress=stop_if_given_up)
