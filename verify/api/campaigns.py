@@ -9,6 +9,7 @@ from propagators.errors import located
 from propagators.folders import named_folder
 from verify.api.single_case import CaseLike, Options, PathLike, Progress, as_case
 from verify.case.campaign_table import CampaignTable
+from verify.case.python_values import plain_value
 from verify.case.schema import Case
 from verify.jobs.campaign.executor import cluster_executor, local_executor
 from verify.jobs.campaign.members import settings
@@ -43,6 +44,7 @@ def campaign(
     finished batches, from which the same call goes on after a kill. The other arguments are those of `run`.
     """
     Options(engine=engine)
+    members, seed, workers = plain_value([members, seed, workers])
     if workers is not None and scheduler is not None:
         raise InputError("a cluster brings its own workers. Give workers or scheduler, not both.")
     if workers is not None and (type(workers) is not int or not 0 <= workers <= _MOST_WORKERS):

@@ -157,8 +157,8 @@ def analyse(
 
 
 def as_case(source: CaseLike) -> Case:
-    """Return a `Case` as it is, and load anything else."""
-    return source if isinstance(source, Case) else load_case(source)
+    """Return a case that is ready to fly, from a `Case` or from anything that `load_case` takes."""
+    return source._with_its_files() if isinstance(source, Case) else load_case(source)
 
 
 @dataclass(frozen=True)

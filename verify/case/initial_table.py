@@ -98,7 +98,10 @@ class Initial(Section):
             return table
         if extra := sorted(table.keys() & (cls.model_fields.keys() - InitialFile.model_fields.keys())):
             raise InputError(f"initial.{extra[0]} does not go with file, which gives the whole orbit. Remove it.")
-        return table | InitialFile.read(table, folder=(info.context or {}).get("folder", Path())).state_keys()
+        context = info.context or {}
+        if start := context.get("stored_start"):
+            return {key: start[key] for key in ("epoch", "frame", *_CARTESIAN)} | table
+        return table | InitialFile.read(table, folder=context.get("folder", Path())).state_keys()
 
     @model_serializer(mode="wrap")
     def _as_written(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:

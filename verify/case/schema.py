@@ -1,11 +1,15 @@
 """These are the keys of a case. docs/cases.md is their manual."""
 
+import html
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
+from operator import attrgetter
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
 
+import tomlkit
 from pydantic import Field, PrivateAttr, model_validator
 
 from propagators import Epoch, Forces, InputError, Spacecraft
@@ -30,10 +34,14 @@ from verify.case.integrator_table import IntegratorTable
 from verify.case.local_time_table import LocalTimeBox
 from verify.case.neighbours_table import NeighbourTable, SeparationTable
 from verify.case.operations_table import Operations
+from verify.case.orbit_file_defaults import with_file_spacecraft
+from verify.case.origin import Origin
 from verify.case.planning_table import PlanningTable
 from verify.case.promises_table import Promises
 from verify.case.propulsion_table import ConstraintsTable, PropulsionTable
+from verify.case.python_values import plain_value, with_strategies_named
 from verify.case.requirements_table import Requirements
+from verify.case.respelling import respelled
 from verify.case.section import ExistingFile, Number, Section, Whole
 from verify.case.spacecraft_table import DRAG_KEYS, SRP_KEYS, SpacecraftTable
 from verify.case.strategies_table import StrategyTable
@@ -41,6 +49,7 @@ from verify.case.thrusters_table import FixedThrusterTable, require_distinct_nam
 from verify.case.tube_table import TubeBox
 from verify.formats.orbit_reading import read_orbit
 from verify.inputs.limits import LONGEST_RUN_DAYS, MOST_SAMPLES, require_few_burns
+from verify.inputs.nested import merged, put, require_shallow
 from verify.inputs.spelling import suggestion
 
 CASE_FORMAT = 2
@@ -51,7 +60,7 @@ _HIGH_PERIGEE = EARTH_RADIUS + 10_000e3
 
 
 class Case(Section):
-    """A case has been validated, and cannot be changed. Get one from `load_case`."""
+    """A case has been validated, and cannot be changed. Get one from `load_case`, and a variant from `replace`."""
 
     schema_version: Annotated[Whole, Field(ge=1)] = CASE_FORMAT
     """Version of this format. With 1 there are no tides by default, Ap is daily, and radio bursts are kept."""
@@ -130,24 +139,65 @@ class Case(Section):
     requirements: Requirements = ()
     """Your own requirements, which the report sets against their checks."""
 
-    _path: Path | None = PrivateAttr(None)
+    _origin: Origin = PrivateAttr(Origin())
 
     @classmethod
     def from_table(cls, table: dict[str, Any], path: Path | None = None) -> Self:
         """Validate a case's keys. The file at `path` gives the default name, and the folder of relative paths."""
-        version = table.get("schema_version")
+        return cls._of(table, Origin(path))
+
+    @classmethod
+    def _of(cls, table: dict[str, Any], origin: Origin) -> Self:
+        version, path = table.get("schema_version"), origin.path
         if isinstance(version, int) and version > CASE_FORMAT:
             raise InputError(f"schema_version is {version}, but this release reads up to {CASE_FORMAT}. Upgrade it.")
         if isinstance(burns := table.get("burns"), list):
             require_few_burns(len(burns))
-        case = cls.read({"name": path.stem if path else "case"} | table, folder=path.parent if path else Path())
-        case._path = path
+        require_shallow(table)
+        table, folder = respelled(cls, plain_value(table)), path.parent if path else Path()
+        given: dict[str, Any] = {}
+        if "strategies" in table:
+            table["strategies"], given = with_strategies_named(table["strategies"], origin.given_strategies)
+        table, left_to_file = (table, []) if origin.stored_start else with_file_spacecraft(table, folder)
+        case = cls.read({"name": path.stem if path else "case"} | table, "", folder, origin.stored_start)
+        from_file = {key: attrgetter(key)(case) for key in left_to_file}
+        case._origin = origin._replace(given_strategies=given, from_orbit_file=from_file)
         return case
+
+    def to_table(self) -> dict[str, Any]:
+        """Return the keys that are set, as `load_case` takes them. Paths are absolute."""
+        return self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+
+    def replace(self, changes: Mapping[str, Any] | None = None, /, **keys: Any) -> Self:
+        """Return a copy with some keys changed, and validate it as `load_case` does.
+
+        A table among the `keys` changes only the keys that it has: `case.replace(geo_box={"tolerance_deg": 0.01})`.
+        `changes` sets values by their whole keys: `case.replace({"strategies[0].cycle_days": 7})`. None removes a key.
+        What the case left to its orbit file is read again, from the new file if that is changed.
+        """
+        table = self.to_table()
+        for key, value in self._origin.from_orbit_file.items():
+            if attrgetter(key)(self) == value:
+                put(table, key, None)
+        require_shallow([changes, keys])
+        table = merged(table, respelled(type(self), plain_value(keys)))
+        for key, value in (changes or {}).items():
+            put(table, key, plain_value(value))
+        return self._of(table, self._origin)
+
+    def _with_its_files(self) -> Self:
+        """Return the case, having read its files if it comes from a stored result."""
+        return (
+            self._of(self.to_table(), self._origin._replace(stored_start=None)) if self._origin.stored_start else self
+        )
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(tomlkit.dumps(self.to_table()))}</pre>"
 
     @property
     def path(self) -> Path | None:
         """Return the file that the case came from, if any."""
-        return self._path
+        return self._origin.path
 
     @cached_property
     def start(self) -> Epoch:

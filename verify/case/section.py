@@ -45,6 +45,8 @@ def _epoch(value: Any) -> Epoch:
 
 def existing_file(path: Path, info: ValidationInfo) -> Path:
     """Return the whole path of a file that a case names, and refuse one that is not there."""
+    if (info.context or {}).get("stored_start"):  # a stored result opens without the files that made it
+        return path
     hint = ""
     for written in (path, Path(str(path).replace("\\", "/"))):  # as on Windows
         with suppress(OSError, RuntimeError):
@@ -129,9 +131,12 @@ class Section(BaseModel):
         return {name: text for name, text in found.items() if name in cls.model_fields}
 
     @classmethod
-    def read(cls, table: Any, prefix: str = "", folder: Path = Path()) -> Self:
-        """Validate a table that stands at the key `prefix`. Keys and choices may be in any letter case."""
+    def read(cls, table: Any, prefix: str = "", folder: Path = Path(), stored_start: Any = None) -> Self:
+        """Validate a table that stands at the key `prefix`. Keys and choices may be in any letter case.
+
+        With a `stored_start`, which has the keys of a Cartesian state, no file is read or looked for.
+        """
         try:
-            return cls.model_validate(respelled(cls, table), context={"folder": folder})
+            return cls.model_validate(respelled(cls, table), context={"folder": folder, "stored_start": stored_start})
         except ValidationError as error:
             raise InputError(refusal(error, prefix, cls)) from None

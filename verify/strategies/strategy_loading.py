@@ -1,12 +1,13 @@
-"""The `kind` of a `[[strategies]]` table names a built-in strategy, an entry point, or `module:Class`."""
+"""The `kind` of a `[[strategies]]` table names a built-in strategy, an entry point, or a user's class or object."""
 
 import importlib
 import importlib.machinery
 import inspect
 import sys
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
+from copy import deepcopy
 from dataclasses import dataclass
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -14,6 +15,7 @@ from typing import Any
 
 from propagators import InputError
 from propagators.errors import located
+from verify.case.python_values import OF_AN_OBJECT
 from verify.case.schema import Case
 from verify.case.strategies_table import StrategyTable
 from verify.inputs.spelling import spelled, suggestion
@@ -67,7 +69,7 @@ class LoadedStrategy:
 def require_permission_for_code(case: Case, allow_code: bool) -> None:
     """Refuse a user's class without permission. A case may come from anyone, and importing a module runs it."""
     for index, table in enumerate(case.strategies):
-        if ":" in table.kind and not allow_code:
+        if ":" in table.kind and table.kind not in case._origin.given_strategies and not allow_code:
             raise InputError(
                 f"strategies[{index}].kind is {table.kind!r}, a Python class that would run with your rights. "
                 "If you trust it, give --allow-code (in Python, allow_code=True)."
@@ -78,7 +80,8 @@ def load_strategies(case: Case, allow_code: bool = False) -> list[LoadedStrategy
     """Create the case's strategies from their tables, in order."""
     require_permission_for_code(case, allow_code)
     folder = case.path.parent if case.path else Path.cwd()
-    loaded = [_load(f"strategies[{index}]", table, folder) for index, table in enumerate(case.strategies)]
+    given = case._origin.given_strategies
+    loaded = [_load(f"strategies[{index}]", table, folder, given) for index, table in enumerate(case.strategies)]
     if case.arrival and (own := [strategy.kind() for strategy in built_ins(case) if strategy.announces_arrival]):
         raise InputError(f"[arrival] is for listed burns; the {own[0]} strategy chooses its own. Remove one.")
     for each in loaded if case.thrusters else ():
@@ -91,16 +94,16 @@ def load_strategies(case: Case, allow_code: bool = False) -> list[LoadedStrategy
     return loaded
 
 
-def _load(key: str, table: StrategyTable, folder: Path) -> LoadedStrategy:
+def _load(key: str, table: StrategyTable, folder: Path, given: Mapping[str, Any]) -> LoadedStrategy:
     options = dict(table.model_extra or {})
     if table.kind in BUILT_IN:
         strategy: Any = built_in_class(table.kind).read(options, key, folder)
         keys = strategy.model_dump(mode="json", exclude_none=True)
         return LoadedStrategy(key, table.model_dump(include={"kind", "after_arrival"}) | keys, strategy, None)
     with located(f"{key}.kind"), _users_code(f"loading {table.kind}"):
-        factory = _find(table.kind, folder)
+        code = given[table.kind] if table.kind in given else _find(table.kind, folder)
     with located(f"{key} ({table.kind})"), _users_code("creating it from the table's keys"):
-        strategy = factory(**options)
+        strategy = deepcopy(code) if table.kind.endswith(OF_AN_OBJECT) else code(**options)
         if not callable(getattr(strategy, "plan", None)):
             raise InputError("it has no method plan(situation). Add one that returns a verify.Plan.")
     source = getattr(getattr(inspect.unwrap(strategy.plan), "__code__", None), "co_filename", "")
@@ -110,6 +113,8 @@ def _load(key: str, table: StrategyTable, folder: Path) -> LoadedStrategy:
 
 
 def _find(kind: str, folder: Path) -> Any:
+    if kind.endswith(OF_AN_OBJECT):
+        raise InputError(f"{kind} was given as an object in Python. Give it again: case.replace(strategies=[...]).")
     module, colon, name = kind.partition(":")
     if colon:
         try:

@@ -1,12 +1,16 @@
 """Provenance is what it takes to run a case again: versions, settings, the whole case, and checksums."""
 
+import inspect
 import platform
 from collections.abc import Sequence
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from propagators.data.catalog import DataFile
+from verify.case.python_values import OF_AN_OBJECT
 from verify.simulation.engines import ENGINES
 from verify.simulation.setup import Setup
 from verify.verdict.result_tables import state_entry
@@ -29,10 +33,13 @@ def provenance(setup: Setup, **further_inputs: Sequence[Path]) -> dict[str, Any]
     case = setup.case
     files = [(key, path) for key, path in _inputs(setup).items() if path and path.is_file()]
     files += [(key, path) for key, paths in further_inputs.items() for path in paths]
+    given = case._origin.given_strategies
+    objects = {kind: _attributes(given[kind]) for kind in given if kind.endswith(OF_AN_OBJECT)}
     return {
         "versions": {"python": platform.python_version()} | {name: _version(name) for name in _PACKAGES},
         "engine": setup.engine.describe(),
         "case": _whole_case(setup),
+        **({"strategy_objects": objects} if objects else {}),
         "seed": case.errors.seed if case.errors.is_random else None,
         "initial_state": state_entry(setup.start, setup.environment.earth),
         "data": [file.describe() for file in setup.environment.files],
@@ -54,6 +61,12 @@ def _inputs(setup: Setup) -> dict[str, Path | None]:
         files = _inputs(next(flown)) if table.case else {"ephemeris": table.ephemeris}
         inputs |= {f"neighbours[{row}].{key}": path for key, path in files.items()}
     return inputs
+
+
+def _attributes(strategy: object) -> dict[str, Any]:
+    """Return an object's numbers and texts, which stand for the keys that a class would have been given."""
+    members = inspect.getmembers_static(strategy, lambda value: isinstance(value, int | float | str | np.number))
+    return {name: value for name, value in members if not name.startswith("_")}
 
 
 def _version(package: str) -> str:

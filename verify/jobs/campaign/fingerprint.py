@@ -1,6 +1,7 @@
 """A fingerprint covers everything that a member's numbers depend on. Saved batches and workers must match it."""
 
 import hashlib
+import inspect
 import os
 import sys
 from collections.abc import Iterable, Iterator
@@ -12,7 +13,6 @@ from typing import Any
 import propagators
 from propagators.data_files import checksum
 from verify.inputs.nested import leaves
-from verify.jobs.campaign.members import as_table
 from verify.simulation.setup import Setup
 from verify.strategies.strategy_loading import LoadedStrategy
 from verify.verdict.provenance import provenance
@@ -23,7 +23,7 @@ _PRESENTING_PACKAGES = ("api", "cli", "report", "suite")
 
 def flight_table(setup: Setup) -> dict[str, Any]:
     """Return the keys of the case, without those of `[campaign]` that change no member's flight."""
-    table = as_table(setup.case)
+    table = setup.case.to_table()
     return table | {"campaign": {key: table["campaign"][key] for key in _DRAWING_KEYS if key in table["campaign"]}}
 
 
@@ -35,12 +35,13 @@ def fingerprint(setup: Setup) -> dict[str, str]:
     found |= {f"data file {file['file']}": file["sha256"] for file in origin["data"]}
     folder = case.path.parent if case.path else Path.cwd()
     # Any text of the case may name a file: a user's strategy has keys of its own.
-    for text in (value for _, value in leaves(as_table(case)) if isinstance(value, str)):
+    for text in (value for _, value in leaves(case.to_table()) if isinstance(value, str)):
         if os.path.isfile(folder / text):  # noqa: PTH113 - unlike pathlib, this does not raise on an impossible name
             found[f"input file {text}"] = checksum(folder / text)
     for strategy in setup.strategies:
         if not strategy.built_in:
-            files = {path for source in _sources(strategy, folder) for path in _importable_beside(source)}
+            sources = _given_sources if strategy.kind in case._origin.given_strategies else _sources
+            files = {path for source in sources(strategy, folder) for path in _importable_beside(source)}
             found[f"code of {strategy.kind}"] = _digest(files)
     for name, neighbour in setup.flown_neighbours.items():
         theirs = fingerprint(neighbour).items() - found.items()
@@ -54,6 +55,13 @@ def _sources(strategy: LoadedStrategy, folder: Path) -> list[Path]:
     installed = getattr(sys.modules.get(type(strategy.strategy).__module__), "__file__", None)
     own = (beside / "__init__.py", Path(f"{beside}.py"), Path(installed or ""))
     return [*filter(None, [strategy.source]), *[path for path in own if path.is_file()][:1]]
+
+
+def _given_sources(strategy: LoadedStrategy, folder: Path) -> list[Path]:
+    """Find the files of the methods. A notebook has none, and imports from its folder."""
+    members = (member for base in type(strategy.strategy).__mro__ for member in vars(base).values())
+    files = {Path(member.__globals__.get("__file__", "")) for member in members if inspect.isfunction(member)}
+    return [*filter(Path.is_file, files), folder / "__main__.py"]
 
 
 @cache

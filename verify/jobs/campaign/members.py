@@ -1,9 +1,7 @@
 """A cell is the case with its swept values. A member is a cell with what its seed and number draw."""
 
-import re
 import zlib
 from collections.abc import Iterable
-from copy import deepcopy
 from typing import Any
 
 import numpy as np
@@ -16,6 +14,7 @@ from verify.case.errors_table import ErrorsTable
 from verify.case.neighbour_loading import neighbour_cases
 from verify.case.schema import Case
 from verify.case.spread import Spread
+from verify.inputs.nested import put
 from verify.jobs.campaign.weather_draws import first_days
 from verify.simulation.navigation_errors import with_start_covariance
 from verify.strategies.registry import holder
@@ -24,11 +23,6 @@ WEATHER_DAY = "weather_day"  # among the draws: the MJD of forces.weather_from
 
 _USUAL_PERIOD_DAYS = 30.0
 _POINTING = ("pointing_x_deg", "pointing_y_deg", "pointing_z_deg")
-
-
-def as_table(case: Case) -> dict[str, Any]:
-    """Return the keys that were set, as `load_case` takes them. Paths are absolute."""
-    return case.model_dump(mode="json", exclude_unset=True, exclude_none=True)
 
 
 def settings(case: Case) -> CampaignTable:
@@ -62,26 +56,8 @@ def cycle_kind(case: Case) -> str | None:
 
 def cell_case(case: Case, values: dict[str, Any]) -> Case:
     """Return the case with one combination of the swept values put in, and without its sweep."""
-    table = as_table(case)
-    table["campaign"].pop("sweep", None)
-    table["campaign"].pop("expect", None)
-    for key, value in values.items():
-        _put(table, key, deepcopy(value))
-    cell = Case.from_table(table, case.path)
+    cell = case.replace({"campaign.sweep": None, "campaign.expect": None} | values)
     return with_start_covariance(cell) if settings(cell).per else cell
-
-
-def _put(table: dict[str, Any], key: str, value: Any) -> None:
-    *path, last = (int(number) if number else name for number, name in re.findall(r"\[(\d+)\]|(\w+)", key))
-    place: Any = table
-    try:
-        for part in path:
-            place = place.setdefault(part, {}) if isinstance(part, str) else place[part]
-        if isinstance(last, int) != isinstance(place, list):
-            raise TypeError
-        place[last] = value
-    except (LookupError, TypeError, AttributeError):
-        raise InputError(f"the case has no place for {key}. Lists count from 0, and must be in the case.") from None
 
 
 def stream(seed: int, member: int, purpose: str) -> np.random.Generator:
@@ -125,7 +101,7 @@ def _drawn_case(cell: Case, member: int, without: str | None, others: dict[int, 
     if cell.errors.knowledge and not cell.initial.on_reference:
         errors["uncertain_start"] = True
     if without:
-        _put(errors, without, None)
+        put(errors, without, None)
     with located(f"member {member} draws too much from campaign.dispersions; use a smaller sigma, or `within`"):
         table = ErrorsTable.read(errors, "errors")
     own: dict[str, Any] = {"errors": table, "forces": forces, "campaign": None}

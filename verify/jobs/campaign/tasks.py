@@ -12,9 +12,12 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
+import cloudpickle
+
 from propagators import InputError
 from propagators.errors import located
 from propagators.folders import naming
+from verify.case.origin import Origin
 from verify.case.schema import Case
 from verify.jobs.campaign.batch import fly_batch, recheck
 from verify.jobs.campaign.fingerprint import fingerprint, flight_table
@@ -35,18 +38,27 @@ class CellSpec:
     engine: str
     allow_code: bool
     fingerprint: tuple[tuple[str, str], ...]
+    given_strategies: bytes  # pickled with their code, since a worker cannot import from a notebook
 
     @classmethod
     def of(cls, cell: Setup, data: str | None, allow_code: bool) -> "CellSpec":
         """Describe a cell that has been set up. `data` is the user's data folder."""
         path = cell.case.path or Path.cwd() / "case.toml"  # a strategy's module is looked for beside it
         table, found = json.dumps(flight_table(cell)), tuple(sorted(fingerprint(cell).items()))
-        return cls(table, str(path), data, cell.engine_name, allow_code, found)
+        try:
+            given = cloudpickle.dumps(dict(cell.case._origin.given_strategies))
+        except Exception as error:
+            raise InputError(
+                f"a strategy cannot be sent to the workers ({error}). "
+                'Put its class into a module, and name it as "module:Class".'
+            ) from None
+        return cls(table, str(path), data, cell.engine_name, allow_code, found, given)
 
     @cached_property
     def key(self) -> str:
-        """Return a checksum of the case, the engine and the fingerprint."""
-        return hashlib.sha256(repr((self.table, self.engine, self.fingerprint)).encode()).hexdigest()[:32]
+        """Return a checksum of the case, the engine, the fingerprint and the strategies given in Python."""
+        parts = self.table, self.engine, self.fingerprint, self.given_strategies
+        return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
 
 
 @dataclass(frozen=True)
@@ -85,7 +97,7 @@ def perform(task: Task) -> str:
 @lru_cache(maxsize=2)
 def _setup(spec: CellSpec) -> Setup:
     with located(f"a worker on {platform.node()}, which needs the same packages, and files at the same paths"):
-        case = Case.from_table(json.loads(spec.table), Path(spec.path))
+        case = Case._of(json.loads(spec.table), Origin(Path(spec.path), cloudpickle.loads(spec.given_strategies)))
         cell = Setup.of(case, spec.data, spec.engine, spec.allow_code)
         if differing := sorted({name for name, _ in fingerprint(cell).items() ^ set(spec.fingerprint)}):
             raise InputError(f"it has another {', '.join(differing)}. Make them alike, and run the campaign again.")

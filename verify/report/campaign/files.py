@@ -8,7 +8,6 @@ import tomlkit
 from propagators import InputError
 from verify.case.schema import Case
 from verify.inputs.users_text import file_name
-from verify.jobs.campaign.members import as_table
 from verify.jobs.campaign.result import Campaign
 from verify.report.campaign import plots as campaign_plots
 from verify.report.campaign import wording as campaign_wording
@@ -36,7 +35,7 @@ def write_members(members: Sequence[Case], folder: Path) -> list[Path]:
     texts = {}
     for member in members:
         stem, _, number = member.name.rpartition("-member-")
-        texts[f"{file_name(stem)[:_LONGEST_STEM]}-member-{number}.toml"] = tomlkit.dumps(as_table(member))
+        texts[f"{file_name(stem)[:_LONGEST_STEM]}-member-{number}.toml"] = tomlkit.dumps(member.to_table())
     for name, text in texts.items():
         if (path := folder / name).is_file() and path.read_text(encoding="utf-8", errors="replace") != text:
             raise InputError(f"{path} exists already, with other content. Remove it, or use another --out.")
