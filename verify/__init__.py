@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from propagators import InputError as InputError
     from verify.api.campaigns import campaign as campaign
     from verify.api.orbit_design import design as design
+    from verify.api.results import Campaign as Campaign
+    from verify.api.results import Result as Result
+    from verify.api.results import load_result as load_result
     from verify.api.single_case import analyse as analyse
     from verify.api.single_case import assess as assess
     from verify.api.single_case import determine as determine
@@ -25,7 +28,6 @@ if TYPE_CHECKING:
     from verify.case.schema import Case as Case
     from verify.comparators.built_in_prediction import predict as predict
     from verify.comparators.check import Check as Check
-    from verify.jobs.campaign.result import Campaign as Campaign
     from verify.jobs.design.result import Design as Design
     from verify.jobs.determination.estimate import Estimate as Estimate
     from verify.plans.interface import Plan as Plan
@@ -33,24 +35,22 @@ if TYPE_CHECKING:
     from verify.plans.prediction import Prediction as Prediction
     from verify.plans.promise import Arrival as Arrival
     from verify.plans.promise import Promise as Promise
-    from verify.verdict.result import Result as Result
 
 _HOMES = {
     "propagators": ("Burn", "Epoch", "InputError"),
     "verify.api.campaigns": ("campaign",),
     "verify.api.orbit_design": ("design",),
+    "verify.api.results": ("Campaign", "Result", "load_result"),
     "verify.api.single_case": ("analyse", "assess", "determine", "plan", "propagate", "run"),
     "verify.case.loading": ("load_case",),
     "verify.case.schema": ("Case",),
     "verify.comparators.built_in_prediction": ("predict",),
     "verify.comparators.check": ("Check",),
-    "verify.jobs.campaign.result": ("Campaign",),
     "verify.jobs.design.result": ("Design",),
     "verify.jobs.determination.estimate": ("Estimate",),
     "verify.plans.interface": ("Plan", "Situation"),
     "verify.plans.prediction": ("Prediction",),
     "verify.plans.promise": ("Arrival", "Promise"),
-    "verify.verdict.result": ("Result",),
 }
 
 

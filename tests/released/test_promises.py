@@ -15,7 +15,9 @@ import pytest
 import xarray as xr
 
 import verify
+from tests.report.samples import numbers, words
 from tests.sample_cases import merged, slot
+from verify.inputs.nested import leaves
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/offered.txt"))
 
@@ -99,3 +101,24 @@ def test_a_new_run_into_its_folder_loses_nothing(release, name):
     verify.run(slot(), out=folder)
     assert {path.name: path.read_bytes() for path in (folder / "earlier-result-1").iterdir()} == stored
     assert {path.read_text() for path in own} == {"ORIGINATOR = ORBIT-VERIFY"}
+
+
+@pytest.mark.parametrize("name", ["run", "commands", "campaign"])
+def test_a_stored_result_opens_whole_with_a_warning_of_its_age(release, name):
+    folder = release / "results" / name
+    stored, opened = json.loads((folder / "result.json").read_text()), verify.load_result(folder)
+    again = dict(leaves(opened.to_dict()))
+    assert [key for key, value in leaves(stored) if again.get(key, "absent") != value] == ["warnings"]
+    assert "release 0.1" in opened.warnings[0]
+    for file in folder.glob("*.csv"):
+        if file.stem != "commands":
+            table = pd.read_csv(file).dropna(axis="columns", how="all")
+            pd.testing.assert_frame_equal(getattr(opened, file.stem)[table.columns], table)
+    opened.write_report("again.html")
+    assert "PASS" in words(Path("again.html").read_text())
+
+
+def test_a_stored_run_is_drawn_from_its_tables(release):
+    opened = verify.load_result(release / "results" / "run")
+    flown = next(trace for trace in opened.plot("ground_track").data if trace.name == "flown")
+    assert abs(numbers(flown.y)).max() == pytest.approx(opened.check("ground_track.containment").value)

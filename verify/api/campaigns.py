@@ -7,6 +7,7 @@ from propagators import InputError
 from propagators.cores import usable_cores
 from propagators.errors import located
 from propagators.folders import named_folder
+from verify.api.results import Campaign
 from verify.api.single_case import CaseLike, Options, PathLike, Progress, as_case
 from verify.case.campaign_table import CampaignTable
 from verify.case.python_values import plain_value
@@ -14,7 +15,6 @@ from verify.case.schema import Case
 from verify.jobs.campaign.executor import cluster_executor, local_executor
 from verify.jobs.campaign.members import settings
 from verify.jobs.campaign.preparation import prepare
-from verify.jobs.campaign.result import Campaign
 from verify.jobs.campaign.runner import run_campaign
 from verify.jobs.campaign.store import Store
 from verify.report.campaign.files import BATCH_FOLDER, CAMPAIGN_FILES, write_campaign
@@ -62,7 +62,7 @@ def campaign(
     if folder:
         write_campaign(result, folder)
         store.drop_unused()
-    return result
+    return Campaign._of(result)
 
 
 def overridden(source: CaseLike, members: int | None, seed: int | None) -> Case:

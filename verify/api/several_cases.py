@@ -6,11 +6,11 @@ from functools import partial
 from pathlib import Path
 from queue import SimpleQueue
 
+from verify.api.results import Result
 from verify.api.single_case import Options, do_job
 from verify.case.schema import Case
 from verify.jobs.workers import local_pool, next_in
 from verify.report.run.files import write_result
-from verify.verdict.result import Result
 
 
 def run_all(

@@ -11,6 +11,7 @@ import xarray as xr
 
 from propagators import Epoch, InputError
 from propagators.errors import located
+from verify.api.results import Result
 from verify.case.loading import load_case
 from verify.case.schema import BurnModel, Case
 from verify.formats.orbit_reading import read_orbits
@@ -25,7 +26,7 @@ from verify.report.injection_maps import ANALYSIS_FILES, write_analysis
 from verify.report.run.files import files_of, require_usable, write_result
 from verify.simulation.engines import ENGINES, FAST, REFERENCE
 from verify.simulation.setup import Setup
-from verify.verdict.result import Job, Result
+from verify.verdict.result import Job
 
 PathLike: TypeAlias = str | os.PathLike[str]
 CaseLike: TypeAlias = Case | PathLike | Mapping[str, Any]
@@ -115,7 +116,7 @@ def assess(
         result = assess_orbit(setup, orbit, paths)
     if out is not None:
         write_result(result, Path(out))
-    return result
+    return Result._of(result)
 
 
 def determine(
@@ -216,4 +217,4 @@ def do_job(
         )
     if out is not None and write:
         write_result(result, Path(out))
-    return result
+    return Result._of(result)

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from propagators.identity import Identity
+
 
 class Origin(NamedTuple):
     """An origin has what it takes to validate a changed copy of the case as the case itself was."""
@@ -11,4 +13,6 @@ class Origin(NamedTuple):
     path: Path | None = None
     given_strategies: Mapping[str, Any] = {}  # the classes and objects that were given in Python, by their kinds
     from_orbit_file: Mapping[str, Any] = {}  # the values that the case left to `initial.file`, by their whole keys
-    stored_start: Mapping[str, Any] | None = None  # of a stored result, in place of reading `initial.file`
+    # Those of a stored result, which stand in for `initial.file`.
+    stored_start: Mapping[str, Any] | None = None
+    stored_identity: Identity = Identity()

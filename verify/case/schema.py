@@ -277,7 +277,11 @@ class Case(Section):
     @property
     def identity(self) -> Identity:
         """Return the name, designator and number in `initial.file`. `spacecraft.name` goes before that name."""
-        known = read_orbit(self.initial.file, self.initial.object).identity if self.initial.file else Identity()
+        file, known = self.initial.file, Identity()
+        if file and self._origin.stored_start:
+            known = self._origin.stored_identity
+        elif file:
+            known = read_orbit(file, self.initial.object).identity
         return replace(known, name=self.spacecraft.name or known.name)
 
     @property

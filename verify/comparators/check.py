@@ -42,9 +42,9 @@ class Check:
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "Check":
-        """Read what `to_record` gave."""
+        """Read what `to_record` or `to_dict` gave."""
         epochs = {name: Epoch.parse(text) for name, text in record.items() if name.endswith("_epoch") and text}
-        fields: dict[str, Any] = record | epochs
+        fields: dict[str, Any] = {name: value for name, value in record.items() if name != "margin"} | epochs
         return cls(**fields)
 
 

@@ -48,8 +48,6 @@ class InterpolatedOrbit:
     @classmethod
     def _of(cls, name: str, samples: States, edges: Array) -> "InterpolatedOrbit":
         """`edges` are the start and the end of each span that the samples cover."""
-        from scipy.interpolate import CubicHermiteSpline  # slow to import, and most cases have no neighbour
-
         # Of the rows at one instant the first and the last are kept, and the first is moved back along its velocity.
         apart = np.diff(samples.times) > 2 * CORNER
         begins, ends = np.r_[True, apart], np.r_[apart, True]
@@ -57,8 +55,15 @@ class InterpolatedOrbit:
         times, position = (samples.times - back)[kept], (samples.position - back[:, None] * samples.velocity)[kept]
         velocity, angle = samples.velocity[kept] - cross(_ROTATION, position), -EARTH_ROTATION_RATE * times
         gaps = np.r_[-np.inf, edges, np.inf].reshape(-1, 2)
-        cubics = CubicHermiteSpline(times, spin(position, angle), spin(velocity, angle))
-        return cls(name, cubics, gaps[gaps[:, 1] - gaps[:, 0] > 2 * CORNER])
+        gaps = gaps[gaps[:, 1] - gaps[:, 0] > 2 * CORNER]
+        return cls.through(name, times, spin(position, angle), spin(velocity, angle), gaps)
+
+    @classmethod
+    def through(cls, name: str, times: Array, position: Array, rate: Array, gaps: Array) -> "InterpolatedOrbit":
+        """Join positions and their rates, both in the turning axes."""
+        from scipy.interpolate import CubicHermiteSpline  # slow to import, and most cases have no neighbour
+
+        return cls(name, CubicHermiteSpline(times, position, rate), gaps)
 
     @property
     def breaks(self) -> Array:

@@ -54,6 +54,12 @@ def write_files(folder: Path, names: Sequence[str], files: Iterable[File]) -> No
         move_all(moves + [(staging / name, folder / name) for name in (LIST, *written)])
 
 
+def changed_files(folder: Path) -> list[str]:
+    """Name the files of a result that have been edited or removed since it was written."""
+    listed = _read_list(folder / LIST)
+    return [name for name in listed if not (folder / name).is_file() or checksum(folder / name) != listed[name]]
+
+
 class _EarlierFiles:
     """Of the `names` in a folder, a result's are those `unchanged` since they were listed, and the `unlisted` ones.
 

@@ -49,12 +49,14 @@ def staged(folder: Path, files: Iterable[File]) -> Iterator[Path]:
 
 
 def write(path: Path, content: object) -> None:
-    """Write a dataset as NetCDF, a table as CSV, a text as it is, and anything else but None as JSON."""
-    if isinstance(content, xr.Dataset):
+    """Write a dataset as NetCDF, a table as CSV, text and bytes as they are, and the rest but None as JSON."""
+    if isinstance(content, xr.Dataset | xr.DataTree):
         # Made in memory, since HDF5 can crash the process when a write to disk fails.
         path.write_bytes(content.to_netcdf(engine="h5netcdf"))
     elif isinstance(content, pd.DataFrame):
         path.write_text(csv_text(content), encoding="utf-8")
+    elif isinstance(content, bytes):
+        path.write_bytes(content)
     elif content is not None:
         path.write_text(content if isinstance(content, str) else to_json(content) + "\n", encoding="utf-8")
 

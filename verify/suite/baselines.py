@@ -12,8 +12,8 @@ from propagators import Epoch, InputError
 from propagators.burns import is_attitude_label
 from verify.case.forces_table import VERSION_1_FORCES
 from verify.case.schema import CASE_FORMAT
-from verify.inputs.nested import leaves
 from verify.inputs.text import read_text
+from verify.report.side_by_side import flat_origin
 from verify.report.staging import replace_file
 
 BASELINE_FORMAT = 1
@@ -45,13 +45,7 @@ class Baseline:
     @classmethod
     def of(cls, content: Mapping[str, Any]) -> "Baseline":
         """Take the key results and their origin from the content of a result.json."""
-        provenance = content["provenance"]
-        origin = {part: dict(_flat(provenance[part])) for part in ("case", "engine", "versions")}
-        for part in ("inputs", "data"):
-            # The case is compared key by key, so that a comment is no change.
-            files = [file for file in provenance[part] if file["set"] != "case"]
-            origin[part] = {f"{file['set']} ({file['file']})": file["sha256"][:12] for file in files}
-        return cls(dict(_key_results(content)), origin)
+        return cls(dict(_key_results(content)), flat_origin(content["provenance"]))
 
     @classmethod
     def read(cls, path: Path) -> "Baseline":
@@ -171,10 +165,3 @@ def _shown(value: Any) -> str:
 def _indented(lines: list[str]) -> list[str]:
     more = len(lines) - _MOST_LINES
     return [f"  {line}" for line in lines[:_MOST_LINES] + [f"and {more} more"] * (more > 0)]
-
-
-def _flat(table: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
-    """Yield nested values under dotted keys. Of a path only the name is kept, as the rest differs between machines."""
-    for key, value in leaves(table):
-        if value != {}:
-            yield key, Path(value).name if isinstance(value, str) and Path(value).is_absolute() else value

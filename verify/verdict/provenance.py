@@ -3,6 +3,7 @@
 import inspect
 import platform
 from collections.abc import Sequence
+from dataclasses import asdict
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
@@ -40,6 +41,7 @@ def provenance(setup: Setup, **further_inputs: Sequence[Path]) -> dict[str, Any]
         "engine": setup.engine.describe(),
         "case": _whole_case(setup),
         **({"strategy_objects": objects} if objects else {}),
+        "identity": asdict(case.identity),
         "seed": case.errors.seed if case.errors.is_random else None,
         "initial_state": state_entry(setup.start, setup.environment.earth),
         "data": [file.describe() for file in setup.environment.files],

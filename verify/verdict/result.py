@@ -109,6 +109,7 @@ class Result:
         budget = self.lifetime_budget
         content = {
             "decision": self.decision,
+            "doubts": self._doubts,
             "checks": [check.to_dict() for check in self.checks],
             "not_judged": [each._asdict() for each in self.not_judged],
             "basis": self.basis,
@@ -121,6 +122,7 @@ class Result:
             "manoeuvre_count": len(self._manoeuvres),
             "lifetime_budget": None if budget is None else budget.reset_index().to_dict("records"),
             "final_state": self.final_state,
+            "stopped_at": self._stopped_at,
             "figures": self.figures,
             "warnings": self.warnings,
             "provenance": self.provenance,

@@ -66,20 +66,22 @@ def _timed(case: Case, times: Array) -> dict[str, Any]:
     return {"epoch_utc": epochs, "elapsed_s": np.round(times - case.start.seconds, 6)}
 
 
+def burn_columns(case: Case) -> list[str]:
+    """Name the columns of burns.csv."""
+    commanded = ["epoch", *["thruster"] * bool(case.thrusters), "frame", *COMPONENTS]
+    return [*commanded, "delta_v_m_s", *RTN, *FIRING, "label", *PLANNED, *EXPECTED, *ACHIEVED]
+
+
 def _burn_table(case: Case, effects: list[BurnEffect], flown: bool) -> pd.DataFrame:
-    columns = ["epoch", "frame", *COMPONENTS, "delta_v_m_s", *RTN, *FIRING, "label", *PLANNED, *EXPECTED, *ACHIEVED]
     rows = []
     for effect in effects:
         done, burn = effect.flown, effect.flown.commanded
         declared = np.array([burn.planned_delta_a, burn.planned_delta_e, burn.planned_delta_i], dtype=float)
         changes = np.array([declared, effect.planned, effect.achieved if flown else np.full(3, np.nan)])
-        commanded = [str(burn.epoch), burn.frame, *burn.delta_v]
+        commanded = [str(burn.epoch), *[burn.thruster] * bool(case.thrusters), burn.frame, *burn.delta_v]
         firing = [done.delta_v, *done.delta_v_rtn, str(done.start), done.duration, done.propellant]
         rows.append([*commanded, *firing, burn.label, *(changes * _TO_EDGE_UNITS).ravel()])
-    table = pd.DataFrame(rows, columns=columns)
-    if case.thrusters:
-        table.insert(1, "thruster", [effect.flown.commanded.thruster for effect in effects])
-    return table
+    return pd.DataFrame(rows, columns=burn_columns(case))
 
 
 def _node_table(setup: Setup, nodes: States, comparisons: list[Comparison], flown: bool) -> pd.DataFrame:
@@ -117,7 +119,7 @@ def _prediction_table(
     else:
         times, at_nodes = trajectory.nodes.times, _at_nodes(comparisons)
         histories = {name: values for each in at_nodes for name, values in each.columns(each.predicted).items()}
-    return pd.DataFrame(_timed(case, times) | histories).dropna()
+    return pd.DataFrame(_timed(case, times) | histories).dropna(ignore_index=True)
 
 
 def output_samples(case: Case, trajectory: Trajectory) -> States:

@@ -54,9 +54,14 @@ def cycle_kind(case: Case) -> str | None:
     return campaign.cycle_of or (usual.kind() if usual else next(iter(kinds), None))
 
 
-def cell_case(case: Case, values: dict[str, Any]) -> Case:
+def swept_case(case: Case, values: dict[str, Any]) -> Case:
     """Return the case with one combination of the swept values put in, and without its sweep."""
-    cell = case.replace({"campaign.sweep": None, "campaign.expect": None} | values)
+    return case.replace({"campaign.sweep": None, "campaign.expect": None} | values)
+
+
+def cell_case(case: Case, values: dict[str, Any]) -> Case:
+    """Return the `swept_case`, with the covariance of its start if it is to prove a probability."""
+    cell = swept_case(case, values)
     return with_start_covariance(cell) if settings(cell).per else cell
 
 

@@ -13,7 +13,7 @@ from verify.case.schema import Case
 from verify.comparators.check import Check
 from verify.jobs.campaign.cell import Cell
 from verify.jobs.campaign.member_summary import MemberSummary
-from verify.jobs.campaign.members import WEATHER_DAY, saved_member, settings
+from verify.jobs.campaign.members import WEATHER_DAY, cell_case, saved_member, settings
 from verify.jobs.campaign.statistics import Verdict
 from verify.verdict.needs import NotJudged
 from verify.verdict.result import json_head, plain
@@ -80,7 +80,8 @@ class Campaign:
         """Return a member as a case of its own, for `run`."""
         if cell not in range(len(self.cells)):
             raise InputError(f"there is no cell {cell}. The cells are numbered from 0 to {len(self.cells) - 1}.")
-        return saved_member(self.cells[cell].case, number, cell if self.cells[cell].values else None)
+        values = self.cells[cell].values
+        return saved_member(cell_case(self.case._with_its_files(), values), number, cell if values else None)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the content of result.json."""

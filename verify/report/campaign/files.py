@@ -1,5 +1,7 @@
 """A campaign is written to these files, and a member to a case file."""
 
+import gzip
+import json
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -13,21 +15,39 @@ from verify.report.campaign import plots as campaign_plots
 from verify.report.campaign import wording as campaign_wording
 from verify.report.folder import write_files
 from verify.report.page import render_page
-from verify.report.run.files import FILES
+from verify.report.run.files import FILES, LIVES_FILE
 from verify.report.staging import replace_file
 
-CAMPAIGN_FILES = ("members.csv", "report.html", "result.json")
+CAMPAIGN_FILES = ("members.csv", LIVES_FILE, "report.html", "result.json")
+LIVES_FORMAT = 1
 BATCH_FOLDER = "batches"
 
 _LONGEST_STEM = 60  # characters of the campaign's name, so that the member's number is never cut off
 
 
 def write_campaign(result: Campaign, folder: Path) -> None:
-    """Write members.csv, report.html and result.json, all or none."""
+    """Write the campaign's files, all or none."""
+    contents = result.members, _lives(result), render(result), result.to_dict()
+    write_files(folder, FILES, zip(CAMPAIGN_FILES, contents, strict=True))
+
+
+def render(result: Campaign) -> str:
+    """Return the HTML of the report, which holds its plots and needs no other file."""
     charts, most = campaign_plots.figures(result), campaign_plots.MOST_CELLS_DRAWN
-    page = render_page("campaign.html.jinja", charts, result=result, text=campaign_wording, most_cells_drawn=most)
-    files = {"members.csv": result.members, "report.html": page, "result.json": result.to_dict()}
-    write_files(folder, FILES, files.items())
+    return render_page("campaign.html.jinja", charts, result=result, text=campaign_wording, most_cells_drawn=most)
+
+
+def _lives(result: Campaign) -> bytes:
+    """Return what was kept of every flight, from which the campaign can be opened again."""
+    cells = [
+        {
+            "draws": cell.draws,
+            "lives": [life.to_record() for life in cell.lives],
+            "without_noise": {name: [life.to_record() for life in lives] for name, lives in cell.without_noise.items()},
+        }
+        for cell in result.cells
+    ]
+    return gzip.compress(json.dumps({"schema_version": LIVES_FORMAT, "cells": cells}).encode(), 3, mtime=0)
 
 
 def write_members(members: Sequence[Case], folder: Path) -> list[Path]:

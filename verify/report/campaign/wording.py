@@ -188,9 +188,10 @@ def budget(result: Campaign, name: str) -> Table:
         for each in parts(cell, "by_year"):
             yield f"year {year_title(each['year'], each['days'])}", each[name]
 
+    if not any(name in each for cell in result.cells for each in cell.summary["lifetime_budget"]["by_purpose"]):
+        return [], []
     header, rows = _percentile_table(result, quantity_title(name), purposes)
-    has_burns = any(cell.summary["lifetime_budget"]["by_purpose"] for cell in result.cells)
-    return header, rows + _percentile_table(result, "", years)[1] if has_burns else []
+    return header, rows + _percentile_table(result, "", years)[1]
 
 
 def _percentile_table(result: Campaign, title: str, named: Callable[[Cell], _Named]) -> Table:

@@ -24,7 +24,7 @@ def assumptions(result: Result) -> list[tuple[str, str]]:
     else:
         rows = [("Start", wording.settings(table["initial"]))]
     rows += [("Spacecraft", wording.settings(table["spacecraft"]))]
-    rows += [*(("Thruster", wording.settings(thruster)) for thruster in table["thrusters"]), *_forces(result)]
+    rows += [*(("Thruster", wording.settings(thruster)) for thruster in table.get("thrusters", ())), *_forces(result)]
     if (box := case.ground_track) and case.has_reference_track:
         source = _REFERENCES.get(str(box.reference_track), f"The first cycle of {Path(box.reference_track).name}")
         rows.append(("Reference track", f"{source}, closed on itself. It is in reference.oem."))

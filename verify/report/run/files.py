@@ -8,15 +8,17 @@ from verify.formats.ccsds.oem import write_reference
 from verify.formats.registry import EXPORTS
 from verify.report.folder import require_folder, write_files
 from verify.report.run.go_no_go_sheet import GO_NO_GO_FILES, go_no_go_files, go_no_go_names
+from verify.report.run.histories_file import HISTORIES_FILE, histories_of
 from verify.report.run.review_page import render
 from verify.report.staging import File
 from verify.verdict.result import Job, Result
 
 _TABLES = ("nodes.csv", "burns.csv", "prediction.csv", "trajectory.nc")
 _REFERENCE = "reference.oem"
+LIVES_FILE = "lives.json.gz"
 _MAIN = ("report.html", "result.json")
 # A run and a campaign replace each other's files, since both have a result.json.
-FILES = (*_TABLES, *EXPORTS, _REFERENCE, *GO_NO_GO_FILES, "members.csv", *_MAIN)
+FILES = (*_TABLES, HISTORIES_FILE, *EXPORTS, _REFERENCE, *GO_NO_GO_FILES, "members.csv", LIVES_FILE, *_MAIN)
 
 
 def files_of(job: Job, case: Case) -> list[str]:
@@ -25,7 +27,8 @@ def files_of(job: Job, case: Case) -> list[str]:
     left_out |= {"trajectory.nc", "trajectory.oem"} if job == "plan" else set()
     exports = [*EXPORTS] if case.export and job != "assess" else []
     exports += [_REFERENCE] * case.has_reference_track
-    return [name for name in (*_TABLES, *exports, *go_no_go_names(job, case), *_MAIN) if name not in left_out]
+    names = *_TABLES, HISTORIES_FILE, *exports, *go_no_go_names(job, case), *_MAIN
+    return [name for name in names if name not in left_out]
 
 
 def require_usable(
@@ -47,6 +50,7 @@ def write_result(result: Result, folder: Path) -> None:
 
 def _files(result: Result) -> Iterator[File]:
     yield from zip(_TABLES, (result.nodes, result.burns, result.prediction, result.trajectory), strict=True)
+    yield HISTORIES_FILE, histories_of(result)
     for name, write in EXPORTS.items():
         if result._exported and result.case.export and (text := write(result._exported, result.case.export)):
             yield name, text

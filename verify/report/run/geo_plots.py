@@ -29,7 +29,7 @@ def figures(result: Result) -> dict[str, go.Figure]:
     """Return the plots by their titles. Daily means are drawn only for a run of three days or more."""
     box, plots = result.case.geo_box, {}
     offsets = {comparison.quantity: comparison for comparison in result._comparisons}
-    if box and offsets["longitude"].times.size > 1:
+    if box and offsets and offsets["longitude"].times.size > 1:
         times, east, north = offsets["longitude"].times, offsets["longitude"].flown, offsets["latitude"].flown
         plots["The box, seen from the Earth's centre"] = _box(box, east, north)
         if times[-1] - times[0] >= _SHORTEST:

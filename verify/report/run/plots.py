@@ -43,7 +43,7 @@ def plots(result: Result) -> dict[str, Plot]:
             made[f"{title}: close to the box"] = Plot(close)
         if (nodes := comparison.at_nodes) and title_of(nodes) != title:
             made[title_of(nodes)] = Plot(_figure(result, nodes, burns), caption=_caption(result, nodes, burns))
-    if result.nodes is not None and len(result.nodes):
+    if result.nodes is not None and len(result.nodes) and _MEAN_ELEMENTS.keys() <= set(result.nodes):
         made["Mean elements at the ascending nodes"] = Plot(_mean_elements(result), caption=_DAILY_TERMS)
     return made
 

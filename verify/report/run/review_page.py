@@ -14,12 +14,17 @@ from verify.verdict.result import Result
 _MOST_PLANS = 4  # side by side on paper
 
 
-def render(result: Result) -> str:
-    """Return the HTML of the page, which holds its plots and needs no other file."""
+def all_plots(result: Result) -> dict[str, Plot]:
+    """Return the plots of the page, by their titles."""
     drawn = plots(result) | separation_plots(result)
     if result.case.is_geo:
         drawn |= {title: Plot(figure) for title, figure in geo_plots.figures(result).items()}
-    checks = [check.to_dict() for check in result.checks]
+    return drawn
+
+
+def render(result: Result) -> str:
+    """Return the HTML of the page, which holds its plots and needs no other file."""
+    drawn, checks = all_plots(result), [check.to_dict() for check in result.checks]
     cited = {name for finding in result.requirements for name in finding.checks}
     return render_page(
         "report.html.jinja",
