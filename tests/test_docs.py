@@ -9,8 +9,10 @@ import pytest
 from propagators.data import update_sources
 from tests.manual.pages import ROOT, blocks, commands, follow, parse
 
+INDEX_OF_TESTS = "tests/validation/README.md"
 PAGES = {
-    path.name: path for path in (ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md")))
+    path.relative_to(ROOT).as_posix(): path
+    for path in (*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md")), ROOT / INDEX_OF_TESTS)
 }
 WITH_EXAMPLES = [
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
@@ -49,17 +51,22 @@ def test_a_page_can_be_followed_from_top_to_bottom(page, monkeypatch):
 @pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text(page)):
-        path = PAGES[page].parent / (target or page)
+        path = PAGES[page].parent / (target or PAGES[page].name)
         assert path.exists(), target
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
             anchors = [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+            anchors += [f"{name}-1" for name in anchors if anchors.count(name) > 1]
             assert anchor in anchors, f"{target}#{anchor}"
+
+
+def test_the_readme_leads_to_every_page():
+    assert [page for page in PAGES if page.startswith("docs/") and f"({page})" not in text("README.md")] == []
 
 
 def test_the_tests_that_the_docs_name_exist():
     sources = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "tests").rglob("test_*.py"))
-    assert [name for name in re.findall(r"`(test_\w+)`", text("validation.md")) if f"def {name}(" not in sources] == []
+    assert [name for name in re.findall(r"`(test_\w+)`", text(INDEX_OF_TESTS)) if f"def {name}(" not in sources] == []
 
 
 @pytest.mark.parametrize("page", PAGES)

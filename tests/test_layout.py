@@ -1,4 +1,4 @@
-"""The rules of docs/architecture.md that import-linter cannot hold, and extensions that take one row."""
+"""The rules of docs/explanation/architecture.md that import-linter cannot hold, and extensions that take one row."""
 
 import ast
 from collections import defaultdict

@@ -1,4 +1,4 @@
-"""The measured figures of docs/lsat.md. From the root of the checkout:
+"""The measured figures of docs/explanation/lsat.md. From the root of the checkout:
 
 python -m tests.benchmarks.geo_life [life] [budgets] [slots] [planning]
 """

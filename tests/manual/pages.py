@@ -1,7 +1,8 @@
 """Follows a page of the manual as a reader would, in the working directory.
 
-A block that starts with `# name.ext` is a file. Python blocks and the commands of `sh` blocks are run. A command must
-exit with 0, unless its line ends in `# exits with N`. `exemption` has the only commands that are not run.
+A block that starts with `# name.ext` is a file, and `# add to name.ext` lengthens one. Python blocks and the commands
+of `sh` blocks are run. A command must exit with 0, unless its line ends in `# exits with N`.
+`exemption` has the only commands that are not run.
 """
 
 import os
@@ -101,6 +102,8 @@ def follow(page):
             Path(file[1]).write_text(block, encoding="utf-8")
             if language == "python":
                 runpy.run_path(file[1])
+        elif file := re.match(r"# add to (\S+)\n", block):
+            Path(file[1]).write_text(Path(file[1]).read_text(encoding="utf-8") + block, encoding="utf-8")
         elif language == "python":
             exec(block, namespace)
             done += 1

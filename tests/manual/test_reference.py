@@ -12,6 +12,7 @@ import pytest
 from jsonschema import Draft7Validator
 
 from propagators import InputError
+from tests.manual.generated_pages import FOLDER, RENEW, pages
 from tests.sample_cases import burn, command, leo, repeat_orbit, slot
 from verify import Case, load_case
 from verify.case.section import Section
@@ -19,8 +20,6 @@ from verify.case.shipped_cases import shipped_cases
 from verify.case.shipped_copy import commented, copy_case
 from verify.strategies.registry import BUILT_IN
 from verify.strategies.strategy_loading import load_strategies
-
-PAGE = Path(__file__).resolve().parents[2] / "docs" / "case-keys.md"
 
 
 @pytest.fixture(scope="module")
@@ -45,9 +44,9 @@ def test_every_key_has_a_description_and_is_in_the_reference():
         assert [key for key, text in described.items() if text.replace("|", r"\|") not in page] == []
 
 
-def test_the_reference_is_current():
-    is_current = PAGE.read_text(encoding="utf-8") == command("cases", "keys").stdout
-    assert is_current, "Run: orbit-verify cases keys > docs/case-keys.md"
+def test_the_generated_pages_are_current():
+    stale = [name for name, text in pages().items() if (FOLDER / name).read_text(encoding="utf-8") != text]
+    assert not stale, f"Run: {RENEW}"
 
 
 def test_the_schema_accepts_the_shipped_cases_and_a_strategy_of_ones_own(schema):

@@ -1,7 +1,7 @@
 """Proof that the verifier can say no: each fault is planted in a good plan, and must fail the check that is for it.
 
 The plans are the built-in strategies', handed over as a user's would be: a burn list that says what each burn is for,
-and a prediction file. Both fly in Orekit with full forces. docs/validation.md holds the table of what must catch what.
+and a prediction file. Both fly in Orekit with full forces. README.md here holds the table of what must catch what.
 """
 
 import math
@@ -22,7 +22,7 @@ from verify.dynamics.kernels.oblateness import mean_of, osculating
 from verify.formats.burns.burn_columns import COMPONENTS, RTN
 from verify.simulation.setup import Setup
 
-PAGE = Path(__file__).resolve().parents[2] / "docs" / "validation.md"
+PAGE = Path(__file__).with_name("README.md")
 
 # The boxes and tolerances are those of the shipped cases for Sentinel-3 and for an ordinary GEO satellite.
 # 3e-6 of eccentricity is 20 m of height, and 5 % is twice the usual error of a thruster.

@@ -1,4 +1,4 @@
-"""The shipped manoeuvre cases, under full forces. `pytest -s` shows the figures of docs/manoeuvre.md."""
+"""The shipped manoeuvre cases, under full forces. `pytest -s` shows the figures of docs/validation.md."""
 
 import tomllib
 

@@ -1,4 +1,4 @@
-"""`[determination]` gives the measurements and the settings of a fit. docs/determination.md is its manual."""
+"""`[determination]` gives the measurements and the settings of a fit. See docs/how-to/determine-an-orbit.md."""
 
 import math
 from typing import Annotated, Self

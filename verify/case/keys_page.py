@@ -9,16 +9,16 @@ from verify.case.spread import Spread
 _INTRODUCTION = """\
 # Case keys
 
-Every key of a [case](cases.md). This page is generated from the schema: renew it with
-`orbit-verify cases keys > docs/case-keys.md`. Where the default is blank, the key may be left out unless its meaning
-says that it is needed. [Conventions](conventions.md) has the epochs, frames and signs.
+Every key of a [case](../how-to/write-a-case.md). This page is generated from the schema: renew it with
+`orbit-verify cases keys > docs/reference/case-keys.md`. Where the default is blank, the key may be left out unless its
+meaning says that it is needed. [Conventions](conventions.md) has the epochs, frames and signs.
 """
 _NOUNS = {"number": "number", "integer": "whole number", "string": "text", "epoch": "epoch", "path": "file"}
 _BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
 
 
 def keys_page(case: Schema) -> str:
-    """Return the text of docs/case-keys.md, from the JSON Schema of a case."""
+    """Return the text of docs/reference/case-keys.md, from the JSON Schema of a case."""
     without_file = case["else"]["properties"]
     keys = {key: entry | without_file.get(key, {}) for key, entry in keys_of(case).items()}
     top = case | {"properties": keys, "required": [*case["required"], *case["else"]["required"]]}

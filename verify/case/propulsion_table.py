@@ -1,4 +1,4 @@
-"""`[propulsion]` describes the tank and thrusters, and `[constraints]` limits their use. See docs/manoeuvre.md."""
+"""`[propulsion]` describes tank and thrusters, and `[constraints]` limits their use. See docs/reference/commands.md."""
 
 from typing import Annotated, Literal, Self
 

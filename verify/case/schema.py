@@ -1,4 +1,4 @@
-"""These are the keys of a case. docs/cases.md is their manual."""
+"""These are the keys of a case. docs/how-to/write-a-case.md is their manual."""
 
 import html
 import math

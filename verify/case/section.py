@@ -82,6 +82,19 @@ EpochValue = Annotated[Epoch, PlainValidator(_epoch), PlainSerializer(str)]
 ExistingFile = Annotated[Path, AfterValidator(existing_file)]
 
 
+def field_docstrings(owner: type) -> dict[str, str]:
+    """Return the docstring under each field of one of our classes, and of those of ours that it inherits from."""
+    found = {}
+    for base in (each for each in reversed(owner.__mro__) if each.__module__.startswith(("verify", "propagators"))):
+        definition = ast.parse(textwrap.dedent(inspect.getsource(base))).body[0]
+        assert isinstance(definition, ast.ClassDef)
+        for pair in pairwise(definition.body):
+            match pair:
+                case ast.AnnAssign(target=ast.Name(id=name)), ast.Expr(value=ast.Constant(value=str(text))):
+                    found[name] = " ".join(text.split())
+    return found
+
+
 class Section(BaseModel):
     """A section is a table of a case. Unknown keys are errors."""
 
@@ -120,15 +133,7 @@ class Section(BaseModel):
     @classmethod
     def descriptions(cls) -> dict[str, str]:
         """Return the docstring under each field. Pydantic can collect them too, but takes 0.15 s at every start."""
-        found = {}
-        for base in reversed(cls.__mro__[: cls.__mro__.index(Section)]):
-            table = ast.parse(textwrap.dedent(inspect.getsource(base))).body[0]
-            assert isinstance(table, ast.ClassDef)
-            for pair in pairwise(table.body):
-                match pair:
-                    case ast.AnnAssign(target=ast.Name(id=name)), ast.Expr(value=ast.Constant(value=str(text))):
-                        found[name] = " ".join(text.split())
-        return {name: text for name, text in found.items() if name in cls.model_fields}
+        return {name: text for name, text in field_docstrings(cls).items() if name in cls.model_fields}
 
     @classmethod
     def read(cls, table: Any, prefix: str = "", folder: Path = Path(), stored_start: Any = None) -> Self:

@@ -12,17 +12,26 @@ from propagators.arrays import Array
 
 @dataclass(frozen=True)
 class Check:
-    """A check has the worst absolute excursion or difference as its `value`, or None if there was none to measure."""
+    """A check sets the worst value of one quantity against its limit."""
 
     name: str
+    """Such as "longitude.containment"."""
     passed: bool
+    """False also where evidence is missing."""
     value: float | None
+    """The worst absolute excursion or difference, or None if there was none to measure."""
     limit: float
+    """In the same unit."""
     unit: str
+    """It is "1" for a plain number."""
     worst_epoch: Epoch | None = None
+    """When the value was worst."""
     first_violation_epoch: Epoch | None = None
+    """When the limit was first broken."""
     message: str = ""
-    limit_is_minimum: bool = False  # then `value` is the lowest one
+    """Says who predicted, or what is missing."""
+    limit_is_minimum: bool = False
+    """If so, `value` is the lowest one."""
 
     @property
     def margin(self) -> float | None:

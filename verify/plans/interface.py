@@ -17,21 +17,37 @@ from verify.plans.reference_track import ReferenceTrack
 
 @dataclass(frozen=True, eq=False)
 class Situation:
-    """A situation is what an operator knows at `state.epoch`."""
+    """A situation is what an operator knows at `state.epoch`. Its numbers are in SI."""
 
     case: Case
+    """The case, without its `[errors]`."""
     state: State
+    """The osculating `position` and `velocity` in GCRF, and the `mass`. It is exact but for `[errors.knowledge]`."""
     spacecraft: Spacecraft
-    nodes: States  # past ascending nodes, from a few days before the run; none in GEO
+    """As it is believed to be. Each of its fixed `thrusters` has `name`, `direction`, `thrust`, `isp` and `delta_v`."""
+    nodes: States
+    """The states at the past ascending nodes, from three days before the run. There are none in GEO."""
     past_burns: Sequence[Burn]
-    committed_burns: tuple[Burn, ...]  # planned already, by anyone, and still to come
-    environment: Environment  # forces and data, without observations later than now
-    past_plans: Sequence["MadePlan"] = ()  # of all strategies, in the order made
-    arrival: Arrival | None = None  # as last announced by an acquisition
-    memory: Any = None  # as this strategy left it in its last plan
-    own_burns: tuple[Burn, ...] = ()  # those of the committed burns that this strategy planned, and may withdraw
+    """The burns that have been flown, as commanded."""
+    committed_burns: tuple[Burn, ...]
+    """The burns that anyone has planned, and that are still to come."""
+    environment: Environment
+    """The forces, gravity field, Earth orientation and weather, without observations later than now."""
+    past_plans: Sequence["MadePlan"] = ()
+    """The plans of all strategies in the order made, each with its `kind`, `epoch` and `plan`."""
+    arrival: Arrival | None = None
+    """As an acquisition last announced it."""
+    memory: Any = None
+    """What this strategy left in its last plan."""
+    own_burns: tuple[Burn, ...] = ()
+    """Those of the committed burns that this strategy planned, and may withdraw."""
     error_spreads: ErrorSpreads = field(default=ErrorSpreads(), kw_only=True)
-    reference: ReferenceTrack | None = field(default=None, kw_only=True)  # unless only the even grid's nodes are judged
+    """The standard deviations that `[errors]` states, never the draws: `burn_share`, `burn_size`, `pointing`,
+    `timing`, and in m `height`, `along_track`, `eccentricity` and `tilt`."""
+    reference: ReferenceTrack | None = field(default=None, kw_only=True)
+    """The reference track, unless only the even grid's nodes are judged. `at(times)` gives its Earth-fixed states over
+    a `cycle`, and `abeam(positions, times)` measures from it. `node_times`, `east` (of the grid), `semi_major_axis`,
+    `eccentricity` and `inclination` have a row for each revolution."""
 
     @property
     def epoch(self) -> Epoch:
@@ -55,28 +71,29 @@ class Situation:
 
 @dataclass(frozen=True)
 class Plan:
-    """A plan is a strategy's answer. Its burns will be flown, unless a later plan lists them under `withdraw`.
-
-    Quantities that `prediction` leaves out are predicted by the built-in models. Without `replan_at` the plan holds
-    to the end of the run. `figures` are design figures for the report, with the unit in each name.
-
-    With `review_every`, in s, the strategy's method `needs_new_plan(situation, plan)` is asked that often, and
-    whenever another strategy has added or withdrawn burns. While it says no, the prediction stays as it was made.
-
-    `memory` is any state that the strategy wants back, as `situation.memory`, until its next plan.
-    `warnings` are sentences for the result, which shows each once.
-    """
+    """A plan is a strategy's answer. Its burns will be flown, unless a later plan withdraws them."""
 
     burns: Sequence[Burn] = ()
+    """They must lie between now and the end of the run."""
     prediction: Prediction | None = None
+    """It must reach the next plan. The built-in models predict what it leaves out."""
     replan_at: Epoch | None = None
+    """When to be asked again, which is put off while a thruster is on. Without it the plan holds to the end."""
     figures: Mapping[str, Any] = field(default_factory=dict)
+    """Design figures for the report, with the unit in each name."""
     review_every: float | None = None
+    """The seconds between calls of the strategy's method `needs_new_plan(situation, plan)`. That is also called when
+    another strategy has added or withdrawn burns. While it says no, the prediction stays as it was made."""
     promise: Promise | None = None
+    """The cycle and the budget, for `[promises]` to judge."""
     arrival: Arrival | None = None
+    """The end of an acquisition. It can be put off only until it is due."""
     memory: Any = field(default=None, kw_only=True)
+    """Any state that the strategy wants back, as `situation.memory`, until its next plan."""
     withdraw: Sequence[Burn] = field(default=(), kw_only=True)
+    """Any of `situation.own_burns` that are not to be flown after all. None of them has begun."""
     warnings: Sequence[str] = field(default=(), kw_only=True)
+    """Sentences for the result, which shows each once."""
 
 
 @dataclass(frozen=True)

@@ -15,12 +15,13 @@ class Promise:
     `cycle` is the shortest and the longest time, in s, from this plan's first burn to the first burn of the strategy's
     next plan that has any. `delta_v` is what the strategy expects to spend from now to the end of the run, in m/s;
     only its first such claim counts. `propellant`, in kg, follows from it by the rocket equation unless it is given.
+    `within_cycle` marks a correction that neither ends a cycle nor starts one.
     """
 
     cycle: tuple[float, float] | None = None
     delta_v: float | None = None
     propellant: float | None = None
-    within_cycle: bool = False  # marks a correction that neither ends a cycle nor starts one
+    within_cycle: bool = False
 
     def __post_init__(self) -> None:
         cycle = self.cycle

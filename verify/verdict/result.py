@@ -31,22 +31,41 @@ class Result:
     """A result is what `run`, `plan`, `propagate` and `assess` return. Its tables have the columns of the files."""
 
     job: Job
+    """One of "run", "plan", "propagate" and "assess"."""
     case: Case
+    """The case that was flown."""
     checks: tuple[Check, ...]
+    """Every check that was made."""
     burns: pd.DataFrame
-    nodes: pd.DataFrame | None  # None in GEO
-    prediction: pd.DataFrame | None  # None without a box
-    trajectory: xr.Dataset | None  # None for a plan
+    """A pandas table, as in burns.csv."""
+    nodes: pd.DataFrame | None
+    """A pandas table, as in nodes.csv. It is None in GEO."""
+    prediction: pd.DataFrame | None
+    """A pandas table, as in prediction.csv. It is None without a box."""
+    trajectory: xr.Dataset | None
+    """An xarray dataset, as in trajectory.nc. It is None for a plan."""
     final_state: dict[str, Any] | None
+    """`epoch`, `frame`, `position_km`, `velocity_km_s`, `mass_kg`, `longitude_deg` and `latitude_deg` at the end."""
     figures: dict[str, Any]
+    """The design figures of the `reference_orbit` or the `reference_track`, and of each strategy plan by plan."""
     warnings: tuple[str, ...]
+    """What a reader should know, though it changes no verdict."""
     provenance: dict[str, Any]
+    """The `versions`, `engine`, `seed`, `identity`, `initial_state`, the `case` with every default filled in, and the
+    SHA-256 of the `data` and the `inputs`."""
     _comparisons: tuple[Comparison, ...] = field(repr=False)
-    commands: tuple[dict[str, Any], ...] = ()  # as in commands.json
-    explanation: tuple[dict[str, Any], ...] = ()  # with --explain: what accounts for each quantity's residuals
+    commands: tuple[dict[str, Any], ...] = ()
+    """The entries of commands.json."""
+    explanation: tuple[dict[str, Any], ...] = ()
+    """With `explain`, for each quantity: its `gap`, a `summary`, and the `causes`, each with `share_percent`,
+    `gap_without` and `effect`."""
     _exported: ExportedFlight | None = field(default=None, repr=False)
     not_judged: tuple[NotJudged, ...] = ()
-    basis: dict[str, dict[str, Any]] = field(default_factory=dict)  # what the verdict rests on, each with a "text"
+    """The `name` of each check of which the verdict says nothing, and the `reason`."""
+    basis: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """What the verdict rests on: any of `engines`, `weather`, `forces`, `errors`, `arrival`, `look_ahead`, `lead`,
+    `neighbours` and `chance`, each with a `text` and its figures. `look_ahead.exits` says when a box is left after
+    the run."""
     _doubts: tuple[str, ...] = field(default=(), repr=False)  # why a pass would be no go
     _beyond: tuple[Comparison, ...] = field(default=(), repr=False)  # the coast after the run
     _without_burns: tuple[Comparison, ...] = field(default=(), repr=False)
@@ -88,7 +107,11 @@ class Result:
 
     @cached_property
     def lifetime_budget(self) -> pd.DataFrame | None:
-        """Return burns, delta-v and propellant by mission year and purpose, or None for `assess`, which flies none."""
+        """Return burns, delta-v and propellant by `year` and `purpose`, or None for `assess`, which flies none.
+
+        The table includes its totals: `.xs("total", level="purpose")` gives the years,
+        and `.loc["total"]` the purposes.
+        """
         return None if self.job == "assess" else budget_table(self.case, self.burns, self._stopped_at or self.case.end)
 
     @cached_property

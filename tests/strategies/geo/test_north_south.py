@@ -28,7 +28,7 @@ def lifetime(**keys):
 
 def test_the_published_life_is_the_papers():
     figures = lifetime()
-    assert figures["highest_inclination_deg"] == pytest.approx(0.036, rel=0.1)  # docs/lsat.md lists the gap
+    assert figures["highest_inclination_deg"] == pytest.approx(0.036, rel=0.1)  # docs/explanation/lsat.md lists the gap
     assert (figures["smallest_burn_m_s"], figures["largest_burn_m_s"]) == pytest.approx((0.91, 2.77), abs=0.1)
     # Between the secular motion alone and undoing all of each cycle's motion, less the last half cycle.
     assert 349.2 - 2 < figures["budget_m_s"] < 356.8

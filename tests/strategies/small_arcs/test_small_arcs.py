@@ -46,7 +46,7 @@ def test_table_1():
     found = figures(verify.plan(case("coplanar", forces=POINT_MASS)))
     assert found["coplanar_impulsive_m_s"] == pytest.approx(37.30, rel=0.005)
     assert found["coplanar_delta_v_m_s"] == pytest.approx(38.89, rel=0.005)
-    # The paper's own equations miss its other two figures by this much: see docs/acquisition.md.
+    # The paper's own equations miss its other two figures by this much: see docs/explanation/papers.md.
     assert found["coplanar_published_m_s"] == pytest.approx(38.89, rel=0.02)
     assert found["coplanar_full_correction_published_m_s"] == pytest.approx(58.12, rel=0.02)
 

@@ -1,4 +1,4 @@
-"""The Sun and the Moon move the orbit's pole (Pocha and Edwards, section 4; docs/models.md derives the rates).
+"""The Sun and the Moon move the orbit's pole (Pocha and Edwards, section 4), as docs/explanation/models.md derives.
 
 The pole is X + iY = i (sin Ω − i cos Ω), in rad: the orbit normal seen from the north.
 """

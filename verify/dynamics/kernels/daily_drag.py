@@ -1,6 +1,6 @@
 """A day's mean drag comes from the density at points around the orbit, each at another time of day.
 
-All day long the orbit keeps the place against the Sun that it has at noon. docs/models.md derives the average.
+All day long the orbit keeps the place against the Sun that it has at noon. See docs/explanation/models.md.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""Each force is averaged over one revolution of a near-circular orbit. docs/models.md derives every formula.
+"""Each force is averaged over one revolution of a near-circular orbit, as docs/explanation/models.md derives.
 
 Each function adds to `change`, which has the columns of `columns`. A vector in the orbit's plane is complex, with its
 real axis toward the node, and a point of the orbit is the phasor of its argument of latitude.

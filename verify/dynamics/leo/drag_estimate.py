@@ -1,7 +1,7 @@
 """Tracking shows how the drag differs from the model's: an orbit that is lower than modelled comes early.
 
 Bayesian least squares explains the nodes' times by an unknown height at the start, the errors of the burns, a lasting
-error of the drag, and two passing ones that are Gauss-Markov processes. docs/optimal.md has the equations.
+error of the drag, and two passing ones that are Gauss-Markov processes. docs/explanation/optimal.md has the equations.
 """
 
 from typing import NamedTuple

@@ -1,7 +1,8 @@
 """The gravity field beyond J2 is averaged over a revolution, as a Fourier series in the longitude of the node.
 
-Order m of the field gives term m of the series, as docs/models.md derives. Summing it node by node yields the daily
-scatter of the track and the resonances alike. The constant term holds the odd zonals' push on the eccentricity.
+Order m of the field gives term m of the series, as docs/explanation/models.md derives. Summing it node by node yields
+the daily scatter of the track and the resonances alike. The constant term holds the odd zonals' push on the
+eccentricity.
 """
 
 import math

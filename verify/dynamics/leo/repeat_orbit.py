@@ -23,7 +23,7 @@ _LARGEST_FROZEN_ECCENTRICITY = 0.02
 def frozen_eccentricity(field: GravityField, semi_major_axis: float, inclination: float) -> complex:
     """Return the mean eccentricity vector at which the push of all odd zonals undoes J2's turning of the perigee.
 
-    It lies on the imaginary axis; with J3 alone it is −J3 R sin i / (2 J2 a). docs/models.md derives it.
+    It lies on the imaginary axis; with J3 alone it is −J3 R sin i / (2 J2 a). docs/explanation/models.md derives it.
     """
     ratio, degrees = field.radius / semi_major_axis, np.arange(field.degree + 1)
     zonals = -np.sqrt(2 * degrees + 1) * field.cosine[:, 0]

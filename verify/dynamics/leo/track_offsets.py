@@ -1,7 +1,7 @@
 """Five offsets of an orbit from its reference, at the nodes, give its distance from the track all round the orbit.
 
-They are the first five of `burn_response`. docs/low-orbit-boxes.md has the formulas, which are linear, so a planner can
-hold a box with them.
+They are the first five of `burn_response`. docs/explanation/models.md has the formulas, which are linear, so a planner
+can hold a box with them.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""A burn list is a table in CSV or in a workbook. The burns.csv of a result is one. See docs/burn-lists.md."""
+"""A burn list is a table in CSV or in a workbook. The burns.csv of a result is one. See docs/reference/formats.md."""
 
 import re
 from collections.abc import Iterator, Sequence

@@ -28,9 +28,13 @@ class Campaign:
     """A campaign's result holds its cells and their verdicts. `campaign` returns it."""
 
     case: Case
+    """The case, before any sweep."""
     cells: tuple[Cell, ...]
+    """One for each combination of a sweep, or else just one. Each has its entry in result.json as `summary`."""
     warnings: tuple[str, ...]
+    """What a reader should know, though it changes no verdict."""
     provenance: dict[str, Any]
+    """As that of a run."""
 
     @property
     def verdict(self) -> Verdict:

@@ -32,16 +32,28 @@ class Design:
     gravity_field: str
     entries: list[dict[str, Any]]
     warnings: tuple[str, ...]
+    """Such as of patterns that were left out, since near the critical inclination no near-circular orbit is frozen."""
     refined_orbit: ChosenOrbit | None = None
 
     @cached_property
     def orbits(self) -> pd.DataFrame:
-        """Return a row for each orbit, from the lowest up. Its elements start with `mean_` and `osculating_`."""
+        """Return a row for each orbit, from the lowest up, as in orbits.csv.
+
+        `pattern` is `repeat_revolutions` over `repeat_days`, where a day is a turn of the Earth under the orbit's
+        plane. `cycle_days` is the same time in days of 86400 s. Then come `altitude_km`, `nodal_period_s`,
+        `track_spacing_km` on the equator, and `sub_cycle_days`, after which a track first falls next to an earlier one.
+        The elements start with `mean_` and `osculating_`. They are in TOD, at or a little past an ascending node.
+        """
         return pd.json_normalize(self.entries, sep="_").assign(epoch_utc=str(self.request.epoch), frame=FRAME)
 
     @property
     def chosen(self) -> dict[str, Any] | None:
-        """Return the refined orbit's figures, elements and state, and how well it repeats; or None without a choice."""
+        """Return the refined orbit's figures and elements, or None without a choice.
+
+        Its `mean` semi-major axis, eccentricity and inclination are averages over the nodes of a cycle. It also has
+        `position_km` and `velocity_km_s`; `closure_m` and `local_time_closure_s`, which say how well it repeats; and
+        `node_scatter_m`, the largest distance of a node from evenly spaced tracks.
+        """
         return self.refined_orbit.entry if self.refined_orbit else None
 
     def to_dict(self) -> dict[str, Any]:

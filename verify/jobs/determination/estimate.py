@@ -41,12 +41,19 @@ class Estimate:
 
     case: Case
     checks: tuple[Check, ...]
-    state: dict[str, Any] | None  # as `final_state` of a result
-    covariance: Array | None  # of position and velocity in EME2000, in m and m/s
+    """The checks of the fit."""
+    state: dict[str, Any] | None
+    """It has the keys of a result's `final_state`."""
+    covariance: Array | None
+    """Of position and velocity in EME2000, in m and m/s."""
     residuals: pd.DataFrame
+    """A pandas table, as in residuals.csv."""
     figures: dict[str, Any]
+    """Those of the fit. With simulated measurements they include its true error."""
     warnings: tuple[str, ...]
+    """What a reader should know, though it changes no verdict."""
     provenance: dict[str, Any]
+    """As that of a run."""
     _measurements: tuple[Measurement, ...]
     _exported: ExportedFlight | None = None
 
