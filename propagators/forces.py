@@ -1,4 +1,7 @@
-"""This module says which forces act."""
+"""This module says which forces act.
+
+Neither engine has the Earth's albedo, winds or relativity. The Earth that casts the shadow is a sphere.
+"""
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path

@@ -1,4 +1,7 @@
-"""This module says where each data set is fetched from, and brings what arrives into the set's own format."""
+"""This module says where each data set is fetched from, and brings what arrives into the set's own format.
+
+The second sources, IANA's and Orekit's copies, can lag behind the first, and are then refused as older.
+"""
 
 import os
 import re

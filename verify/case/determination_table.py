@@ -35,7 +35,10 @@ class StationTable(Section):
 
 
 class SimulationTable(Section):
-    """A simulation measures a flight of `[initial]`, and starts the fit from a guess that is off."""
+    """A simulation measures a flight of `[initial]`, and starts the fit from a guess that is off.
+
+    That flight has the density error of `[errors]`. Every kind of measurement that has a sigma is made.
+    """
 
     seed: Annotated[Whole, Field(ge=0)]
     """Of the Gaussian noise."""

@@ -40,7 +40,7 @@ class ForcesTable(Section):
     ap: Annotated[Whole, Field(ge=0, le=400)] | None = None
     """Constant geomagnetic index. Give `f107` too."""
     weather_from: EpochValue | None = None
-    """The run gets the real space weather that followed this day."""
+    """The run gets the real space weather that followed this day. Its dates, and so its seasons, stay."""
 
     @model_validator(mode="after")
     def _whole_weather(self) -> Self:

@@ -14,7 +14,8 @@ class Promises(Section):
     cycle_tolerance_percent: Positive | None = None
     """How far a cycle may lie outside the range that its strategy promised."""
     budget_tolerance_percent: Positive | None = None
-    """How far delta-v and propellant may differ from the strategy's first budget."""
+    """How far delta-v and propellant may differ from the strategy's first budget. That is a mean over many cycles, so
+    in GEO judge it over a year."""
 
     @model_validator(mode="after")
     def _has_a_limit(self) -> Self:

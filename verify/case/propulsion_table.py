@@ -46,7 +46,8 @@ class PropulsionTable(Section):
     thrusters: Annotated[tuple[ThrusterTable, ...], Field(min_length=1)]
     """A table for each thruster that fires in a burn."""
     commands_file: ExistingFile | None = None
-    """Commands in CSV or JSON, flown in place of computed ones and judged against the case's burns."""
+    """Commands in CSV or JSON, flown in place of computed ones and judged against the case's burns, in time order
+    and after splitting. The columns are those of commands.csv: `start_epoch`, `pulses` and the quaternion."""
     delta_v_tolerance_percent: Positive = 0.2
     """For `burn_size.agreement`. The limit is one pulse where that is more."""
     direction_tolerance_deg: Positive = 0.01

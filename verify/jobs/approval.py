@@ -57,7 +57,10 @@ def for_approval(result: Result, setup: Setup, record: FlightRecord, flight: Tra
 
 
 def _if_the_strategy_went_on(result: Result, setup: Setup, record: FlightRecord) -> list[str]:
-    """Doubt a look-ahead that a strategy cut short, if a box needs that strategy to act and it then fails to."""
+    """Doubt a look-ahead that a strategy cut short, if a box needs that strategy to act and it then fails to.
+
+    To find that out, the case is flown again in the ensemble engine, with new instances of a user's class.
+    """
     case, ahead = setup.case, record.look_ahead
     if not (ahead and ahead.strategies_relied_on) or result.verdict == "fail":
         return []

@@ -23,7 +23,11 @@ Quaternion: TypeAlias = tuple[float, float, float, float]
 
 
 def manoeuvre_attitude(delta_v: Array, thrust_axis: Array, position: Array, velocity: Array) -> Rotation:
-    """Aim `thrust_axis`, on the body's axes, along `delta_v`, on the local ones (Aorpimai and Navakitkanok, eq. 9)."""
+    """Aim `thrust_axis`, on the body's axes, along `delta_v`, on the local ones (Aorpimai and Navakitkanok, eq. 9).
+
+    The six turns are: to TNW; about W onto the delta-v's part in the plane; about x to put +z on the Earth's side;
+    about z onto the whole delta-v; and about z and y to undo the canting.
+    """
     to_tnw = Rotation.from_matrix(frame_axes(LOCAL_FRAME, position, velocity) @ frame_axes("TNW", position, velocity).T)
     along, inward, _ = to_tnw.inv().apply(delta_v)
     # A burn straight across the plane has no direction in it, only rounding errors.

@@ -40,6 +40,7 @@ class Surroundings:
         self.eclipses, self._edges = np.empty((0, 2)), np.empty(0)
         if limits.default_pointing == "sun-except-eclipse":
             times = np.arange(first, last, _SHADOW_STEP)
+            # Sunrise is when the Sun's centre crosses the limb of a spherical Earth without air.
             depth = _shadow_depth(times, path(times)[0], EARTH_RADIUS, 0.0)
             rows = np.flatnonzero(np.diff(depth > 0))
             self._edges = times[rows] + _SHADOW_STEP * depth[rows] / (depth[rows] - depth[rows + 1])

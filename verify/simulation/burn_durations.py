@@ -35,7 +35,10 @@ def arc_loss(revolutions: float) -> float:
 
 
 def duration_warnings(case: Case, burns: Sequence[StatedBurn], period: float) -> list[str]:
-    """Warn of burns that are flown noticeably shorter or longer than stated, and refuse a large difference."""
+    """Warn of burns that are flown noticeably shorter or longer than stated, and refuse a large difference.
+
+    Arcs are shares of the `period`, so near the perigee of an eccentric orbit they are taken too short.
+    """
     found = [each for each in _mismatches(case, burns, period) if each.share > _NOTICEABLE]
     found.sort(key=lambda each: -each.share)
     is_impulsive = case.burn_model == "impulsive"

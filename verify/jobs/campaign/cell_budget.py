@@ -1,6 +1,7 @@
 """The budgets of a cell's lives give percentiles, the drivers of delta-v, and the chance that the tank lasts.
 
 A life that was cut short spent less than it needed. What it needed counts as infinite, and so lowers no percentile.
+Each row has percentiles of its own, so the rows do not add up.
 """
 
 import math

@@ -1,4 +1,7 @@
-"""In north-south keeping, one burn a cycle puts the orbit's pole back to a start point (section 4)."""
+"""In north-south keeping, one burn a cycle puts the orbit's pole back to a start point (section 4).
+
+Days without burns that last too long for the box are not refused: the flight then fails.
+"""
 
 import cmath
 import math

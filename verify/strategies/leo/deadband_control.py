@@ -1,4 +1,8 @@
-"""Deadband control of ground track and local time waits for an edge, starts a cycle there, and monitors the drift."""
+"""Deadband control of ground track and local time waits for an edge, starts a cycle there, and monitors the drift.
+
+A start outside the band is not hurried back: it gets a burn only once it heads further out. The promised cycle and
+budget come from the closed forms, for the decay of the first half cycle, and so are rougher than the prediction.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence

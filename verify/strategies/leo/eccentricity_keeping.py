@@ -1,4 +1,7 @@
-"""The frozen-eccentricity strategy puts the eccentricity vector back by opposed burns, which keep the height."""
+"""The frozen-eccentricity strategy puts the eccentricity vector back by opposed burns, which keep the height.
+
+The ground track drifts between the two burns of a pair, so a long `min_burn_interval_hours` needs room in its band.
+"""
 
 import math
 from typing import Literal
