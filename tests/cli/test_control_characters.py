@@ -43,5 +43,5 @@ def test_in_the_name_of_a_data_file():
 
 def test_in_an_internal_error_and_its_traceback(monkeypatch):
     monkeypatch.setenv("ORBIT_VERIFY_DEBUG", "1")
-    monkeypatch.setattr(single_case, "perform", lambda *_: getattr(single_case, ODD))
+    monkeypatch.setattr(single_case, "perform", lambda *_, **__: getattr(single_case, ODD))
     assert_escaped(command("run", write_case(".", slot())))

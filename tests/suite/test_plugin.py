@@ -60,7 +60,7 @@ def test_expecting_a_failure_excuses_no_refusal_crash_or_unmade_check(monkeypatc
     assert "not valid TOML" in found["torn"]
     assert "none did" in found["sample"] and "R-7 is not checked" in found["sample"]
     cases(astray=ASTRAY | {"expect": "fail"})
-    monkeypatch.setattr(jobs, "perform", lambda *_: 1 / 0)
+    monkeypatch.setattr(jobs, "perform", lambda *_, **__: 1 / 0)
     assert "ZeroDivisionError" in suite("-k", "astray")["astray"]
 
 
@@ -104,7 +104,7 @@ def test_control_characters_do_not_reach_the_terminal(capsys, monkeypatch):
     odd = "a\x1b[2J\x9b\u202eb"
     cases(astray=ASTRAY | {"name": f"astray {odd}"}, good=GOOD | {"name": f"good {odd}"}, refused=slot() | {odd: 1})
     suite(*BASELINES, "--orbit-accept", "-v")
-    monkeypatch.setattr(jobs, "perform", lambda *_: getattr(jobs, odd))
+    monkeypatch.setattr(jobs, "perform", lambda *_, **__: getattr(jobs, odd))
     suite("-k", "good")
     shown = capsys.readouterr().out
     for words in (": the verdict is fail", ": no baseline was found", " is not a known key", "'\n"):

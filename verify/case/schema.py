@@ -22,6 +22,7 @@ from verify.case.box import Box
 from verify.case.burn_effects_table import BurnEffects
 from verify.case.burns_table import BurnTable
 from verify.case.campaign_table import CampaignTable
+from verify.case.case_origin import Origin
 from verify.case.check_names import check_kinds
 from verify.case.determination_table import DeterminationTable
 from verify.case.eccentricity_table import EccentricityBox
@@ -35,7 +36,6 @@ from verify.case.local_time_table import LocalTimeBox
 from verify.case.neighbours_table import NeighbourTable, SeparationTable
 from verify.case.operations_table import Operations
 from verify.case.orbit_file_defaults import with_file_spacecraft
-from verify.case.origin import Origin
 from verify.case.planning_table import PlanningTable
 from verify.case.promises_table import Promises
 from verify.case.propulsion_table import ConstraintsTable, PropulsionTable

@@ -24,7 +24,8 @@ CASES = {
     "leo": repeat_orbit(burns=BURNS, ground_track={"half_width_km": 3}, burn_model="finite"),
     "geo": slot(name="<b>R&D</b>", burns=BURNS),
 }
-COMMON = {"burns.csv", "prediction.csv", "trajectory.nc", "report.html", "result.json", LIST, *GO_NO_GO_FILES}
+COMMON = {"burns.csv", "prediction.csv", "trajectory.nc", "histories.nc", "report.html", "result.json", LIST}
+COMMON |= {*GO_NO_GO_FILES}
 
 
 @pytest.fixture(scope="module")

@@ -17,7 +17,7 @@ import cloudpickle
 from propagators import InputError
 from propagators.errors import located
 from propagators.folders import naming
-from verify.case.origin import Origin
+from verify.case.case_origin import Origin
 from verify.case.schema import Case
 from verify.jobs.campaign.batch import fly_batch, recheck
 from verify.jobs.campaign.fingerprint import fingerprint, flight_table

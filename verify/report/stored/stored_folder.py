@@ -12,7 +12,7 @@ import xarray as xr
 from propagators import InputError
 from propagators.errors import located
 from propagators.identity import Identity
-from verify.case.origin import Origin
+from verify.case.case_origin import Origin
 from verify.case.schema import Case
 from verify.report.folder import changed_files
 
