@@ -11,6 +11,7 @@ from plotly.subplots import make_subplots
 from rich.console import Console
 
 from verify.report.folder import write_files
+from verify.report.labels import label
 from verify.report.page import render_page
 from verify.report.plot_style import plot_text, styled
 from verify.report.terminal import print_table, print_warnings
@@ -68,7 +69,7 @@ def _heat_map(analysis: xr.Dataset, name: str) -> go.Figure:
     half_step = np.ptp(errors) / (len(errors) - 1) / 2 if np.ptp(errors) else 0.5
     plot.update_xaxes(type="category", nticks=5, showgrid=False, range=[-0.5, len(dates) - 0.5], tickangle=-40)
     plot.update_yaxes(showgrid=False, zeroline=False, range=[errors.min() - half_step, errors.max() + half_step])
-    plot.update_yaxes(title_text=key, col=1).update_annotations(font_size=14)
+    plot.update_yaxes(title_text=label(key), col=1).update_annotations(font_size=14)
     return styled(plot, 380).update_layout(plot_bgcolor=_NO_PLAN, showlegend=False, coloraxis=scale)
 
 

@@ -10,6 +10,7 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from verify.report import margins, wording
+from verify.report.labels import label
 
 # With these as JSON escapes, no string can end its script element or open a comment in it.
 _JSON_IN_HTML = str.maketrans({"<": r"\u003c", ">": r"\u003e", "&": r"\u0026"})
@@ -26,6 +27,7 @@ def _templates() -> Environment:
     loader = PackageLoader("verify.report")
     templates = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     templates.filters["number"] = wording.number
+    templates.filters["label"] = label
     templates.globals.update(wording=wording, margins=margins)
     return templates
 

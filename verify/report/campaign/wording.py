@@ -11,6 +11,7 @@ from verify.jobs.campaign.cell import Cell
 from verify.jobs.campaign.members import period_days, settings
 from verify.jobs.campaign.result import Campaign
 from verify.jobs.campaign.statistics import PERCENTILES, bound_text, carries
+from verify.report import labels
 from verify.report.run.burn_tables import LONGEST_LABEL
 from verify.report.wording import (
     CHECK_COLUMNS,
@@ -27,15 +28,6 @@ from verify.verdict.purposes import TOTAL
 Table = tuple[list[str], list[list[str]]]
 _Named = Iterator[tuple[str, dict[str, float]]]  # percentiles, each with its title
 
-_UNITS = {
-    "_percent": "% of the half width",
-    "_days": "days",
-    "_m_s": "m/s",
-    "_km": "km",
-    "_kg": "kg",
-    "_deg": "deg",
-    "_s": "s",
-}
 _MOST_NUMBERS = 8  # of the members that share a reason
 _LONGEST_REASON = 300
 
@@ -87,10 +79,8 @@ def label(cell: Cell) -> str:
 
 
 def quantity_title(name: str) -> str:
-    """Make a title of a name, with the unit of its suffix in brackets."""
-    suffix = next((suffix for suffix in _UNITS if name.endswith(suffix)), "")
-    title = name.removesuffix(suffix).replace("_", " ").capitalize().replace("Delta v", "Delta-v")
-    return f"{title} ({_UNITS[suffix]})" if suffix else title
+    """Make a title of a name, with its unit in brackets."""
+    return "Margin (% of the half width)" if name == "margin_percent" else labels.label(name)
 
 
 def _by_cell(result: Campaign, header: Sequence[str], rows: Callable[[Cell], Iterable[list[str]]]) -> Table:

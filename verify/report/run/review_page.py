@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from verify.report import margins, wording
+from verify.report.labels import label
 from verify.report.page import render_page
 from verify.report.run import budget_rows, burn_tables, geo_plots
 from verify.report.run.assumptions import assumptions
@@ -57,4 +58,4 @@ def _figure_table(plans: Sequence[dict[str, Any]]) -> tuple[list[str], list[list
         for key, row in values.items():
             numbers = [value for value in row if isinstance(value, int | float) and not isinstance(value, bool)]
             values[key] = [row[0], row[-1], min(numbers, default=None), max(numbers, default=None)]
-    return ["Figure", *header], [[key, *map(wording.number, row)] for key, row in values.items()]
+    return ["Figure", *header], [[label(key), *map(wording.number, row)] for key, row in values.items()]
