@@ -1,12 +1,13 @@
 """Every HTML page is made from the templates, and draws its plots offline."""
 
+import re
 from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
 import plotly.graph_objects as go
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
+from markupsafe import Markup, escape
 from plotly.offline import get_plotlyjs
 
 from verify.report import margins, wording
@@ -25,11 +26,18 @@ def render_page(template: str, charts: Mapping[str, go.Figure] | None = None, **
 @cache
 def _templates() -> Environment:
     loader = PackageLoader("verify.report")
-    templates = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    templates = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, finalize=_code)
     templates.filters["number"] = wording.number
     templates.filters["label"] = label
     templates.globals.update(wording=wording, margins=margins)
     return templates
+
+
+def _code(value: object) -> object:
+    """Set as code what a message has between backticks. The text is escaped first, and a lone backtick is dropped."""
+    if isinstance(value, Markup) or not isinstance(value, str):
+        return value
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(value)).replace("`", ""))
 
 
 def _chart(figure: go.Figure) -> Markup:

@@ -45,7 +45,7 @@ def limit_style(width: float = 1.2, dash: str | None = None) -> dict[str, object
 
 def plot_text(text: object) -> str:
     """Escape a label that holds a user's words, since Plotly would follow their tags and fill in their %{fields}."""
-    return html.escape(str(text), quote=False).replace("%", "&#37;")
+    return html.escape(str(text), quote=False).replace("%", "&#37;").replace("`", "")
 
 
 def axis_times(times: Array) -> list[str]:
