@@ -84,6 +84,6 @@ def write_analysis(analysis: xr.Dataset, folder: Path) -> None:
     """Write the dataset, the table of its cells and the page of heat maps, all or none."""
     charts, cells = {title: _heat_map(analysis, name) for name, title in _MAPS.items()}, cell_table(analysis)
     refused = cells[cells["reason"] != ""][[*analysis["reason"].dims, "reason"]].round(6)
-    summary = _summary(analysis)
-    page = render_page("injection_analysis.html.jinja", charts, attrs=analysis.attrs, summary=summary, refused=refused)
+    values = {"attrs": analysis.attrs, "summary": _summary(analysis), "refused": refused, "launches": cells["launch"]}
+    page = render_page("injection_analysis.html.jinja", charts, **values)
     write_files(folder, ANALYSIS_FILES, zip(ANALYSIS_FILES, (analysis, cells, page), strict=True))

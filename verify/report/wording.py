@@ -193,6 +193,16 @@ def engine(provenance: Mapping[str, Any]) -> str:
     return f"Orekit {versions['orekit-jpype']}" if name == "orekit" else f"the {name} engine"
 
 
+def spacecraft(name: str | None, mass_kg: float) -> str:
+    """Give a spacecraft's name, if it has one, and its mass."""
+    return f"{name}, {mass_kg:g} kg" if name else f"A spacecraft of {mass_kg:g} kg"
+
+
+def created(provenance: Mapping[str, Any]) -> str:
+    """Say when a result was computed. The text is empty if its provenance does not say."""
+    return f"Computed on {moment(provenance['created'])} UTC." if "created" in provenance else ""
+
+
 def pairs(table: Mapping[str, Any]) -> str:
     """List each key with its value on one line."""
     return ", ".join(f"{key} {number(value)}" for key, value in table.items())

@@ -1,6 +1,5 @@
 """Commands are written as CSV and JSON, with a go or no-go sheet to sign."""
 
-import time
 from collections.abc import Iterator, Sequence
 
 import pandas as pd
@@ -82,7 +81,6 @@ def _sheet(result: Result) -> str:
         {"The orbit with and without the burns": with_and_without(result)} if result._without_burns else {},
         result=result,
         spacecraft=result.case.identity.label or "Unnamed spacecraft",
-        made=time.strftime("%Y-%m-%d %H:%M:%S", time.gmtime()),
         burn_tables=burn_tables,
         changes=result._manoeuvres.drop_duplicates("epoch").set_index("epoch"),
         decision=result.decision,
