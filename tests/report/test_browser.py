@@ -85,7 +85,7 @@ def test_users_text_is_shown_as_typed(tab):
     assert tab.errors == []
     assert tab.value("document.getElementById('typed')") is None
     assert tab.value("document.querySelector('h1').textContent") == MARKUP
-    assert tab.value(f"{PLOTS}.at(-1).querySelector('.legendtext').textContent") == f"{MARKUP}, 0.1 m/s"
+    assert tab.value(f"{PLOTS}.at(-1).querySelector('.legendtext').textContent") == f"{MARKUP}: the bars add up to 0.1 m/s"
     tab.value(
         f"Plotly.Fx.hover({FIRST}, [{{curveNumber: {FIRST}.data.findIndex(t => t.name == 'burn'), pointNumber: 0}}])"
     )

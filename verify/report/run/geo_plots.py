@@ -110,7 +110,8 @@ def _delta_v(result: Result) -> go.Figure | None:
         times = np.array([Epoch.parse(epoch).seconds for epoch in group["epoch"]])
         firsts = np.flatnonzero(np.diff(times, prepend=-np.inf) > _ONE_MANOEUVRE)
         sizes = np.add.reduceat(group["delta_v_m_s"].to_numpy(), firsts)
-        name, marker = plot_text(f"{label}, {sizes.sum():.4g} m/s"), {"color": SERIES[row - 1], "line": {"width": 0}}
+        name = plot_text(f"{label}: the bars add up to {sizes.sum():.4g} m/s")
+        marker = {"color": SERIES[row - 1], "line": {"width": 0}}
         plot.add_trace(go.Bar(x=axis_times(times[firsts]), y=sizes, name=name, width=width, marker=marker), row, 1)
     plot.update_yaxes(title_text="m/s").update_xaxes(type="date").update_xaxes(title_text="UTC", row=len(groups), col=1)
     return styled(plot, 120 + 110 * len(groups)).update_layout(barmode="overlay", showlegend=True)
