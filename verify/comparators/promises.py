@@ -1,7 +1,7 @@
 """Cycle lengths, delta-v and propellant are set against what the strategies promised."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,6 +12,9 @@ from propagators.constants import DAY
 from verify.case.promises_table import Promises
 from verify.comparators.check import Check, judge
 from verify.plans.promise import Account
+
+_FAR_RATIO = 1.5  # of a budget and what was spent, either way
+_FAR_M_S = 0.1  # the least difference that is worth a warning
 
 
 def check_promises(limits: Promises, accounts: Sequence[Account], trajectory: Trajectory, end: Epoch) -> list[Check]:
@@ -84,3 +87,18 @@ def budget_figures(accounts: Sequence[Account], trajectory: Trajectory) -> list[
             }
         )
     return rows
+
+
+def budget_warnings(accounts: Sequence[Account], trajectory: Trajectory) -> Iterator[str]:
+    """Warn of each budget that is far from what the burns took. A flight that was cut short says nothing of that."""
+    for row in () if trajectory.stop else budget_figures(accounts, trajectory):
+        yield from far_from_budget(row["strategy"], row["predicted_delta_v_m_s"], row["flown_delta_v_m_s"])
+
+
+def far_from_budget(kind: str, budget: float, spent: float, where: str = "") -> Iterator[str]:
+    """Yield a warning if a strategy's budget is far from what it `spent`, both in m/s. `where` ends the comparison."""
+    if max(budget, spent) > _FAR_RATIO * min(budget, spent) and abs(spent - budget) > _FAR_M_S:
+        yield (
+            f"The strategy {kind} budgeted {budget:.3g} m/s, but its burns take {spent:.3g} m/s{where}. "
+            "Do not rely on that budget."
+        )

@@ -8,7 +8,7 @@ from propagators.propagator import Progress
 from verify.case.schema import ANY_BOX, Case
 from verify.comparators.burn_effects import BurnEffect
 from verify.comparators.check import Comparison
-from verify.comparators.promises import budget_figures
+from verify.comparators.promises import budget_figures, budget_warnings
 from verify.comparators.survival import cut_short, survival_checks
 from verify.dynamics.leo.repeat_orbit import reference_orbit
 from verify.formats.exported_flight import ExportedFlight
@@ -122,6 +122,7 @@ def gather(
     figures = dict[str, object](record.figures())
     if budgets := budget_figures(record.accounts(), flight):
         figures["budget"] = budgets
+        record.warnings += budget_warnings(record.accounts(), flight)
     if setup.reference:
         figures = {"reference_track": setup.reference.figures()} | figures
     elif case.initial.on_reference and case.ground_track:

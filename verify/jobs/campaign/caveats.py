@@ -1,15 +1,22 @@
 """Caveats name what a campaign's verdict might be taken to cover, and does not."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from propagators.constants import DAY
 from propagators.data.survey import burst_warnings
+from verify.comparators.promises import far_from_budget
 from verify.jobs.campaign.cell import Cell
+from verify.jobs.campaign.member_budget import MemberBudget
 from verify.jobs.campaign.members import WEATHER_DAY, is_random, neighbour_cells, noises
 from verify.jobs.campaign.weather_draws import first_days
+from verify.plans.promise import Account
+from verify.simulation.closed_loop import ClosedLoop
+from verify.simulation.planning_run import modelled_leg
 from verify.simulation.setup import Setup
+from verify.verdict.purposes import broad_purpose
 
 _MOST_WARNINGS = 5  # of those that members raise
 _OF_BURNS = ("thrust_percent", "delta_v_m_s", "pointing_deg", "timing_s")
@@ -17,14 +24,9 @@ _OF_BURNS = ("thrust_percent", "delta_v_m_s", "pointing_deg", "timing_s")
 
 def caveats(setups: Sequence[Setup], cells: Sequence[Cell]) -> tuple[str, ...]:
     """Return a campaign's warnings: those of its cells, set-ups and members."""
-    places: dict[str, list[str]] = {}
-    for number, cell in enumerate(cells):
-        for text in _of_cell(cell):
-            places.setdefault(text, []).append(str(number))
-    of_cells = [
-        text if len(numbers) == len(cells) else f"Cell{'s' * bool(numbers[1:])} {', '.join(numbers)}: {text}"
-        for text, numbers in places.items()
-    ]
+    of_cells = across_cells(
+        [[*_of_cell(cell), *_of_budgets(setup, cell)] for setup, cell in zip(setups, cells, strict=True)]
+    )
     of_setups = dict.fromkeys(
         warning
         for setup, cell in zip(setups, cells, strict=True)
@@ -40,6 +42,18 @@ def caveats(setups: Sequence[Setup], cells: Sequence[Cell]) -> tuple[str, ...]:
     return (*of_cells, *of_setups, *of_weather, *of_members)
 
 
+def across_cells(texts: Sequence[Sequence[str]]) -> list[str]:
+    """Merge the texts of each cell. One that does not hold for all is led by the numbers of its cells."""
+    places: dict[str, list[str]] = {}
+    for number, own in enumerate(texts):
+        for text in dict.fromkeys(own):
+            places.setdefault(text, []).append(str(number))
+    return [
+        text if len(numbers) == len(texts) else f"Cell{'s' * bool(numbers[1:])} {', '.join(numbers)}: {text}"
+        for text, numbers in places.items()
+    ]
+
+
 def _of_drawn_weather(setup: Setup, cell: Cell) -> Iterator[str]:
     days = [each[WEATHER_DAY] for each in cell.draws if WEATHER_DAY in each]
     if days and (weather := setup.environment.recorded_weather):
@@ -50,6 +64,34 @@ def _of_drawn_weather(setup: Setup, cell: Cell) -> Iterator[str]:
             f"The members' weather comes from only {cycles} past solar cycles, however many members there are. "
             "The probability holds for those, and the Sun to come may be unlike all of them."
         )
+
+
+def _of_budgets(setup: Setup, cell: Cell) -> Iterator[str]:
+    """Set the budgets that `plan` gives against the median life. A user's strategy is run for members only."""
+    budgets = [life.budget for life in cell.lives if life.budget_is_whole and not life.budget.merged]
+    if not (budgets and setup.strategies and all(strategy.built_in for strategy in setup.strategies)):
+        return
+    for account in _first_plans(setup):
+        promised = [promise.delta_v for _, promise in account.plans if promise.delta_v is not None]
+        own = {account.kind, *(broad_purpose(burn.label) for burns, _ in account.plans for burn in burns)}
+        if promised:
+            spent = float(np.median([_spent_on(own, budget) for budget in budgets]))
+            yield from far_from_budget(account.kind, promised[0], spent, " in the median life")
+
+
+def _spent_on(purposes: set[str], budget: MemberBudget) -> float:
+    parts = zip(budget.purposes, budget.spent, strict=True)
+    return sum(spent[:, 0].sum() for name, spent in parts if broad_purpose(name) in purposes)
+
+
+def _first_plans(setup: Setup) -> list[Account]:
+    """Plan the case without errors until every strategy has burnt, since by then it has given its budget."""
+    loop = ClosedLoop(setup, planning_run=True, predicts=False)
+    waiting = {strategy.kind for strategy in setup.strategies}
+    with suppress(Exception):  # as for a member: a planner that gives up must not end the campaign
+        while (leg := loop.next_leg()) and waiting - {made.kind for made in loop.record.plans if made.plan.burns}:
+            loop.complete_leg(modelled_leg(loop.situation(), leg))
+    return loop.record.accounts()
 
 
 def _of_cell(cell: Cell) -> Iterator[str]:
