@@ -12,6 +12,7 @@ from verify.jobs.campaign.members import period_days, settings
 from verify.jobs.campaign.result import Campaign
 from verify.jobs.campaign.statistics import PERCENTILES, bound_text, carries
 from verify.report import labels
+from verify.report.campaign import assumptions
 from verify.report.run.burn_tables import LONGEST_LABEL
 from verify.report.wording import (
     CHECK_COLUMNS,
@@ -59,6 +60,12 @@ def scope(result: Campaign) -> list[tuple[str, str]]:
     """Return what was not judged, and what the verdict rests on, which may differ between the cells."""
     of_cells = dict.fromkeys(row for cell in result.cells for row in beside_the_verdict(cell.basis, ()))
     return [*beside_the_verdict({}, result.not_judged), *of_cells]
+
+
+def premises(result: Campaign) -> dict[str, list[tuple[str, str]]]:
+    """Return by their headings how the lives differ, and what they all take for granted."""
+    dispersions = assumptions.dispersions(result) or [("None", "Nothing is random.")]
+    return {"Dispersions": dispersions, "Assumptions": assumptions.assumptions(result)}
 
 
 def introduction(result: Campaign) -> str:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from verify.case.forces_table import VERSION_1_FORCES
+from verify.case.schema import Case
 from verify.report import wording
 from verify.verdict.result import Result
 
@@ -20,23 +21,29 @@ def assumptions(result: Result) -> list[tuple[str, str]]:
     case, table = result.case, result.provenance["case"]
     if result.job == "assess":
         files = [file["file"] for file in result.provenance["inputs"] if file["set"] == "ephemeris"]
-        rows = [("Orbit", f"Taken as true from {', '.join(files)}. The rest serves predictions and calibration.")]
-    else:
-        rows = [("Start", wording.settings(table["initial"]))]
-    rows += [("Spacecraft", wording.settings(table["spacecraft"]))]
-    rows += [*(("Thruster", wording.settings(thruster)) for thruster in table["thrusters"]), *_forces(result)]
+        orbit = f"Taken as true from {', '.join(files)}. The rest serves predictions and calibration."
+        return [("Orbit", orbit), *_models(case, table)]
+    errors = case.errors.model_dump(mode="json", exclude_defaults=True)
+    return [*flight_assumptions(case, table), ("Errors", _errors(errors))]
+
+
+def flight_assumptions(case: Case, table: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """Return what any flight of a case assumes, apart from errors. `table` is the case with its forces filled in."""
+    burns = "Finite, each placed about its centroid." if case.burn_model == "finite" else "Impulsive."
+    return [("Start", wording.settings(table["initial"])), *_models(case, table), ("Burns", burns)]
+
+
+def _models(case: Case, table: Mapping[str, Any]) -> list[tuple[str, str]]:
+    rows = [("Spacecraft", wording.settings(table["spacecraft"]))]
+    rows += [("Thruster", wording.settings(thruster)) for thruster in table["thrusters"]]
+    rows += _forces(VERSION_1_FORCES | table["forces"])
     if (box := case.ground_track) and case.has_reference_track:
         source = _REFERENCES.get(str(box.reference_track), f"The first cycle of {Path(box.reference_track).name}")
-        rows.append(("Reference track", f"{source}, closed on itself. It is in reference.oem."))
-    rows += [("Strategy", wording.settings(strategy)) for strategy in table["strategies"]]
-    if result.job != "assess":
-        burns = "Finite, each placed about its centroid." if case.burn_model == "finite" else "Impulsive."
-        rows += [("Burns", burns), ("Errors", _errors(case.errors.model_dump(mode="json", exclude_defaults=True)))]
-    return rows
+        rows.append(("Reference track", f"{source}, closed on itself. A run writes it to reference.oem."))
+    return rows + [("Strategy", wording.settings(strategy)) for strategy in table["strategies"]]
 
 
-def _forces(result: Result) -> list[tuple[str, str]]:
-    forces = VERSION_1_FORCES | result.provenance["case"]["forces"]
+def _forces(forces: Mapping[str, Any]) -> list[tuple[str, str]]:
     degree, order, drag, tides = (forces[key] for key in ("gravity_degree", "gravity_order", "drag", "tides"))
     has_tides = tides != "none" and (forces["sun"] or forces["moon"])
     others = {
