@@ -14,7 +14,7 @@ from verify.report.run.files import write_result
 pytestmark = pytest.mark.slow(seconds=5)
 
 PLOTS = "[...document.querySelectorAll('.plot')]"
-FIRST = "document.querySelector('.plot')"
+FIRST = "document.querySelector('#plots ~ figure .plot')"
 WIDTHS = f"{PLOTS}.map(plot => plot.querySelector('svg').width.baseVal.value)"
 
 
@@ -35,7 +35,7 @@ def box(tab, element):
     return tab.value(f"{element}.getBoundingClientRect().toJSON()")
 
 
-@pytest.mark.parametrize(("flight", "count"), [(drifting, 4), (low, 3)], ids=["geo", "leo"])
+@pytest.mark.parametrize(("flight", "count"), [(drifting, 4), (low, 4)], ids=["geo", "leo"])
 def test_the_plots_are_drawn_offline_and_without_errors(tab, flight, count):
     show(tab, flight())
     lengths = tab.value(
@@ -85,16 +85,19 @@ def test_users_text_is_shown_as_typed(tab):
     assert tab.errors == []
     assert tab.value("document.getElementById('typed')") is None
     assert tab.value("document.querySelector('h1').textContent") == MARKUP
-    assert tab.value(f"{PLOTS}.at(-1).querySelector('.legendtext').textContent") == f"{MARKUP}: the bars add up to 0.1 m/s"
-    tab.value(
-        f"Plotly.Fx.hover({FIRST}, [{{curveNumber: {FIRST}.data.findIndex(t => t.name == 'burn'), pointNumber: 0}}])"
+    assert (
+        tab.value(f"{PLOTS}.at(-1).querySelector('.legendtext').textContent") == f"{MARKUP}: the bars add up to 0.1 m/s"
     )
+    marks = f"{FIRST}.data.findIndex(trace => trace.name == 'prograde burn')"
+    tab.value(f"Plotly.Fx.hover({FIRST}, [{{curveNumber: {marks}, pointNumber: 0}}])")
     assert MARKUP in tab.value(f"{FIRST}.querySelector('.hovertext').textContent")
 
 
 def test_the_page_fits_a_narrow_window_and_paper(tab):
     show(tab, marked_up(), width=400)
     assert tab.value("document.documentElement.scrollWidth") <= 400
+    cells = "[...document.querySelectorAll('[data-column=Limit], [data-column=Margin]')]"
+    assert max(tab.value(f"{cells}.map(cell => cell.getBoundingClientRect().right)")) <= 400
     on_screen = tab.value(WIDTHS)
     tab.value(
         f"addEventListener('beforeprint', () => window.onPaper = [{WIDTHS}, document.querySelector('details').open])"

@@ -73,12 +73,12 @@ def test_seven_years_stay_under_10_mb_with_their_extremes(flight, step, quantiti
     result = seven_years(flight(), step, quantities)
     page = render(result)
     assert len(page.encode()) < 10e6
-    traces = {trace["name"]: trace for trace in figures(page)[0]}
+    traces = {trace["name"]: trace for trace in figures(page)[1]}
     drawn = numbers(traces["flown"]["y"])
     assert (drawn.max(), drawn.min()) == (7, -9)
     assert traces["flown"]["x"][drawn.argmax()] == axis_times(result._comparisons[0].times[[12_345]])[0]
     residuals = result._comparisons[0].flown - result._comparisons[0].predicted
     assert numbers(traces["flown − predicted"]["y"]).min() == pytest.approx(residuals.min())
-    assert "5 m/s burn 15001" in traces["burn"]["text"]
+    assert "5 m/s burn 15001" in traces["prograde burn"]["text"]
     assert "attitude: pitch 10,000 10 " in words(page)
     assert page.count("attitude: pitch") == 7 + 1  # in the budget of each year and of all, and nowhere else

@@ -37,7 +37,7 @@ def _code(value: object) -> object:
     """Set as code what a message has between backticks. The text is escaped first, and a lone backtick is dropped."""
     if isinstance(value, Markup) or not isinstance(value, str):
         return value
-    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(value)).replace("`", ""))
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(value))).replace("`", ""))
 
 
 def _chart(figure: go.Figure) -> Markup:

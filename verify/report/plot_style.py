@@ -10,6 +10,7 @@ from propagators.epoch import utc_datetimes
 
 FLOWN, PREDICTED, LIMIT, GUIDE = "#0b5cad", "#d97706", "#b42318", "#667085"
 SERIES = (FLOWN, PREDICTED, "#067647", "#7a5af8", "#0e9384", GUIDE)
+WORST = {"symbol": "circle-open", "size": 11, "color": "black", "line": {"width": 1.5}}
 
 _AXIS = {
     "gridcolor": "#e4e7ec",

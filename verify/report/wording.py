@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from propagators import Epoch
+from propagators.arrays import Array
 from propagators.constants import DAY, JULIAN_YEAR
 from verify.case.check_names import CROSS_CHECK
 from verify.case.schema import CHECKS, Case
@@ -57,6 +59,12 @@ def counted(count: float, noun: str) -> str:
 def period(case: Case) -> str:
     """Say how long a case lasts, and from when."""
     return f"{counted(case.duration_days, 'day')} from {case.start.iso(0)} UTC"
+
+
+def span(times: Array) -> str:
+    """Say from when to when some times reach. They are as in `Epoch.seconds`."""
+    first, last = (moment(Epoch.from_seconds(time).iso(0)) for time in times[[0, -1]])
+    return f"from {first} to {last} UTC"
 
 
 def year_title(year: int, days: float) -> str:

@@ -60,16 +60,54 @@ def test_a_re_entry_is_on_the_first_screen():
 
 def test_a_plot_marks_the_box_the_burn_and_where_the_box_is_left():
     result = verify.run(slot(burns=[burn(600, (0, 0.1, 0))], geo_box={"longitude_half_width_deg": 0.02}))
-    check, traces = result.check("longitude.containment"), figures(render(result))[0]
+    check, traces = result.check("longitude.containment"), figures(render(result))[1]
     above = {trace["name"]: trace for trace in traces if "yaxis" not in trace}
-    assert above.keys() == {"flown", "predicted", "look-ahead", "box", "burn", "worst", "first violation"}
+    assert above.keys() == {"flown", "predicted", "look-ahead", "box", "prograde burn", "worst", "first violation"}
     assert {trace["name"] for trace in traces if "yaxis" in trace} == {"flown − predicted", "tolerance", "worst"}
     assert set(above["box"]["y"]) == {0.02, -0.02, None}
-    assert above["burn"]["x"] == ["2024-03-01T00:10:00"]
+    assert above["prograde burn"]["x"] == ["2024-03-01T00:10:00"]
     assert above["first violation"]["y"] == pytest.approx([-0.02])
     assert above["worst"]["y"] == pytest.approx([-check.value])
     # A week's drift would dwarf the day that was flown.
     assert max(map(abs, numbers(above["look-ahead"]["y"]))) == pytest.approx(2 * check.value, rel=0.05)
+
+
+def test_burns_are_marked_by_their_direction():
+    sizes = {
+        "prograde": (0, 0.01, 0),
+        "retrograde": (0, -0.01, 0),
+        "out-of-plane": (0, 0.01, -0.1),
+        "radial": (1, 0, 0),
+    }
+    result = verify.plan(slot(burns=[burn(600 * n, size) for n, size in enumerate(sizes.values(), 1)]))
+    marks = {trace["name"]: trace for trace in figures(render(result))[1] if trace["name"].endswith("burn")}
+    assert [marks[f"{kind} burn"]["x"] for kind in sizes] == [[f"2024-03-01T00:{n}0:00"] for n in range(1, 5)]
+    assert len({mark["marker"]["symbol"] for mark in marks.values()}) == 4
+
+
+@pytest.mark.parametrize(("value", "bar", "label"), [(0.04, 20, "20 % to spare"), (0.065, 30, "30 % over")])
+def test_a_bar_is_as_long_as_its_label_says(value, bar, label):
+    page = render(with_check(drifting(), "longitude.containment", value=value, passed=value < 0.05))
+    assert f'<i style="width: {bar}.0%"></i></span>{label}' in page.replace("\n", "")
+
+
+def test_backticks_become_code_and_let_no_markup_through():
+    page = render(replace(with_keys(drifting(), name="`a<b`"), warnings=("Use `run <b>` or ` not.",)))
+    assert "Use <code>run &lt;b&gt;</code> or  not." in page
+    assert "<title>a&lt;b: PASS" in page
+
+
+def test_the_page_names_the_spacecraft_and_takes_its_date_from_the_result():
+    result = with_keys(drifting(), spacecraft={"name": "SAT-1", "mass_kg": 900})
+    result = replace(result, provenance=result.provenance | {"created": "2020-02-03T04:05:06"})
+    assert "SAT-1, 900 kg. 1 day from 2024-03-01 00:00:00" in first_screen(result)
+    assert "Computed on 2020-02-03 04:05:06 UTC." in first_screen(result)
+
+
+def test_figures_have_labels_and_no_unit_that_is_in_doubt():
+    own = {"budget_delta_v_m_s": 1, "drift_deg_day": 2, "rate_m_per_s": 3, "s": 4, "Miss [km]": 5}
+    text = words(render(replace(drifting(), figures={"mine:Own": [own]})))
+    assert "mine:Own Figure Value Budget delta-v (m/s) 1 Drift (deg/day) 2 Rate m per s 3 S 4 Miss [km] 5" in text
 
 
 def test_the_assumptions_say_what_was_left_out():
@@ -111,7 +149,7 @@ def test_users_text_is_text_in_the_page_and_its_plots():
     page = render(marked_up())
     assert "<b id=" not in page
     assert words(page).startswith(MARKUP)
-    label = next(trace for trace in figures(page)[0] if trace["name"] == "burn")["text"][0]
+    label = next(trace for trace in figures(page)[1] if trace["name"] == "prograde burn")["text"][0]
     assert label.startswith('0.1 m/s &lt;/script&gt;&lt;!--&lt;b id="typed"&gt;R&amp;D&lt;/b&gt; &#37;{x}')
 
 

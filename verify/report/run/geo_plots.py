@@ -14,26 +14,25 @@ from propagators.epoch import J2000_JD, J2000_MJD, utc_mjd
 from verify.case.geo_box_table import GeoBox
 from verify.dynamics.kernels.daily_means import STEP, mean_elements, pole_from
 from verify.report import wording
-from verify.report.plot_style import FLOWN, GUIDE, SERIES, axis_times, limit_style, plot_text, styled
+from verify.report.plot_style import FLOWN, GUIDE, LIMIT, SERIES, axis_times, limit_style, plot_text, styled
 from verify.report.run import burn_tables
+from verify.report.run.plots import Plot
 from verify.report.thinning import outline, thinned
 from verify.verdict.result import Result
 
 _SHORTEST = 3 * DAY  # for daily means
 _DESIGN_KEYS = {"switching_boundary_deg", "cycle", "eccentricity_limit"}  # the figures that are drawn
+_LONGEST_PATH = 20_000  # points; a longer line would be a blot
 _MOST_ROWS = 4  # of delta-v bars
 _ONE_MANOEUVRE = 0.6 * DAY  # burns of one label that are closer than this share a bar
 
 
 def figures(result: Result) -> dict[str, go.Figure]:
     """Return the plots by their titles. Daily means are drawn only for a run of three days or more."""
-    box, plots = result.case.geo_box, {}
+    box, plots = result.case.geo_box, dict[str, go.Figure]()
     offsets = {comparison.quantity: comparison for comparison in result._comparisons}
-    if box and offsets["longitude"].times.size > 1:
-        times, east, north = offsets["longitude"].times, offsets["longitude"].flown, offsets["latitude"].flown
-        plots["The box, seen from the Earth's centre"] = _box(box, east, north)
-        if times[-1] - times[0] >= _SHORTEST:
-            plots |= _mean_elements(result, box, times, east, north)
+    if box and (times := offsets["longitude"].times).size and times[-1] - times[0] >= _SHORTEST:
+        plots |= _mean_elements(result, box, times, offsets["longitude"].flown, offsets["latitude"].flown)
     if (bars := _delta_v(result)) is not None:
         plots["Delta-v per cycle"] = bars
     return plots
@@ -65,10 +64,35 @@ def _mean_elements(result: Result, box: GeoBox, times: Array, east: Array, north
     }
 
 
-def _box(box: GeoBox, east: Array, north: Array) -> go.Figure:
-    rows = outline(east, north)
+def path_in_box(result: Result) -> dict[str, Plot]:
+    """Return by its title the plot of latitude against longitude while the box holds, if there is one."""
+    box, offsets = result.case.geo_box, {comparison.quantity: comparison for comparison in result._comparisons}
+    if box is None:
+        return {}
+    (times, east), (_, north) = offsets["longitude"].boxed(), offsets["latitude"].boxed()
+    if not (known := np.flatnonzero(np.isfinite(east + north))).size:
+        return {}
+    caption = f"The slot is at {box.longitude_deg:g} deg east. The path is that {wording.span(times)}."
+    rows = outline(east, north) if (dotted := times.size > _LONGEST_PATH) else np.arange(times.size)
     plot = _plane(east[rows], north[rows], "east of the slot (deg)", "latitude (deg)", square=True)
-    plot.update_traces(mode="markers", marker={"size": 4, "color": FLOWN})
+    plot.update_traces(name="predicted" if result.job == "plan" else "flown", showlegend=True)
+    if dotted:
+        plot.update_traces(mode="markers", marker={"size": 4, "color": FLOWN})
+        caption += " Each place that it visits has a dot, and so have its extremes."
+    _add_box(plot, box)
+    boxed = [each for each in offsets.values() if each.half_width]
+    outside = np.flatnonzero(np.any([np.abs(each.boxed()[1]) > each.half_width for each in boxed], axis=0))
+    for name, rows, marker in (
+        ("outside", outside[outline(east[outside], north[outside])], {"size": 5, "color": LIMIT}),
+        ("start", known[:1], {"size": 10, "color": "white", "line": {"color": "black", "width": 1.5}}),
+        ("end", known[-1:], {"size": 10, "color": "black", "symbol": "square", "line": {"color": "white", "width": 1}}),
+    ):
+        if rows.size:
+            plot.add_scatter(x=east[rows], y=north[rows], name=name, mode="markers", marker=marker)
+    return {"The satellite in its box": Plot(plot, caption=caption, is_overview=True)}
+
+
+def _add_box(plot: go.Figure, box: GeoBox) -> None:
     wide, high = box.longitude_half_width_deg, box.latitude_half_width_deg
     if wide and high:
         corners = np.array([[1, -1, -1, 1, 1], [1, 1, -1, -1, 1]])
@@ -77,7 +101,6 @@ def _box(box: GeoBox, east: Array, north: Array) -> go.Figure:
         for sign in (-1, 1):
             (plot.add_vline if wide else plot.add_hline)(sign * (wide or high or 0), line=limit_style())
     _add_circle(plot, box.half_cone_deg, "half cone")
-    return plot
 
 
 def _path(x: Array, y: Array, x_title: str, y_title: str, square: bool = False) -> go.Figure:

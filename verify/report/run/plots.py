@@ -11,14 +11,23 @@ from propagators import Epoch
 from propagators.arrays import Array
 from verify.comparators.check import Comparison
 from verify.comparators.registry import UNSIGNED, title_of
+from verify.formats.burns.burn_columns import RTN
 from verify.report import wording
-from verify.report.plot_style import FLOWN, GUIDE, LIMIT, PREDICTED, axis_times, limit_style, plot_text, styled
+from verify.report.plot_style import FLOWN, GUIDE, LIMIT, PREDICTED, WORST, axis_times, limit_style, plot_text, styled
 from verify.report.run.burn_tables import LONGEST_LABEL
 from verify.report.thinning import bucket_size, thinned
 from verify.verdict.result import Result
 
 _MOST_ON_THE_CURVE = 60  # more burns would hide it, so they go below it
 _BURN_BUCKETS = 750
+_BURN_MARKERS: dict[str, dict[str, object]] = {
+    "prograde": {"symbol": "triangle-up", "color": "#067647"},
+    "retrograde": {"symbol": "triangle-down", "color": "#c11574"},
+    "out-of-plane": {"symbol": "diamond", "color": "#7a5af8"},
+    "radial": {"symbol": "square", "color": GUIDE},
+}
+# A curve that is wide, pale and behind still shows where another runs along it.
+_UNDERLAY = {"zorder": -1, "opacity": 0.5, "line": {"width": 5}, "marker": {"size": 11}}
 _FARTHEST_COAST = 2  # times the box, or the run's worst error
 _MEAN_ELEMENTS = {"mean_semi_major_axis_km": "a (km)", "mean_inclination_deg": "i (deg)", "mean_eccentricity": "e"}
 _DAILY_TERMS = "Inclination and eccentricity keep the daily swings that the gravity field gives them."
@@ -29,11 +38,12 @@ class Plot:
     figure: go.Figure
     quantity: str = ""
     caption: str = ""
+    is_overview: bool = False  # then it stands at the top of the page
 
 
 def plots(result: Result) -> dict[str, Plot]:
     """Return plots by title. An acquisition starts so far off that its box is a line, so it gets a close view."""
-    made, burns = {}, _Burns.of(result)
+    made, burns = {}, _burns_by_kind(result)
     for comparison in result._comparisons:
         title, width = title_of(comparison), comparison.half_width
         figure = _figure(result, comparison, burns)
@@ -50,22 +60,27 @@ def plots(result: Result) -> dict[str, Plot]:
 
 @dataclass(frozen=True)
 class _Burns:
-    """These manoeuvres are marked on the plots."""
+    """These manoeuvres, all of one kind, are marked on the plots."""
 
+    kind: str
     times: Array
     labels: list[str]
 
-    @classmethod
-    def of(cls, result: Result) -> "_Burns":
-        """Take a result's manoeuvres, thinned by their delta-v if there are many."""
-        burns = result._manoeuvres
-        burns = burns.iloc[thinned(burns["delta_v_m_s"].to_numpy(dtype=float), buckets=_BURN_BUCKETS)]
+
+def _burns_by_kind(result: Result) -> list[_Burns]:
+    """Group the manoeuvres by their largest component, and thin each kind by its delta-v if there are many."""
+    radial, along, normal = result._manoeuvres[list(RTN)].to_numpy(dtype=float).T
+    kinds = np.array(list(_BURN_MARKERS))[np.argmax([along, -along, np.abs(normal), np.abs(radial)], axis=0)]
+    groups, marked = result._manoeuvres.groupby(kinds), []
+    for kind, group in groups:
+        burns = group.iloc[thinned(group["delta_v_m_s"].to_numpy(dtype=float), buckets=_BURN_BUCKETS // len(groups))]
         pairs = zip(burns["delta_v_m_s"], burns["label"], strict=True)
         labels = [plot_text(f"{size:.4g} m/s {wording.clipped(label, LONGEST_LABEL)}".strip()) for size, label in pairs]
-        return cls(np.array([Epoch.parse(epoch).seconds for epoch in burns["epoch"]]), labels)
+        marked.append(_Burns(str(kind), np.array([Epoch.parse(epoch).seconds for epoch in burns["epoch"]]), labels))
+    return marked
 
 
-def _figure(result: Result, comparison: Comparison, burns: _Burns) -> go.Figure:
+def _figure(result: Result, comparison: Comparison, burns: list[_Burns]) -> go.Figure:
     times, unit = comparison.times, "eccentricity" if comparison.unit == "1" else comparison.unit
     foreseen = comparison.foreseen
     flown, predicted = result.job != "plan", not np.isnan(foreseen.predicted).all()
@@ -78,15 +93,14 @@ def _figure(result: Result, comparison: Comparison, burns: _Burns) -> go.Figure:
     if predicted:
         traces.append(_line(foreseen.times, _drawn(foreseen.predicted), "predicted", PREDICTED))
         if flown:
-            traces[-1].update({"zorder": -1} if _is_a_band(curve) else {"line_dash": "dot"})
+            traces[-1].update(_UNDERLAY)
     if (ahead := _look_ahead(result, comparison)) is not None:
         ahead = _while_in_scale(ahead, curve)
         traces.append(_line(ahead.times, _drawn(ahead.flown), "look-ahead", FLOWN).update(opacity=0.45, mode="lines"))
     last = end if ahead is None else float(ahead.times[-1])
     if (width := comparison.half_width) and comparison.applies_from < end:
         traces.append(_limits(max(comparison.applies_from, start), last, [width * s for s in signs], "box", "solid"))
-    if burns.times.size and np.isfinite(curve).any():
-        traces.append(_burn_marks(burns, times, curve, min(*signs, 0) * (width or 0.0)))
+    traces += _burn_marks(burns, times, curve, min(*signs, 0) * (width or 0.0))
     traces += _marks(result, comparison, "containment", curve)
     span = axis_times(np.array([start, last]) + np.array([-0.01, 0.01]) * max(last - start, 100))
     layout: dict[str, Any] = {
@@ -140,7 +154,7 @@ def with_and_without(result: Result) -> go.Figure:
     """Draw a small panel for each box: the flight and the coast after it, beside a flight without burns."""
     boxed = [each for each in result._comparisons if each.half_width]
     titles = [f"{wording.words(each.quantity).capitalize()} ({each.unit})".removesuffix(" (1)") for each in boxed]
-    plot, burns = make_subplots(1, len(boxed), subplot_titles=titles, horizontal_spacing=0.08), _Burns.of(result)
+    plot, burns = make_subplots(1, len(boxed), subplot_titles=titles, horizontal_spacing=0.08), _burns_by_kind(result)
     for column, own in enumerate(boxed, 1):
         parts = [each for each in (own, *result._beyond) if each.quantity == own.quantity]
         times = np.concatenate([each.times for each in parts])
@@ -149,11 +163,11 @@ def with_and_without(result: Result) -> go.Figure:
         levels = [sign * (own.half_width or 0.0) for sign in ((1,) if own.quantity in UNSIGNED else (1, -1))]
         first, last = result.case.start.seconds, max([result.case.end.seconds, *times[-1:]])
         traces = [
-            _line(free.times, _drawn(free.flown), "without the burns", PREDICTED).update(mode="lines"),
+            _line(free.times, _drawn(free.flown), "without the burns", PREDICTED).update(_UNDERLAY, mode="lines"),
             _line(times, curve, "with the burns", FLOWN).update(mode="lines"),
             _limits(first, last, levels, "box", "solid"),
+            *_burn_marks(burns, times, curve, min(levels)),
         ]
-        traces += [_burn_marks(burns, times, curve, min(levels))] if np.isfinite(curve).any() else []
         plot.add_traces([trace.update(showlegend=column == 1, legendgroup=trace.name) for trace in traces], 1, column)
     plot = styled(plot.update_annotations(font_size=11).update_xaxes(type="date", nticks=4, tickformat="%b %d"), 190)
     below = {"y": 0, "yref": "container", "yanchor": "bottom"}
@@ -163,12 +177,6 @@ def with_and_without(result: Result) -> go.Figure:
 def _drawn(values: Array) -> Array:
     """Return real values as they are, and vectors, which are complex, as their lengths."""
     return np.abs(values) if np.iscomplexobj(values) else values
-
-
-def _is_a_band(values: Array) -> bool:
-    """Tell whether a curve swings so often that a dotted one on top would hide it."""
-    known = values[np.isfinite(values)]
-    return bool(known.size and np.abs(np.diff(known)).sum() > 80 * np.ptp(known))
 
 
 def _line(times: Array, values: Array, name: str, colour: str, precision: str = "f4") -> go.Scatter:
@@ -184,17 +192,20 @@ def _limits(first: float, last: float, levels: list[float], name: str, dash: str
     return go.Scatter(x=x, y=y, name=name, mode="lines", line=limit_style(dash=dash))
 
 
-def _burn_marks(burns: _Burns, times: Array, curve: Array, lowest_limit: float) -> go.Scatter:
-    known = np.isfinite(curve)
-    if burns.times.size <= _MOST_ON_THE_CURVE:
-        heights = np.interp(burns.times, times[known], curve[known])
-        marker = {"symbol": "triangle-up", "size": 11, "color": GUIDE, "line": {"color": "white", "width": 1}}
-    else:
-        low = min(curve[known].min(), lowest_limit)
-        heights = np.full(burns.times.size, low - 0.08 * (curve[known].max() - low))
-        marker = {"symbol": "line-ns", "size": 7, "line": {"color": GUIDE, "width": 1}}
-    x, y = axis_times(burns.times), heights.astype("f4")
-    return go.Scatter(x=x, y=y, name="burn", mode="markers", marker=marker, text=burns.labels, hoverinfo="x+text")
+def _burn_marks(burns: list[_Burns], times: Array, curve: Array, lowest_limit: float) -> list[go.Scatter]:
+    """Mark a few burns on the curve, and many in a row for each kind below it."""
+    known, marks = np.isfinite(curve), []
+    few = sum(each.times.size for each in burns) <= _MOST_ON_THE_CURVE
+    for row, each in enumerate(burns if known.any() else (), 1):
+        if few:
+            heights = np.interp(each.times, times[known], curve[known])
+        else:
+            low = min(curve[known].min(), lowest_limit)
+            heights = np.full(each.times.size, low - 0.07 * row * (max(curve[known].max(), -lowest_limit) - low))
+        marker = _BURN_MARKERS[each.kind] | ({"size": 11, "line": {"color": "white", "width": 1}} if few else {})
+        points = {"x": axis_times(each.times), "y": heights.astype("f4"), "text": each.labels}
+        marks.append(go.Scatter(**points, name=f"{each.kind} burn", mode="markers", marker=marker, hoverinfo="x+text"))
+    return marks
 
 
 def _marks(result: Result, comparison: Comparison, question: str, values: Array) -> list[go.Scatter]:
@@ -202,19 +213,18 @@ def _marks(result: Result, comparison: Comparison, question: str, values: Array)
     marks, times = [], comparison.times
     checks = replace(comparison, at_nodes=None).checks() if result.verdict else []
     for check in (check for check in checks if check.name.endswith(question)):
-        for epoch, label, symbol, colour in (
-            (check.worst_epoch, "worst", "circle-open", "black"),
-            (check.first_violation_epoch, "first violation", "x", LIMIT),
+        for epoch, label, marker in (
+            (check.worst_epoch, "worst", WORST),
+            (check.first_violation_epoch, "first violation", {"symbol": "x", "size": 11, "color": LIMIT}),
         ):
             if epoch:
                 x, y = axis_times(np.array([epoch.seconds])), [float(np.interp(epoch.seconds, times, values))]
-                marker = {"symbol": symbol, "size": 11, "color": colour, "line": {"width": 1.5 * (label == "worst")}}
                 mark = go.Scatter(x=x, y=y, name=label, legendgroup=label, mode="markers", marker=marker)
                 marks.append(mark.update(cliponaxis=False))
     return marks
 
 
-def _caption(result: Result, comparison: Comparison, burns: _Burns) -> str:
+def _caption(result: Result, comparison: Comparison, burns: list[_Burns]) -> str:
     sentences = [comparison.foreseen.source]
     residuals = _drawn(comparison.foreseen.residuals)
     if result.job != "plan" and (known := residuals[np.isfinite(residuals)]).size:
@@ -224,6 +234,6 @@ def _caption(result: Result, comparison: Comparison, burns: _Burns) -> str:
     if (size := bucket_size(count := comparison.times.size)) > 1:
         stretch = f"{size} ({np.ptp(comparison.times) * size / count / 3600:.2g} h)"
         sentences.append(f"Of {count:,} points, the lowest and the highest of every {stretch} are drawn.")
-    if burns.times.size < (count := len(result._manoeuvres)):
-        sentences.append(f"Of {count:,} burns, {burns.times.size:,} are marked, with the largest of each stretch.")
+    if (marked := sum(each.times.size for each in burns)) < (count := len(result._manoeuvres)):
+        sentences.append(f"Of {count:,} burns, {marked:,} are marked, with the largest of each stretch.")
     return " ".join(sentences).strip()

@@ -10,16 +10,23 @@ from verify.report.run import budget_rows, burn_tables, geo_plots
 from verify.report.run.assumptions import assumptions
 from verify.report.run.plots import Plot, plots
 from verify.report.run.separation_plots import separation_plots
+from verify.report.run.track_map import track_map
 from verify.verdict.result import Result
 
 _MOST_PLANS = 4  # side by side on paper
 
 
-def render(result: Result) -> str:
-    """Return the HTML of the page, which holds its plots and needs no other file."""
-    drawn = plots(result) | separation_plots(result)
+def all_plots(result: Result) -> dict[str, Plot]:
+    """Return every plot of the page by its title, in the page's order."""
+    drawn = track_map(result) | geo_plots.path_in_box(result) | plots(result) | separation_plots(result)
     if result.case.is_geo:
         drawn |= {title: Plot(figure) for title, figure in geo_plots.figures(result).items()}
+    return drawn
+
+
+def render(result: Result) -> str:
+    """Return the HTML of the page, which holds its plots and needs no other file."""
+    drawn = all_plots(result)
     checks = [check.to_dict() for check in result.checks]
     cited = {name for finding in result.requirements for name in finding.checks}
     return render_page(
