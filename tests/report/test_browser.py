@@ -44,7 +44,7 @@ def test_the_plots_are_drawn_offline_and_without_errors(tab, flight, count):
     assert len(lengths) == count
     assert min(lengths) > 100
     lines = f"[...{FIRST}.querySelectorAll('.trace .js-line')]"
-    flown, _, look_ahead, *_ = tab.value(f"{lines}.map(line => line.getBBox().width)")
+    _, flown, look_ahead, *_ = tab.value(f"{lines}.map(line => line.getBBox().width)")
     assert flown + look_ahead > 800
     assert tab.errors == []
     assert tab.requests == [Path("out/report.html").resolve().as_uri()]
