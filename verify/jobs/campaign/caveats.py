@@ -67,7 +67,7 @@ def _of_drawn_weather(setup: Setup, cell: Cell) -> Iterator[str]:
 
 
 def _of_budgets(setup: Setup, cell: Cell) -> Iterator[str]:
-    """Set the budgets that `plan` gives against the median life. A user's strategy is run for members only."""
+    """Set the budgets that `plan` gives against the median life. A user's own code runs only in the members."""
     budgets = [life.budget for life in cell.lives if life.budget_is_whole and not life.budget.merged]
     if not (budgets and setup.strategies and all(strategy.built_in for strategy in setup.strategies)):
         return

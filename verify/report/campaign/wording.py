@@ -12,7 +12,7 @@ from verify.jobs.campaign.members import period_days, settings
 from verify.jobs.campaign.result import Campaign
 from verify.jobs.campaign.statistics import PERCENTILES, bound_text, carries
 from verify.report import labels
-from verify.report.campaign import assumptions
+from verify.report.campaign import premises
 from verify.report.run.burn_tables import LONGEST_LABEL
 from verify.report.wording import (
     CHECK_COLUMNS,
@@ -62,10 +62,10 @@ def scope(result: Campaign) -> list[tuple[str, str]]:
     return [*beside_the_verdict({}, result.not_judged), *of_cells]
 
 
-def premises(result: Campaign) -> dict[str, list[tuple[str, str]]]:
+def premise_tables(result: Campaign) -> dict[str, list[tuple[str, str]]]:
     """Return by their headings how the lives differ, and what they all take for granted."""
-    dispersions = assumptions.dispersions(result) or [("None", "Nothing is random.")]
-    return {"Dispersions": dispersions, "Assumptions": assumptions.assumptions(result)}
+    dispersions = premises.dispersions(result) or [("None", "Nothing is random.")]
+    return {"Dispersions": dispersions, "Assumptions": premises.assumptions(result)}
 
 
 def introduction(result: Campaign) -> str:

@@ -73,7 +73,8 @@ def track_map(result: Result) -> dict[str, Plot]:
     angles = wrap(math.tau * (times - node_times[nearest]) / (days * DAY))
     node = nodes.iloc[nearest[worst]]
     magnification = _magnification(_ROOM_ALL_ROUND if all_round else _ROOM_AT_THE_NODE, max(width, abs(km[worst])))
-    node_deg = node["longitude_deg"] - node.get("ground_track_error_km", 0.0) / _KM_PER_DEG
+    east_deg = np.nan_to_num(node.get("ground_track_error_km", 0.0)) / _KM_PER_DEG
+    node_deg = float(wrap(node["longitude_deg"] - east_deg, 360))
     revolution = _Revolution(node_deg, math.radians(node["mean_inclination_deg"]), days, magnification, all_round)
 
     drawn = _ORBIT if all_round else _NEAR_THE_NODE
@@ -110,7 +111,8 @@ def _envelope(angles: Array, km: Array) -> Array:
 
 def _between(one: Array, other: Array) -> Array:
     """Return the outline of the area between two curves, in a piece for each part that is known."""
-    parts = np.ma.clump_unmasked(np.ma.masked_invalid(one))
+    ends = np.flatnonzero(np.diff(np.isfinite(one), prepend=False, append=False))
+    parts = map(slice, ends[::2], ends[1::2])
     return np.concatenate([np.r_[one[part], other[part][::-1], one[part][0], np.nan] for part in parts])
 
 
@@ -121,7 +123,7 @@ def _trace(points: Array, name: str, mode: str = "lines", **style: Any) -> go.Sc
 
 def _on_map(traces: list[go.Scatter], revolution: _Revolution) -> go.Figure:
     """Draw the traces over the coastlines, with the node in the middle, and say by how much they are magnified."""
-    coast = (coastlines() + np.array([[-720], [-360], [0], [360], [720]])).ravel()
+    coast = (coastlines() + np.array([[-360], [0], [360]])).ravel()
     coast[np.abs(coast.real - revolution.node_deg) > _HALF_MAP] = np.nan
     known = ~np.isnan(coast)
     coast = coast[known | np.roll(known, 1)]  # one NaN makes a gap

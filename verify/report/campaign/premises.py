@@ -15,7 +15,7 @@ _Row = tuple[str, str]
 
 
 def dispersions(result: Campaign) -> list[_Row]:
-    """Return pairs of a random error and how it is drawn. Those of neighbours are in their own cases."""
+    """Return pairs of a random error and how it is drawn."""
     return _merged(result.cells, _dispersions)
 
 
