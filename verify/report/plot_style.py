@@ -10,6 +10,7 @@ from propagators.epoch import utc_datetimes
 
 FLOWN, PREDICTED, LIMIT, GUIDE = "#0b5cad", "#d97706", "#b42318", "#667085"
 SERIES = (FLOWN, PREDICTED, "#067647", "#7a5af8", "#0e9384", GUIDE)
+WORST = {"symbol": "circle-open", "size": 11, "color": "black", "line": {"width": 1.5}}
 
 _AXIS = {
     "gridcolor": "#e4e7ec",
@@ -45,7 +46,7 @@ def limit_style(width: float = 1.2, dash: str | None = None) -> dict[str, object
 
 def plot_text(text: object) -> str:
     """Escape a label that holds a user's words, since Plotly would follow their tags and fill in their %{fields}."""
-    return html.escape(str(text), quote=False).replace("%", "&#37;")
+    return html.escape(str(text), quote=False).replace("%", "&#37;").replace("`", "")
 
 
 def axis_times(times: Array) -> list[str]:

@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from propagators import Epoch
+from propagators.arrays import Array
 from propagators.constants import DAY, JULIAN_YEAR
 from verify.case.check_names import CROSS_CHECK, margin_name
 from verify.case.schema import CHECKS, Case
@@ -57,6 +59,12 @@ def counted(count: float, noun: str) -> str:
 def period(case: Case) -> str:
     """Say how long a case lasts, and from when."""
     return f"{counted(case.duration_days, 'day')} from {case.start.iso(0)} UTC"
+
+
+def span(times: Array) -> str:
+    """Say from when to when some times reach. They are as in `Epoch.seconds`."""
+    first, last = (moment(Epoch.from_seconds(time).iso(0)) for time in times[[0, -1]])
+    return f"from {first} to {last} UTC"
 
 
 def year_title(year: int, days: float) -> str:
@@ -192,6 +200,16 @@ def engine(provenance: Mapping[str, Any]) -> str:
     """Name the engine for use in a sentence, with its version if it is Orekit."""
     name, versions = provenance["engine"]["name"], provenance["versions"]
     return f"Orekit {versions['orekit-jpype']}" if name == "orekit" else f"the {name} engine"
+
+
+def spacecraft(name: str | None, mass_kg: float) -> str:
+    """Give a spacecraft's name, if it has one, and its mass."""
+    return f"{name}, {mass_kg:g} kg" if name else f"A spacecraft of {mass_kg:g} kg"
+
+
+def created(provenance: Mapping[str, Any]) -> str:
+    """Say when a result was computed. The text is empty if its provenance does not say."""
+    return f"Computed on {moment(provenance['created'])} UTC." if "created" in provenance else ""
 
 
 def pairs(table: Mapping[str, Any]) -> str:

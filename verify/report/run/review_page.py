@@ -4,19 +4,21 @@ from collections.abc import Sequence
 from typing import Any
 
 from verify.report import margins, wording
+from verify.report.labels import label
 from verify.report.page import render_page
 from verify.report.run import budget_rows, burn_tables, geo_plots
 from verify.report.run.assumptions import assumptions
 from verify.report.run.plots import Plot, plots
 from verify.report.run.separation_plots import separation_plots
+from verify.report.run.track_map import track_map
 from verify.verdict.result import Result
 
 _MOST_PLANS = 4  # side by side on paper
 
 
 def all_plots(result: Result) -> dict[str, Plot]:
-    """Return the plots of the page, by their titles."""
-    drawn = plots(result) | separation_plots(result)
+    """Return every plot of the page by its title, in the page's order."""
+    drawn = track_map(result) | geo_plots.path_in_box(result) | plots(result) | separation_plots(result)
     if result.case.is_geo:
         drawn |= {title: Plot(figure) for title, figure in geo_plots.figures(result).items()}
     return drawn
@@ -24,7 +26,8 @@ def all_plots(result: Result) -> dict[str, Plot]:
 
 def render(result: Result) -> str:
     """Return the HTML of the page, which holds its plots and needs no other file."""
-    drawn, checks = all_plots(result), [check.to_dict() for check in result.checks]
+    drawn = all_plots(result)
+    checks = [check.to_dict() for check in result.checks]
     cited = {name for finding in result.requirements for name in finding.checks}
     return render_page(
         "report.html.jinja",
@@ -62,4 +65,4 @@ def _figure_table(plans: Sequence[dict[str, Any]]) -> tuple[list[str], list[list
         for key, row in values.items():
             numbers = [value for value in row if isinstance(value, int | float) and not isinstance(value, bool)]
             values[key] = [row[0], row[-1], min(numbers, default=None), max(numbers, default=None)]
-    return ["Figure", *header], [[key, *map(wording.number, row)] for key, row in values.items()]
+    return ["Figure", *header], [[label(key), *map(wording.number, row)] for key, row in values.items()]
