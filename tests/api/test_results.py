@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -41,7 +42,8 @@ def report_again(result):
 
 def assert_whole(opened, made):
     assert type(opened) is type(made) and opened.to_dict() == made.to_dict()
-    assert report_again(opened) == (OUT / "report.html").read_text()
+    pages = report_again(opened), (OUT / "report.html").read_text()
+    assert len({re.sub(r"This page was made on [-\d: ]+", "", page) for page in pages}) == 1
 
 
 @pytest.mark.parametrize(("job", "case"), CASES.values(), ids=CASES)
@@ -132,6 +134,14 @@ def test_a_file_that_is_cut_short_is_named(name):
     write_result(drifting(), OUT)
     (OUT / name).write_bytes((OUT / name).read_bytes()[:300])
     with pytest.raises(InputError, match=f"{name} is not as orbit-verify wrote it"):
+        verify.load_result(OUT)
+
+
+@pytest.mark.parametrize("saved_with", [{"sep": ";"}, {"decimal": ","}])
+def test_a_table_that_a_spreadsheet_saved_again_is_named(saved_with):
+    write_result(low(), OUT)
+    low().nodes.to_csv(OUT / "nodes.csv", index=False, **saved_with)
+    with pytest.raises(InputError, match=r"nodes\.csv is not as orbit-verify wrote it"):
         verify.load_result(OUT)
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 import verify
-from tests.sample_cases import NO_LOOK_AHEAD, repeat_orbit, slot
+from tests.sample_cases import NO_LOOK_AHEAD, slot
 
 
 class Promising:
@@ -25,12 +25,9 @@ def test_in_a_run(budget, warned):
     assert any(f"budgeted {budget} m/s, but its burns take 0.8 m/s." in text for text in result.warnings) == warned
 
 
-def test_in_a_campaign_for_the_cell_whose_thrusters_give_half():
-    case = repeat_orbit(
-        duration_days=0.3,
-        strategies=[{"kind": "local-time", "inclination_change_deg": 0.01}],
-        campaign={"recheck_worst": 0, "recheck_random": 0, "sweep": {"errors.thrust_percent": [0, -50]}},
-    )
+def test_in_a_campaign_for_the_cell_whose_budget_is_far_off():
+    campaign = {"recheck_worst": 0, "recheck_random": 0, "sweep": {"strategies[0].budget": [0.9, 2.3]}}
+    case = slot(strategies=[{"kind": Promising, "budget": 0}], campaign=campaign)
     (warning,) = (text for text in verify.campaign(case, workers=0).warnings if "budgeted" in text)
-    # v di, at 7,460 m/s
-    assert warning.startswith("Cell 1: The strategy local-time budgeted 1.3 m/s, but its burns take 0.65")
+    assert warning.startswith("Cell 1: ")
+    assert "budgeted 2.3 m/s, but its burns take 0.8 m/s in the median life" in warning

@@ -3,6 +3,7 @@
 import json
 import math
 import re
+import time
 from pathlib import Path
 
 import pandas as pd
@@ -117,13 +118,14 @@ def test_a_mass_unlike_that_of_the_orbit_file_is_warned_of():
 
 def test_a_thrust_and_an_isp_give_commands_and_a_sheet(tmp_path):
     case = write_case(tmp_path, merged(NUDGE, burn_model="finite", spacecraft={"name": "SAT-1"}), "today.toml")
+    days = {time.strftime("%Y-%m-%d", time.gmtime())}
     assert command("run", case, "--out", "out").exit_code == 0
     (sent,) = pd.read_csv("out/commands.csv").to_dict("records")
     assert (sent["start_epoch"], sent["duration_s"]) == ("2024-03-01T00:09:55", 10)  # m dv / F
     assert (sent["frame"], sent["delta_v_y_m_s"], sent["decision"]) == ("RTN", 0.01, "go")
     text = words(Path("out/go-no-go.html").read_text(encoding="utf-8"))
     assert text.startswith("SAT-1: sample") and "case: today.toml, SHA-256" in text
-    assert "from 2024-03-01T00:00:00 to" in text
+    assert re.search(r"made on (\S+)", text)[1] in days | {time.strftime("%Y-%m-%d", time.gmtime())}
     assert "No random errors of the orbit or the burns were stated" in text
 
 

@@ -70,11 +70,9 @@ def budget_figures(accounts: Sequence[Account], trajectory: Trajectory) -> list[
     """Return each strategy's first budget, and what its burns took from then on."""
     rows = []
     for account in accounts:
-        first = next((index for index, (_, promise) in enumerate(account.plans) if promise.delta_v is not None), None)
-        if first is None:
+        if (budget := account.budget()) is None:
             continue
-        promise = account.plans[first][1]
-        own = {burn for burns, _ in account.plans[first:] for burn in burns}
+        promise, own = budget[0], set(budget[1])
         flown = [done for done in trajectory.burns if done.commanded in own]
         rows.append(
             {
@@ -89,9 +87,9 @@ def budget_figures(accounts: Sequence[Account], trajectory: Trajectory) -> list[
     return rows
 
 
-def budget_warnings(accounts: Sequence[Account], trajectory: Trajectory) -> Iterator[str]:
-    """Warn of each budget that is far from what the burns took. A flight that was cut short says nothing of that."""
-    for row in () if trajectory.stop else budget_figures(accounts, trajectory):
+def budget_warnings(budgets: Sequence[dict[str, Any]]) -> Iterator[str]:
+    """Warn of each of the `budget_figures` that is far from what the burns took."""
+    for row in budgets:
         yield from far_from_budget(row["strategy"], row["predicted_delta_v_m_s"], row["flown_delta_v_m_s"])
 
 

@@ -77,6 +77,7 @@ def analyse_injections(
         "planner": [planner.planner for planner in options],
     }
     attrs = {"schema_version": SWEEP_FORMAT, "case": case.name, "model": options[0].model}
+    attrs |= {"spacecraft": case.identity.label, "mass_kg": case.spacecraft.mass_kg}
     return _dataset(cells, coords).assign_attrs(attrs, warnings="\n".join(environment.warnings))
 
 

@@ -124,7 +124,7 @@ def gather(
     figures = dict[str, object](record.figures())
     if budgets := budget_figures(record.accounts(), flight):
         figures["budget"] = budgets
-        record.warnings += budget_warnings(record.accounts(), flight)
+        record.warnings += () if flight.stop else budget_warnings(budgets)
     if setup.reference:
         figures = {"reference_track": setup.reference.figures()} | figures
     elif case.initial.on_reference and case.ground_track:

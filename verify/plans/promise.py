@@ -48,6 +48,13 @@ class Account:
     kind: str
     plans: Sequence[tuple[Sequence[Burn], Promise]]
 
+    def budget(self) -> tuple[Promise, list[Burn]] | None:
+        """Return the first promise that has a delta-v, with the burns from that plan on; or None without one."""
+        for row, (_, promise) in enumerate(self.plans):
+            if promise.delta_v is not None:
+                return promise, [burn for burns, _ in self.plans[row:] for burn in burns]
+        return None
+
     def cycles(self) -> list[tuple[Epoch, tuple[float, float] | None]]:
         """Return the start of each cycle, which is the first burn of a plan, with its promised range of lengths."""
         starting = ((burns, promise) for burns, promise in self.plans if burns and not promise.within_cycle)

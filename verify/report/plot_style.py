@@ -52,3 +52,19 @@ def plot_text(text: object) -> str:
 def axis_times(times: Array) -> list[str]:
     """Convert times in seconds to UTC, for an axis of dates."""
     return np.datetime_as_string(utc_datetimes(times), "s").tolist()
+
+
+def plane_plot(x: Array, y: Array, x_title: str, y_title: str, square: bool = False) -> go.Figure:
+    """Draw a path in a plane. A `square` one has the same scale on both axes."""
+    line = {"color": FLOWN, "width": 1}
+    plot = go.Figure(go.Scatter(x=x.astype("f4"), y=y.astype("f4"), mode="lines", line=line, showlegend=False))
+    plot.update_xaxes(title_text=x_title)
+    plot.update_yaxes(title_text=y_title, scaleanchor="x" if square else None)
+    return styled(plot, 420 if square else 380).update_layout(showlegend=True)
+
+
+def add_circle(plot: go.Figure, radius: float | None, name: str) -> None:
+    """Draw a limit about the origin, if there is one."""
+    if radius:
+        angle, line = np.linspace(0, 2 * np.pi, 181), limit_style(dash="dash")
+        plot.add_scatter(x=radius * np.cos(angle), y=radius * np.sin(angle), name=name, mode="lines", line=line)

@@ -3,6 +3,7 @@
 import json
 import math
 import re
+import time
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -207,9 +208,9 @@ def spacecraft(name: str | None, mass_kg: float) -> str:
     return f"{name}, {mass_kg:g} kg" if name else f"A spacecraft of {mass_kg:g} kg"
 
 
-def created(provenance: Mapping[str, Any]) -> str:
-    """Say when a result was computed. The text is empty if its provenance does not say."""
-    return f"Computed on {moment(provenance['created'])} UTC." if "created" in provenance else ""
+def made_today() -> str:
+    """Date a page. The result itself has no date, so that the same case always gives the same result.json."""
+    return f"This page was made on {time.strftime('%Y-%m-%d %H:%M', time.gmtime())} UTC."
 
 
 def pairs(table: Mapping[str, Any]) -> str:

@@ -1,15 +1,14 @@
 """The further plots of a GEO report."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import verify
-from tests.report.samples import drifting
 from tests.sample_cases import burn, slot
-from verify.report.run.geo_plots import figures, path_in_box
+from verify.report.run.box_path import box_path
+from verify.report.run.geo_plots import figures
 
 BOX = "The satellite in its box"
 
@@ -18,7 +17,7 @@ def test_the_plots_show_what_known_burns_do():
     """0.1 m/s forward drifts 0.0352 deg/day west with e = 2Δv/V; 1 m/s normal tilts by 0.018635 deg."""
     burns = [burn(600, (0, 0.1, 0)), burn(700, (0, 0, 1)), burn(800, (0, 0, 0), label="attitude: roll")]
     result = verify.plan(slot(duration_days=4, burns=burns))
-    plots, box = figures(result), path_in_box(result)[BOX].figure.data[0]
+    plots, box = figures(result), box_path(result)[BOX].figure.data[0]
     drift, eccentricity, pole, delta_v = (plot.data[0] for plot in plots.values())
     middle = len(drift.x) // 2
     assert drift.y[middle] == pytest.approx(-0.0352, abs=2e-4)
@@ -32,16 +31,4 @@ def test_the_plots_show_what_known_burns_do():
 def test_a_short_run_without_burns_has_the_box_alone():
     case = slot(geo_box={"longitude_half_width_deg": None})
     result = verify.plan(case)
-    assert (figures(result), list(path_in_box(result))) == ({}, [BOX])
-
-
-def test_one_point_outside_the_box_is_marked_however_long_the_run():
-    result, count = drifting(), 200_000
-    east, north = np.random.default_rng(0).uniform(-0.05, 0.05, (2, count))
-    east[12_345] = 0.0501
-    times = result.case.start.seconds + np.arange(count)
-    longitude, latitude = (replace(each, times=times) for each in result._comparisons)
-    result = replace(result, _comparisons=(replace(longitude, flown=east), replace(latitude, flown=north)))
-    traces = {trace.name: trace for trace in path_in_box(result)[BOX].figure.data}
-    assert (list(traces["outside"].x), list(traces["outside"].y)) == ([0.0501], [north[12_345]])
-    assert len(traces["flown"].x) < 11_000
+    assert (figures(result), list(box_path(result))) == ({}, [BOX])

@@ -2,6 +2,7 @@
 
 import csv
 from dataclasses import replace
+from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
@@ -97,11 +98,11 @@ def test_backticks_become_code_and_let_no_markup_through():
     assert "<title>a&lt;b: PASS" in page
 
 
-def test_the_page_names_the_spacecraft_and_takes_its_date_from_the_result():
-    result = with_keys(drifting(), spacecraft={"name": "SAT-1", "mass_kg": 900})
-    result = replace(result, provenance=result.provenance | {"created": "2020-02-03T04:05:06"})
-    assert "SAT-1, 900 kg. 1 day from 2024-03-01 00:00:00" in first_screen(result)
-    assert "Computed on 2020-02-03 04:05:06 UTC." in first_screen(result)
+def test_the_page_names_the_spacecraft_and_the_day_on_which_it_was_made():
+    before = datetime.now(UTC)
+    text = first_screen(with_keys(drifting(), spacecraft={"name": "SAT-1", "mass_kg": 900}))
+    assert "SAT-1, 900 kg. 1 day from 2024-03-01 00:00:00" in text
+    assert any(f"This page was made on {now:%Y-%m-%d}" in text for now in (before, datetime.now(UTC)))
 
 
 def test_figures_have_labels_and_no_unit_that_is_in_doubt():

@@ -1,7 +1,6 @@
 """Caveats name what a campaign's verdict might be taken to cover, and does not."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 
 import numpy as np
 
@@ -9,14 +8,9 @@ from propagators.constants import DAY
 from propagators.data.survey import burst_warnings
 from verify.comparators.promises import far_from_budget
 from verify.jobs.campaign.cell import Cell
-from verify.jobs.campaign.member_budget import MemberBudget
 from verify.jobs.campaign.members import WEATHER_DAY, is_random, neighbour_cells, noises
 from verify.jobs.campaign.weather_draws import first_days
-from verify.plans.promise import Account
-from verify.simulation.closed_loop import ClosedLoop
-from verify.simulation.planning_run import modelled_leg
 from verify.simulation.setup import Setup
-from verify.verdict.purposes import broad_purpose
 
 _MOST_WARNINGS = 5  # of those that members raise
 _OF_BURNS = ("thrust_percent", "delta_v_m_s", "pointing_deg", "timing_s")
@@ -24,9 +18,7 @@ _OF_BURNS = ("thrust_percent", "delta_v_m_s", "pointing_deg", "timing_s")
 
 def caveats(setups: Sequence[Setup], cells: Sequence[Cell]) -> tuple[str, ...]:
     """Return a campaign's warnings: those of its cells, set-ups and members."""
-    of_cells = across_cells(
-        [[*_of_cell(cell), *_of_budgets(setup, cell)] for setup, cell in zip(setups, cells, strict=True)]
-    )
+    of_cells = across_cells([[*_of_cell(cell), *_of_budgets(cell)] for cell in cells])
     of_setups = dict.fromkeys(
         warning
         for setup, cell in zip(setups, cells, strict=True)
@@ -66,32 +58,12 @@ def _of_drawn_weather(setup: Setup, cell: Cell) -> Iterator[str]:
         )
 
 
-def _of_budgets(setup: Setup, cell: Cell) -> Iterator[str]:
-    """Set the budgets that `plan` gives against the median life. A user's own code runs only in the members."""
-    budgets = [life.budget for life in cell.lives if life.budget_is_whole and not life.budget.merged]
-    if not (budgets and setup.strategies and all(strategy.built_in for strategy in setup.strategies)):
-        return
-    for account in _first_plans(setup):
-        promised = [promise.delta_v for _, promise in account.plans if promise.delta_v is not None]
-        own = {account.kind, *(broad_purpose(burn.label) for burns, _ in account.plans for burn in burns)}
-        if promised:
-            spent = float(np.median([_spent_on(own, budget) for budget in budgets]))
-            yield from far_from_budget(account.kind, promised[0], spent, " in the median life")
-
-
-def _spent_on(purposes: set[str], budget: MemberBudget) -> float:
-    parts = zip(budget.purposes, budget.spent, strict=True)
-    return sum(spent[:, 0].sum() for name, spent in parts if broad_purpose(name) in purposes)
-
-
-def _first_plans(setup: Setup) -> list[Account]:
-    """Plan the case without errors until every strategy has burnt, since by then it has given its budget."""
-    loop = ClosedLoop(setup, planning_run=True, predicts=False)
-    waiting = {strategy.kind for strategy in setup.strategies}
-    with suppress(Exception):  # as for a member: a planner that gives up must not end the campaign
-        while (leg := loop.next_leg()) and waiting - {made.kind for made in loop.record.plans if made.plan.burns}:
-            loop.complete_leg(modelled_leg(loop.situation(), leg))
-    return loop.record.accounts()
+def _of_budgets(cell: Cell) -> Iterator[str]:
+    """Set the median of each strategy's budgets against that of what its burns were to give."""
+    budgets = [life.budget.promised for life in cell.lives if life.budget_is_whole]
+    for kind in dict.fromkeys(kind for promised in budgets for kind in promised):
+        budget, commanded = np.median([promised[kind] for promised in budgets if kind in promised], axis=0)
+        yield from far_from_budget(kind, budget, commanded, " in the median life")
 
 
 def _of_cell(cell: Cell) -> Iterator[str]:

@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,6 +13,7 @@ from propagators.arrays import Array
 from propagators.burns import as_commanded, with_thrust_for
 from propagators.constants import JULIAN_YEAR
 from verify.case.schema import Case
+from verify.plans.promise import Account
 from verify.simulation.flight_record import FlownLeg
 from verify.verdict.lifetime_budget import year_starts
 from verify.verdict.purposes import purpose_of, purposes
@@ -28,6 +29,8 @@ class MemberBudget:
     whole_years: int = 0  # that the flight got through
     merged: bool = False  # whether it had too many purposes to keep them all apart
     reached_the_end: bool = False
+    # For each kind of strategy that gave a budget: that, and what it then commanded, in m/s.
+    promised: dict[str, list[float]] = field(default_factory=dict)
 
     @property
     def propellant(self) -> float:
@@ -50,7 +53,7 @@ class BudgetTally:
             sums[0] += delta_v
             sums[1] += propellant
 
-    def budget(self, last: Trajectory) -> MemberBudget:
+    def budget(self, last: Trajectory, accounts: Sequence[Account]) -> MemberBudget:
         """Return the budget of a flight that ended with the `last` leg."""
         by_label = defaultdict[str, float](float)
         for (label, _), (delta_v, _) in self._sums.items():
@@ -62,7 +65,13 @@ class BudgetTally:
             spent[kept.index(names[label]), year] += sums
         merged = any(name != purpose_of(label) for label, name in names.items())
         whole_years = int((last.final.epoch - self._start) / JULIAN_YEAR)
-        return MemberBudget(kept, spent, whole_years, merged, not last.stop and last.final.epoch >= self._end)
+        promised = {
+            account.kind: [budget[0].delta_v or 0.0, math.fsum(burn.size for burn in budget[1])]
+            for account in accounts
+            if (budget := account.budget())
+        }
+        reached_the_end = not last.stop and last.final.epoch >= self._end
+        return MemberBudget(kept, spent, whole_years, merged, reached_the_end, promised)
 
 
 def _costs(flown: FlownLeg) -> Iterator[tuple[Burn, float, float]]:

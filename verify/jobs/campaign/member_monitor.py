@@ -107,7 +107,7 @@ class MemberMonitor:
         outcome: Outcome = "crashed" if crash else "unfinished" if reason else "outside" if outside.size else "inside"
         state = np.r_[last.final.position, last.final.velocity].tolist()
         arrival = first if math.isfinite(first) else None
-        ahead, budget = self._look_ahead_days(), self._tally.budget(last)
+        ahead, budget = self._look_ahead_days(), self._tally.budget(last, record.accounts())
         found = self._boxes, cycles, record.delta_v, state, self._envelopes, record.warnings, arrival
         life = MemberSummary(member, outcome, reason, *found, periods, passed, limits, self._beyond, ahead, budget)
         return replace(life, separations=self._separations)

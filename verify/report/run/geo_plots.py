@@ -1,7 +1,5 @@
 """A geostationary run has further plots: the box, the drift cycle, both vectors, and the delta-v."""
 
-import math
-
 import erfa
 import numpy as np
 import plotly.graph_objects as go
@@ -14,15 +12,13 @@ from propagators.epoch import J2000_JD, J2000_MJD, utc_mjd
 from verify.case.geo_box_table import GeoBox
 from verify.dynamics.kernels.daily_means import STEP, mean_elements, pole_from
 from verify.report import wording
-from verify.report.plot_style import FLOWN, GUIDE, LIMIT, SERIES, axis_times, limit_style, plot_text, styled
+from verify.report.plot_style import GUIDE, SERIES, add_circle, axis_times, plane_plot, plot_text, styled
 from verify.report.run import burn_tables
-from verify.report.run.plots import Plot
-from verify.report.thinning import outline, thinned
+from verify.report.thinning import thinned
 from verify.verdict.result import Result
 
 _SHORTEST = 3 * DAY  # for daily means
 _DESIGN_KEYS = {"switching_boundary_deg", "cycle", "eccentricity_limit"}  # the figures that are drawn
-_LONGEST_PATH = 20_000  # points; a longer line would be a blot
 _MOST_ROWS = 4  # of delta-v bars
 _ONE_MANOEUVRE = 0.6 * DAY  # burns of one label that are closer than this share a bar
 
@@ -31,7 +27,7 @@ def figures(result: Result) -> dict[str, go.Figure]:
     """Return the plots by their titles. Daily means are drawn only for a run of three days or more."""
     box, plots = result.case.geo_box, dict[str, go.Figure]()
     offsets = {comparison.quantity: comparison for comparison in result._comparisons}
-    if box and (times := offsets["longitude"].times).size and times[-1] - times[0] >= _SHORTEST:
+    if box and offsets and (times := offsets["longitude"].times).size and times[-1] - times[0] >= _SHORTEST:
         plots |= _mean_elements(result, box, times, offsets["longitude"].flown, offsets["latitude"].flown)
     if (bars := _delta_v(result)) is not None:
         plots["Delta-v per cycle"] = bars
@@ -54,9 +50,9 @@ def _mean_elements(result: Result, box: GeoBox, times: Array, east: Array, north
         for level in (boundary, -boundary) if design["cycle"] == "two-sided" else (boundary,):
             drift.add_vline(level, line={"color": GUIDE, "dash": "dash"}, annotation_text="switching boundary")
     circle = _path(eccentricity.real, eccentricity.imag, "e cos ϖ", "e sin ϖ", square=True)
-    _add_circle(circle, design.get("eccentricity_limit"), "allocated")
+    add_circle(circle, design.get("eccentricity_limit"), "allocated")
     tilt = _path(pole.real, pole.imag, "i sin Ω (deg)", "−i cos Ω (deg)", square=True)
-    _add_circle(tilt, box.latitude_half_width_deg, "box")
+    add_circle(tilt, box.latitude_half_width_deg, "box")
     return {
         "Drift against longitude, daily means": drift,
         "Eccentricity vector, daily means": circle,
@@ -64,62 +60,9 @@ def _mean_elements(result: Result, box: GeoBox, times: Array, east: Array, north
     }
 
 
-def path_in_box(result: Result) -> dict[str, Plot]:
-    """Return by its title the plot of latitude against longitude while the box holds, if there is one."""
-    box, offsets = result.case.geo_box, {comparison.quantity: comparison for comparison in result._comparisons}
-    if box is None:
-        return {}
-    (times, east), (_, north) = offsets["longitude"].boxed(), offsets["latitude"].boxed()
-    if not (known := np.flatnonzero(np.isfinite(east + north))).size:
-        return {}
-    caption = f"The slot is at {box.longitude_deg:g} deg east. The path is that {wording.span(times)}."
-    rows = outline(east, north) if (dotted := times.size > _LONGEST_PATH) else np.arange(times.size)
-    plot = _plane(east[rows], north[rows], "east of the slot (deg)", "latitude (deg)", square=True)
-    plot.update_traces(name="predicted" if result.job == "plan" else "flown", showlegend=True)
-    if dotted:
-        plot.update_traces(mode="markers", marker={"size": 4, "color": FLOWN})
-        caption += " Each place that it visits has a dot, and so have its extremes."
-    _add_box(plot, box)
-    boxed = [each for each in offsets.values() if each.half_width]
-    outside = np.flatnonzero(np.any([np.abs(each.boxed()[1]) > each.half_width for each in boxed], axis=0))
-    for name, rows, marker in (
-        ("outside", outside[outline(east[outside], north[outside])], {"size": 5, "color": LIMIT}),
-        ("start", known[:1], {"size": 10, "color": "white", "line": {"color": "black", "width": 1.5}}),
-        ("end", known[-1:], {"size": 10, "color": "black", "symbol": "square", "line": {"color": "white", "width": 1}}),
-    ):
-        if rows.size:
-            plot.add_scatter(x=east[rows], y=north[rows], name=name, mode="markers", marker=marker)
-    return {"The satellite in its box": Plot(plot, caption=caption, is_overview=True)}
-
-
-def _add_box(plot: go.Figure, box: GeoBox) -> None:
-    wide, high = box.longitude_half_width_deg, box.latitude_half_width_deg
-    if wide and high:
-        corners = np.array([[1, -1, -1, 1, 1], [1, 1, -1, -1, 1]])
-        plot.add_scatter(x=wide * corners[0], y=high * corners[1], name="box", mode="lines", line=limit_style())
-    elif wide or high:
-        for sign in (-1, 1):
-            (plot.add_vline if wide else plot.add_hline)(sign * (wide or high or 0), line=limit_style())
-    _add_circle(plot, box.half_cone_deg, "half cone")
-
-
 def _path(x: Array, y: Array, x_title: str, y_title: str, square: bool = False) -> go.Figure:
     rows = thinned(x, y, np.hypot(x, y), buckets=3000)
-    return _plane(x[rows], y[rows], x_title, y_title, square)
-
-
-def _plane(x: Array, y: Array, x_title: str, y_title: str, square: bool = False) -> go.Figure:
-    line = {"color": FLOWN, "width": 1}
-    plot = go.Figure(go.Scatter(x=x.astype("f4"), y=y.astype("f4"), mode="lines", line=line, showlegend=False))
-    plot.update_xaxes(title_text=x_title)
-    plot.update_yaxes(title_text=y_title, scaleanchor="x" if square else None)
-    return styled(plot, 420 if square else 380).update_layout(showlegend=True)
-
-
-def _add_circle(plot: go.Figure, radius: float | None, name: str) -> None:
-    if radius:
-        angle, line = np.linspace(0, math.tau, 181), limit_style(dash="dash")
-        plot.add_scatter(x=radius * np.cos(angle), y=radius * np.sin(angle), name=name, mode="lines", line=line)
+    return plane_plot(x[rows], y[rows], x_title, y_title, square)
 
 
 def _delta_v(result: Result) -> go.Figure | None:

@@ -8,6 +8,7 @@ from verify.report.labels import label
 from verify.report.page import render_page
 from verify.report.run import budget_rows, burn_tables, geo_plots
 from verify.report.run.assumptions import assumptions
+from verify.report.run.box_path import box_path
 from verify.report.run.plots import Plot, plots
 from verify.report.run.separation_plots import separation_plots
 from verify.report.run.track_map import track_map
@@ -18,7 +19,7 @@ _MOST_PLANS = 4  # side by side on paper
 
 def all_plots(result: Result) -> dict[str, Plot]:
     """Return every plot of the page by its title, in the page's order."""
-    drawn = track_map(result) | geo_plots.path_in_box(result) | plots(result) | separation_plots(result)
+    drawn = track_map(result) | box_path(result) | plots(result) | separation_plots(result)
     if result.case.is_geo:
         drawn |= {title: Plot(figure) for title, figure in geo_plots.figures(result).items()}
     return drawn

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from propagators.arrays import Array, wrap
+from propagators.arrays import Array, true_runs, unit, wrap
 from propagators.constants import DAY, EARTH_RADIUS
 from verify.report import wording
 from verify.report.plot_style import FLOWN, GUIDE, LIMIT, WORST, limit_style, styled
@@ -61,9 +61,9 @@ class _Revolution:
 def track_map(result: Result) -> dict[str, Plot]:
     """Return the map by its title, or nothing unless some of the track was measured against a corridor."""
     box, nodes = result.case.ground_track, result.nodes
-    if not (box and box.half_width_km) or nodes is None or nodes.empty:
+    comparison = next((each for each in result._comparisons if each.quantity == "ground_track"), None)
+    if not (box and box.half_width_km and comparison) or nodes is None or nodes.empty:
         return {}
-    comparison = next(each for each in result._comparisons if each.quantity == "ground_track")
     (times, km), width, all_round = comparison.boxed(), box.half_width_km, comparison.continuous
     if np.isnan(km).all():
         return {}
@@ -75,7 +75,9 @@ def track_map(result: Result) -> dict[str, Plot]:
     magnification = _magnification(_ROOM_ALL_ROUND if all_round else _ROOM_AT_THE_NODE, max(width, abs(km[worst])))
     east_deg = np.nan_to_num(node.get("ground_track_error_km", 0.0)) / _KM_PER_DEG
     node_deg = float(wrap(node["longitude_deg"] - east_deg, 360))
-    revolution = _Revolution(node_deg, math.radians(node["mean_inclination_deg"]), days, magnification, all_round)
+    start = result.provenance["initial_state"]
+    inclination = math.acos(unit(np.cross(start["position_km"], start["velocity_km_s"]))[2])
+    revolution = _Revolution(node_deg, inclination, days, magnification, all_round)
 
     drawn = _ORBIT if all_round else _NEAR_THE_NODE
     lowest, highest = _envelope(angles, km) if all_round else (np.nanmin(km), np.nanmax(km))
@@ -111,8 +113,7 @@ def _envelope(angles: Array, km: Array) -> Array:
 
 def _between(one: Array, other: Array) -> Array:
     """Return the outline of the area between two curves, in a piece for each part that is known."""
-    ends = np.flatnonzero(np.diff(np.isfinite(one), prepend=False, append=False))
-    parts = map(slice, ends[::2], ends[1::2])
+    parts = (slice(*ends) for ends in true_runs(np.isfinite(one)))
     return np.concatenate([np.r_[one[part], other[part][::-1], one[part][0], np.nan] for part in parts])
 
 

@@ -88,9 +88,15 @@ class StoredFolder:
             ) from None
 
     def table(self, name: str) -> pd.DataFrame | None:
-        """Return a CSV file, or None if it is not there."""
+        """Return a CSV file of numbers against time, or None if it is not there."""
         with self.reading(name) as file:
-            return pd.read_csv(file) if file.is_file() else None
+            if not file.is_file():
+                return None
+            table = pd.read_csv(file)
+            # A spreadsheet may have saved it again, with other separators or with decimal commas.
+            if list(table.columns[:2]) != ["epoch_utc", "elapsed_s"]:
+                raise ValueError("its header does not start with epoch_utc,elapsed_s")
+            return table.astype(dict.fromkeys(table.columns[1:], float))
 
     def tree(self, name: str, newest: int) -> xr.DataTree | None:
         """Return a NetCDF file whose format is not later than `newest`, or None if it is not there."""
