@@ -87,7 +87,9 @@ def _add_limits(plot: go.Figure, path: _Path) -> None:
     wide, high = path.half_widths
     if wide and high:
         corners = np.array([[1, -1, -1, 1, 1], [1, 1, -1, -1, 1]])
-        plot.add_scatter(x=wide * corners[0], y=high * corners[1], name="box", mode="lines", line=limit_style())
+        # Plotly leaves room beside markers, but not beside bare lines.
+        style = {"mode": "lines+markers", "line": limit_style(), "marker": {"size": 1}}
+        plot.add_scatter(x=wide * corners[0], y=high * corners[1], name="box", **style)
     elif wide or high:
         for sign in (-1, 1):
             (plot.add_vline if wide else plot.add_hline)(sign * (wide or high or 0), line=limit_style())
