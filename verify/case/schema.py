@@ -187,9 +187,9 @@ class Case(Section):
 
     def _with_its_files(self) -> Self:
         """Return the case, having read its files if it comes from a stored result."""
-        return (
-            self._of(self.to_table(), self._origin._replace(stored_start=None)) if self._origin.stored_start else self
-        )
+        if not self._origin.stored_start:
+            return self
+        return self._of(self.to_table(), self._origin._replace(stored_start=None))
 
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(tomlkit.dumps(self.to_table()))}</pre>"

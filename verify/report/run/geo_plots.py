@@ -1,4 +1,4 @@
-"""A geostationary run has further plots: the box, the drift cycle, both vectors, and the delta-v."""
+"""A geostationary run has further plots: the drift cycle, both vectors, and the delta-v."""
 
 import erfa
 import numpy as np
