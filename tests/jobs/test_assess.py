@@ -110,6 +110,17 @@ def test_calibration_finds_the_thrust_scale(scale, verdict):
     assert result.verdict == verdict
 
 
+@pytest.mark.slow(seconds=3)
+@pytest.mark.parametrize(("reflectivity", "warned"), [(1.3, False), (1.6, True)])
+def test_a_wrong_force_that_passes_for_an_error_of_thrust_is_warned_of(reflectivity, warned):
+    sunlit = {"forces": {"srp": True}, "spacecraft": {"srp_area_m2": 50, "reflectivity_coefficient": 1.3}}
+    case = slot(duration_days=2, burns=[burn(86400, (0, 0.02, 0))], **sunlit)
+    real = merged(case, spacecraft={"reflectivity_coefficient": reflectivity}, export="kvn")
+    verify.propagate(real, engine="ensemble", out="real")
+    result = verify.assess(case, "real/trajectory.oem")
+    assert any("radiation pressure is wrong" in warning for warning in result.warnings) == warned
+
+
 @pytest.mark.slow(seconds=2)
 def test_the_right_size_in_the_wrong_direction_fails():
     flown_with(burn(6000, (0.012, 0.2, 0.016)), burn(9000, (0.006, 0.1, 0.008)))

@@ -191,7 +191,10 @@ def test_a_burn_at_the_last_instant_has_its_chance_too():
     case = northward(
         duration_days=0.25, burns=[burn(21600, (0, 0, 1))], campaign={"dispersions": {"thrust_percent": {"sigma": 10}}}
     )
-    assert failed(run(merged(case, operations={"look_ahead_days": 0.5}))) == ["chance.containment"]
+    result = run(merged(case, operations={"look_ahead_days": 0.5}))
+    assert failed(result) == ["chance.containment"]
+    chance = result.basis["chance"]
+    assert f"The latitude leaves its box in {300 - chance['inside']} of them, at the earliest at" in chance["text"]
 
 
 def test_errors_that_are_stated_but_not_flown_give_no_go():

@@ -1,5 +1,6 @@
 """To approve burns takes more than a verdict: their commands, their chance, and the orbit without them."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -124,11 +125,26 @@ def _with_chance(result: Result, lives: Sequence[MemberSummary]) -> Result:
         f"Under the stated errors {found.inside} of {found.trials} flights in the ensemble engine hold {held}: "
         f"at least {bound_text(found.lower, -1)} %, with 95 % confidence."
     )
+    text += _boxes_left(lives)
     if lost := [life for life in lives if not life.finished]:
         text += f" {len(lost)} were not finished. The first: {lost[0].reason}"
     required = result.case.operations.min_chance_percent
     check = Check(CHANCE, 100 * found.lower >= required, 100 * found.lower, required, "%", limit_is_minimum=True)
     return _with_statement(replace(result, checks=(*result.checks, check)), text, **found.to_dict())
+
+
+def _boxes_left(lives: Sequence[MemberSummary]) -> str:
+    """Say which boxes the flights leave, and from when, so that the user knows which burn to change."""
+    exits = defaultdict[str, dict[int, float]](dict)
+    for life in lives:
+        for quantity, excursion in (*life.boxes.items(), *life.beyond.items()):
+            if excursion.first_violation_time is not None:
+                exits[quantity].setdefault(life.member, excursion.first_violation_time)
+    return "".join(
+        f" The {quantity.replace('_', ' ')} leaves its box in {len(times)} of them, "
+        f"at the earliest at {Epoch.from_seconds(min(times.values())).iso(0)}."
+        for quantity, times in exits.items()
+    )
 
 
 def _with_statement(result: Result, text: str, **figures: Any) -> Result:

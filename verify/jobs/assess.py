@@ -37,6 +37,11 @@ _TWO_STATES = (
     "Only two states are known. The flight between them is modelled: forward from the first with the burns as planned, "
     "and back from the second to the last burn."
 )
+_CAUSES = (
+    "A burn was at another time, erred unlike the others, or is not listed; "
+    "or the orbit is too rough; or the case's drag or radiation pressure is wrong."
+)
+_ROUGH_PERCENT = 1.0  # of a burn; thrusters are calibrated to about that
 
 
 def require_something_to_assess(case: Case) -> None:
@@ -178,6 +183,12 @@ def _calibrations(
             record.warn(
                 f"The orbit cannot tell the burns at {epochs} apart. They share one figure, in which errors can cancel."
             )
+    if rough := [each for each in calibrations if each.unexplained_percent > _ROUGH_PERCENT]:
+        worst = max(rough, key=lambda each: each.unexplained_percent)
+        record.warn(
+            f"The fit leaves as much unexplained as {worst.unexplained_percent:.2g} % of the burn at "
+            f"{worst.burns[0].epoch.iso(0)}, so that figure is no more exact. {_CAUSES}"
+        )
     planned = sum(burn.size for group in seen for burn in group)
     for each in calibrations[:1]:  # two states have one slip, and an ephemeris has none
         # A burn along the track that is late by some time shifts the orbit by three times delta-v times that time.
@@ -200,8 +211,7 @@ def _delta_v_check(calibrations: Sequence[Calibration], tolerance_percent: float
         return replace(check, message="Some burns are not calibrated; see the warnings.")
     worst = calibrations[int(errors.argmax())]
     if not check.passed and worst.unexplained > math.hypot(worst.achieved - worst.planned, worst.across):
-        causes = "A burn was at another time, erred unlike the others, or is not listed; or the orbit is too rough."
-        return replace(check, message=f"The listed burns leave {worst.rms:.3g} m of the orbit unexplained. {causes}")
+        return replace(check, message=f"The listed burns leave {worst.rms:.3g} m of the orbit unexplained. {_CAUSES}")
     if not check.passed and worst.burns[1:]:
         return replace(check, message="Burns that the orbit cannot tell apart are held to a share of the smallest.")
     return check

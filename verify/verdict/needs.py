@@ -45,7 +45,7 @@ def not_judged(case: Case, job: str, made: Collection[str], has_manoeuvres: bool
         if containment not in needed and quantity != "half_cone":  # which only repeats longitude and latitude
             found.append(NotJudged(containment, "the case sets no limit"))
         if containment in needed and agreement not in needed:
-            found.append(NotJudged(agreement, "the case sets no tolerance"))
+            found.append(NotJudged(agreement, _LEFT_TO_RUN[job] if job == "campaign" else "the case sets no tolerance"))
     if not case.boxes:
         found.append(NotJudged("containment", "the case has no box"))
     if case.neighbours and not case.separation:

@@ -190,7 +190,7 @@ def test_many_short_cycles_do_not_prove_what_weekly_ones_would_not(tmp_path):
     case = write_case(tmp_path, seesaw(cycles=7, campaign={"members": 60, "probability_percent": 70}))
     outcome = command("campaign", case, "--workers", 0, "--allow-code", "--out", "out")
     assert json.loads(Path("out/result.json").read_text())["verdict"] == "unproven"
-    for text in ("But the cycles are short", "Per lifetime, ", "days, one of each life"):
+    for text in ("But the cycles are short", "Per lifetime, ", "days, one drawn from each life"):
         assert text in outcome.stdout
     assert " 5 % " in outcome.stdout and " 1 % " not in outcome.stdout
 

@@ -52,6 +52,11 @@ class Calibration:
         return 100 * (self.achieved / self.planned - 1)
 
     @property
+    def unexplained_percent(self) -> float:
+        """Return `unexplained` as a share of the smallest burn."""
+        return 100 * self.unexplained / min(burn.size for burn in self.burns)
+
+    @property
     def whole_error_percent(self) -> float:
         """Return the error with `across` and `unexplained`. Late burns, or errors that cancel, show only in the fit.
 

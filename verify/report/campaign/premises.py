@@ -1,6 +1,6 @@
 """This module puts into words how a campaign's lives differ, and what they all take for granted."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from verify.case.campaign_table import History
 from verify.case.spread import Spread
@@ -16,15 +16,15 @@ _Row = tuple[str, str]
 
 def dispersions(result: Campaign) -> list[_Row]:
     """Return pairs of a random error and how it is drawn."""
-    return _merged(result.cells, _dispersions)
+    return merged(result.cells, _dispersions)
 
 
 def assumptions(result: Campaign) -> list[_Row]:
     """Return pairs of a subject and what is assumed of it."""
-    return _merged(result.cells, _assumptions)
+    return merged(result.cells, _assumptions)
 
 
-def _merged(cells: Sequence[Cell], rows: Callable[[Cell], Iterator[_Row]]) -> list[_Row]:
+def merged(cells: Sequence[Cell], rows: Callable[[Cell], Iterable[_Row]]) -> list[_Row]:
     """Give each row once, with the numbers of its cells unless it holds for all."""
     found = [list(rows(cell)) for cell in cells]
     return [

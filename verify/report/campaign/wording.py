@@ -58,7 +58,7 @@ def reason(cell: Cell) -> str:
 
 def scope(result: Campaign) -> list[tuple[str, str]]:
     """Return what was not judged, and what the verdict rests on, which may differ between the cells."""
-    of_cells = dict.fromkeys(row for cell in result.cells for row in beside_the_verdict(cell.basis, ()))
+    of_cells = premises.merged(result.cells, lambda cell: beside_the_verdict(cell.basis, ()))
     return [*beside_the_verdict({}, result.not_judged), *of_cells]
 
 
@@ -123,7 +123,7 @@ def _probability_rows(cell: Cell) -> Iterator[list[str]]:
         share = short(100 * each.inside / each.trials) if each.trials else "–"
         required = f"{cell.settings.probability_percent:g}" if per == cell.settings.per else "–"
         bounds = bound_text(each.lower, -1), bound_text(each.upper, 1)
-        name = "per lifetime" if per == "lifetime" else f"per {_span(cell, per)}, one of each life"
+        name = "per lifetime" if per == "lifetime" else f"per {_span(cell, per)}, one drawn from each life"
         yield [name, f"{each.inside} of {each.trials}", share, *bounds, required]
     if cell.probabilities and (pooled := cell.summary["all_cycles"]) and pooled["counted"]:
         inside, total = pooled["inside"], pooled["counted"]
