@@ -167,6 +167,36 @@ def test_at_all_latitudes_it_pays_for_the_inclination_that_the_sun_takes():
 
 
 @pytest.mark.slow(seconds=3)
+@pytest.mark.slow(seconds=6)
+def test_it_turns_a_slow_drift_of_local_time_round_without_overshooting():
+    """The drift of 1.2 s a day stops for V di = 5.3 m/s. To win back the margin at a node alone takes 17 m/s."""
+    table = {
+        "duration_days": 450,
+        "spacecraft": {
+            "mass_kg": 180,
+            "drag_area_m2": 2.1,
+            "drag_coefficient": 2.3,
+            "srp_area_m2": 3,
+            "reflectivity_coefficient": 1.4,
+            "isp_s": 210,
+        },
+        "initial": {
+            "epoch": "2026-12-20T12:17:46.665",
+            "frame": "EME2000",
+            "position_km": [2517.7608, -6470.5792, -12.985],
+            "velocity_km_s": [-0.9220924, -0.3558418, 7.5141051],
+        },
+        "forces": {"weather_from": "2016-05-14"},
+        "errors": {"density_percent": -10},
+        "altitude": {"mean_km": 559.3, "half_width_km": 1.5},
+        "local_time": {"node": "ascending", "reference": "13:30:00", "half_width_s": 180},
+        "strategies": [{"kind": "optimal"}],
+    }
+    result = verify.run(table, engine="ensemble")
+    assert result.verdict == "pass"
+    assert 5.3 < result.burns["delta_v_m_s"].sum() < 2 * 5.3
+
+
 def test_in_a_tube_it_keeps_the_eccentricity_that_burns_at_one_place_would_spoil():
     result = fly(duration_days=40, ground_track={"half_width_km": None}, tube={"radius_m": 200})
     assert result.verdict == "pass" and not its_warnings(result)

@@ -103,6 +103,11 @@ class CycleSearch:
         burns = {time: burns[time] for size, time in ranked if size}
         return Cycle(step, burns, extra / (horizon.later[step] - horizon.window))
 
+    def is_wasteful(self, cycle: Cycle) -> bool:
+        """Return whether the horizon takes over twice as much delta-v with this cycle as with free control."""
+        extra = cycle.cost * (self._horizon.later[cycle.step] - self._horizon.window)
+        return bool(extra - len(cycle.burns) * self._price > self._free.cost)
+
     def cost_with(self, burns: Burns) -> float:
         """Return the least cost over the horizon, if these burns are made now. The search has one control for each."""
         sizes = np.array([np.linalg.norm(burns.get(time, 0.0)) for time in self._controls.times])
