@@ -73,7 +73,7 @@ class ErrorsTable(Section):
     knowledge: Knowledge | None = None
     """Random errors of orbit determination."""
     uncertain_start: Switch = False
-    """`[initial]` is itself such a solution, so the true start is off by the first day's error. Campaigns set it."""
+    """`[initial]` has the errors of `knowledge` too, so the true start is off by one draw. Campaigns set it."""
 
     @model_validator(mode="after")
     def _start_has_an_error(self) -> Self:

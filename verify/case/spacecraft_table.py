@@ -29,7 +29,7 @@ class SpacecraftTable(Section):
     isp_s: Annotated[Number, Field(ge=1)] | None = None
     """Specific impulse. Needed with burns, unless `[propulsion]` gives it."""
     propellant_kg: NonNegative | None = None
-    """The load, which adds the check `constraint.propellant`. Without it, 99 % of the mass may be burnt."""
+    """The usable load; it adds the check `constraint.propellant`. Without it, 99 % of the mass may be burnt."""
 
     @model_validator(mode="after")
     def _propellant_fits(self) -> Self:

@@ -42,7 +42,10 @@ def _name_data_folder(context: typer.Context, folder: Path | None) -> Path | Non
 
 
 OneCase = Annotated[str, typer.Argument(metavar="CASE", help="A case file, or the name of a shipped case.")]
-Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Folder for the result files. [default: results/NAME]")]
+Out = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="Folder for the files. [default: results/NAME for run, else results/NAME-VERB]"),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON on standard output, and nothing else.")]
 Data = Annotated[
     Path | None,

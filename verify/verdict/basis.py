@@ -33,7 +33,7 @@ def weather_statement(setup: Setup, until: Epoch, dispersed: bool = False) -> St
         kind, last = SHARED_FORECAST, date_of(weather.last_observed_day)
         text = f"The planner knew the flown weather: after {last} both are one smooth forecast, with no storm."
     else:
-        kind, text = "forecast", "The planner did not know the flown weather, only that before each plan."
+        kind, text = "forecast", "The planner did not know the flown weather: each plan used only what came before it."
     return {"text": text, "kind": kind, "planner_knew": kind != "forecast"}
 
 
@@ -71,7 +71,7 @@ def members_look_ahead_statement(case: Case, days: Sequence[float]) -> Statement
         return None
     text = f"The boxes are judged {_span(days)} days past each life's last manoeuvre."
     if min(days) < 0.999 * case.operations.look_ahead_days:
-        text += " It ends where a strategy plans again, and what that would then do is not flown."
+        text += " The look-ahead ends at a strategy's next plan, whose burns are not flown."
     return {"text": text, "least_days": min(days), "most_days": max(days)}
 
 

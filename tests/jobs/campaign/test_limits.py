@@ -72,7 +72,7 @@ def test_the_periods_of_the_look_ahead_count():
 
 def test_a_look_ahead_that_a_strategy_cuts_short_is_said():
     text = campaign(seesaw(cycles=1, campaign=LIFETIME)).to_dict()["cells"][0]["basis"]["look_ahead"]["text"]
-    assert "what that would then do is not flown" in text
+    assert "whose burns are not flown" in text
 
 
 @pytest.mark.parametrize(

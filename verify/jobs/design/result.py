@@ -35,6 +35,9 @@ class Design:
     """Such as of patterns that were left out, since near the critical inclination no near-circular orbit is frozen."""
     refined_orbit: ChosenOrbit | None = None
 
+    def __repr__(self) -> str:
+        return f"<Design with {len(self.entries)} rows in `orbits`{', and one `chosen`' if self.refined_orbit else ''}>"
+
     @cached_property
     def orbits(self) -> pd.DataFrame:
         """Return a row for each orbit, from the lowest up, as in orbits.csv.

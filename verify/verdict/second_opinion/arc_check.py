@@ -80,7 +80,7 @@ def _agreement(flight: SampledFlight) -> list[Check]:
         return on_arcs + of_burns
     cuts = recorded.cuts_every(recorded.agreement_span)
     seconds, days = flight.estimated(cuts), min(recorded.agreement_span, recorded.duration) / DAY
-    message = f"What the engines' difference on Orekit's arcs comes to in {days:.3g} days."
+    message = f"The engines' differences on Orekit's arcs, added up over {days:.3g} days."
     added_up = [
         replace(each, message=message) for each in agreement_checks(recorded, recorded.stretches(cuts), seconds)
     ]
