@@ -26,6 +26,7 @@ from verify.jobs.campaign.members import (
 )
 from verify.jobs.campaign.tasks import CellSpec
 from verify.jobs.campaign.weather_draws import first_days
+from verify.jobs.compile_ahead import compile_ahead
 from verify.simulation.setup import Setup
 
 
@@ -72,7 +73,10 @@ def prepare(case: Case, engine: str, data: str | None, allow_code: bool) -> list
                 raise InputError(f"it has no box. Add {ANY_BOX}.")
             cycle_kind(cell)
             period_days(cell)
-            setup = Setup.of(sparsely_sampled(cell), data, engine, allow_code)
+            setup = Setup.unflown(sparsely_sampled(cell), data, engine, allow_code)
+            if cell.has_reference_track:  # its flight would compile the engine alone, and without a word
+                compile_ahead("propagate", [setup])
+            setup = setup.with_reference_track()
             spec = CellSpec.of(setup, data, allow_code)
             prepared.append(PreparedCell(values, cell, setup, spec, _draws(cell, setup)))
     return prepared
