@@ -41,7 +41,7 @@ _CAUSES = (
     "A burn was at another time, erred unlike the others, or is not listed; "
     "or the orbit is too rough; or the case's drag or radiation pressure is wrong."
 )
-_ROUGH_PERCENT = 1.0  # of a burn; thrusters are calibrated to about that
+_ROUGH_PERCENT = 1.0  # of a burn; more than this would be taken for an error of thrust
 
 
 def require_something_to_assess(case: Case) -> None:
