@@ -13,6 +13,7 @@ from typer.testing import CliRunner
 from propagators import Epoch
 from propagators.data.catalog import Catalog
 from verify.cli import app
+from verify.inputs import nested
 
 START = "2024-03-01T00:00:00"
 DAY = 86400.0
@@ -33,10 +34,7 @@ SPACECRAFT = {
 
 
 def merged(table, **changes):
-    result = dict(table)
-    for key, value in changes.items():
-        result[key] = merged(result.get(key, {}), **value) if isinstance(value, dict) else value
-    return {key: value for key, value in result.items() if value is not None}
+    return nested.merged(table, changes)
 
 
 def _case(**tables):

@@ -17,7 +17,7 @@ ENGINE, LOW_ORBIT, GEO, BOX = "the ensemble engine", "the low-orbit model", "the
 
 
 def setup_of(table, engine="orekit"):
-    return Setup.unflown(verify.load_case(table), None, engine, allow_code=False)
+    return Setup.without_reference_track(verify.load_case(table), None, engine, allow_code=False)
 
 
 @pytest.fixture

@@ -204,7 +204,9 @@ def do_job(
             require_something_to_check(case)
         if out is not None:
             require_usable(Path(out), case, files_of(job, case))
-        setup = Setup.unflown(case, options.data, FAST if options.quick else options.engine, options.allow_code)
+        setup = Setup.without_reference_track(
+            case, options.data, FAST if options.quick else options.engine, options.allow_code
+        )
         compile_ahead(job, [setup])
         result = perform(
             job,

@@ -90,6 +90,6 @@ def check_kinds(quantities: Mapping[str, Quantity]) -> dict[str, CheckKind]:
     return kinds | _OTHER_CHECKS
 
 
-def margin_name(name: str) -> str:
+def name_in_cross_check(name: str) -> str:
     """Name the other engine's check of a margin. Among its checks, `agreement` means that between the engines."""
     return name.replace(".agreement", ".tolerance")

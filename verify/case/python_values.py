@@ -69,10 +69,12 @@ def with_strategies_named(tables: Any, given: Mapping[str, Any]) -> tuple[Any, d
     kinds = [table.get("kind") if isinstance(table, dict) else None for table in tables]
     found = {kind: given[kind] for kind in kinds if isinstance(kind, str) and kind in given}
     for row, kind in enumerate(kinds):
-        if _is_code(code := kind):
-            found[kind := _name(code, found)] = code if isinstance(code, type) else _copied(code, row)
-            tables[row] = tables[row] | {"kind": kind}
-        if isinstance(kind, str) and kind in found:
+        name = kind
+        if _is_code(kind):
+            name = _name(kind, found)
+            found[name] = kind if isinstance(kind, type) else _copied(kind, row)
+            tables[row] = tables[row] | {"kind": name}
+        if isinstance(name, str) and name in found:
             _require_fitting_keys(tables[row], row)
     return tables, found
 

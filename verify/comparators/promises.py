@@ -72,15 +72,15 @@ def budget_figures(accounts: Sequence[Account], trajectory: Trajectory) -> list[
     for account in accounts:
         if (budget := account.budget()) is None:
             continue
-        promise, own = budget[0], set(budget[1])
+        own = set(budget.burns)
         flown = [done for done in trajectory.burns if done.commanded in own]
         rows.append(
             {
                 "strategy": account.kind,
                 "burns": len(flown),
-                "predicted_delta_v_m_s": promise.delta_v,
+                "predicted_delta_v_m_s": budget.delta_v,
                 "flown_delta_v_m_s": math.fsum(done.delta_v for done in flown),
-                "predicted_propellant_kg": promise.propellant,
+                "predicted_propellant_kg": budget.propellant,
                 "flown_propellant_kg": math.fsum(done.propellant for done in flown),
             }
         )

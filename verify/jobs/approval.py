@@ -125,7 +125,7 @@ def _with_chance(result: Result, lives: Sequence[MemberSummary]) -> Result:
         f"Under the stated errors {found.inside} of {found.trials} flights in the ensemble engine hold {held}: "
         f"at least {bound_text(found.lower, -1)} %, with 95 % confidence."
     )
-    text += _boxes_left(lives)
+    text += _box_exits(lives)
     if lost := [life for life in lives if not life.finished]:
         text += f" {len(lost)} were not finished. The first: {lost[0].reason}"
     required = result.case.operations.min_chance_percent
@@ -133,7 +133,7 @@ def _with_chance(result: Result, lives: Sequence[MemberSummary]) -> Result:
     return _with_statement(replace(result, checks=(*result.checks, check)), text, **found.to_dict())
 
 
-def _boxes_left(lives: Sequence[MemberSummary]) -> str:
+def _box_exits(lives: Sequence[MemberSummary]) -> str:
     """Say which boxes the flights leave, and from when, so that the user knows which burn to change."""
     exits = defaultdict[str, dict[int, float]](dict)
     for life in lives:

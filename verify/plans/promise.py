@@ -42,17 +42,27 @@ class Arrival:
 
 
 @dataclass(frozen=True)
+class Budget:
+    """A strategy expected to spend `delta_v`, in m/s, and `propellant`, in kg. It then planned the `burns`."""
+
+    delta_v: float
+    propellant: float | None
+    burns: Sequence[Burn]
+
+
+@dataclass(frozen=True)
 class Account:
     """An account lists one strategy's plans in order: the burns that stood of each, and what it promised."""
 
     kind: str
     plans: Sequence[tuple[Sequence[Burn], Promise]]
 
-    def budget(self) -> tuple[Promise, list[Burn]] | None:
-        """Return the first promise that has a delta-v, with the burns from that plan on; or None without one."""
+    def budget(self) -> Budget | None:
+        """Return the budget of the first promise that has a delta-v, or None without one."""
         for row, (_, promise) in enumerate(self.plans):
             if promise.delta_v is not None:
-                return promise, [burn for burns, _ in self.plans[row:] for burn in burns]
+                planned = [burn for burns, _ in self.plans[row:] for burn in burns]
+                return Budget(promise.delta_v, promise.propellant, planned)
         return None
 
     def cycles(self) -> list[tuple[Epoch, tuple[float, float] | None]]:

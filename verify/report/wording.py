@@ -10,7 +10,7 @@ from typing import Any
 from propagators import Epoch
 from propagators.arrays import Array
 from propagators.constants import DAY, JULIAN_YEAR
-from verify.case.check_names import CROSS_CHECK, margin_name
+from verify.case.check_names import CROSS_CHECK, name_in_cross_check
 from verify.case.schema import CHECKS, Case
 from verify.comparators.check import Check
 from verify.report.margins import CheckEntry, lacks_evidence, margin_percent
@@ -93,7 +93,7 @@ def check_title(name: str) -> str:
     if name in CHECKS:
         return CHECKS[name].title
     for known, kind in CHECKS.items():
-        if name == CROSS_CHECK + margin_name(known):
+        if name == CROSS_CHECK + name_in_cross_check(known):
             return f"{kind.title}, in the other engine"
     return words(name.removeprefix("constraint.")).replace(".", ": ").capitalize()
 

@@ -63,10 +63,12 @@ class Setup:
         cls, case: Case, data: str | os.PathLike[str] | None, engine: str = REFERENCE, allow_code: bool = False
     ) -> "Setup":
         """Read and check all that the case names. `data` is the user's data folder."""
-        return cls.unflown(case, data, engine, allow_code).with_reference_track()
+        return cls.without_reference_track(case, data, engine, allow_code).with_reference_track()
 
     @classmethod
-    def unflown(cls, case: Case, data: str | os.PathLike[str] | None, engine: str, allow_code: bool) -> "Setup":
+    def without_reference_track(
+        cls, case: Case, data: str | os.PathLike[str] | None, engine: str, allow_code: bool
+    ) -> "Setup":
         """Set up all but the reference track, which takes a flight."""
         case = with_equivalent_thruster(case)
         stated, warnings = stated_burns(case)

@@ -60,9 +60,9 @@ def _of_drawn_weather(setup: Setup, cell: Cell) -> Iterator[str]:
 
 def _of_budgets(cell: Cell) -> Iterator[str]:
     """Set the median of each strategy's budgets against that of what its burns were to give."""
-    budgets = [life.budget.promised for life in cell.lives if life.budget_is_whole]
-    for kind in dict.fromkeys(kind for promised in budgets for kind in promised):
-        budget, commanded = np.median([promised[kind] for promised in budgets if kind in promised], axis=0)
+    of_lives = [life.budget.budgeted_and_commanded for life in cell.lives if life.budget_is_whole]
+    for kind in dict.fromkeys(kind for by_kind in of_lives for kind in by_kind):
+        budget, commanded = np.median([by_kind[kind] for by_kind in of_lives if kind in by_kind], axis=0)
         yield from far_from_budget(kind, budget, commanded, " in the median life")
 
 

@@ -29,8 +29,7 @@ class MemberBudget:
     whole_years: int = 0  # that the flight got through
     merged: bool = False  # whether it had too many purposes to keep them all apart
     reached_the_end: bool = False
-    # For each kind of strategy that gave a budget: that, and what it then commanded, in m/s.
-    promised: dict[str, list[float]] = field(default_factory=dict)
+    budgeted_and_commanded: dict[str, list[float]] = field(default_factory=dict)  # in m/s, by the strategy's kind
 
     @property
     def propellant(self) -> float:
@@ -65,13 +64,13 @@ class BudgetTally:
             spent[kept.index(names[label]), year] += sums
         merged = any(name != purpose_of(label) for label, name in names.items())
         whole_years = int((last.final.epoch - self._start) / JULIAN_YEAR)
-        promised = {
-            account.kind: [budget[0].delta_v or 0.0, math.fsum(burn.size for burn in budget[1])]
+        by_kind = {
+            account.kind: [budget.delta_v, math.fsum(burn.size for burn in budget.burns)]
             for account in accounts
             if (budget := account.budget())
         }
         reached_the_end = not last.stop and last.final.epoch >= self._end
-        return MemberBudget(kept, spent, whole_years, merged, reached_the_end, promised)
+        return MemberBudget(kept, spent, whole_years, merged, reached_the_end, by_kind)
 
 
 def _costs(flown: FlownLeg) -> Iterator[tuple[Burn, float, float]]:

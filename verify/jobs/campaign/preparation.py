@@ -73,7 +73,7 @@ def prepare(case: Case, engine: str, data: str | None, allow_code: bool) -> list
                 raise InputError(f"it has no box. Add {ANY_BOX}.")
             cycle_kind(cell)
             period_days(cell)
-            setup = Setup.unflown(sparsely_sampled(cell), data, engine, allow_code)
+            setup = Setup.without_reference_track(sparsely_sampled(cell), data, engine, allow_code)
             if cell.has_reference_track:  # its flight would compile the engine alone, and without a word
                 compile_ahead("propagate", [setup])
             setup = setup.with_reference_track()

@@ -16,15 +16,15 @@ _Row = tuple[str, str]
 
 def dispersions(result: Campaign) -> list[_Row]:
     """Return pairs of a random error and how it is drawn."""
-    return merged(result.cells, _dispersions)
+    return rows_across_cells(result.cells, _dispersions)
 
 
 def assumptions(result: Campaign) -> list[_Row]:
     """Return pairs of a subject and what is assumed of it."""
-    return merged(result.cells, _assumptions)
+    return rows_across_cells(result.cells, _assumptions)
 
 
-def merged(cells: Sequence[Cell], rows: Callable[[Cell], Iterable[_Row]]) -> list[_Row]:
+def rows_across_cells(cells: Sequence[Cell], rows: Callable[[Cell], Iterable[_Row]]) -> list[_Row]:
     """Give each row once, with the numbers of its cells unless it holds for all."""
     found = [list(rows(cell)) for cell in cells]
     return [

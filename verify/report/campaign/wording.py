@@ -58,7 +58,7 @@ def reason(cell: Cell) -> str:
 
 def scope(result: Campaign) -> list[tuple[str, str]]:
     """Return what was not judged, and what the verdict rests on, which may differ between the cells."""
-    of_cells = premises.merged(result.cells, lambda cell: beside_the_verdict(cell.basis, ()))
+    of_cells = premises.rows_across_cells(result.cells, lambda cell: beside_the_verdict(cell.basis, ()))
     return [*beside_the_verdict({}, result.not_judged), *of_cells]
 
 

@@ -73,14 +73,14 @@ class Planner:
         """Choose the places of the burns, taking them for exact impulses."""
         controls = self.motion.controls(horizon.window)
         search = self._search(horizon, controls, np.zeros(len(controls)))
-        best = self._where_free_control_burns(search, horizon, guess)
+        best = self._cycle_at_largest_burns(search, horizon, guess)
         if not search.is_wasteful(best):
             return best
         # Free control's largest burn may be unfit to stand alone: at a node it cannot shift the local time at once.
         cheaper = [(time,) for time in search.times if search.cycle((time,), best.step).cost < best.cost]
         return min([best, *(search.best(times, best.step) for times in cheaper)], key=lambda cycle: cycle.cost)
 
-    def _where_free_control_burns(self, search: CycleSearch, horizon: Horizon, guess: int) -> Cycle:
+    def _cycle_at_largest_burns(self, search: CycleSearch, horizon: Horizon, guess: int) -> Cycle:
         """Return the best cycle with one or two burns, at the places of the largest that free control would make."""
         best = search.best((*search.cycle(search.times, 0).burns, search.times[-1])[:1], guess)
         # Another place, or two, may hold for longer.

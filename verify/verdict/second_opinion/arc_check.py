@@ -13,7 +13,7 @@ import numpy as np
 from propagators import Epoch, Trajectory
 from propagators.arrays import norm
 from propagators.constants import DAY
-from verify.case.check_names import BURNS_AGREE, LOOK_AHEAD, margin_name
+from verify.case.check_names import BURNS_AGREE, LOOK_AHEAD, name_in_cross_check
 from verify.comparators.check import Check, Comparison
 from verify.comparators.engine_agreement import check_burn_agreement, common_rows, largest_difference, severity
 from verify.propulsion.commands import is_manoeuvre
@@ -121,7 +121,7 @@ def _distance_km(flight: SampledFlight) -> float:
 def _with_difference(check: Check, difference: float) -> Check:
     """Return a check that passed as it stands if the whole difference counts against it."""
     assert check.value is not None
-    name, size = margin_name(check.name), f"{difference:.2g} {check.unit}".removesuffix(" 1")
+    name, size = name_in_cross_check(check.name), f"{difference:.2g} {check.unit}".removesuffix(" 1")
     worse = replace(check, name=name, value=check.value + difference * (-1 if check.limit_is_minimum else 1))
     if (worse.margin or 0.0) > 0:
         return replace(worse, message=f"With the engines' difference of {size}.")
